@@ -1,3 +1,18 @@
-"""The program version."""
+"""The program version, and the editions of the conventions that are the program's own and no pack's."""
 
-__version__ = "0.1.0"
+from enum import IntEnum
+
+__version__ = "0.2.0"
+
+
+class Conventions(IntEnum):
+    """How files are read, what a silent case means, and what the engine warns of.
+
+    Every new calculation follows the latest. A record is recomputed by those that it was made with.
+    """
+
+    V0_1 = 1
+    V0_2 = 2
+
+
+LATEST = max(Conventions)

@@ -25,7 +25,7 @@ source = "Made up"
 def test_it_holds_the_case_as_typed_the_material_and_the_rules_used():
     record = recorded(SHAFT_FILE)
     audit = record["audit"]
-    assert audit["program"] == {"name": "fatiguekb", "version": __version__}
+    assert audit["program"] == {"name": "fatiguekb", "version": __version__, "conventions": 2}
     assert audit["case"]["load"] == {"bending": {"amplitude": "695 N*m"}}
     assert audit["material"]["ultimate_strength"] == "690 MPa"
     assert [pack["name"] for pack in audit["packs"]] == ["common", "shigley-10", "shigley-11"]

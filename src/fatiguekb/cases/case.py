@@ -9,6 +9,7 @@ from fatiguekb.errors import Fault
 from fatiguekb.materials import Material
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.schema import System
+from fatiguekb.version import LATEST, Conventions
 
 CASE_FORMAT = 1
 
@@ -53,6 +54,7 @@ class Document:
     folder: Path = Path()
     path: Path | None = None
     sha256: str = ""  # of the file as it was read
+    conventions: Conventions = LATEST
 
 
 @dataclass

@@ -15,6 +15,7 @@ from fatiguekb.materials import BUILT_IN, Material
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.record.reading import Record
 from fatiguekb.record.tables import Located
+from fatiguekb.version import LATEST
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.settings import find_team_file
 
@@ -86,7 +87,7 @@ def from_the_record(
 def as_of_today(record: Record, located: Located, workspace: Workspace, folder: Path) -> Calculation:
     """Under the team's file that governs the record's folder, wherever its history files lie."""
     case = workspace.read(Document(located.document.data, record.name, folder))
-    case.document = located.document
+    case.document = replace(located.document, conventions=LATEST)
     return calculate_case(case, workspace.models_for(case))
 
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, StrictBool, StrictFloat, StrictStr
 
 from fatiguekb.rules.schema import Check, Quantity, Rule, Strict, Work
+from fatiguekb.version import Conventions
 
 
 class _Open(BaseModel):
@@ -16,6 +17,7 @@ class _Open(BaseModel):
 class Program(Strict):
     name: str
     version: str
+    conventions: Conventions = Conventions.V0_1
 
 
 class PackEntry(Strict):

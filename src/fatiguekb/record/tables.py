@@ -23,7 +23,7 @@ class Located:
 
 
 def locate_tables(record: Record, folder: Path) -> Located:
-    document = Document(record.audit.case, record.name, folder)
+    document = Document(record.audit.case, record.name, folder, conventions=record.audit.program.conventions)
     listed = {file.name: file for file in record.audit.files if file.role == "table"}
     as_typed = {}
     for key, name in named_files(record.audit.case):

@@ -32,7 +32,7 @@ def record_of(calculation: Calculation) -> dict[str, Any]:
     if case.material and _is_from_plugin(case.material):
         providers.append(case.material.origin)
     audit = {
-        "program": {"name": "fatiguekb", "version": __version__},
+        "program": {"name": "fatiguekb", "version": __version__, "conventions": int(case.document.conventions)},
         "plugins": sorted(set(providers) - {"", BUILT_IN}),
         "models": models,
         "packs": parts.pop("packs"),

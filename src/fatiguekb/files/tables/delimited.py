@@ -17,13 +17,14 @@ from fatiguekb.files.tables.dialect import SPACES, declared_delimiter, find_deli
 from fatiguekb.files.tables.layout import Layout, Row, find_layout, folded
 from fatiguekb.files.tables.table import Block, Source, without_blank_rows
 from fatiguekb.files.text import SAVE_AS_UTF8, decode, marked_encoding, opened
+from fatiguekb.version import Conventions
 
 BLOCK_BYTES = 8_000_000
 _SAMPLE_BYTES = 500_000
 _MOST_CELLS = 4_000_000
 
 
-def delimited_source(file: str, wanted: Collection[str]) -> Source:
+def delimited_source(file: str, wanted: Collection[str], encoding: str | None, conventions: Conventions) -> Source:
     with closing(_text_blocks(file, _SAMPLE_BYTES)) as blocks:
         text = next(blocks, b"").decode()
     names = folded(wanted)

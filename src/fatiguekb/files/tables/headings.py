@@ -17,12 +17,19 @@ NO_UNIT = ("", "-", "--", "–", "—", "1")
 
 @dataclass(frozen=True)
 class Column:
-    """`heading` is as written, or `column 3` where there is none. `number` counts from 1."""
+    """`heading` is as written, or `column 3` where there is none. `number` counts from 1.
+
+    A logger's channels may each have their own `sample_rate` (Hz), number of `samples`, and column of times: `clock`
+    is that column's number.
+    """
 
     heading: str
     name: str
     unit: str | None
     number: int = 0
+    sample_rate: float | None = None
+    samples: int | None = None
+    clock: int | None = None
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:

@@ -11,6 +11,7 @@ from fatiguekb.files.tables.delimited import delimited_source
 from fatiguekb.files.tables.table import Table
 from fatiguekb.files.tables.workbook import workbook_source
 from fatiguekb.files.text import FilePath, opened
+from fatiguekb.version import LATEST, Conventions
 
 
 def open_table(
@@ -18,6 +19,9 @@ def open_table(
     sheet: str | int | None = None,
     wanted: Collection[str] = (),
     gaps: Literal["skip", "refuse"] = "skip",
+    *,
+    encoding: str | None = None,
+    conventions: Conventions = LATEST,
 ) -> Table:
     """Open delimited text, a workbook, Parquet or .npy. No file is held open between reads.
 
@@ -35,11 +39,11 @@ def open_table(
         mend = "Name a .csv, .xlsx or .parquet file here."
         raise InputError(Fault(file, "", "This is a case or other TOML file, where a table is needed", mend))
     if start.startswith(b"PK\x03\x04"):
-        return Table(workbook_source(file, sheet, wanted), gaps)
+        return Table(workbook_source(file, sheet, wanted, conventions), gaps)
     if sheet is not None:
         raise InputError(Fault(file, "", "A sheet is named, but this file is not a workbook", "Leave the sheet out."))
     if start.startswith(b"\x93NUMPY") or ending == ".npy":
         return Table(npy_source(file), gaps)
     if ending == ".parquet" or (start.startswith(b"PAR1") and not start.isalnum() and b"\x15" in start):
         return Table(parquet_source(file), gaps)
-    return Table(delimited_source(file, wanted), gaps)
+    return Table(delimited_source(file, wanted, encoding, conventions), gaps)

@@ -1,7 +1,7 @@
 """A table of any format, read whole or in chunks, whose faults are named by row."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -14,6 +14,7 @@ from fatiguekb.files.tables.summaries import summary_rows
 from fatiguekb.names import fold, suggestion
 from fatiguekb.units.expressions import is_everyday_unit, parse_unit
 from fatiguekb.units.typography import quoted
+from fatiguekb.version import LATEST, Conventions
 
 ColumnKey = Column | str | int
 RowNumbers = NDArray[np.int64]
@@ -38,6 +39,9 @@ class Source:
     origin: str = ""
     sample: pl.DataFrame | None = None
     first_row: int | None = None
+    format: str = ""  # as a user would call it
+    skipped: list[str] = field(default_factory=list)  # what was passed over, in words; reading the blocks may add more
+    conventions: Conventions = LATEST
 
     @property
     def place(self) -> str:
@@ -64,6 +68,7 @@ class Table:
         self._readers: dict[int, NumberReader] = {}
         self.file, self.place, self.sheet = source.file, source.place, source.sheet
         self.columns, self.row_count, self.has_header = source.columns, source.row_count, source.has_header
+        self.format, self.skipped = source.format, source.skipped
 
     def find(self, name: str) -> Column | None:
         """The column of that heading or name, in any case and spacing, or None."""

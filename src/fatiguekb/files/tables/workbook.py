@@ -15,6 +15,7 @@ from fatiguekb.files.tables.table import Source, without_blank_rows
 from fatiguekb.files.text import opened
 from fatiguekb.names import fold, suggestion
 from fatiguekb.units.typography import quoted
+from fatiguekb.version import Conventions
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
@@ -24,7 +25,7 @@ class _NoTableError(InputError):
     """A sheet that holds no table, which matters only if no other sheet does."""
 
 
-def workbook_source(file: str, sheet: str | int | None, wanted: Collection[str]) -> Source:
+def workbook_source(file: str, sheet: str | int | None, wanted: Collection[str], conventions: Conventions) -> Source:
     import fastexcel
 
     damaged = (zipfile.BadZipFile, zlib.error, KeyError, IndexError, UnicodeError, EOFError, RuntimeError, OSError)
