@@ -1,8 +1,9 @@
 """The one reader and the one writer of tables."""
 
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.opening import open_table
 from fatiguekb.files.tables.table import Chunk, Table
 from fatiguekb.files.tables.writer import TableWriter
 
-__all__ = ["Chunk", "Column", "Table", "TableWriter", "open_table"]
+__all__ = ["Chunk", "Column", "Reading", "Table", "TableWriter", "open_table"]

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.files.table_reading import ColumnReading, Reading
 from fatiguekb.files.tables.cells import NumberReader, mark_of_file
 from fatiguekb.files.tables.headings import Column, split_heading
 from fatiguekb.files.tables.summaries import summary_rows
@@ -66,6 +68,9 @@ class Table:
         self._source = source
         self._refuse_gaps = gaps == "refuse" and len(source.columns) == 1
         self._readers: dict[int, NumberReader] = {}
+        # By column number: the rows gone through (how many, the first, the last), and the extremes met.
+        self._rows: dict[int, tuple[int, int, int]] = {}
+        self._extremes: dict[int, tuple[float, float]] = {}
         self.file, self.place, self.sheet = source.file, source.place, source.sheet
         self.columns, self.row_count, self.has_header = source.columns, source.row_count, source.has_header
         self.format, self.skipped = source.format, source.skipped
@@ -117,6 +122,7 @@ class Table:
     def _blocks(self, columns: Iterable[ColumnKey] | None) -> Iterator[Block]:
         needed = list(dict.fromkeys(self.column(key).number for key in columns or self.columns))
         last: int | None = None
+        count = first = 0
         for numbers, frame in self._source.blocks(needed):
             if not frame.height:
                 continue
@@ -133,9 +139,30 @@ class Table:
                     Fault(self.place, f"row {numbers[at]}", f"The row {quoted(label)} seems to sum up others", mend)
                     for at, label in summaries
                 )
+            count, first = count + len(numbers), first or int(numbers[0])
+            self._rows |= {number: max(self._rows.get(number, (0, 0, 0)), (count, first, last)) for number in needed}
             yield numbers, frame.select(map(str, needed))
         if last is None:
             raise InputError(Fault(self.place, "", "The table has no rows of data"))
+
+    def note_numbers(self, column: Column, values: NDArray[np.float64]) -> None:
+        """Take values, in the column's own unit, into its extremes. `Chunk.numbers` does so itself. NaN is ignored."""
+        if not len(values):
+            return
+        low, high = float(values.min()), float(values.max())
+        if not np.isfinite([low, high]).all():
+            self.note_numbers(column, values[np.isfinite(values)])
+            return
+        lowest, highest = self._extremes.get(column.number, (low, high))
+        self._extremes[column.number] = min(low, lowest), max(high, highest)
+
+    def reading(self, columns: Iterable[ColumnKey] | None = None) -> Reading:
+        """What has been read of these columns, or of all. Ask once the rows have been gone through."""
+        found = self.columns if columns is None else list(dict.fromkeys(map(self.column, columns)))
+        spans = [self._rows[one.number] for one in found if one.number in self._rows] or self._rows.values()
+        count, first, last = max(spans, default=(0, 0, 0))
+        read = tuple(ColumnReading(one.name, one.unit, *self._extremes.get(one.number, (None, None))) for one in found)
+        return Reading(Path(self.file).name, self.format, self.sheet, first, last, count, tuple(self.skipped), read)
 
     def number_reader(self, column: Column) -> NumberReader:
         if column.number not in self._readers:
@@ -195,6 +222,7 @@ class Chunk:
             settled |= empty.to_numpy()
         if not settled.all():
             self._read_one_by_one(found, cells, np.flatnonzero(~settled), values)
+        self.table.note_numbers(found, values)
         return values
 
     def fault(self, index: int, column: ColumnKey, problem: str, mend: str = "") -> Fault:
