@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.materials.method import method_data
-from fatiguekb.materials.model import PROPERTIES, UNITS, standard_spelling
+from fatiguekb.materials.model import ONCE_EXTRA, PROPERTIES, UNITS, graphite_of, standard_spelling
 from fatiguekb.units import read_fraction, read_value
 
 KeyedError = tuple[str, BadValueError]
@@ -48,7 +48,8 @@ def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
                 numbers[key] = read_property(key, entry[key], family)
             except BadValueError as error:
                 faults.append((key, error))
-    return [*faults, *_contradictions(entry, numbers), *_missing_partners(entry), *_extra_faults(entry.get("extra"))]
+    faults += [*_contradictions(entry, numbers), *_graphite_faults(entry, family)]
+    return [*faults, *_missing_partners(entry), *_extra_faults(entry)]
 
 
 def read_property(key: str, raw: object, family: str | None = None) -> float:
@@ -98,9 +99,19 @@ def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
             yield key, BadValueError(f"It cannot be used without {' and '.join(missing)}", "Add that, or remove this")
 
 
-def _extra_faults(extra: object) -> Iterator[KeyedError]:
+def _graphite_faults(entry: Mapping[str, object], family: str) -> Iterator[KeyedError]:
+    stated, typed_family = graphite_of(str(entry.get("graphite"))), entry.get("family")
+    if stated and typed_family and (family != "cast-iron" or graphite_of(str(typed_family)) not in (None, stated)):
+        yield (
+            "graphite",
+            BadValueError(f"{typed_family} has no {stated} graphite", "Correct the family, or remove this"),
+        )
+
+
+def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:
+    extra = entry.get("extra")
     for key, value in extra.items() if isinstance(extra, dict) else ():
-        if key in PROPERTIES:
+        if key in PROPERTIES and (key not in ONCE_EXTRA or entry.get(key) is not None):
             yield f"extra.{key}", BadValueError("This is a standard property", "Move it out of the extra table")
         elif not isinstance(value, str | int | float):
             yield f"extra.{key}", BadValueError("This is not one value", "Give text, a number, true or false")

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.model import Family, Material, standard_spelling
+from fatiguekb.materials.model import Family, Material, graphite_of, standard_spelling
 from fatiguekb.materials.spelling import Spelling, literal, spell
 from fatiguekb.names import fold, suggestion
 
@@ -58,6 +58,7 @@ class MaterialLibrary:
             material
             for material in self
             if (family is None or material.family == standard_spelling(family))
+            and graphite_of(family or "") in (None, material.graphite)
             and (_is_of_grade(material, wanted) or _mentions(material, text))
         ]
 
@@ -157,7 +158,7 @@ def _ambiguous(name: str, matches: list[Material]) -> BadValueError:
 
 
 def _unknown(name: str, pool: list[Material]) -> BadValueError:
-    if (family := standard_spelling(name)) in get_args(Family):
+    if (family := standard_spelling(name)) in get_args(Family) and not graphite_of(name):
         mend = f'Write family = "{family}" with the strengths, or see `fatiguekb materials list --family {family}`'
         return BadValueError(f'"{name}" is a family, not one material', mend)
     wanted = spell(name)

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchem
 from fatiguekb.names import fold
 
 Family = Literal["steel", "stainless-steel", "cast-iron", "aluminium", "magnesium", "copper", "titanium"]
+Graphite = Literal["flake", "nodular", "compacted", "malleable"]
 Evidence = Literal["cross-checked", "single-source", "unconfirmed"]
 # Kept as typed, so that a report shows what the file says. `checks` reads it.
 Typed = Annotated[object, WithJsonSchema({"type": ["string", "number"]})]
@@ -19,6 +20,7 @@ UNITS = {
     "yield_strength": "MPa",
     "compressive_strength": "MPa",
     "hardness": "HB",
+    "elastic_modulus": "MPa",
     "true_fracture_strength": "MPa",
     "fatigue_strength": "MPa",
     "fatigue_strength_cycles": "",
@@ -38,7 +40,9 @@ UNITS = {
     "tested_amplitude_min": "MPa",
     "tested_amplitude_max": "MPa",
 }
-PROPERTIES = ("family", "temper", *UNITS)
+PROPERTIES = ("family", "temper", "graphite", *UNITS)
+# These became standard after format 1 was released, so a company's file may hold them under `extra`.
+ONCE_EXTRA = ("elastic_modulus", "graphite")
 # Set by whoever loads the material, never by its file.
 PROVENANCE = ("origin", "path")
 # The validation context of a caller that checks the values itself, to report every fault at once.
@@ -54,10 +58,24 @@ _SPELLINGS = {
     "singlesource": "single-source",
     "min": "minimum",
 }
+_GRAPHITE_WORDS: dict[Graphite, str] = {
+    "flake": "flake grey gray lamellar gjl gg grauguss",
+    "nodular": "nodular ductile spheroidal spherulitic sg gjs ggg adi austemperedductile sphäroguss",
+    "compacted": "compacted vermicular cg cgi gjv",
+    "malleable": "malleable gjmb gjmw temperguss",
+}
+_GRAPHITES = {word: form for form, words in _GRAPHITE_WORDS.items() for word in words.split()}
+
+
+def graphite_of(text: str) -> Graphite | None:
+    """The form of graphite that a text such as `ductile iron` or `SG` names."""
+    return _GRAPHITES.get(re.sub(r"cast|iron|graphite|[.,()]", "", fold(text)))
 
 
 def standard_spelling(choice: str) -> str:
     """A family, temper, basis or evidence as the format spells it."""
+    if graphite_of(choice):
+        return "cast-iron"
     choice = re.sub(r"[ _-]alloys?$", "", choice.strip().casefold())
     return _SPELLINGS.get(fold(choice), choice)
 
@@ -76,10 +94,12 @@ class Material(BaseModel):
 
     family: Family | None = None
     temper: Literal["annealed", "hardened"] | None = None
+    graphite: Graphite | None = None
     ultimate_strength: Typed = None
     yield_strength: Typed = None
     compressive_strength: Typed = None
     hardness: Typed = None
+    elastic_modulus: Typed = None
     true_fracture_strength: Typed = None
     fatigue_strength: Typed = None
     fatigue_strength_cycles: Typed = None
@@ -117,6 +137,13 @@ class Material(BaseModel):
 
     origin: str = "plugin"
     path: Path | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _graphite_from_family(cls, entry: object) -> object:
+        if isinstance(entry, dict) and (form := graphite_of(str(entry.get("graphite") or entry.get("family")))):
+            return entry | {"graphite": form}
+        return entry
 
     @field_validator("family", "temper", "basis", "evidence", "fatigue_evidence", mode="before")
     @classmethod

@@ -17,6 +17,8 @@ from fatiguekb.units import read_value
 _STATIC = (
     "family",
     "temper",
+    "graphite",
+    "elastic_modulus",
     "ultimate_strength",
     "yield_strength",
     "compressive_strength",
