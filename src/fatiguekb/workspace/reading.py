@@ -14,6 +14,7 @@ from fatiguekb.workspace.catalogue import Catalogue
 from fatiguekb.workspace.offers import Models, contest, model_claims, pack_contests, working
 from fatiguekb.workspace.pins import pin_faults
 from fatiguekb.workspace.settings import TEAM_FILE
+from fatiguekb.workspace.team_readers import TeamReaders
 
 PLUGINS_KEY = "plugins"
 
@@ -46,6 +47,7 @@ def read_within(catalogue: Catalogue, document: Document) -> Case:
         faults += (fault for fault in _excuses(catalogue, document) if not any(text in fault.problem for text in told))
     case = read_case(document, method, lambda name: catalogue.find_material(name, asked))
     case.team = catalogue.settings.team
+    case.readers = TeamReaders(catalogue.offers, tuple(named))
     case.faults[:0] = faults
     return case
 
@@ -58,6 +60,10 @@ def models_within(catalogue: Catalogue, case: Case) -> Models:
     providers = {pack.provider for pack in case.method.packs} - {"", built_in().provider}
     supplies = [plugin for plugin in catalogue.offers.allowed if plugin.provider in providers] if providers else []
     return Models(catalogue.offers, asked_plugins(catalogue, case), supplies)
+
+
+def readers_within(catalogue: Catalogue, document: Document) -> TeamReaders:
+    return TeamReaders(catalogue.offers, tuple(_named_plugins(catalogue, document, lambda fault: None)))
 
 
 def _named_plugins(catalogue: Catalogue, document: Document, note: Callable[[Fault], None]) -> list[Plugin]:

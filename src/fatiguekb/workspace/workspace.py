@@ -11,6 +11,7 @@ from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.materials import MaterialLibrary
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.plugins.plugin import MATERIALS
@@ -19,8 +20,9 @@ from fatiguekb.rules.pack import MANIFEST_FILE
 from fatiguekb.workspace.book_checks import book_check_notices
 from fatiguekb.workspace.catalogue import Catalogue
 from fatiguekb.workspace.offers import Models
-from fatiguekb.workspace.reading import asked_plugins, models_within, read_within
+from fatiguekb.workspace.reading import asked_plugins, models_within, read_within, readers_within
 from fatiguekb.workspace.settings import find_team_file
+from fatiguekb.workspace.team_readers import TeamReaders
 
 if TYPE_CHECKING:
     from fatiguekb.workspace.survey import PluginStatus
@@ -74,6 +76,10 @@ class Workspace:
     def models_for(self, case: Case) -> Mapping[str, ProvidedModel]:
         return models_within(self._catalogue_of(case), case)
 
+    def readers_for(self, case: Case) -> Readers:
+        """What `read` gives a case as its `readers`."""
+        return readers_within(self._catalogue_of(case), case.document)
+
     def calculate(self, source: CaseSource) -> Calculation:
         case = self.read(source)
         calculation = calculate_case(case, self.models_for(case))
@@ -123,6 +129,11 @@ class Workspace:
         """Every model, those of all allowed plugins included."""
         offers = self._here().offers
         return Models(offers, offers.allowed)
+
+    @property
+    def readers(self) -> Readers:
+        """The readers of files, those of all allowed plugins included."""
+        return TeamReaders(self._here().offers)
 
     @property
     def plugins(self) -> "list[PluginStatus]":

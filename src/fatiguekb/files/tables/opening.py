@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.files.tables.binary import npy_source, parquet_source
 from fatiguekb.files.tables.delimited import delimited_source
 from fatiguekb.files.tables.table import Table
@@ -22,6 +23,7 @@ def open_table(
     *,
     encoding: str | None = None,
     conventions: Conventions = LATEST,
+    readers: Readers | None = None,
 ) -> Table:
     """Open delimited text, a workbook, Parquet or .npy. No file is held open between reads.
 
@@ -32,13 +34,10 @@ def open_table(
     with opened(path) as stream:
         start = stream.read(8)
     ending = Path(path).suffix.lower()
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        problem = "This is an old .xls workbook, or one with a password"
-        raise InputError(Fault(file, "", problem, "Save it as .xlsx, without a password, or as CSV."))
     if ending == ".toml":
         mend = "Name a .csv, .xlsx or .parquet file here."
         raise InputError(Fault(file, "", "This is a case or other TOML file, where a table is needed", mend))
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return Table(workbook_source(file, sheet, wanted, conventions), gaps)
     if sheet is not None:
         raise InputError(Fault(file, "", "A sheet is named, but this file is not a workbook", "Leave the sheet out."))

@@ -1,0 +1,1 @@
+"""Readers of loggers' and laboratories' formats. Each imports its library only to read a file."""
