@@ -23,7 +23,7 @@ PIECE_SAMPLES = 1 << 18
 # A search keeps this many cycles in memory (40 bytes each). Past that it counts the file again for each trial.
 MOST_CYCLES_KEPT = 5_000_000
 
-_FILE_KEYS = ("file", "column", "sheet", "time")
+_FILE_KEYS = ("file", "column", "sheet", "encoding", "time")
 _KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating")
 _EXAMPLE = 'Write history = { file = "load.csv", column = "stress" } or history = { values = [...], unit = "MPa" }'
 

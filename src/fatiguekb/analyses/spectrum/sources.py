@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fatiguekb.analyses.spectrum.loads import LoadTable
+from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.values import read_text
 from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import file_hash
 from fatiguekb.units import conversion, matching_unit, read_value
+from fatiguekb.version import Conventions
 
 if TYPE_CHECKING:
     from fatiguekb.files.tables import Table
@@ -24,6 +26,8 @@ class NamedFile:
     path: Path
     sheet: str | int | None
     digest: str
+    encoding: str | None
+    conventions: Conventions
 
     @property
     def files(self) -> dict[str, str]:
@@ -32,13 +36,18 @@ class NamedFile:
     def open(self, wanted: Collection[str]) -> "Table":
         from fatiguekb.files.tables import open_table
 
-        return open_table(self.path, self.sheet, wanted, gaps="refuse")
+        return open_table(
+            self.path, self.sheet, wanted, gaps="refuse", encoding=self.encoding, conventions=self.conventions
+        )
 
 
 def named_file(load: LoadTable, entries: dict[str, Any]) -> NamedFile:
-    name, sheet = read_text(entries["file"]), entries.get("sheet")
-    path = load.case.document.folder / name
-    return NamedFile(name, path, sheet if sheet is None or type(sheet) is int else read_text(sheet), file_hash(path))
+    """The file of the keys `file`, `sheet` and `encoding`."""
+    document, name, sheet = load.case.document, read_text(entries["file"]), entries.get("sheet")
+    sheet = sheet if sheet is None or type(sheet) is int else read_text(sheet)
+    encoding = read_text(entries["encoding"]) if "encoding" in entries else None
+    path = named_path(document.folder, name)
+    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions)
 
 
 def read_multiplier(load: LoadTable, entries: dict[str, Any]) -> float:
