@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault
+from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.materials import Material
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.schema import System
@@ -70,6 +71,7 @@ class Case:
     review: dict[str, str] = field(default_factory=dict)
     expect: dict[str, Expectation] = field(default_factory=dict)
     team: Team = field(default_factory=Team)
+    readers: Readers = field(default_factory=Readers)  # of the files that it names
     # Reading goes on past a fault, and so does evaluation, so that one run reports them all.
     faults: list[Fault] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
-from fatiguekb.cases.values import read_choice, read_expectation, read_input, read_text
+from fatiguekb.cases.values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.materials import Material
+from fatiguekb.materials.model import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.method import Method
 
@@ -159,7 +160,15 @@ class _Reader:
             if name in inputs:
                 inputs[name] = replace(inputs[name], replaces=str(typed))
             elif name in self.method.quantities and name not in self.case.unreadable:
-                self._input(f"{key} ({name})", [name], typed, "material")
+                if name not in ONCE_EXTRA or name not in material.extra or self._is_readable(name, typed):
+                    self._input(f"{key} ({name})", [name], typed, "material")
+
+    def _is_readable(self, name: str, typed: object) -> bool:
+        try:
+            read_as(typed, self.method.quantities[name])
+        except BadValueError:
+            return False
+        return True
 
     def _given(self, name: str, raw: Any) -> None:
         quantity = self.method.quantities.get(name)

@@ -61,7 +61,7 @@ def read_input(raw: Any, quantities: dict[str, Quantity], key: str, origin: Orig
         name = next(iter(quantities))
         value = read_as(typed, quantities[name])
     else:
-        by_unit = {quantity.unit: name for name, quantity in quantities.items()}
+        by_unit = {quantity.typed_unit: name for name, quantity in quantities.items()}
         value, unit = read_one_of(typed, tuple(by_unit))
         name = by_unit[unit]
     shown = str(typed).lower() if isinstance(typed, bool) else str(typed)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from fatiguekb.cases.case import Case, Value
+from fatiguekb.cases.named_path import named_path
 from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import Notice, Step
@@ -59,7 +60,7 @@ class Calculation:
     def input_paths(self) -> list[Path]:
         """The files that no output may overwrite."""
         case = self.case
-        named = [case.document.folder / name for name in self.input_files]
+        named = [named_path(case.document.folder, name) for name in self.input_files]
         others = (case.document.path, case.team.file, case.material.path if case.material else None)
         return named + [path for path in others if path]
 

@@ -91,6 +91,11 @@ class Quantity(Strict):
         return self.type not in ("text", "flag")
 
     @property
+    def typed_unit(self) -> str:
+        """The unit that a typed value is read in."""
+        return "cycles" if self.type == "cycles" else self.unit
+
+    @property
     def span(self) -> tuple[float, float]:
         """Its lowest and highest bound, whether or not those values themselves are allowed."""
         low = max((end for end in (self.above, self.minimum) if end is not None), default=-math.inf)

@@ -51,7 +51,7 @@ class Variable:
 
 
 def read_number(raw: object, quantity: Quantity) -> float:
-    return read_value(raw, "cycles" if quantity.type == "cycles" else quantity.unit)
+    return read_value(raw, quantity.typed_unit)
 
 
 def find_variable(case: Case, text: str, example: object = None) -> Variable:
@@ -117,7 +117,7 @@ def _one_of(case: Case, names: list[str], example: object) -> str:
     if found := names if len(names) == 1 else [name for name in names if name in case.inputs]:
         return found[0]
     quantities = case.method.quantities
-    by_unit = {quantities[name].unit: name for name in names}
+    by_unit = {quantities[name].typed_unit: name for name in names}
     if example is not None:
         return by_unit[read_one_of(example, tuple(by_unit))[1]]
     table = quantities[names[0]].key.rpartition(".")[0]

@@ -3,9 +3,10 @@
 from fatiguekb.analyses.spectrum.blocks import line_up, read_blocks
 from fatiguekb.analyses.spectrum.loads import LoadTable, Spectrum
 from fatiguekb.cases.case import Case
+from fatiguekb.cases.reader import SIZE_KEYS
 from fatiguekb.errors import Fault, InputError
 
-_PARTS = ("amplitude", "mean", "max", "min")
+_PARTS = (*SIZE_KEYS, "ratio")
 
 
 def read_spectrum(case: Case) -> Spectrum:
@@ -45,14 +46,16 @@ def _stated_twice(table: LoadTable) -> list[Fault]:
 def _refuse_other_amplitudes(history: LoadTable) -> None:
     case = history.case
     for table in load_tables(case):
-        amplitudes = [case.inputs[name] for name in table.quantities("amplitude").values() if name in case.inputs]
-        extremes = [
-            case.inputs[name]
-            for end in ("max", "min")
-            for name in table.quantities(end).values()
-            if name in case.inputs
-        ]
-        alternates = any(one.value for one in amplitudes) or len({one.value for one in extremes}) > 1
+        stated = {
+            part: [case.inputs[name].value for name in table.quantities(part).values() if name in case.inputs]
+            for part in _PARTS
+        }
+        extremes = {
+            *stated["max"],
+            *stated["min"],
+            *(high * ratio for high in stated["max"] for ratio in stated["ratio"]),
+        }
+        alternates = any((*stated["amplitude"], *stated["range"])) or len(extremes) > 1
         if alternates and table.table != history.table:
             problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
             raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")

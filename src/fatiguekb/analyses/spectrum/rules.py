@@ -14,7 +14,7 @@ from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.compiler import UnavailableError
 
 # What is asked of the spectrum as a whole, and so of no single block.
-_OF_THE_WHOLE = ("design_life", "design_repeats")
+_OF_THE_WHOLE = ("design_life", "design_time", "design_repeats")
 
 
 @dataclass

@@ -7,6 +7,7 @@ from typing import Any
 
 from fatiguekb.analyses.spectrum.reading import load_tables
 from fatiguekb.cases.case import Case
+from fatiguekb.cases.reader import SIZE_KEYS
 
 # The first stride and the precision, in the logarithm of the factor.
 _FROM_ONE = (math.log(2), 1e-12)
@@ -51,11 +52,18 @@ def scaled_loads(case: Case, varying: Mapping[str, Any], on_amplitudes: float, o
     loads = {name: stated.value for name, stated in case.inputs.items()} | dict(varying)
     scaled = {"mean_stress": loads["mean_stress"] * on_means} if "mean_stress" in loads else {}
     for table in load_tables(case):
-        for part, factor in (("amplitude", on_amplitudes), ("mean", on_means)):
-            scaled |= {name: loads[name] * factor for name in table.quantities(part).values() if name in loads}
-        for unit, high in table.quantities("max").items():
-            if high in loads and (low := table.quantities("min")[unit]) in loads:
-                mean = on_means * (loads[high] + loads[low]) / 2
-                amplitude = on_amplitudes * (loads[high] - loads[low]) / 2
-                scaled |= {high: mean + amplitude, low: mean - amplitude}
+        ratio = next((loads[name] for name in table.quantities("ratio").values() if name in loads), None)
+        for unit in table.units:
+            names = {part: table.quantities(part).get(unit, "") for part in SIZE_KEYS}
+            stated = {part: loads[name] for part, name in names.items() if name in loads}
+            if "max" in stated:
+                high, low = stated["max"], stated["min"] if ratio is None else ratio * stated["max"]
+                stated = {"amplitude": (high - low) / 2, "mean": (high + low) / 2}
+            elif "range" in stated:
+                stated["amplitude"] = stated["range"] / 2
+            if ratio is not None and "amplitude" in stated and "mean" not in stated:
+                stated["mean"] = stated["amplitude"] * (1 + ratio) / (1 - ratio)
+            # Stated, an amplitude and a mean come before whatever they would be worked out from.
+            factors = {"amplitude": on_amplitudes, "mean": on_means}
+            scaled |= {names[part]: stated[part] * factor for part, factor in factors.items() if part in stated}
     return scaled

@@ -16,6 +16,8 @@ _SYMBOLS = {
     "height": "h",
     "large_height": "H",
     "width": "w",
+    "large_width": "W",
+    "thickness": "t",
     "flange_thickness": "flange",
     "web_thickness": "web",
     "radius": "r",
@@ -40,6 +42,12 @@ class Part:
         names = ("diameter", "diameter", "large_diameter")
         if shape not in ("round", "tube"):
             names = ("height", "width", "large_height")
+        if reading.get("thickness"):
+            names = ("width", "thickness", "large_width" if reading.get("large_width") else "large_height")
+            if reading.get("has_bending") and reading.get("bends_through_thickness"):
+                if kind:  # the side view would show the notch edge on
+                    return None
+                names = ("thickness", "width", "large_height")
         if shape in ("i-beam", "channel") and reading.get("bending_axis") == "weak":
             flanges = reading.get("flange_width")
             if flanges is not None and flanges != reading.get("height"):

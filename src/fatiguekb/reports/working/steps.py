@@ -220,7 +220,8 @@ class _StepWriter:
     def _origin(self, name: str) -> Text:
         where = self._place(name)
         if not where and self.case.spectra and name in self.calculation.evaluation.inputs:
-            return Link(self.outline.spectrum_anchor, (self._stated(name), " (the severest load)"))
+            whence = "the severest load" if self.calculation.evaluation.inputs[name].typed else "from the history"
+            return Link(self.outline.spectrum_anchor, (self._stated(name), f" ({whence})"))
         return (
             Link(self.outline.anchor(name), (self._symbol(name), f"\u00a0({where})")) if where else self._stated(name)
         )
