@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
+from fatiguekb.cases.cues import cued_flags
 from fatiguekb.cases.values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.materials import Material
@@ -17,7 +18,7 @@ FindMaterial = Callable[[str], Material]
 REVIEW_KEYS = ("project", "document", "revision", "author", "checker", "approver", "date", "purpose")
 SPECTRUM_KEYS = ("blocks", "history")
 SIZE_KEYS = ("amplitude", "range", "mean", "max", "min")
-MATERIAL_NAME = "material.name"
+MATERIAL, MATERIAL_NAME = "name", "material.name"
 # Read before the case is, since they decide the method.
 _READ_EARLIER = ("method", "rules", "plugins")
 _SECTIONS = ("given", "waive", "review", "expect")
@@ -63,6 +64,7 @@ class _Reader:
             if section in data and self._is_table(section, data[section]):
                 for name, raw in data[section].items():
                     self._try(f"{section}.{name}", read, name, raw)
+        self.case.inputs |= cued_flags(self.case)
         return self.case
 
     def _try(self, key: str, read: Callable[[str, Any], None], name: str, raw: Any) -> None:
@@ -154,21 +156,15 @@ class _Reader:
             self._spoil("material")
             raise
         inputs = self.case.inputs
-        inputs["name"] = Input(material.name, "case", key, str(raw))
+        inputs[MATERIAL] = Input(material.name, "case", key, str(raw))
         about = {"basis": material.basis, "material_evidence": material.evidence}
         for name, typed in (material.properties() | about).items():
             if name in inputs:
                 inputs[name] = replace(inputs[name], replaces=str(typed))
             elif name in self.method.quantities and name not in self.case.unreadable:
-                if name not in ONCE_EXTRA or name not in material.extra or self._is_readable(name, typed):
-                    self._input(f"{key} ({name})", [name], typed, "material")
-
-    def _is_readable(self, name: str, typed: object) -> bool:
-        try:
-            read_as(typed, self.method.quantities[name])
-        except BadValueError:
-            return False
-        return True
+                if name in ONCE_EXTRA and name in material.extra and not _is_readable(typed, self.method, name):
+                    continue  # a company's own property of that name, which no pack used to read
+                self._input(f"{key} ({name})", [name], typed, "material")
 
     def _given(self, name: str, raw: Any) -> None:
         quantity = self.method.quantities.get(name)
@@ -194,3 +190,11 @@ class _Reader:
         if name not in self.method.quantities:
             raise BadValueError("There is no such quantity", suggestion(name, self.method.quantities))
         self.case.expect[name] = read_expectation(raw, self.method.quantities[name])
+
+
+def _is_readable(typed: object, method: Method, name: str) -> bool:
+    try:
+        read_as(typed, method.quantities[name])
+    except BadValueError:
+        return False
+    return True

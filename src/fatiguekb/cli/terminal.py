@@ -10,8 +10,9 @@ import click
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.reports.blocks import Paragraph, Section, Table
-from fatiguekb.reports.headline import headline, shown_value, title_of, verdict_sentence
+from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.sections import analysis_sections
+from fatiguekb.reports.verdict import verdict_sentence
 
 _VERDICT_COLOURS = {"pass": "green", "fail": "red"}
 _CONTROL = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), " ")
@@ -60,6 +61,9 @@ def print_summary(calculation: Calculation) -> None:
         say()
         print_table((title_of(calculation, name), shown_value(calculation, name)) for name in answers)
     print_findings(calculation.findings)
+    if unused := unused_sentence(calculation):
+        say()
+        say(unused)
     _print_missing(calculation)
     for section in analysis_sections(calculation):
         print_section(section)

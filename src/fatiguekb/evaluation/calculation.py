@@ -8,11 +8,14 @@ from typing import Any, Literal
 
 from fatiguekb.cases.case import Case, Value
 from fatiguekb.cases.named_path import named_path
+from fatiguekb.cases.reader import MATERIAL
 from fatiguekb.errors import Fault, InputError, sentences
+from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import Notice, Step
 from fatiguekb.evaluation.working import VERDICT, Working, where_to_state, work
 from fatiguekb.names import fold
+from fatiguekb.version import Conventions
 
 RESULT_FORMAT = 1
 IDLE_WAIVER = "waiver-unused"
@@ -75,13 +78,22 @@ class Calculation:
 
     def inputs_of(self, step: Step) -> list[str]:
         """The quantities with a value that the step's rule used."""
-        if step.application is None:
-            return []
-        plan = step.application.plan
-        used = dict.fromkeys(
-            (*step.application, *(name for name, for_its_value in step.reads.items() if for_its_value))
-        )
-        return [name for name in used if name in self.steps and (name in plan.mentions or plan.rule.model)]
+        return [name for name in step.used if name in self.steps]
+
+    @cached_property
+    def unused(self) -> dict[str, str]:
+        """The key of each input that the case states and no answer rests on."""
+        case = self.case
+        reached = behind((name for name, _ in case.method.goals if name in self.needed), self.steps)
+        if case.material and any(case.inputs[name].origin == "material" for name in reached if name in case.inputs):
+            reached[MATERIAL] = None
+        studies = {"sensitivity", "scatter"} if any(one.spread for one in case.inputs.values()) else {"sensitivity"}
+        return {
+            name: stated.key
+            for name, stated in case.inputs.items()
+            if stated.typed and stated.origin != "material" and name not in reached
+            if name not in case.method.quantities or case.method.quantities[name].steers not in studies
+        }
 
     def citation(self, step: Step) -> str:
         assert step.application is not None
@@ -98,6 +110,7 @@ class Calculation:
             "values": {name: self._entry(step) for name, step in self.steps.items()},
             "not_computed": {name: list(missing) for name, missing in self.not_computed.items()},
             "findings": [finding.to_dict() for finding in self.findings],
+            **({"unused": dict(self.unused)} if self.case.document.conventions > Conventions.V0_1 else {}),
             **self.sections,
         }
 

@@ -1,7 +1,7 @@
 """Backward evaluation: a given value, else an input, else the one rule whose `when` holds, else the default."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NoReturn, TypeVar
 
@@ -38,6 +38,7 @@ class Evaluation:
         self.plans = Plans.of(case.method, case.units)
         self.steps: dict[str, Step] = {name: Step(name, missing=()) for name in case.unreadable}
         self.analysis: Any = None  # what an analysis has prepared for its own models
+        self.asides: list[Evaluation] = []  # made by `without`; a record must hold their rules too
         self._inherited: dict[str, Step] = {}
         self._reads: dict[str, bool] = {}
         self._pending: list[str] = []
@@ -87,6 +88,12 @@ class Evaluation:
     def what_if(self, values: Mapping[str, Any]) -> "Evaluation":
         """A new evaluation in which these quantities have these values. It reuses every step they do not touch."""
         return self.fork(type(self), values)
+
+    def without(self, names: Collection[str]) -> "Evaluation":
+        """A new evaluation in which these inputs are not stated."""
+        inputs = {name: stated for name, stated in self.inputs.items() if name not in names}
+        self.asides.append(type(self)(self.case, self.models, inputs))
+        return self.asides[-1]
 
     def fork(self, kind: type[Kind], values: Mapping[str, Any]) -> Kind:
         inputs = dict(self.inputs)

@@ -73,3 +73,14 @@ class Step:
     reads: dict[str, bool] = field(default_factory=dict)
     application: "Application | None" = None
     notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def used(self) -> list[str]:
+        """The quantities that its rule read, with or without a value."""
+        if self.application is None:
+            return []
+        plan = self.application.plan
+        read = dict.fromkeys(
+            (*self.application, *(name for name, for_its_value in self.reads.items() if for_its_value))
+        )
+        return [name for name in read if name in plan.mentions or (plan.rule.model and name in plan.quantities)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
+from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import MixedRowsError, Notice, Step
 from fatiguekb.formulas.compiler import UnavailableError
@@ -49,7 +50,7 @@ def _work(evaluation: Evaluation) -> Working:
         if step.application is not None and step.application.plan.rule.compare and step.missing is None:
             found += _second_opinion(evaluation, step)
     found += filter(None, (_checked(evaluation, check) for check in _checks(evaluation, refusing=False)))
-    found += _unused(evaluation, needed)
+    found += (*_unused(evaluation, needed), *bypasses(evaluation, needed))
     if VERDICT in needed and needed[VERDICT].missing:
         found.append(_undecided(evaluation, needed[VERDICT].missing or ()))
     return Working(evaluation, needed, found)

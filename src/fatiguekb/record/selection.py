@@ -35,11 +35,12 @@ def reach_of(calculation: Calculation) -> Reach | None:
     if calculation.case.spectra or any(key not in ROUTE_SECTIONS for key in calculation.sections):
         return None
     derived = []
-    for name, step in evaluation.steps.items():
-        if step.application is not None and step.application.plan.rule.model:
-            return None
-        if step.applies and name not in evaluation.inputs:
-            derived.append(name)
+    for one in (evaluation, *evaluation.asides):
+        for name, step in one.steps.items():
+            if step.application is not None and step.application.plan.rule.model:
+                return None
+            if step.applies and name not in one.inputs:
+                derived.append(name)
     return Reach(frozenset(derived), frozenset(evaluation.steps))
 
 

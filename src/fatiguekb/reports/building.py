@@ -10,7 +10,6 @@ from fatiguekb.record import record_bytes
 from fatiguekb.record.look import shown_book_checks
 from fatiguekb.reports import blocks, diagrams
 from fatiguekb.reports.damage_figure import damage_figures
-from fatiguekb.reports.headline import verdict_sentence
 from fatiguekb.reports.inputs import assumptions, input_blocks
 from fatiguekb.reports.model import CaseReport, Chapter, Grid, Link, Picture, Prose, Report
 from fatiguekb.reports.plotting import svg_of
@@ -18,6 +17,7 @@ from fatiguekb.reports.provenance import PROGRAM, record_grid
 from fatiguekb.reports.references import References
 from fatiguekb.reports.results import answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
+from fatiguekb.reports.verdict import verdict_sentence
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.steps import step_groups
 

@@ -48,7 +48,22 @@ def title_of(calculation: Calculation, name: str) -> str:
     values = calculation.values
     if name == "endurance_limit" and values.get("has_knee") is False and "endurance_cycles" in values:
         return f"Fatigue strength of the part at {shown_value(calculation, 'endurance_cycles')} cycles"
-    return calculation.case.method.quantities[name].title
+    return reworded(calculation, calculation.case.method.quantities[name].title)
+
+
+def reworded(calculation: Calculation, text: str) -> str:
+    """A pack's text, with the words that it declares for a case in which some flag is false."""
+    for name, quantity in calculation.case.method.quantities.items():
+        if quantity.words_if_false and calculation.values.get(name) is False:
+            for usual, other in quantity.words_if_false.items():
+                text = text.replace(usual, other).replace(usual.capitalize(), other.capitalize())
+    return text
+
+
+def unused_sentence(calculation: Calculation) -> str:
+    inputs = calculation.case.inputs
+    stated = (f"{key} = {inputs[name].typed}" for name, key in calculation.unused.items())
+    return f"Unused, since no answer rests on them: {'; '.join(stated)}." if calculation.unused else ""
 
 
 def criterion_name(choice: str) -> str:
@@ -61,21 +76,3 @@ def margin(calculation: Calculation, name: str) -> float | None:
     if calculation.verdict == "none" or not isinstance(factor, float) or not isinstance(required, float):
         return None
     return 0.0 if math.isclose(factor, required) else factor / required - 1
-
-
-def verdict_sentence(calculation: Calculation) -> str:
-    if calculation.verdict == "none":
-        if calculation.values.get("has_requirement"):
-            return "No verdict: the case has no load of any size."
-        if "fatigue_safety_factor" in calculation.not_computed:
-            return "No verdict: the case lacks inputs that a fatigue safety factor needs."
-        return "No verdict: the case sets no required safety factor or design life."
-    application = calculation.steps["verdict"].application
-    reason = application.branch.label if application is not None else ""
-    required = shown_value(calculation, "required_safety_factor")
-    sentence = f"{calculation.verdict.upper()}: {reason} (required safety factor {required})."
-    if all((margin(calculation, name) or 0) < 0 for name in ("fatigue_safety_factor", "yield_safety_factor")):
-        sentence += " The yield factor is too low as well."
-    if calculation.verdict == "pass" and (count := len(calculation.open_warnings)):
-        sentence += " 1 warning is open." if count == 1 else f" {count} warnings are open."
-    return sentence

@@ -9,7 +9,7 @@ from fatiguekb.errors import sentences
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import placeless
-from fatiguekb.reports.headline import criterion_name, shown
+from fatiguekb.reports.headline import criterion_name, reworded, shown
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.model import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.references import References
@@ -86,7 +86,9 @@ def _input_row(outline: Outline, name: str, library: Text) -> tuple[Text, ...]:
         )
     elif stated.spread and "scatter" in outline.calculation.sections:
         typed = (typed, ", ", Link(f"{outline.prefix}analysis-scatter", "scatters"))
-    return (quantity.title, _symbol(outline, name), source, typed, used)
+    if name in outline.calculation.unused:
+        used = Styled("strong", "unused")
+    return (reworded(outline.calculation, quantity.title), _symbol(outline, name), source, typed, used)
 
 
 def _spectrum_rows(key: str, typed: object, used: Text) -> Iterator[tuple[Text, ...]]:
@@ -125,7 +127,7 @@ def _statement(outline: Outline, name: str) -> Text:
     text = criterion_name(str(value)) if name == "criterion" else shown(value, quantity, case.units, _DIGITS)
     # A step may use the symbol of a default, and this is the only place that defines it.
     symbol: Text = (" ", _symbol(outline, name)) if quantity.symbol and name not in case.inputs else ""
-    return (quantity.title, symbol, f": {text}.")
+    return (reworded(outline.calculation, quantity.title), symbol, f": {text}.")
 
 
 def _absent_loads(outline: Outline) -> Iterator[tuple[Text, ...]]:
@@ -192,4 +194,4 @@ def _conventions(outline: Outline) -> Iterator[tuple[Text, ...]]:
         for text in filter(None, (other.plan.rule.convention, other.branch.convention)):
             applied.setdefault(text, [])
     for text, names in applied.items():
-        yield ("Convention", text, _steps(outline, names))
+        yield ("Convention", reworded(outline.calculation, text), _steps(outline, names))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.working import keys_to_state
-from fatiguekb.reports.headline import criterion_name, headline, margin, shown_value, title_of
+from fatiguekb.reports.headline import criterion_name, headline, margin, shown_value, title_of, unused_sentence
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.model import Chapter, Grid, Link, Prose, Remark, Styled, Text
 from fatiguekb.reports.sections import batch, scatter, solve
@@ -101,6 +101,8 @@ def remarks(outline: Outline) -> list[Remark]:
         for finding in outline.calculation.findings
     ]
     found.sort(key=lambda remark: ("warning", "waived", "note").index(remark.level))
+    if unused := unused_sentence(outline.calculation):
+        found.append(Remark("note", "", unused))
     return [*found, *_not_computed(outline.calculation)]
 
 
@@ -109,7 +111,7 @@ def _not_computed(calculation: Calculation) -> Iterator[Remark]:
     by_want: dict[tuple[str, ...], list[str]] = {}
     for name, _ in method.goals:
         if name in calculation.needed and name in calculation.not_computed:
-            by_want.setdefault(calculation.not_computed[name], []).append(method.quantities[name].title)
+            by_want.setdefault(calculation.not_computed[name], []).append(title_of(calculation, name))
     for missing, titles in by_want.items():
         keys = keys_to_state(calculation.evaluation, missing)
         yield Remark("note", "", (f"Not computed: {'; '.join(titles)}. The case lacks ", Styled("code", keys), "."))

@@ -9,7 +9,7 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
-from fatiguekb.rules.schema import Check, Quantity, Rule, Source, Work
+from fatiguekb.rules.schema import Check, Effect, Quantity, Rule, Source, Work
 
 
 class PackStamp(NamedTuple):
@@ -62,6 +62,10 @@ class Method:
     @cached_property
     def goals(self) -> list[tuple[str, Formula]]:
         return [(name, quantity.goal) for name, quantity in self.quantities.items() if quantity.goal]
+
+    @cached_property
+    def effects(self) -> dict[str, Effect]:
+        return {name: quantity.effect for name, quantity in self.quantities.items() if quantity.effect}
 
     @cached_property
     def results(self) -> list[str]:

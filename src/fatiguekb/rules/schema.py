@@ -65,6 +65,31 @@ class Source(Strict):
     locator: str = ""
 
 
+class Effect(Strict):
+    """The harm that a quantity does while `when` holds, so that no calculation leaves it out in silence.
+
+    It must reach the first of the results that it `lowers` or `raises`, and no given value may cut it off from the
+    others. A value of `given_as` stands for it, unless that makes the first result better by more than `tolerance`.
+    """
+
+    when: FormulaText
+    lowers: tuple[QuantityName, ...] = ()
+    raises: tuple[QuantityName, ...] = ()
+    given_as: tuple[QuantityName, ...] = ()
+    tolerance: float = Field(default=0, ge=0)
+    reason: str
+
+    @model_validator(mode="after")
+    def _has_results(self) -> Self:
+        if bool(self.lowers) == bool(self.raises):
+            raise ValueError("An effect needs exactly one of lowers and raises")
+        return self
+
+    @property
+    def results(self) -> tuple[str, ...]:
+        return self.lowers or self.raises
+
+
 class Quantity(Strict):
     title: str
     symbol: str = ""
@@ -85,6 +110,11 @@ class Quantity(Strict):
     headline: int | None = None
     applies: FormulaText | None = None
     advice: str = ""
+    effect: Effect | None = None
+    steers: Literal["", "sensitivity", "scatter"] = ""
+    cues: tuple[str, ...] = ()
+    false_cues: tuple[str, ...] = ()
+    words_if_false: dict[str, str] = Field(default_factory=dict)
 
     @property
     def is_numeric(self) -> bool:

@@ -152,6 +152,12 @@ def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:
     reader, quantity = _Reader(method, place), method.quantities[name]
     reader.formula(quantity.goal, CONDITION)
     reader.formula(quantity.applies, CONDITION)
+    if effect := quantity.effect:
+        reader.formula(effect.when, CONDITION)
+        for other in (*effect.results, *effect.given_as):
+            reader.declared(other, "Its effect")
+    if (quantity.cues or quantity.words_if_false) and quantity.type != "flag":
+        reader.note("type", "It has cues or words_if_false, but is not a flag", 'Add type = "flag"')
     reader.among_choices(name, quantity.spellings.values())
     try:
         dimension(quantity.unit)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fatiguekb.cases.case import Input
+from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats, RowsEvaluation, in_groups
 from fatiguekb.evaluation.trace import Notice
@@ -80,6 +81,9 @@ class SingleLoadRules:
             # The other checks are about the case as a whole, and are made with it.
             if rows is not False and not self._varying_in(evaluation).isdisjoint(check.when.names):
                 notices.append((replace(evaluation.worded(check, check.quantity), rows=rows), True))
+        if checked:
+            found = list(bypasses(evaluation, {step.name: step for step in needed}))
+            notices += [(notice, True) for notice in found if notice.quantity in self._varying_in(evaluation)]
         return evaluation, varying, notices
 
     def _varying_in(self, evaluation: Evaluation) -> set[str]:

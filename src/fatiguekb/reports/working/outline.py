@@ -2,6 +2,7 @@
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.formulas import tree
+from fatiguekb.reports.headline import reworded
 from fatiguekb.reports.working.other_loads import other_branches
 
 # Printed beside the needed steps whenever they have a value, since checkers ask for them.
@@ -147,4 +148,4 @@ class Outline:
         for name in sorted(printed, key=lambda name: (ranks[self.quantities[name].group], declared[name])):
             place(name, self.quantities[name].group)
         titles = {group: _GROUP_TITLES.get(group, group.capitalize() or "Other values") for group in groups}
-        return [(titles[group], names) for group, names in groups.items()]
+        return [(reworded(self.calculation, titles[group]), names) for group, names in groups.items()]

@@ -8,7 +8,7 @@ from fatiguekb.errors import sentences
 from fatiguekb.evaluation.application import Application
 from fatiguekb.formulas import tree
 from fatiguekb.record.embedding import placeless
-from fatiguekb.reports.headline import shown, shown_value
+from fatiguekb.reports.headline import reworded, shown, shown_value
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.digits import USUAL, whole_if_short
@@ -54,7 +54,7 @@ class _StepWriter:
         ]
         if name in FOR_COMPARISON and name not in self.calculation.needed:
             flags.append("For comparison only.")
-        return replace(step, notes=[*step.notes, *flags])
+        return replace(step, title=reworded(self.calculation, step.title), notes=[*step.notes, *flags])
 
     def _bare_step(self, name: str) -> Step:
         outline, traced = self.outline, self.calculation.steps[name]
@@ -114,7 +114,7 @@ class _StepWriter:
         ranged = [check.range.of for check in application.range_checks if check.range.of not in application.plan.locals]
         used = [*worked.quantities, *ranged]
         if rule.model:
-            about = [sentences(rule.title), *self._model(application), *small_print]
+            about = [sentences(reworded(self.calculation, rule.title)), *self._model(application), *small_print]
             if alone := self._for_the_severest_load(name):
                 equations = alone.equations(outline.symbol(name), self._digits(name))
                 return replace(step, equations=equations, notes=[*about, *self._origins(alone.quantities)])
@@ -206,7 +206,7 @@ class _StepWriter:
             step = self.calculation.steps[name]
             choices = (self.calculation.values[read] for read in self.calculation.inputs_of(step))
             label = ", ".join(dict.fromkeys(choice for choice in choices if isinstance(choice, str)))
-        return Styled("quiet", f" ({label})") if label else ""
+        return Styled("quiet", f" ({reworded(self.calculation, label)})") if label else ""
 
     def _left_out(self, worked: Substitution) -> Iterator[Text]:
         if zeros := [self._symbol(name) for name in worked.application if name in self.outline.absent]:
