@@ -125,6 +125,7 @@ class Material(BaseModel):
     as_printed: str = ""
     fatigue_strength_kind: str = ""
     data_hash: str = ""
+    # These move no number, but a run warns of what they show.
     test_points: tuple[str, ...] = ()
 
     source: str = Field(min_length=1)
@@ -164,7 +165,13 @@ class Material(BaseModel):
 
     def properties(self) -> dict[str, object]:
         """The properties that are set, as typed, under the names of the engine's quantities."""
-        return {name: value for name in PROPERTIES if (value := getattr(self, name)) is not None} | self.extra
+        stated = {name: value for name in PROPERTIES if (value := getattr(self, name)) is not None}
+        if self.test_points and self.line_exponent is not None:
+            from fatiguekb.materials.tested_points import point_properties
+            from fatiguekb.units import read_value
+
+            stated |= point_properties(self.test_points, read_value(self.line_exponent, ""))
+        return stated | self.extra
 
     def to_entry(self) -> dict[str, Any]:
         """The material as a `[[material]]` table."""

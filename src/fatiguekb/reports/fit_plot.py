@@ -28,6 +28,7 @@ def _draw(fit: SNFit, title: str, canvas: Canvas) -> None:
     axes = canvas.add_subplot(xscale="log", yscale="log")
     _draw_tests(axes, fit)
     _draw_lines(axes, fit)
+    _draw_other_slope(axes, fit)
     _label_axes(axes)
     axes.set_title(title, parse_math=False)
     canvas.legend(loc="outside lower center", ncols=2)
@@ -53,9 +54,19 @@ def _draw_lines(axes: Axes, fit: SNFit) -> None:
     axes.fill_betweenx(
         amplitudes, 10 ** (median - band), 10 ** (median + band), color=BLUE, alpha=0.15, lw=0, label=band_label
     )
-    axes.plot(10**median, amplitudes, color=BLUE, label=f"Median: S = {fit.coefficient:.5g} {power}")
+    of = " of finite-life levels" if fit.left_out else ""
+    median_label = f"Median{of}: S = {fit.coefficient:.5g} {power}, k = {-fit.line.slope:.1f}"
+    axes.plot(10**median, amplitudes, color=BLUE, label=median_label)
     design_label = f"Design, R{100 * fit.reliability:g} C{confidence}: S = {fit.design_coefficient:.5g} {power}"
     axes.plot(10**design, amplitudes, "--", color=RED, label=design_label)
+
+
+def _draw_other_slope(axes: Axes, fit: SNFit) -> None:
+    """The line of the levels that were not chosen, so that the pull of the run-outs can be seen."""
+    if fit.finite_life_line:
+        levels, line = ("All", fit.all_levels_line) if fit.left_out else ("Finite-life", fit.finite_life_line)
+        ends = np.array(fit.tested_amplitudes)
+        axes.plot(10 ** line.at(np.log10(ends)), ends, ":", color=INK, label=f"{levels} levels: k = {-line.slope:.1f}")
 
 
 def _label_axes(axes: Axes) -> None:

@@ -20,21 +20,17 @@ from fatiguekb.analyses.fit.regression import (
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.calculation import json_value
 from fatiguekb.materials.method import method_data
+from fatiguekb.materials.tested_points import Specimen, finite_life_specimens, slopes_differ
 
-
-@dataclass(frozen=True)
-class Specimen:
-    """One fully reversed test: its row in the table, its amplitude in MPa, and how it ended."""
-
-    row: int
-    amplitude: float
-    cycles: float
-    outcome: Literal["failure", "runout"]
+Levels = Literal["all", "finite-life"]
 
 
 @dataclass(frozen=True)
 class SNFit:
-    """`line` is log10 N = A + B log10 S. The coefficients and the exponent restate it as S = a N^b, in MPa."""
+    """`line` is log10 N = A + B log10 S. The coefficients and the exponent restate it as S = a N^b, in MPa.
+
+    `line` rests on the specimens in `used`, which `levels` chose. With run-outs, both choices are kept to compare.
+    """
 
     specimens: tuple[Specimen, ...]
     line: Line
@@ -42,6 +38,10 @@ class SNFit:
     confidence: float
     tolerance_factor: float
     linearity: Linearity | None
+    levels: Levels
+    used: tuple[Specimen, ...]
+    all_levels_line: Line
+    finite_life_line: Line | None
 
     @property
     def failures(self) -> list[Specimen]:
@@ -52,8 +52,27 @@ class SNFit:
         return [specimen for specimen in self.specimens if specimen.outcome == "runout"]
 
     @property
+    def left_out(self) -> list[Specimen]:
+        used = set(self.used)
+        return [specimen for specimen in self.specimens if specimen not in used]
+
+    @property
     def method(self) -> str:
-        return "maximum-likelihood" if self.runouts else "least-squares"
+        return "maximum-likelihood" if any(one.outcome == "runout" for one in self.used) else "least-squares"
+
+    @property
+    def is_pulled(self) -> bool:
+        """Whether the levels with run-outs give all the tests another slope than the finite-life levels have."""
+        return bool(self.finite_life_line and slopes_differ(self.all_levels_line.slope, self.finite_life_line.slope))
+
+    def slopes(self) -> str:
+        """Both slopes in a sentence, or nothing if there is only one."""
+        if not self.finite_life_line:
+            return ""
+        return (
+            f"The slope is k = {-self.all_levels_line.slope:.1f} for all levels, "
+            f"and k = {-self.finite_life_line.slope:.1f} for the finite-life levels, which have no run-outs."
+        )
 
     @property
     def exponent(self) -> float:
@@ -84,7 +103,7 @@ class SNFit:
         return min(cycles), max(cycles)
 
     def warnings(self) -> list[str]:
-        return [*_warnings_on_data(self), *_warnings_on_line(self)]
+        return [*_warnings_on_data(self), *_warnings_on_line(self), *_warnings_on_runouts(self)]
 
     def to_dict(self) -> dict[str, Any]:
         intercept, slope = self.line.intervals(self.confidence)
@@ -111,6 +130,10 @@ class SNFit:
                 "tolerance_factor": self.tolerance_factor,
                 "source": method_data("fit")["design-line"]["source"],
             },
+            "levels": self.levels,
+            "all_levels": _line_json(self.all_levels_line),
+            "finite_life_levels": _line_json(self.finite_life_line) if self.finite_life_line else None,
+            "rows_left_out": [one.row for one in self.left_out],
             "linearity": asdict(self.linearity) if self.linearity else None,
             "tested_amplitudes": list(self.tested_amplitudes),
             "tested_cycles": list(self.tested_cycles),
@@ -121,25 +144,40 @@ class SNFit:
         }
 
 
-def fit_sn(specimens: Sequence[Specimen], reliability: float | None = None, confidence: float | None = None) -> SNFit:
-    """Fit every specimen: none is dropped. Raises BadValueError when the tests cannot carry a line."""
+def _line_json(line: Line) -> dict[str, float | None]:
+    falls = line.slope < -1
+    return {
+        "k": -line.slope,
+        "sn_coefficient": math.pow(10, -line.intercept / line.slope) if falls else None,
+        "sn_exponent": 1 / line.slope if falls else None,
+    }
+
+
+def fit_sn(
+    specimens: Sequence[Specimen],
+    reliability: float | None = None,
+    confidence: float | None = None,
+    levels: Levels = "all",
+) -> SNFit:
+    """Fit every specimen, or those of the finite-life levels. Raises BadValueError when they cannot carry a line."""
     settings = method_data("fit")["settings"]
     reliability = check_probability(settings["reliability"] if reliability is None else reliability)
     confidence = check_probability(settings["confidence"] if confidence is None else confidence)
     x, y = _logarithms(specimens)
     runout = np.array([specimen.outcome == "runout" for specimen in specimens], dtype=bool)
-    failures = int((~runout).sum())
-    if failures < settings["least_failures"]:
-        raise BadValueError(
-            f"Too few points: a line needs at least {settings['least_failures']} failures, and there are {failures}",
-            "Test more specimens; run-outs do not count towards this",
-        )
-    levels = _levels(x[~runout], settings["level_width"])
-    if levels.max() == 0:
-        raise BadValueError(
-            "All the failures are at one stress level, which gives no slope", "Test at two or more levels"
-        )
-    line = maximum_likelihood(x, y, runout) if runout.any() else least_squares(x, y)
+    _check_enough(x[~runout])
+    line = whole = maximum_likelihood(x, y, runout) if runout.any() else least_squares(x, y)
+    finite = finite_life_specimens(specimens) if runout.any() else []
+    finite_line = least_squares(*_logarithms(finite)) if finite else None
+    used = specimens
+    if levels == "finite-life" and runout.any():
+        if not finite_line:
+            raise BadValueError(
+                f"The levels above the run-outs give no line: it needs {settings['least_failures']} failures at two "
+                "or more of them",
+                "Leave --levels out, or test at higher stresses",
+            )
+        line, used = finite_line, finite
     if not line.slope < -1:
         raise BadValueError(
             f"Life does not fall with stress as it does in fatigue: the slope of log N on log S is {line.slope:.3g}",
@@ -147,8 +185,25 @@ def fit_sn(specimens: Sequence[Specimen], reliability: float | None = None, conf
         )
     # The design line is parallel to the median, so it takes the factor of the least certain tested amplitude.
     factor = tolerance_factor(reliability, confidence, line.degrees_of_freedom, float(line.leverage(x[~runout]).max()))
-    straightness = None if runout.any() else linearity(line, x, y, levels, confidence)
-    return SNFit(tuple(specimens), line, reliability, confidence, max(factor, 0.0), straightness)
+    straightness = None
+    if all(one.outcome == "failure" for one in used):
+        x, y = _logarithms(used)
+        straightness = linearity(line, x, y, _levels(x, settings["level_width"]), confidence)
+    design = reliability, confidence, max(factor, 0.0)
+    return SNFit(tuple(specimens), line, *design, straightness, levels, tuple(used), whole, finite_line)
+
+
+def _check_enough(failed: Floats) -> None:
+    settings = method_data("fit")["settings"]
+    if len(failed) < settings["least_failures"]:
+        raise BadValueError(
+            f"Too few points: a line needs at least {settings['least_failures']} failures, and there are {len(failed)}",
+            "Test more specimens; run-outs do not count towards this",
+        )
+    if _levels(failed, settings["level_width"]).max() == 0:
+        raise BadValueError(
+            "All the failures are at one stress level, which gives no slope", "Test at two or more levels"
+        )
 
 
 def check_probability(fraction: float) -> float:
@@ -172,23 +227,29 @@ def _levels(x: Floats, width: float) -> NDArray[np.intp]:
 
 def _warnings_on_data(fit: SNFit) -> Iterator[str]:
     settings = method_data("fit")["settings"]
-    if len(fit.failures) < settings["few_failures"]:
-        yield f"Only {len(fit.failures)} specimens failed: treat the line as preliminary."
+    if (failures := sum(one.outcome == "failure" for one in fit.used)) < settings["few_failures"]:
+        yield f"Only {failures} specimens failed{' at these levels' * bool(fit.left_out)}: treat the line as preliminary."
     (lowest, highest), (low, high) = fit.tested_amplitudes, settings["plausible_amplitude"]
     if lowest < low or highest > high:
         yield f"The amplitudes run from {lowest:.4g} to {highest:.4g} MPa, unlikely for a metal: check the unit."
     if fit.line.scatter < settings["least_scatter"]:
         yield "The points have almost no scatter. If they were read off a curve, the design line means nothing."
         return
-    x, y = _logarithms(fit.specimens)
-    for specimen, deviations in zip(fit.specimens, (y - fit.line.at(x)) / fit.line.scatter, strict=True):
+    x, y = _logarithms(fit.used)
+    long_runouts = []
+    for specimen, deviations in zip(fit.used, (y - fit.line.at(x)) / fit.line.scatter, strict=True):
         if specimen.outcome == "failure" and abs(deviations) > settings["outlier_deviations"]:
             yield f"Row {specimen.row} lies {abs(deviations):.1f} standard deviations from the line. It was kept."
         elif specimen.outcome == "runout" and deviations > settings["long_runout_deviations"]:
-            yield (
-                f"The run-out in row {specimen.row} outlived the line by {deviations:.1f} standard deviations. "
-                "If it is below an endurance limit, it flattens the line and overstates life at the lowest stresses."
-            )
+            long_runouts.append((deviations, specimen.row))
+    if long_runouts:
+        most, row = max(long_runouts)
+        others = f", and {len(long_runouts) - 1} more by over {settings['long_runout_deviations']}"
+        yield (
+            f"The run-out in row {row} outlived the line by {most:.1f} standard deviations"
+            f"{others * (len(long_runouts) > 1)}. "
+            "If it is below an endurance limit, it flattens the line and overstates life at the lowest stresses."
+        )
 
 
 def _warnings_on_line(fit: SNFit) -> Iterator[str]:
@@ -199,3 +260,13 @@ def _warnings_on_line(fit: SNFit) -> Iterator[str]:
     limit = method_data("fit")["design-line"]["limit"]
     if fit.reliability > limit["reliability"]:
         yield f"A reliability of {100 * fit.reliability:g} % rests on the assumed log-normal tail: {limit['source']}."
+
+
+def _warnings_on_runouts(fit: SNFit) -> Iterator[str]:
+    if fit.is_pulled and fit.levels == "all":
+        yield (
+            f"Levels with run-outs pull the slope. {fit.slopes()} The line of all levels was written; "
+            "--levels finite-life writes the other."
+        )
+    elif fit.runouts and not fit.finite_life_line:
+        yield "Too few specimens broke above the levels with run-outs to check the slope against finite-life levels."
