@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from fatiguekb.api.design import sweep as sweep
     from fatiguekb.api.result import Result as Result
     from fatiguekb.api.run import run as run
+    from fatiguekb.files.loggers.interface import Reader as Reader
+    from fatiguekb.files.loggers.interface import Signal as Signal
     from fatiguekb.materials import Material as Material
     from fatiguekb.plugins.hooks import Model as Model
     from fatiguekb.plugins.hooks import hookimpl as hookimpl
@@ -31,7 +33,9 @@ _HOMES = {
     "Material": "materials",
     "Model": "plugins.hooks",
     "NoSolutionError": "api.design",
+    "Reader": "files.loggers.interface",
     "Result": "api.result",
+    "Signal": "files.loggers.interface",
     "Solution": "api.design",
     "Sweep": "api.design",
     "Workspace": "workspace",

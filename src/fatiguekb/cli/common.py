@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from fatiguekb.analyses.progress import Advance
+from fatiguekb.plugins.plugin import owning_output
 from fatiguekb.workspace import Workspace
 
 FAILED = 1
@@ -37,7 +38,8 @@ def workspace_options(command: Callable[..., None]) -> Callable[..., None]:
         workspace = Workspace(kb, materials)
         workspace.check_paths()
         try:
-            command(workspace=workspace, **arguments)
+            with owning_output():
+                command(workspace=workspace, **arguments)
         finally:
             for warning in workspace.warnings:
                 click.echo(f"Warning: {warning}", err=True)

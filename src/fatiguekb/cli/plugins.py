@@ -6,8 +6,9 @@ import click
 
 from fatiguekb.cli.common import FAILED, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import say
-from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS
+from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, READERS
 from fatiguekb.workspace import Workspace
+from fatiguekb.workspace.builtin import built_in
 from fatiguekb.workspace.survey import PluginStatus
 
 _MOST_LISTED = 8
@@ -21,14 +22,18 @@ def plugins(strict: bool, workspace: Workspace, as_json: bool) -> None:
     """List the installed plugins and what each adds."""
     described = [_described(status) for status in workspace.plugins]
     team_file = workspace.team.file
+    own_readers = [offer.reader.name for offer in built_in().readers]
     if as_json:
-        print_json({"plugins": described, "team_file": str(team_file) if team_file else None})
+        file = str(team_file) if team_file else None
+        print_json({"plugins": described, "team_file": file, "built_in_readers": own_readers})
     elif not described:
         say("No plugins are installed.")
     else:
         for plugin in described:
             _print(plugin, str(team_file))
         say("A plugin is used only when a case names something it adds, or the case or fatiguekb.toml lists it.")
+    if not as_json:
+        say(f"Built-in readers: {', '.join(own_readers)}.")
     if strict and (workspace.warnings or any(plugin["problems"] for plugin in described)):
         raise SystemExit(FAILED)
 
@@ -51,6 +56,7 @@ def _described(status: PluginStatus) -> dict[str, Any]:
         ],
         "materials": [material.name for material in plugin.materials] if gives(MATERIALS) else [],
         "models": [offer.model.name for offer in plugin.models] if gives(MODELS) else [],
+        "readers": [offer.reader.name for offer in plugin.readers] if gives(READERS) else [],
         "problems": status.problems,
     }
 
@@ -71,6 +77,8 @@ def _print(plugin: dict[str, Any], team_file: str) -> None:
         say(f"Materials: {'; '.join(names[:_MOST_LISTED])}{more}", indent=2)
     if plugin["models"]:
         say(f"Models: {', '.join(plugin['models'])}", indent=2)
+    if plugin["readers"]:
+        say(f"Readers: {', '.join(plugin['readers'])}", indent=2)
     for problem in plugin["problems"]:
         say(f"Problem: {problem}", "red", indent=2)
     say()

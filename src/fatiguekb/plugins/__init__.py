@@ -1,1 +1,1 @@
-"""The hooks through which materials, rule packs and models arrive, the built-in ones included."""
+"""The hooks through which materials, rule packs, models and readers arrive, the built-in ones included."""

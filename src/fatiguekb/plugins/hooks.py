@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
+    from fatiguekb.files.loggers.interface import Reader
     from fatiguekb.materials import Material
 
 PROJECT = "fatiguekb"
@@ -44,6 +45,11 @@ class Hooks:
     @hookspec
     def fatiguekb_models(self) -> Iterable[Model]:
         """Algorithms for rules to name."""
+        raise NotImplementedError
+
+    @hookspec
+    def fatiguekb_readers(self) -> "Iterable[Reader]":
+        """File formats that hold channels of samples."""
         raise NotImplementedError
 
 

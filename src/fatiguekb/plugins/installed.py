@@ -7,6 +7,7 @@ from importlib import metadata
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import PROJECT
+from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import Plugin, distribution_key
 
 
@@ -18,6 +19,7 @@ class Installed:
         self._plugins: list[Plugin] = []
 
     @property
+    @locked
     def plugins(self) -> list[Plugin]:
         state = [(folder, _changed_at(folder)) for folder in sys.path]
         if state != self._scanned:

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,16 +18,21 @@ import pluggy
 from pydantic import BaseModel, ValidationError
 
 from fatiguekb.errors import BadValueError, InputError
+from fatiguekb.files.loggers.interface import Reader
+from fatiguekb.files.loggers.readers import ProvidedReader
 from fatiguekb.files.schema import schema_faults
-from fatiguekb.materials import Material, load_materials
+from fatiguekb.materials import BUILT_IN, Material, load_materials
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import PROJECT, Hooks, Model, ProvidedModel
+from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.rules.pack import Pack, find_packs
 
-PACKS, MATERIALS, MODELS = HOOKS = ("fatiguekb_rule_packs", "fatiguekb_materials", "fatiguekb_models")
+HOOKS = ("fatiguekb_rule_packs", "fatiguekb_materials", "fatiguekb_models", "fatiguekb_readers")
+PACKS, MATERIALS, MODELS, READERS = HOOKS
 _LONGEST_CAUSE = 600
 # Python imports a module once, so this is true of the process and not of one workspace.
 _IMPORTED_VERSIONS: WeakKeyDictionary[ModuleType, dict[str, str]] = WeakKeyDictionary()
+_OWNS_OUTPUT = ContextVar("owns_output", default=False)
 
 
 class PluginError(BadValueError):
@@ -66,6 +72,10 @@ class Plugin:
     def models(self) -> list[ProvidedModel]:
         return self._answer(MODELS)
 
+    @property
+    def readers(self) -> list[ProvidedReader]:
+        return self._answer(READERS)
+
     def failure(self, *hooks: str) -> PluginError | None:
         """Why one of these hooks (by default, any) gives no answer."""
         try:
@@ -75,12 +85,14 @@ class Plugin:
             return error
         return None
 
+    @locked
     def retry(self) -> None:
         """Forget the failures, so that a long-lived process sees a repair."""
         self._answers = {hook: answer for hook, answer in self._answers.items() if isinstance(answer, list)}
         if isinstance(self._manager, PluginError):
             self._manager = None
 
+    @locked
     def _answer(self, hook: str) -> list[Any]:
         if self._manager is None:
             self._manager = self._guarded("failed to load", self._register)
@@ -122,7 +134,7 @@ class Plugin:
         answers = caller()
         if len(answers) < len(caller.get_hookimpls()):
             raise BadValueError("it returned None, not a list")
-        check = {PACKS: self._packs, MATERIALS: self._materials, MODELS: self._models}[hook]
+        check = {PACKS: self._packs, MATERIALS: self._materials, MODELS: self._models, READERS: self._readers}[hook]
         return list(check([item for answer in answers for item in _listed(answer)]))
 
     def _packs(self, items: list[Any]) -> Iterator[Pack]:
@@ -151,10 +163,46 @@ class Plugin:
             names.add(item.name)
             yield ProvidedModel(replace(item, function=partial(_printing_aside, item.function)), self.provider)
 
+    def _readers(self, items: list[Any]) -> Iterator[ProvidedReader]:
+        for item in items:
+            if not isinstance(item, Reader):
+                raise _wrong_item(item, "a fatiguekb.Reader")
+            if not (isinstance(item.name, str) and item.name and callable(item.recognises) and callable(item.read)):
+                raise BadValueError("a Reader needs a name and then two functions")
+            guard = partial(self._reading, item.name)
+            yield ProvidedReader(item) if self.name == BUILT_IN else ProvidedReader(item, self.provider, guard)
+
+    @contextlib.contextmanager
+    def _reading(self, kind: str) -> Iterator[None]:
+        try:
+            with _output_guard():
+                yield
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            problem = f"The plugin {self.provider} failed in its reader of {kind}: {_cause(error)}"
+            raise PluginError(problem, "Check the file, or tell the plugin's author") from None
+
+
+@contextlib.contextmanager
+def owning_output() -> Iterator[None]:
+    """Inside, what a plugin prints goes to standard error, and cannot spoil a command's JSON.
+
+    Only the command line may ask for this: sys.stdout is one for all the threads of a program that calls us.
+    """
+    token = _OWNS_OUTPUT.set(True)
+    try:
+        yield
+    finally:
+        _OWNS_OUTPUT.reset(token)
+
+
+def _output_guard() -> contextlib.AbstractContextManager[object]:
+    return contextlib.redirect_stdout(sys.stderr) if _OWNS_OUTPUT.get() else contextlib.nullcontext()
+
 
 def _printing_aside(action: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
-    """What a plugin prints must not spoil the JSON on standard output."""
-    with contextlib.redirect_stdout(sys.stderr):
+    with _output_guard():
         return action(*arguments, **named)
 
 

@@ -4,8 +4,11 @@ from functools import cache
 from pathlib import Path
 
 from fatiguekb.analyses.models import BUILTIN_MODELS
+from fatiguekb.files.loggers.interface import Reader
+from fatiguekb.files.loggers.readers import builtin_readers
 from fatiguekb.materials import BUILT_IN, Material, builtin_materials
 from fatiguekb.plugins.hooks import PROJECT, Model, hookimpl
+from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import Plugin
 from fatiguekb.resources import data_folder
 
@@ -25,6 +28,12 @@ def fatiguekb_models() -> list[Model]:
     return BUILTIN_MODELS
 
 
+@hookimpl
+def fatiguekb_readers() -> list[Reader]:
+    return builtin_readers()
+
+
+@locked
 @cache
 def built_in() -> Plugin:
     """Shared by all workspaces, since the shipped data does not change while the program runs."""

@@ -8,6 +8,7 @@ from fatiguekb.errors import BadValueError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.plugins.installed import Installed
+from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import MODELS, Plugin
 from fatiguekb.rules.pack import Pack
 from fatiguekb.workspace.builtin import built_in
@@ -24,6 +25,7 @@ class Offers:
         self._listed_among: list[Plugin] | None = None
 
     @property
+    @locked
     def listed(self) -> list[Plugin]:
         """Those that the team's file asks for. One that is missing stops only the cases that need it."""
         if self.settings.plugins and (installed := self.installed.plugins) is not self._listed_among:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from fatiguekb.errors import InputError
-from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, Plugin
+from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, READERS, Plugin
 from fatiguekb.workspace.builtin import built_in
 from fatiguekb.workspace.catalogue import Catalogue
 from fatiguekb.workspace.offers import contest, model_claims, pack_contests, working
@@ -21,7 +21,7 @@ def survey(catalogue: Catalogue) -> list[PluginStatus]:
     statuses = [PluginStatus(plugin, plugin in allowed) for plugin in catalogue.offers.installed.plugins]
     for status in statuses:
         if status.allowed:
-            checks = (pack_problems, _material_problems, _model_problems)
+            checks = (pack_problems, _material_problems, _model_problems, _reader_problems)
             status.problems += dict.fromkeys(text for check in checks for text in check(status.plugin, catalogue))
     return statuses
 
@@ -64,3 +64,7 @@ def _model_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
     everyone = [built_in(), *working(catalogue.offers.allowed, MODELS)]
     claims = {offer.model.name: model_claims(offer.model.name, everyone) for offer in plugin.models}
     return [str(contest("model", name, (c.provider for c in held))) for name, held in claims.items() if len(held) > 1]
+
+
+def _reader_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+    return [str(failure)] if (failure := plugin.failure(READERS)) else []

@@ -14,6 +14,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.materials import MaterialLibrary
 from fatiguekb.plugins.hooks import ProvidedModel
+from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import MATERIALS
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.pack import MANIFEST_FILE
@@ -50,6 +51,7 @@ class Workspace:
 
     A case follows the fatiguekb.toml beside or above its file. A case given as a dict, and everything that has no
     case, follows the one in or above the working folder. All is loaded when first needed and kept until a file changes.
+    Threads may share one: they load in turn, and calculate side by side.
     """
 
     def __init__(self, kb: Paths = (), materials: Paths = ()) -> None:
@@ -68,14 +70,17 @@ class Workspace:
         if faults:
             raise InputError(faults)
 
+    @locked
     def read(self, source: CaseSource) -> Case:
         """The case, with its faults noted in it; calculating it raises them. Only plugins it needs are loaded."""
         document = open_document(source)
         return read_within(self._catalogue_for(document), document)
 
+    @locked
     def models_for(self, case: Case) -> Mapping[str, ProvidedModel]:
         return models_within(self._catalogue_of(case), case)
 
+    @locked
     def readers_for(self, case: Case) -> Readers:
         """What `read` gives a case as its `readers`."""
         return readers_within(self._catalogue_of(case), case.document)
@@ -86,6 +91,7 @@ class Workspace:
         self._note_book_checks(calculation)
         return calculation
 
+    @locked
     def _note_book_checks(self, calculation: Calculation) -> None:
         """Add a note for each check in the team's file that no longer fits its rule."""
         case = calculation.case
@@ -96,23 +102,28 @@ class Workspace:
                 calculation.add_notices(notices)
 
     @property
+    @locked
     def team(self) -> Team:
         return self._here().settings.team
 
+    @locked
     def team_of(self, folder: Path) -> Team:
         return self._fresh(find_team_file(folder)).settings.team
 
     @property
+    @locked
     def knowledge(self) -> KnowledgeBase:
         """Every pack, those of all allowed plugins included."""
         return self._all_knowledge(self._here())
 
+    @locked
     def knowledge_for(self, case: "Case | CaseSource") -> KnowledgeBase:
         """Every pack that this case could name."""
         document = case.document if isinstance(case, Case) else open_document(case)
         return self._all_knowledge(self._catalogue_for(document))
 
     @property
+    @locked
     def materials(self) -> MaterialLibrary:
         """Every material, those of all allowed plugins included."""
         catalogue = self._here()
@@ -120,22 +131,26 @@ class Workspace:
         self._warn([*catalogue.offers.missing, *filter(None, (plugin.failure(MATERIALS) for plugin in allowed))])
         return catalogue.library(allowed)
 
+    @locked
     def materials_before_writing(self, output: Path) -> MaterialLibrary:
         """Every material, for a command that is about to write a file which the team may already list."""
         return self._here().library_before_writing(output)
 
     @property
+    @locked
     def models(self) -> Mapping[str, ProvidedModel]:
         """Every model, those of all allowed plugins included."""
         offers = self._here().offers
         return Models(offers, offers.allowed)
 
     @property
+    @locked
     def readers(self) -> Readers:
         """The readers of files, those of all allowed plugins included."""
         return TeamReaders(self._here().offers)
 
     @property
+    @locked
     def plugins(self) -> "list[PluginStatus]":
         """Every installed plugin. Those that are allowed are loaded and checked."""
         from fatiguekb.workspace.survey import survey

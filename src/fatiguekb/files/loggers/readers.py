@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fatiguekb.errors import BadValueError, InputError, blaming
 from fatiguekb.files.loggers.interface import START_BYTES, Reader
+from fatiguekb.files.loggers.libraries import damaged
 from fatiguekb.files.text import opened
 
 
@@ -19,9 +20,9 @@ class ProvidedReader:
     guard: Callable[[], AbstractContextManager[None]] | None = None
 
     @contextmanager
-    def reading(self, file: str) -> Iterator[None]:
+    def reading(self, file: str, key: str = "") -> Iterator[None]:
         """Whatever goes wrong inside is a refusal of the file."""
-        with blaming(file, ""), self.guard() if self.guard else _as_damage(self.reader.name):
+        with blaming(file, key), self.guard() if self.guard else _as_damage(self.reader.name):
             yield
 
 
@@ -33,7 +34,7 @@ class Readers:
         """The reader of a file that begins with these bytes."""
         return first_to_know(map(ProvidedReader, builtin_readers()), file, start)
 
-    def excuses(self) -> list[str]:
+    def excuses(self, file: str, start: bytes) -> list[str]:
         """Why a file that no reader knows may still be some plugin's."""
         return []
 
@@ -45,7 +46,9 @@ class Readers:
 
 
 def builtin_readers() -> list[Reader]:
-    return []
+    from fatiguekb.files.loggers import hdf5, mat, mdf, rpc3, tdms, uff
+
+    return [mat.MAT, hdf5.MAT_7_3, hdf5.HDF5, tdms.TDMS, mdf.MDF, uff.UFF, rpc3.RPC3]
 
 
 def knows(provided: ProvidedReader, file: str, start: bytes) -> bool:
@@ -55,11 +58,6 @@ def knows(provided: ProvidedReader, file: str, start: bytes) -> bool:
 
 def first_to_know(readers: Iterable[ProvidedReader], file: str, start: bytes) -> ProvidedReader | None:
     return next((provided for provided in readers if knows(provided, file, start)), None)
-
-
-def damaged(kind: str, how: str = "") -> BadValueError:
-    problem = f"This {kind} file is cut off or damaged" + (f": {how}" if how else "")
-    return BadValueError(problem, "Copy or export it again")
 
 
 @contextmanager

@@ -54,7 +54,7 @@ def parquet_source(file: str) -> Source:
 
     if not headings or not count:
         raise InputError(Fault(file, "", "The table has no rows of data"))
-    return Source(file, _columns(headings), blocks, count)
+    return Source(file, _columns(headings), blocks, count, format="Parquet")
 
 
 def npy_source(file: str) -> Source:
@@ -96,7 +96,7 @@ def npy_source(file: str) -> Source:
                 yield _numbered(start, pl.DataFrame(dict(zip(map(str, needed), floats, strict=True))))
 
     headings = fields or [f"column {number + 1}" for number in range(width)]
-    return Source(file, _columns(headings), blocks, count, has_header=bool(fields))
+    return Source(file, _columns(headings), blocks, count, has_header=bool(fields), format="NumPy array")
 
 
 def _npy_header(stream: BinaryIO, file: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

@@ -3,13 +3,16 @@
 import os
 from collections.abc import Collection
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NoReturn
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, sentences
+from fatiguekb.files.loggers.interface import START_BYTES
 from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.files.tables.binary import npy_source, parquet_source
 from fatiguekb.files.tables.delimited import delimited_source
+from fatiguekb.files.tables.signal_table import signal_table
 from fatiguekb.files.tables.table import Table
+from fatiguekb.files.tables.unread_formats import is_binary, unknown_binary, unread_format
 from fatiguekb.files.tables.workbook import workbook_source
 from fatiguekb.files.text import FilePath, opened
 from fatiguekb.version import LATEST, Conventions
@@ -25,24 +28,46 @@ def open_table(
     conventions: Conventions = LATEST,
     readers: Readers | None = None,
 ) -> Table:
-    """Open delimited text, a workbook, Parquet or .npy. No file is held open between reads.
+    """Open delimited text, a workbook, Parquet, .npy or a logger's file. No file is held open between reads.
 
     `wanted` names columns that may be there, which helps to find the heading row and the sheet.
     With `gaps="refuse"`, a blank row among the data of a one-column table is a missing value.
+    `readers` are a case's or a workspace's; without them no plugin is asked.
     """
-    file = os.fspath(path)
+    file, readers = os.fspath(path), readers or Readers()
     with opened(path) as stream:
-        start = stream.read(8)
+        start = stream.read(START_BYTES)
     ending = Path(path).suffix.lower()
     if ending == ".toml":
         mend = "Name a .csv, .xlsx or .parquet file here."
         raise InputError(Fault(file, "", "This is a case or other TOML file, where a table is needed", mend))
+
+    def refuse(error: BadValueError) -> NoReturn:
+        raise InputError(Fault(file, "", error.problem, sentences(error.mend, *readers.excuses(file, start))))
+
+    def check_unstated(kind: str, has_sheets: bool = False) -> None:
+        if sheet is not None and not has_sheets:
+            problem = "A sheet is named, but this file is not a workbook"
+            raise InputError(Fault(file, "", problem, "Leave the sheet out."))
+        if encoding is not None and kind:
+            raise InputError(Fault(file, "", f"An encoding is named, but this is {kind}", "Leave the encoding out."))
+
+    knows_loggers = conventions > Conventions.V0_1
+    if knows_loggers and (provided := readers.find(file, start)):
+        check_unstated(f"read as {provided.reader.name}", has_sheets=True)
+        return signal_table(file, provided, sheet)
+    if knows_loggers and (error := unread_format(Path(path), start)):
+        refuse(error)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        check_unstated("a workbook", has_sheets=True)
         return Table(workbook_source(file, sheet, wanted, conventions), gaps)
-    if sheet is not None:
-        raise InputError(Fault(file, "", "A sheet is named, but this file is not a workbook", "Leave the sheet out."))
     if start.startswith(b"\x93NUMPY") or ending == ".npy":
+        check_unstated("a NumPy file")
         return Table(npy_source(file), gaps)
-    if ending == ".parquet" or (start.startswith(b"PAR1") and not start.isalnum() and b"\x15" in start):
+    if ending == ".parquet" or (start.startswith(b"PAR1") and b"\x15" in start[:8]):
+        check_unstated("a Parquet file")
         return Table(parquet_source(file), gaps)
+    if knows_loggers and encoding is None and is_binary(start):
+        refuse(unknown_binary(Path(path)))
+    check_unstated("")
     return Table(delimited_source(file, wanted, encoding, conventions), gaps)
