@@ -94,12 +94,12 @@ def test_a_repair_is_seen_without_a_restart(site):
     assert workspace.calculate(case(material="House steel")).values["ultimate_strength"] == 800
 
 
-def test_a_plugin_cannot_pass_its_materials_off_as_built_in_or_print_into_the_result(site, capsys):
+def test_a_plugin_cannot_pass_its_materials_off_as_built_in_and_a_program_keeps_its_own_output(site, capsys):
     site.install(
         "stock", "print('hello')", materials=MATERIAL.format("800 MPa").replace("name=", "origin='built-in', name=")
     )
     assert Workspace().read(case(material="House steel")).material.origin == "stock 1.0"
-    assert tuple(capsys.readouterr()) == ("", "hello\n")
+    assert tuple(capsys.readouterr()) == ("hello\n", "")
 
 
 def test_old_code_is_never_reported_under_a_new_version(site):

@@ -58,7 +58,7 @@ _FORMATS = (
     _Format("an xz archive", _UNPACK, rb"\xfd7zXZ\0"),
     _Format("a Zstandard archive", _UNPACK, rb"\x28\xb5\x2f\xfd"),
     _Format("a tar archive", _UNPACK, rb".{257}ustar(\0|  \0)"),
-    _Format("a Git LFS pointer, not the data", "Run git lfs pull", rb"version https://git-lfs\.github\.com/spec/"),
+    _Format("a Git LFS pointer", "Run git lfs pull to get the data", rb"version https://git-lfs\.github\.com/spec/"),
     _Format("a PDF", "Name the table that it was printed from", rb"%PDF-"),
     _Format("an image", _RIGHT_FILE, rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP|BM.{4}\0{4}"),
     _Format("a program", _RIGHT_FILE, rb"\x7fELF", ".exe .dll"),
