@@ -105,7 +105,7 @@ def test_every_bad_row_is_named(tmp_path):
         (HEAD.replace(" [MPa]", ""), "unit"),
         (HEAD.replace("yield", "yeild"), "Did you mean yield_strength"),
         (HEAD.replace("yield", "ultimate"), "gives ultimate_strength too"),
-        (HEAD.replace("family", "colour"), "no column family"),
+        (HEAD.replace("family", "notes"), "no column family"),
         (HEAD.replace("yield_strength [MPa]", "hardness [HRC]"), "hardness"),
     ],
 )

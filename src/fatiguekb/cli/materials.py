@@ -1,19 +1,16 @@
 """`fatiguekb materials`: browse the library, import a company's table, fit test results."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.naming_options import naming_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import Fault, InputError, blaming
-from fatiguekb.files.output import guard_outputs, write_all
-from fatiguekb.files.toml import lower_keys, read_toml
-from fatiguekb.materials import Material, MaterialLibrary
-from fatiguekb.materials.loading import material_file_text
-from fatiguekb.units import format_number, read_fraction
+from fatiguekb.errors import blaming
+from fatiguekb.materials import Material
+from fatiguekb.units import format_number
 
 if TYPE_CHECKING:
     from fatiguekb.analyses.fit.sn_fit import SNFit
@@ -22,6 +19,9 @@ if TYPE_CHECKING:
 _output_option = click.option("-o", "--output", type=PATH, required=True, help="The material file to write (.toml).")
 _force_option = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 _sheet_option = click.option("--sheet", help="The sheet to read, in a workbook.")
+_where_option = click.option(
+    "--where", multiple=True, metavar="COLUMN=VALUE", help="Read only the rows with this value."
+)
 
 
 @click.group()
@@ -55,7 +55,8 @@ def list_materials(words: tuple[str, ...], family: str | None, workspace: "Works
 @json_option
 def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
     """Show one material, with its source."""
-    described = _described(_find(workspace.materials, " ".join(name), ""))
+    with blaming("", ""):
+        described = _described(workspace.materials.find(" ".join(name)))
     if as_json:
         print_json(described)
         return
@@ -71,141 +72,68 @@ def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
 @click.argument("file", type=PATH)
 @_output_option
 @_sheet_option
+@naming_options
+@_where_option
 @click.option("--source", help="The source to cite for rows that give none.")
 @_force_option
 @workspace_options
 @json_option
-def import_materials(
-    file: Path, output: Path, sheet: str | None, source: str | None, force: bool, workspace: "Workspace", as_json: bool
-) -> None:
-    """Turn a CSV or xlsx table into a checked material file.
+def import_table(as_json: bool, **options: Any) -> None:
+    """Turn a table or workbook into a checked material file.
 
     The headings are name, family, ultimate_strength [MPa], source, and any other key of a material.
     """
-    from fatiguekb.materials.importing import import_table
+    from fatiguekb.api.material_tables import import_materials
 
-    _check_outputs(file, output, force)
-    library = workspace.materials_before_writing(output)
-    imported = import_table(file, sheet, source)
-    warnings = [*imported.warnings, *_clashes(imported.materials, output, library)]
-    write_all({output: material_file_text(imported.materials).encode()})
+    result = import_materials(**options)
     if as_json:
-        entries = [material.to_entry() for material in imported.materials]
-        print_json({"output": str(output), "materials": entries, "warnings": warnings})
+        print_json(result.to_dict())
     else:
-        done = f"Wrote {len(imported.materials)} material{'s' * (len(imported.materials) > 1)} to {output}."
-        _say(*(f"Warning: {warning}" for warning in warnings), done)
-
-
-def _probability(_context: click.Context, option: click.Parameter, text: str | None) -> float | None:
-    from fatiguekb.analyses.fit.sn_fit import check_probability
-
-    if text is None:
-        return None
-    with blaming("", option.opts[0]):
-        number = read_fraction(text)
-        # A bare 95 can only be a percentage, and a Windows batch file swallows the sign.
-        return check_probability(number / 100 if number >= 50 else number)
+        done = f"Wrote {len(result.materials)} material{'s' * (len(result.materials) > 1)} to {result.output}."
+        _say(*result.reading.sentences(), *(f"Warning: {warning}" for warning in result.warnings), done)
 
 
 @materials.command()
 @click.argument("file", type=PATH)
 @_output_option
 @_sheet_option
+@naming_options
+@_where_option
+@click.option("--runout", multiple=True, metavar="VALUE", help="The outcome that means a run-out.")
+@click.option("--failure", multiple=True, metavar="VALUE", help="The outcome that means a failure.")
+@click.option("--runout-cycles", metavar="N", help="Tests that reached these cycles were stopped unbroken.")
+@click.option("--levels", default="all", metavar="all|finite-life", help="The stress levels to fit. Default: all.")
 @click.option("--name", help="The material's name. Default: that of FILE.")
 @click.option("--like", metavar="NAME", help="Take the family and the static strengths from this library material.")
 @click.option("--family", help="Such as steel or aluminium.")
 @click.option("--ultimate-strength", help='Such as "690 MPa".')
 @click.option("--yield-strength", help='Such as "580 MPa".')
-@click.option("--reliability", callback=_probability, help="Of the design line, such as 90%.")
-@click.option("--confidence", callback=_probability, help="Of the design line and the intervals, such as 95%.")
+@click.option("--reliability", help="Of the design line, such as 90%.")
+@click.option("--confidence", help="Of the design line and the intervals, such as 95%.")
 @click.option("--plot", type=PATH, help="The plot to write: .svg, .png or .pdf. Default: the output, as .svg.")
 @_force_option
 @workspace_options
 @json_option
-def fit(
-    file: Path,
-    output: Path,
-    sheet: str | None,
-    like: str | None,
-    reliability: float | None,
-    confidence: float | None,
-    plot: Path | None,
-    force: bool,
-    workspace: "Workspace",
-    as_json: bool,
-    **keys: str | None,
-) -> None:
+def fit(as_json: bool, **options: Any) -> None:
     """Fit an S-N line to fully reversed tests, and write it as a material.
 
-    The headings are amplitude [MPa], cycles and outcome (failure or runout).
+    The headings are amplitude [MPa], cycles and outcome (failure or runout). --map also takes range, max, min, mean,
+    ratio, reversals, "cycles [thousands]", log_cycles and log_amplitude.
     """
-    from fatiguekb.analyses.fit.material import fit_material
-    from fatiguekb.reports.fit_plot import PLOT_FORMATS, fit_plot
+    from fatiguekb.api.material_tables import fit_material
 
-    plot = plot or output.parent / f"{output.stem}.svg"
-    plot_format = plot.suffix.lower().removeprefix(".")
-    if plot_format not in PLOT_FORMATS:
-        raise InputError(Fault(str(plot), "", "A plot cannot be saved so", "End its name in .svg, .png or .pdf"))
-    _check_outputs(file, output, force, plot)
-    library = workspace.materials_before_writing(output)
-    fitted = fit_material(
-        file,
-        sheet=sheet,
-        reliability=reliability,
-        confidence=confidence,
-        like=None if like is None else _find(library, like, "--like"),
-        stated={key: value for key, value in keys.items() if value is not None},
-    )
-    material = fitted.material
-    warnings = [*fitted.warnings, *_clashes([material], output, library)]
-    write_all({output: material_file_text([material]).encode(), plot: fit_plot(fitted.fit, material.name, plot_format)})
+    result = fit_material(**options)
     if as_json:
-        written = {"name": material.name, "data_hash": material.data_hash, "output": str(output), "plot": str(plot)}
-        print_json(fitted.fit.to_dict() | written | {"warnings": warnings})
-    else:
-        _print_fit(fitted.fit)
-        _say("", *(f"Warning: {warning}" for warning in warnings), f'Wrote "{material.name}" to {output}, and {plot}.')
-
-
-def _find(library: MaterialLibrary, name: str, option: str) -> Material:
-    with blaming("", option):
-        return library.find(name)
+        print_json(result.to_dict())
+        return
+    _say(*result.reading.sentences(), "")
+    _print_fit(result.fit)
+    done = f'Wrote "{result.material.name}" to {result.output}, and {result.plot}.'
+    _say("", *(f"Warning: {warning}" for warning in result.warnings), done)
 
 
 def _described(material: Material) -> dict[str, Any]:
     return material.to_entry() | {"origin": material.origin}
-
-
-def _check_outputs(file: Path, output: Path, force: bool, *others: Path) -> None:
-    guard_outputs([output, *others], [file])
-    if output.suffix.lower() != ".toml":
-        raise InputError(Fault(str(output), "", "A material file is TOML", "End its name in .toml"))
-    if existing := [path for path in (output, *others) if not force and path.exists()]:
-        mend = "Add --force to replace it, or choose another name"
-        raise InputError(Fault(str(path), "", "This file exists already", mend) for path in existing)
-    if output.is_file() and not _may_be_materials(output):
-        raise InputError(Fault(str(output), "", "This file exists, and is not a material file", "Choose another name"))
-
-
-def _may_be_materials(path: Path) -> bool:
-    """--force is for an earlier import, even a damaged one, and not for a case, a pack or the team's file."""
-    try:
-        stated = lower_keys(read_toml(path))
-    except InputError:
-        return True
-    return isinstance(stated.get("material"), list) or stated.keys() <= {"format"}
-
-
-def _clashes(new: Iterable[Material], output: Path, library: MaterialLibrary) -> list[str]:
-    """A warning for each new name that already finds another entry."""
-    return [
-        f'"{material.name}" also finds "{other.origin}: {other.name}", so a case must say which it means: '
-        f'"{output.name}: {material.name}".'
-        for material in new
-        for other in library.namesakes(material.name)
-        if other.path is None or other.path.resolve() != output.resolve()
-    ]
 
 
 def _say(*lines: str) -> None:
@@ -228,19 +156,31 @@ def _print_fit(result: "SNFit") -> None:
     confidence = f"{100 * result.confidence:g} % confidence"
     intercept, slope = result.line.intervals(result.confidence)
     design = f"{line(result.design_coefficient)} at {100 * result.reliability:g} % reliability, {confidence}"
+    lines = (("all levels", result.all_levels_line), ("finite-life levels", result.finite_life_line))
+    slopes = [(f"Slope, {levels}", f"k = {-one.slope:.1f}") for levels, one in lines if one]
     _print_columns(
         [
             ("Median line", line(result.coefficient)),
             ("Design line", design),
             ("Exponent", f"{span(result.exponent_interval)} at {confidence}"),
             ("log N = A + B log S", f"A: {span(intercept)}; B: {span(slope)}"),
+            *slopes,
             ("Scatter of log N", format_number(result.line.scatter)),
             ("Valid for", f"{span(result.tested_amplitudes)} MPa, {span(result.tested_cycles)} cycles"),
             ("Method", f"{method['title']}: {method['source']}"),
         ]
     )
-    _say("", f"All {len(result.specimens)} points were used:")
+    count, left_out = len(result.specimens), set(result.left_out)
+    _say("", f"{len(result.used)} of {count} points set the line:" if left_out else f"All {count} points were used:")
     _print_columns(
         [("Row", "Amplitude [MPa]", "Cycles", "Outcome")]
-        + [(one.row, format_number(one.amplitude), f"{one.cycles:.12g}", one.outcome) for one in result.specimens]
+        + [
+            (
+                one.row,
+                format_number(one.amplitude),
+                f"{one.cycles:.12g}",
+                one.outcome + ", left out" * (one in left_out),
+            )
+            for one in result.specimens
+        ]
     )

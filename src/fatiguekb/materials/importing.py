@@ -1,141 +1,168 @@
 """A company's table of materials to checked entries."""
 
-import difflib
-from collections.abc import Iterator
+import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.tables import Chunk, Column, Table, open_table
+from fatiguekb.files.table_reading import Reading
+from fatiguekb.files.tables import Column
+from fatiguekb.files.tables.headings import split_heading
 from fatiguekb.files.tables.layout import is_datum, is_number
 from fatiguekb.files.text import file_hash
-from fatiguekb.materials.cells import Cell, typed_cells, unit_faults
+from fatiguekb.materials.cells import Cell, typed_cells
+from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions
+from fatiguekb.materials.import_columns import EXTRA, KEYS, columns_by_key, usual_headings
+from fatiguekb.materials.library import size_text
 from fatiguekb.materials.loading import checked_material
-from fatiguekb.materials.model import PROVENANCE, UNITS, Material
+from fatiguekb.materials.model import UNITS, Material
 from fatiguekb.materials.spelling import literal
-from fatiguekb.names import fold
 from fatiguekb.units.typography import quoted
 
-_KEYS = [key for key in Material.model_fields if key not in (*PROVENANCE, "extra", "test_points")]
+Row = dict[str, str | float | BadValueError]
+
 _LISTS = ("aliases", "other_designations")
-_OTHER_HEADINGS = {
-    "name": ("material", "material name"),
-    "ultimate_strength": ("ultimate tensile strength", "tensile strength", "Sut", "UTS", "Rm"),
-    "yield_strength": ("yield", "Sy", "Rp0.2"),
-    "notes": ("note", "comment", "comments", "remarks"),
-}
-_EXTRA = "extra."
 _EMPTY = BadValueError("The cell is empty", "Fill it in, or delete its row")
+_DASHES = ("-", "--", "–", "—")
+# As specifications give a strength: "≥ 305", "min. 305" or "580 - 720".
+_AT_LEAST = re.compile(r"(?:≥|>=?|min\.?) ?([0-9].*)|([0-9][0-9.,]*) ?(?:min\.?|(?:-|–|to|\.\.\.|…) ?[0-9][0-9.,]*)")
 
 
 @dataclass(frozen=True)
 class Imported:
     materials: list[Material]
     warnings: list[str]
+    reading: Reading
 
 
-def import_table(path: Path, sheet: str | None = None, source: str | None = None) -> Imported:
+def import_table(
+    path: Path, sheet: str | None = None, source: str | None = None, options: TableOptions | None = None
+) -> Imported:
     """Every row as a material, or an InputError that names every bad row. `source` is for rows that state none."""
-    table = open_table(path, sheet, wanted=_KEYS)
-    columns = _columns_by_key(table)
-    rows = table.whole(columns.values())
-    faults = [fault for key in columns if key in UNITS for fault in unit_faults(rows, columns[key], UNITS[key])]
-    if faults:
-        raise InputError(faults)
-    cells = {key: _cells(rows, key, column) for key, column in columns.items()}
-    warnings = [
-        f'The column "{column.heading}" was left out. To keep it, head it "{_EXTRA}{column.heading}".'
-        for column in table.columns
-        if column not in columns.values()
-    ]
-    if not source and "source" not in columns:
-        sheet_name = f", sheet {table.sheet}" if table.sheet else ""
+    options = options or TableOptions(sheet)
+    named = (split_heading(key)[0].lower() for key, _ in (*options.naming.maps, *options.naming.sets))
+    chosen = ChosenRows(path, options, [*KEYS, *(key for key in named if key.startswith(EXTRA))], usual_headings())
+    columns = columns_by_key(chosen)
+    if chosen.has_questions:
+        raise chosen.refusal()
+    cells = {key: _cells(chosen, key, column) for key, column in columns.items()}
+    shared = _set_values(chosen)
+    if not source and "source" not in (*columns, *shared):
+        sheet_name = f", sheet {chosen.table.sheet}" if chosen.table.sheet else ""
         source = f"Company table {path.name}{sheet_name} (SHA-256 {file_hash(path)})"
-        warnings.append("The table has no source column, so each entry cites the table itself.")
+        chosen.warnings.append("The table has no source column, so each entry cites the table itself.")
+    shared = ({"source": source} if source else {}) | shared
+    rows = [
+        shared | {key: cell for key, column in cells.items() if (cell := column[index]) is not None}
+        for index in range(len(chosen.rows))
+    ]
+    _name_by_condition(rows, by_grade="name" not in (*columns, *shared))
+    materials = _materials(chosen, columns, rows)
+    return Imported(materials, [*chosen.warnings, *chosen.named.unused()], chosen.reading())
 
+
+def _set_values(chosen: ChosenRows) -> Row:
+    def typed(key: str, text: str) -> str | float:
+        if UNITS.get(key) == "MPa" and is_number(text):
+            return f"{text} {chosen.named.with_unit(Column(key, key, None)).unit or ''}".strip()
+        return text
+
+    return {key: typed(key, text) for key, text in chosen.named.values.items()}
+
+
+def _name_by_condition(rows: list[Row], by_grade: bool) -> None:
+    """Where rows share a name, add the condition to it, and then the size. A grade alone always takes its condition."""
+
+    def shared_names() -> set[str]:
+        counts = Counter(literal(str(row.get("name"))) for row in rows)
+        return {name for name, count in counts.items() if count > 1}
+
+    for row in rows:
+        if by_grade and "designation" in row:
+            row["name"] = row["designation"]
+    shared = shared_names()
+    for row in rows:
+        name, condition = row.get("name"), row.get("condition")
+        if isinstance(name, str) and isinstance(condition, str):
+            row.setdefault("designation", name)
+            if by_grade or literal(name) in shared:
+                row["name"] = f"{name} {condition}"
+    shared = shared_names()
+    for row in rows:
+        if isinstance(name := row.get("name"), str) and literal(name) in shared:
+            row.setdefault("designation", name)
+            row["name"] = f"{name} {size_text(row.get('size_min'), row.get('size_max'))}".strip()
+
+
+def _materials(chosen: ChosenRows, columns: dict[str, Column], rows: list[Row]) -> list[Material]:
     materials: list[Material] = []
+    faults: list[Fault] = []
     first_use: dict[str, int] = {}
-    for index, number in enumerate(map(int, rows.row_numbers)):
-        row = {key: cell for key, column in cells.items() if (cell := column[index]) is not None}
-        if source:
-            row.setdefault("source", source)
+    name_column = columns.get("name") or columns.get("designation") or chosen.table.columns[0]
+    name_mend = _mend_for_namesakes(chosen, rows)
+    for index, (number, row) in enumerate(zip(map(int, chosen.rows.row_numbers), rows, strict=True)):
         name = row.get("name")
         if isinstance(name, str) and (first := first_use.setdefault(literal(name), number)) != number:
-            faults.append(rows.fault(index, columns["name"], f"Row {first} has this name too", "Give each its own"))
+            faults.append(chosen.rows.fault(index, name_column, f"Row {first} has this name too", name_mend))
         try:
             materials.append(_material(row))
         except InputError as error:
             for fault in error.faults:
+                if fault.key in chosen.named.values:
+                    faults.append(Fault("", f"{chosen.option('set')} {fault.key}", fault.problem, fault.mend))
+                    continue
                 # A table of hardnesses alone has no strength column to blame.
-                column = columns.get(fault.key) or columns.get("hardness", columns["name"])
-                faults.append(rows.fault(index, column, fault.problem, fault.mend))
+                stand_in = columns.get("hardness") if fault.key == "ultimate_strength" else None
+                column = columns.get(fault.key) or stand_in or name_column
+                faults.append(chosen.rows.fault(index, column, fault.problem, fault.mend))
         if "ultimate_strength" not in row:
-            warnings.append(f"Row {number} has a hardness but no ultimate strength.")
+            chosen.warnings.append(f"Row {number} has a hardness but no ultimate strength.")
     if faults:
         raise InputError(faults)
-    return Imported(materials, warnings)
+    return materials
 
 
-def _columns_by_key(table: Table) -> dict[str, Column]:
-    by_heading = {fold(heading): key for key, headings in _OTHER_HEADINGS.items() for heading in headings}
-    # A heading that is a key itself goes before another name for that key.
-    present = {fold(column.name) for column in table.columns}
-    by_heading = {heading: key for heading, key in by_heading.items() if fold(key) not in present}
-    by_heading |= {fold(key): key for key in _KEYS}
-    columns: dict[str, Column] = {}
-    faults: list[Fault] = []
-    mistyped: set[str] = set()
-    for column in table.columns:
-        place = f"column {quoted(column.heading)}"
-        is_extra = column.name.lower().startswith(_EXTRA)
-        key = column.name.lower() if is_extra else by_heading.get(fold(column.name))
-        if key in columns:
-            faults.append(Fault(table.place, place, f"An earlier column gives {key} too", "Keep one of them"))
-        elif key:
-            columns[key] = column
-        elif near := difflib.get_close_matches(fold(column.name), map(fold, _KEYS), n=1, cutoff=0.8):
-            mend = f'Did you mean {by_heading[near[0]]}? If not, head it "{_EXTRA}{column.heading}"'
-            faults.append(Fault(table.place, place, "This heading is not known", mend))
-            mistyped.add(by_heading[near[0]])
-    if faults := [*faults, *_missing_columns(table, mistyped.union(columns))]:
-        raise InputError(faults)
-    return columns
+def _mend_for_namesakes(chosen: ChosenRows, rows: list[Row]) -> str:
+    names = [literal(str(row.get("name"))) for row in rows]
+    if not any("condition" in row for row in rows):
+        for column in chosen.filled(chosen.named.rest):
+            if len(set(zip(names, chosen.rows.texts(column), strict=True))) == len(names):
+                return f"Give each its own, or tell them apart with {chosen.named.options(map={'condition': column})}"
+    return f"Give each its own, or choose rows with {chosen.option('where', 'COLUMN=VALUE')}"
 
 
-def _missing_columns(table: Table, columns: set[str]) -> Iterator[Fault]:
-    mend = "The headings needed are name, family and ultimate_strength [MPa]"
-    for key in _needed_keys(has_hardness="hardness" in columns):
-        if key not in columns:
-            yield Fault(table.place, "", f"There is no column {key}", mend)
-
-
-def _needed_keys(has_hardness: bool) -> tuple[str, ...]:
-    return ("name", "family") if has_hardness else ("name", "family", "ultimate_strength")
-
-
-def _cells(rows: Chunk, key: str, column: Column) -> list[Cell]:
-    texts = rows.texts(column)
-    if key in UNITS or (key.startswith(_EXTRA) and (column.unit or all(map(is_number, filter(None, texts))))):
-        return typed_cells(rows, column)
+def _cells(chosen: ChosenRows, key: str, column: Column) -> list[Cell]:
+    texts = chosen.rows.texts(column)
+    if key not in ("name", "source"):
+        texts = ["" if text in _DASHES else text for text in texts]
+    if key in ("ultimate_strength", "yield_strength"):
+        lowest = [match[1] or match[2] if (match := _AT_LEAST.fullmatch(text)) else text for text in texts]
+        if lowest != texts:
+            chosen.warnings.append(f'Where "{column.heading}" gives a range or a bound, its lower end was taken.')
+        texts = lowest
+    if key in UNITS or (key.startswith(EXTRA) and (column.unit or all(map(is_number, filter(None, texts))))):
+        return typed_cells(chosen.rows, column, texts)
 
     def text_cell(text: str) -> Cell:
         if key in ("name", "source") and is_datum(text) and not is_number(text):
             return BadValueError(f"{quoted(text)} stands for a missing value", _EMPTY.mend)
-        if key == "name":  # a line break in a cell could not be typed into a case
+        if key in ("name", "designation", "condition"):  # a line break in a cell could not be typed into a case
             return " ".join(text.split())
         return f"{text} {column.unit}" if key == "elongation" and column.unit else text
 
     return [text_cell(text) if text else None for text in texts]
 
 
-def _material(row: dict[str, str | float | BadValueError]) -> Material:
+def _material(row: Row) -> Material:
     """The faults of a refusal are keyed like the row."""
     bad = {key: cell for key, cell in row.items() if isinstance(cell, BadValueError)}
-    bad |= {key: _EMPTY for key in (*_needed_keys("hardness" in row), "source") if key not in row}
+    needed = ("name", "family", "hardness" if "hardness" in row else "ultimate_strength", "source")
+    bad |= {key: _EMPTY for key in needed if key not in row}
     faults = [error.at("", key) for key, error in bad.items()]
     good = {key: cell for key, cell in row.items() if key not in bad}
-    entry: dict[str, object] = {key: cell for key, cell in good.items() if not key.startswith(_EXTRA)}
-    entry["extra"] = {key.removeprefix(_EXTRA): cell for key, cell in good.items() if key.startswith(_EXTRA)}
+    entry: dict[str, object] = {key: cell for key, cell in good.items() if not key.startswith(EXTRA)}
+    entry["extra"] = {key.removeprefix(EXTRA): cell for key, cell in good.items() if key.startswith(EXTRA)}
     entry |= {key: [name for name in str(good[key]).split(";") if name.strip()] for key in _LISTS if key in good}
     try:
         material = checked_material(entry)

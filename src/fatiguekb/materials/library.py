@@ -101,7 +101,7 @@ def _fit(material: Material, typed: str, wanted: Spelling) -> _Fit | None:
     rests = {wanted.key.removeprefix(grade) for grade in _grades(material) if wanted.key.startswith(grade)}
     if not rests:
         return None
-    condition, size = spell(material.condition).key, spell(_size_text(material)).key
+    condition, size = spell(material.condition).key, spell(size_text(material.size_min, material.size_max)).key
     unqualified = spell(_QUALIFIER.split(material.condition)[0]).key
     if condition + size in rests:
         return _Fit.IN_FULL
@@ -119,8 +119,8 @@ def _grades(material: Material) -> list[str]:
     return [key for name in names if (key := spell(name).key)]
 
 
-def _size_text(material: Material) -> str:
-    low, high = material.size_min, material.size_max
+def size_text(low: object, high: object) -> str:
+    """A range of sizes as a name gives it."""
     if low and high:
         return f"{str(low).split()[0]}-{high}"
     return f"up to {high}" if high else f"over {low}" if low else ""

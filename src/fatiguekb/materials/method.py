@@ -1,4 +1,4 @@
-"""The limits and citations that checking and fitting use, kept as data in materials/method/."""
+"""The limits, words and citations that checking, importing and fitting use, kept as data in materials/method/."""
 
 from functools import cache
 from typing import Any, Literal
@@ -8,5 +8,5 @@ from fatiguekb.resources import data_folder
 
 
 @cache
-def method_data(name: Literal["limits", "fit"]) -> dict[str, Any]:
+def method_data(name: Literal["limits", "fit", "headings"]) -> dict[str, Any]:
     return read_toml(data_folder("materials") / "method" / f"{name}.toml")

@@ -60,8 +60,8 @@ def test_every_bad_row_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (CLEAN.replace("amplitude", "range"), "no column amplitude"),
-        (CLEAN.replace("outcome", "broke?"), "no column outcome"),
+        (CLEAN.replace("amplitude", "stress"), "no column amplitude"),
+        (CLEAN.replace("outcome", "mark").replace("failure", "a", 1).replace("failure", "b"), "no column outcome"),
         (CLEAN.replace(" [MPa]", ""), "unit"),
         (CLEAN.replace("outcome", "outcome,R").replace("failure", "failure,0.1"), "fully reversed"),
         (HEAD + "300,1e5,failure\n", "Too few points"),

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fatiguekb.analyses.fit.sn_fit import SNFit, fit_sn
+from fatiguekb.analyses.fit.outcomes import RunoutMarks
+from fatiguekb.analyses.fit.sn_fit import Levels, SNFit, fit_sn
 from fatiguekb.analyses.fit.specimens import read_specimens
 from fatiguekb.errors import Fault, InputError, blaming
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.files.text import file_hash
 from fatiguekb.materials import Material
+from fatiguekb.materials.chosen_rows import TableOptions
 from fatiguekb.materials.loading import checked_material
 from fatiguekb.materials.method import method_data
 from fatiguekb.units import read_value
@@ -34,27 +37,33 @@ class FittedMaterial:
     fit: SNFit
     material: Material
     warnings: list[str]
+    reading: Reading
 
 
 def fit_material(
     path: Path,
     *,
-    sheet: str | None = None,
+    table: TableOptions | None = None,
+    marks: RunoutMarks | None = None,
+    levels: Levels = "all",
     reliability: float | None = None,
     confidence: float | None = None,
     like: Material | None = None,
     stated: Mapping[str, object] | None = None,
 ) -> FittedMaterial:
     """`stated` holds keys of the entry, such as its name and strengths; `like` gives the static ones it lacks."""
-    specimens, warnings = read_specimens(path, sheet)
+    table = table or TableOptions()
+    tests = read_specimens(path, table, marks or RunoutMarks(), ("name", *_STATIC))
     with blaming(str(path), ""):
-        fit = fit_sn(specimens, reliability, confidence)
-    warnings += fit.warnings()
+        fit = fit_sn(tests.specimens, reliability, confidence, levels)
+    warnings = [*tests.warnings, *fit.warnings()]
 
-    stated = stated or {}
-    data_hash = file_hash(path)
-    data = f"{path.name}{f', sheet {sheet}' if sheet else ''} (SHA-256 {data_hash})"
-    source = _citation(fit, data)
+    if twice := tests.stated.keys() & (stated or {}):
+        raise InputError(Fault("", table.naming.option("set"), f"{min(twice)} is stated twice", "Keep one of the two"))
+    stated = {**tests.stated, **(stated or {})}
+    data_hash, sheet = file_hash(path), tests.reading.sheet
+    place = [path.name, *[f"sheet {sheet}"] * bool(sheet), *(f"where {one}" for one in tests.selection)]
+    source = _citation(fit, f"{', '.join(place)} (SHA-256 {data_hash})")
     borrowed = {key: value for key in _STATIC if like and key not in stated and (value := getattr(like, key))}
     if like:
         source += f'. Taken from "{like.name}" ({like.source}): {", ".join(borrowed).replace("_", " ")}'
@@ -65,9 +74,7 @@ def fit_material(
         **borrowed,
         **_line_properties(fit),
         "data_hash": f"sha256:{data_hash}",
-        "test_points": [
-            f"row {one.row}: {one.amplitude:.10g} MPa, {one.cycles:.12g} cycles, {one.outcome}" for one in specimens
-        ],
+        "test_points": list(map(str, tests.specimens)),
         "source": source,
         "basis": "unstated" if typed else like.basis if like else "mean",
         "evidence": like.evidence if like and not typed else "single-source",
@@ -84,14 +91,16 @@ def fit_material(
         )
     if material.ultimate_strength and fit.tested_amplitudes[1] > read_value(material.ultimate_strength, "MPa"):
         warnings.append(f"Some amplitudes are above the ultimate strength, {material.ultimate_strength}: check both.")
-    notes = " ".join([_statistics(fit), *warnings])
-    return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings)
+    slopes = [] if any(fit.slopes() in warning for warning in warnings) else [fit.slopes()]
+    notes = " ".join([_statistics(fit), *slopes, *warnings, *tests.reading.sentences()])
+    return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings, tests.reading)
 
 
 def _placed(fault: Fault, path: Path, stated: Mapping[str, object]) -> Fault:
     """The fault under the option that stated its key, else under the file of tests."""
     if fault.key in stated:
-        return replace(fault, key=f"--{fault.key.replace('_', '-')}")
+        is_flag = fault.key in ("name", "family", "ultimate_strength", "yield_strength")
+        return replace(fault, key=f"--{fault.key.replace('_', '-')}" if is_flag else f"--set {fault.key}")
     return replace(fault, file=str(path))
 
 
@@ -112,8 +121,12 @@ def _line_properties(fit: SNFit) -> dict[str, object]:
 
 def _citation(fit: SNFit, data: str) -> str:
     method = method_data("fit")[fit.method]
-    runouts = f" and {len(fit.runouts)} run-out{'s' * (len(fit.runouts) > 1)}" if fit.runouts else ""
-    return f"S-N fit to {len(fit.failures)} failures{runouts} in {data}, by {method['title']}: {method['source']}"
+    tests = f"{len(fit.failures)} failures"
+    if fit.left_out:
+        tests = f"the {len(fit.used)} failures at the finite-life levels, out of {len(fit.specimens)} tests"
+    elif fit.runouts:
+        tests += f" and {len(fit.runouts)} run-out{'s' * (len(fit.runouts) > 1)}"
+    return f"S-N fit to {tests} in {data}, by {method['title']}: {method['source']}"
 
 
 def _statistics(fit: SNFit) -> str:

@@ -228,7 +228,8 @@ def _levels(x: Floats, width: float) -> NDArray[np.intp]:
 def _warnings_on_data(fit: SNFit) -> Iterator[str]:
     settings = method_data("fit")["settings"]
     if (failures := sum(one.outcome == "failure" for one in fit.used)) < settings["few_failures"]:
-        yield f"Only {failures} specimens failed{' at these levels' * bool(fit.left_out)}: treat the line as preliminary."
+        where = " at the finite-life levels" if fit.left_out else ""
+        yield f"Only {failures} specimens failed{where}: treat the line as preliminary."
     (lowest, highest), (low, high) = fit.tested_amplitudes, settings["plausible_amplitude"]
     if lowest < low or highest > high:
         yield f"The amplitudes run from {lowest:.4g} to {highest:.4g} MPa, unlikely for a metal: check the unit."

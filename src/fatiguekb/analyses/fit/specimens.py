@@ -1,86 +1,86 @@
 """Reading a table of S-N test results."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
-from fatiguekb.analyses.fit.sn_fit import Specimen
-from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.tables import Chunk, Column, Table, open_table
-from fatiguekb.materials.cells import Cell, typed_cells, unit_faults
-from fatiguekb.names import fold
-from fatiguekb.units import read_value
-from fatiguekb.units.typography import quoted
+import numpy as np
 
-_HEADINGS = {
-    "amplitude": ("amplitude", "stress amplitude"),
-    "cycles": ("cycles", "life", "cycles to failure", "Nf"),
-    "outcome": ("outcome", "result", "status"),
-}
-_OUTCOMES: dict[str, Literal["failure", "runout"]] = {
-    **dict.fromkeys(["failure", "failed", "fail", "fracture", "fractured", "broke", "broken"], "failure"),
-    **dict.fromkeys(["runout", "ranout", "survived", "suspended", "unbroken"], "runout"),
-}
-# Columns that would show a mean stress, each with its value in a fully reversed test.
-_FULLY_REVERSED = {"mean": 0, "mean stress": 0, "R": -1, "R ratio": -1, "stress ratio": -1, "load ratio": -1}
+from fatiguekb.analyses.fit.amplitudes import STRESS_KEYS, find_size, load_columns, read_amplitudes
+from fatiguekb.analyses.fit.lives import LIFE_KEYS, find_lives, read_lives
+from fatiguekb.analyses.fit.outcomes import RunoutMarks, read_runouts
+from fatiguekb.analyses.fit.pooling import check_conditions, warn_of_groups
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.table_reading import Reading
+from fatiguekb.files.tables.load_headings import sure_headings
+from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions, some_of
+from fatiguekb.materials.tested_points import Specimen
+
+_COLUMN_KEYS = (*STRESS_KEYS, *LIFE_KEYS, "outcome")
+_SETTABLE = ("mean", "ratio", "outcome")
+_SPELLINGS = {"R": "ratio", "maximum": "max", "minimum": "min", "life": "cycles", "runout": "outcome"}
+_USUAL_HEADINGS = ("cycles", "life", "cycles to failure", "Nf", "outcome", "result", "status", "stress", "load")
 
 
-def read_specimens(path: Path, sheet: str | None = None) -> tuple[list[Specimen], list[str]]:
-    """Every row as a specimen, and warnings; or an InputError that names every bad row."""
-    table = open_table(path, sheet, wanted=[heading for headings in _HEADINGS.values() for heading in headings])
-    # Any third column might be marking run-outs under another heading.
-    columns = _columns(table, list(_HEADINGS)[: max(2, len(table.columns))])
-    amplitude, cycles, outcome = columns["amplitude"], columns["cycles"], columns.get("outcome")
-    rows = table.whole()
-    if faults := [*unit_faults(rows, amplitude, "MPa"), *unit_faults(rows, cycles, "cycles")]:
-        raise InputError(faults)
-    faults = list(_mean_stress_faults(rows))
+@dataclass(frozen=True)
+class SpecimenTable:
+    """`selection` says which rows were chosen, and `stated` holds the keys of the material that --set gave."""
 
-    def positive(index: int, column: Column, cell: Cell, unit: str) -> float:
-        try:
-            return _positive(cell, unit)
-        except BadValueError as error:
-            faults.append(rows.fault(index, column, error.problem, error.mend))
-            return 0
-
-    specimens = []
-    outcomes = rows.texts(outcome) if outcome else ["failure"] * len(rows)
-    cells = zip(rows.row_numbers, typed_cells(rows, amplitude), typed_cells(rows, cycles), outcomes, strict=True)
-    for index, (row, stress, life, ending) in enumerate(cells):
-        numbers = positive(index, amplitude, stress, "MPa"), positive(index, cycles, life, "cycles")
-        if fold(ending) in _OUTCOMES:
-            specimens.append(Specimen(int(row), *numbers, _OUTCOMES[fold(ending)]))
-        else:
-            problem = f"{quoted(ending)} is not an outcome" if ending else "The cell is empty"
-            faults.append(rows.fault(index, columns["outcome"], problem, "Write failure or runout"))
-    if faults:
-        raise InputError(faults)
-    return specimens, [] if outcome else ["The table has no outcome column, so every test was taken as a failure."]
+    specimens: list[Specimen]
+    reading: Reading
+    warnings: list[str]
+    selection: list[str]
+    stated: dict[str, str]
 
 
-def _columns(table: Table, keys: list[str]) -> dict[str, Column]:
-    columns = {key: column for key in keys if (column := next(filter(None, map(table.find, _HEADINGS[key])), None))}
-    if missing := [key for key in keys if key not in columns]:
-        mend = "The headings needed are amplitude [MPa], cycles and outcome (failure or runout)"
-        raise InputError(Fault(table.place, "", f"There is no column {' or '.join(missing)}", mend))
-    return columns
+def read_specimens(
+    path: Path, options: TableOptions, marks: RunoutMarks, material_keys: Collection[str] = ()
+) -> SpecimenTable:
+    """Every row as a specimen; or an InputError that names every bad row, or the options that the table needs."""
+    keys = {key: key for key in (*_COLUMN_KEYS, *material_keys)} | _SPELLINGS
+    chosen = ChosenRows(path, options, keys, [*_USUAL_HEADINGS, *sure_headings("amplitude"), *sure_headings("range")])
+    _refuse_misplaced_keys(chosen, material_keys)
+    lives = find_lives(chosen)
+    check_conditions(chosen)
+    loads = load_columns(chosen)
+    size = find_size(chosen, loads)
+    if not (lives and size):
+        raise chosen.refusal()
+    # Notes beside or under the tests make rows that hold no test.
+    filled = zip(chosen.rows.texts(size.column), chosen.rows.texts(lives[0]), strict=True)
+    if any(is_test := list(map(any, filled))):
+        chosen.keep_rows(is_test, "with neither a stress nor a life")
+
+    faults: list[Fault] = []
+    cycles, exceeded = read_lives(chosen, *lives, faults)
+    amplitudes = read_amplitudes(chosen, size, loads, faults)
+    runouts = read_runouts(chosen, cycles, exceeded, marks, faults)
+    for column, values in ((size.column, amplitudes), (lives[0], cycles)):
+        for index in map(int, np.flatnonzero((values <= 0) | np.isinf(values))):
+            problem = f"{chosen.rows.texts(column)[index]} is {'too large' if values[index] > 0 else 'not above zero'}"
+            faults.append(chosen.rows.fault(index, column, problem, "Correct the cell, or delete its row"))
+    if faults or chosen.has_questions:
+        raise chosen.refusal(sorted(faults, key=_row_of))
+
+    warn_of_groups(chosen)
+    if unused := [column.heading for column in chosen.filled(chosen.table.columns)]:
+        chosen.skipped.append(f"the column{'s' * (len(unused) > 1)} {some_of(unused, most=len(unused))}")
+    tests = zip(chosen.rows.row_numbers, amplitudes, cycles, runouts, strict=True)
+    specimens = [Specimen(int(row), float(s), float(n), "runout" if out else "failure") for row, s, n, out in tests]
+    stated = {key: text for key, text in chosen.named.values.items() if key in material_keys}
+    warnings = [*chosen.warnings, *chosen.named.unused()]
+    return SpecimenTable(specimens, chosen.reading(), warnings, chosen.selection, stated)
 
 
-def _positive(cell: Cell, unit: str) -> float:
-    if isinstance(cell, BadValueError):
-        raise cell
-    if cell is None:
-        raise BadValueError("The cell is empty", "Fill it in, or delete its row")
-    number = read_value(cell, unit)
-    if number <= 0:
-        raise BadValueError(f"{cell} is not above zero", "Correct the cell, or delete its row")
-    return number
+def _refuse_misplaced_keys(chosen: ChosenRows, material_keys: Collection[str]) -> None:
+    for key in chosen.named.mapped.keys() - _COLUMN_KEYS:
+        problem = f"A fitted material has one {key}, not one for each test"
+        raise InputError(Fault("", chosen.option("map"), problem, f"Use {chosen.option('set')}"))
+    for key in chosen.named.values.keys() - {*_SETTABLE, *material_keys}:
+        problem = f"The tests cannot all have one {key}"
+        raise InputError(Fault("", chosen.option("set"), problem, f"Name its column with {chosen.option('map')}"))
 
 
-def _mean_stress_faults(rows: Chunk) -> Iterator[Fault]:
-    mend = "The fitted line is for zero mean stress: fit fully reversed tests only"
-    for heading, fully_reversed in _FULLY_REVERSED.items():
-        if column := rows.table.find(heading):
-            for index, value in enumerate(rows.numbers(column)):
-                if value != fully_reversed:
-                    yield rows.fault(index, column, f"{value:g} is not that of a fully reversed test", mend)
+def _row_of(fault: Fault) -> int:
+    return int(re.findall(r"[0-9]+", fault.key)[0])

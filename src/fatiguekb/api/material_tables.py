@@ -1,0 +1,252 @@
+"""Materials from tables: importing a company's list, and fitting S-N tests. The options are those of the commands."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from fatiguekb.api.run import workspace_for
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.table_reading import Reading
+from fatiguekb.files.tables.naming import Naming, Pairs
+from fatiguekb.files.toml import lower_keys, read_toml
+from fatiguekb.materials import Material, MaterialLibrary
+from fatiguekb.materials.chosen_rows import TableOptions
+from fatiguekb.materials.importing import import_table
+from fatiguekb.materials.loading import material_file_text
+from fatiguekb.names import fold
+from fatiguekb.units import read_fraction, read_value
+from fatiguekb.units.typography import quoted
+from fatiguekb.workspace import Paths, Workspace
+
+if TYPE_CHECKING:
+    from fatiguekb.analyses.fit.sn_fit import Levels, SNFit
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Values: TypeAlias = str | float | Iterable[str | float] | None
+
+_LEVELS: dict[str, "Levels"] = {"all": "all", "finitelife": "finite-life", "finite": "finite-life"}
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    """The checked materials of a table, what was read, and the file that was written, if any."""
+
+    materials: list[Material]
+    reading: Reading
+    warnings: list[str]
+    output: Path | None
+
+    def to_dict(self) -> dict[str, object]:
+        """What `fatiguekb materials import --json` prints."""
+        return {
+            "output": self.output and str(self.output),
+            "materials": [material.to_entry() for material in self.materials],
+            "warnings": self.warnings,
+            "reading": self.reading.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """A fitted material, its line and statistics, what was read, and the files that were written, if any."""
+
+    material: Material
+    fit: "SNFit"
+    reading: Reading
+    warnings: list[str]
+    output: Path | None
+    plot: Path | None
+
+    def to_dict(self) -> dict[str, object]:
+        """What `fatiguekb materials fit --json` prints."""
+        return self.fit.to_dict() | {
+            "name": self.material.name,
+            "data_hash": self.material.data_hash,
+            "output": self.output and str(self.output),
+            "plot": self.plot and str(self.plot),
+            "warnings": self.warnings,
+            "reading": self.reading.to_dict(),
+        }
+
+
+def import_materials(
+    file: FilePath,
+    output: FilePath | None = None,
+    *,
+    sheet: str | None = None,
+    map: Pairs = None,
+    set: Pairs = None,
+    unit: str | None = None,
+    keep: Iterable[str | int] | str | None = None,
+    encoding: str | None = None,
+    where: Pairs = None,
+    source: str | None = None,
+    force: bool = False,
+    materials: Paths = (),
+    workspace: Workspace | None = None,
+    naming: Naming | None = None,
+) -> ImportResult:
+    """Read a table of materials and, given an `output`, write them as a material file. Refusals raise InputError.
+
+    `naming` is `map`, `set`, `unit`, `keep` and `encoding` in one, as the command line passes them.
+    """
+    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for((), materials, workspace)
+    written = None if output is None else Path(output)
+    _check_outputs(Path(file), written, force, naming)
+    library = workspace.materials_before_writing(written) if written else workspace.materials
+    table = TableOptions(sheet, naming, _conditions(where, naming), workspace.readers)
+    imported = import_table(Path(file), source=source, options=table)
+    if written:
+        write_all({written: material_file_text(imported.materials).encode()})
+    warnings = [*imported.warnings, *_clashes(imported.materials, written, library)]
+    return ImportResult(imported.materials, imported.reading, warnings, written)
+
+
+def fit_material(
+    file: FilePath,
+    output: FilePath | None = None,
+    *,
+    sheet: str | None = None,
+    map: Pairs = None,
+    set: Pairs = None,
+    unit: str | None = None,
+    keep: Iterable[str | int] | str | None = None,
+    encoding: str | None = None,
+    where: Pairs = None,
+    runout: Values = None,
+    failure: Values = None,
+    runout_cycles: str | float | None = None,
+    levels: str = "all",
+    name: str | None = None,
+    like: str | None = None,
+    family: str | None = None,
+    ultimate_strength: str | None = None,
+    yield_strength: str | None = None,
+    reliability: str | float | None = None,
+    confidence: str | float | None = None,
+    plot: FilePath | None = None,
+    force: bool = False,
+    materials: Paths = (),
+    workspace: Workspace | None = None,
+    naming: Naming | None = None,
+) -> FitResult:
+    """Fit an S-N line to a table of tests and, given an `output`, write the material and its plot.
+
+    Refusals raise InputError. `naming` is as for `import_materials`.
+    """
+    from fatiguekb.analyses.fit import material as fitting
+    from fatiguekb.analyses.fit.outcomes import RunoutMarks
+
+    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for((), materials, workspace)
+    written = None if output is None else Path(output)
+    drawn = Path(plot) if plot else written and written.parent / f"{written.stem}.svg"
+    plot_format = _plot_format(drawn) if drawn else ""
+    _check_outputs(Path(file), written, force, naming, *filter(None, [drawn]))
+    library = workspace.materials_before_writing(written) if written else workspace.materials
+    with blaming("", naming.option("like")):
+        similar = None if like is None else library.find(like)
+    if fold(levels) not in _LEVELS:
+        raise InputError(Fault("", naming.option("levels"), f"{quoted(levels)} is neither all nor finite-life"))
+    stated = {"name": name, "family": family, "ultimate_strength": ultimate_strength, "yield_strength": yield_strength}
+    fitted = fitting.fit_material(
+        Path(file),
+        table=TableOptions(sheet, naming, _conditions(where, naming), workspace.readers),
+        marks=RunoutMarks(_texts(runout), _texts(failure), _cycles(runout_cycles, naming)),
+        levels=_LEVELS[fold(levels)],
+        reliability=_probability(reliability, naming.option("reliability")),
+        confidence=_probability(confidence, naming.option("confidence")),
+        like=similar,
+        stated={key: value for key, value in stated.items() if value is not None},
+    )
+    material = fitted.material
+    files = {written: material_file_text([material]).encode()} if written else {}
+    if drawn:
+        from fatiguekb.reports.fit_plot import fit_plot
+
+        files[drawn] = fit_plot(fitted.fit, material.name, plot_format)
+    write_all(files)
+    warnings = [*fitted.warnings, *_clashes([material], written, library)]
+    return FitResult(material, fitted.fit, fitted.reading, warnings, written, drawn)
+
+
+def _conditions(where: Pairs, naming: Naming) -> tuple[tuple[str, str], ...]:
+    if isinstance(where, Mapping):
+        return tuple((str(column), str(value)) for column, value in where.items())
+    parts = [text.strip("'").partition("=") for text in _texts(where)]
+    for column, sign, _ in parts:
+        if not sign:
+            raise InputError(Fault("", naming.option("where"), f"{quoted(column)} is not of the form COLUMN=VALUE"))
+    return tuple((column.strip(), value.strip()) for column, _, value in parts)
+
+
+def _texts(values: Values) -> tuple[str, ...]:
+    if values is None:
+        return ()
+    return tuple(str(one).strip() for one in ([values] if isinstance(values, str | float | int) else values))
+
+
+def _cycles(stated: str | float | None, naming: Naming) -> float | None:
+    if stated is None:
+        return None
+    with blaming("", "--runout-cycles" if naming.place == "command" else "runout_cycles"):
+        if not (cycles := read_value(stated, "cycles")) > 0:
+            raise BadValueError(
+                f"{stated} is not above zero", "Give the cycles at which tests were stopped, such as 1e7"
+            )
+    return cycles
+
+
+def _probability(stated: str | float | None, option: str) -> float | None:
+    from fatiguekb.analyses.fit.sn_fit import check_probability
+
+    if stated is None:
+        return None
+    with blaming("", option):
+        number = read_fraction(stated)
+        # A bare 95 can only be a percentage, and a Windows batch file swallows the sign.
+        return check_probability(number / 100 if number >= 50 else number)
+
+
+def _plot_format(plot: Path) -> str:
+    from fatiguekb.reports.fit_plot import PLOT_FORMATS
+
+    if (ending := plot.suffix.lower().removeprefix(".")) not in PLOT_FORMATS:
+        raise InputError(Fault(str(plot), "", "A plot cannot be saved so", "End its name in .svg, .png or .pdf"))
+    return ending
+
+
+def _check_outputs(file: Path, output: Path | None, force: bool, naming: Naming, *others: Path) -> None:
+    outputs = [path for path in (output, *others) if path]
+    guard_outputs(outputs, [file])
+    if output and output.suffix.lower() != ".toml":
+        raise InputError(Fault(str(output), "", "A material file is TOML", "End its name in .toml"))
+    if existing := [path for path in outputs if not force and path.exists()]:
+        mend = f"Add {naming.option('force')} to replace it, or choose another name"
+        raise InputError(Fault(str(path), "", "This file exists already", mend) for path in existing)
+    if output and output.is_file() and not _may_be_materials(output):
+        raise InputError(Fault(str(output), "", "This file exists, and is not a material file", "Choose another name"))
+
+
+def _may_be_materials(path: Path) -> bool:
+    """--force is for an earlier import, even a damaged one, and not for a case, a pack or the team's file."""
+    try:
+        stated = lower_keys(read_toml(path))
+    except InputError:
+        return True
+    return isinstance(stated.get("material"), list) or stated.keys() <= {"format"}
+
+
+def _clashes(new: Iterable[Material], output: Path | None, library: MaterialLibrary) -> list[str]:
+    """A warning for each new name that already finds another entry."""
+    if output is None:
+        return []
+    return [
+        f'"{material.name}" also finds "{other.origin}: {other.name}", so a case must say which it means: '
+        f'"{output.name}: {material.name}".'
+        for material in new
+        for other in library.namesakes(material.name)
+        if other.path is None or other.path.resolve() != output.resolve()
+    ]

@@ -1,0 +1,120 @@
+"""The rows of a table that an import or a fit works on, with the options that would make the table readable."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.loggers.readers import Readers
+from fatiguekb.files.table_reading import Reading
+from fatiguekb.files.tables import Chunk, Column, open_table
+from fatiguekb.files.tables.naming import NamedColumns, Naming
+from fatiguekb.names import fold
+from fatiguekb.units.typography import quoted
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """How to read a table. `where` pairs a column with the value that a row must have in it."""
+
+    sheet: str | None = None
+    naming: Naming = field(default_factory=Naming)
+    where: tuple[tuple[str, str], ...] = ()
+    readers: Readers | None = None
+
+
+def cell_key(text: str) -> str:
+    """A cell as it is compared with an option: `1`, `1.0` and `1,0` are one, and so are `Run-out` and `runout`."""
+    try:
+        return f"{float(text.replace(',', '.').replace('−', '-')) + 0.0:.12g}"
+    except ValueError:
+        return fold(text)
+
+
+def distinct(texts: Iterable[str]) -> list[str]:
+    """The different values among cells, each as it is first written."""
+    first: dict[str, str] = {}
+    for text in texts:
+        first.setdefault(cell_key(text), text)
+    return list(first.values())
+
+
+def some_of(texts: Sequence[str], most: int = 6) -> str:
+    return ", ".join(map(quoted, texts[:most])) + f" and {len(texts) - most} more" * (len(texts) > most)
+
+
+class ChosenRows:
+    """An open table. What it leaves open is gathered by `ask`, so that one refusal holds every option needed."""
+
+    def __init__(
+        self, path: Path, options: TableOptions, keys: Collection[str] | Mapping[str, str], usual: Iterable[str]
+    ) -> None:
+        self.naming = options.naming
+        wanted = self.naming.wanted(usual)
+        self.table = open_table(path, options.sheet, wanted, encoding=self.naming.encoding, readers=options.readers)
+        self.named: NamedColumns = self.naming.apply(self.table.columns, self.table.place, keys)
+        self.rows = self.table.whole()
+        self.warnings: list[str] = []
+        self.skipped: list[str] = []
+        self.used: dict[int, Column] = {}
+        self.selection: list[str] = []
+        self._faults: list[Fault] = []
+        self._options: list[str] = []
+        for name, value in options.where:
+            self._select(self.table.column(name), value)
+
+    def _select(self, column: Column, value: str) -> None:
+        texts = self.rows.texts(column)
+        fits = [cell_key(text) == cell_key(value) for text in texts]
+        if not any(fits):
+            problem = f"No row has {quoted(value)} in column {quoted(column.heading)}"
+            mend = f"It holds {some_of(distinct(texts))}"
+            raise InputError(Fault(self.table.place, self.option("where"), problem, mend))
+        self.selection.append(f"{column.heading} is {value}")
+        self.keep_rows(fits, f"whose {quoted(column.heading)} is not {quoted(value)}")
+
+    def keep_rows(self, kept: Sequence[bool], why_not: str) -> None:
+        if dropped := len(kept) - sum(kept):
+            self.skipped.append(f"{dropped} row{'s' * (dropped > 1)} {why_not}")
+            mask = np.array(kept, dtype=bool)
+            frame = pl.DataFrame({str(one.number): self.rows.raw(one) for one in self.table.columns})
+            self.rows = Chunk(self.table, self.rows.row_numbers[mask], frame.filter(pl.Series(mask)))
+
+    def use(self, column: Column) -> Column:
+        """Count a column among those read, under the file's own name for it."""
+        self.used[column.number] = replace(self.table.columns[column.number - 1], unit=column.unit)
+        return column
+
+    def filled(self, columns: Iterable[Column]) -> list[Column]:
+        """Those of the columns that hold something and have not been read."""
+        return [one for one in columns if one.number not in self.used and any(self.rows.texts(one))]
+
+    def option(self, name: str, value: str | None = None) -> str:
+        """An option as this user types it, with a value if one is given."""
+        if self.naming.place == "command":
+            return f"--{name}" if value is None else f'--{name} "{value}"'
+        return name.replace("-", "_") + ("" if value is None else f"={value!r}")
+
+    def ask(self, column: Column | None, problem: str, options: str, otherwise: str = "") -> None:
+        """Note what the table leaves open, with the likeliest options that settle it."""
+        key = f"column {quoted(column.heading)}" if column else ""
+        self._faults.append(Fault(self.table.place, key, problem, otherwise))
+        self._options.append(options)
+
+    @property
+    def has_questions(self) -> bool:
+        return bool(self._faults)
+
+    def refusal(self, faults: Iterable[Fault] = ()) -> InputError:
+        """These faults and all that was asked, ending with the options to add."""
+        options = (" " if self.naming.place == "command" else ", ").join(dict.fromkeys(filter(None, self._options)))
+        closing = self.named.listing() + f" If that is how to read them, add {options}" * bool(options)
+        return InputError([*faults, *self._faults, *[Fault(self.table.place, "", closing)] * self.has_questions])
+
+    def reading(self) -> Reading:
+        whole, numbers = self.table.reading(self.used[number] for number in sorted(self.used)), self.rows.row_numbers
+        first, last, skipped = int(numbers[0]), int(numbers[-1]), (*whole.skipped, *self.skipped)
+        return replace(whole, first_row=first, last_row=last, rows=len(numbers), skipped=skipped)

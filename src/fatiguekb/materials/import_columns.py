@@ -1,0 +1,189 @@
+"""Which column of a company's table gives which key of a material."""
+
+import difflib
+import re
+from dataclasses import replace
+from typing import get_args
+
+from fatiguekb.errors import BadValueError
+from fatiguekb.files.tables import Column
+from fatiguekb.files.tables.layout import is_number
+from fatiguekb.materials.cells import holds_numbers
+from fatiguekb.materials.chosen_rows import ChosenRows
+from fatiguekb.materials.heading_words import listed, pieces_of, squeezed, words_in
+from fatiguekb.materials.method import method_data
+from fatiguekb.materials.model import PROVENANCE, UNITS, Family, Material, standard_spelling
+from fatiguekb.names import fold
+from fatiguekb.units import dimension, matching_unit
+
+KEYS = [key for key in Material.model_fields if key not in (*PROVENANCE, "extra", "test_points")]
+EXTRA = "extra."
+# Under another name than the key, one of these is left out if its unit is in doubt: nothing unsafe follows from that.
+_DISPENSABLE = ("elastic_modulus", "compressive_strength", "hardness")
+
+
+def usual_headings() -> list[str]:
+    return [*KEYS, *(heading for headings in _spellings("read").values() for heading in headings if len(heading) > 2)]
+
+
+def _spellings(table: str) -> dict[str, list[str]]:
+    spellings: dict[str, list[str]] = method_data("headings")["import"][table]
+    return spellings
+
+
+def _key_spelt(name: str, table: str) -> str | None:
+    for key, headings in _spellings(table).items():
+        own = {squeezed(heading) for heading in (key, *headings)}
+        if own.intersection(pieces_of(name, [*own, *listed("import", "plain")])):
+            return key
+    return None
+
+
+def columns_by_key(chosen: ChosenRows) -> dict[str, Column]:
+    """Options go before a heading that is a key, and that before another name for the key. The rest is warned of."""
+    columns = {key: _with_unit(chosen, key, column) for key, column in chosen.named.mapped.items()}
+    exact = {fold(key): key for key in KEYS}
+    own = {
+        one: one.name.lower() if one.name.lower().startswith(EXTRA) else exact.get(fold(one.name))
+        for one in chosen.named.rest
+    }
+    spelt = {one: _key_by_words(chosen, one) for one, key in own.items() if not key}
+    for found in ({one: _key_by_cells(chosen, one, key) for one, key in own.items()}, spelt):
+        for key in dict.fromkeys(filter(None, found.values())):
+            if key not in columns and key not in chosen.named.values:
+                rivals = [one for one in found if found[one] == key]
+                columns[key] = _with_unit(chosen, key, _one_of(chosen, key, rivals))
+    _find_family(chosen, columns)
+    for key, column in columns.items():
+        chosen.use(column)
+        _check_unit(chosen, key, column)
+    given = {*columns, *chosen.named.values}
+    for column in chosen.filled(chosen.named.rest):
+        if key := _mistyped_key(column, given):
+            mend = f"Did you mean {key}? If not, add {chosen.named.options(keep=[column])} to leave it out"
+            chosen.ask(chosen.use(column), "This heading is not known", chosen.named.options(map={key: column}), mend)
+            given.add(key)
+    _ask_for_missing(chosen, given)
+    for column in chosen.filled(chosen.table.columns):
+        chosen.warnings.append(_left_out(chosen, column, given, own.get(column) or spelt.get(column)))
+    return columns
+
+
+def _key_by_words(chosen: ChosenRows, column: Column) -> str | None:
+    key = _key_spelt(column.name, "read")
+    if key in _DISPENSABLE and not (_has_unit_of(key, column) or (key == "hardness" and not column.unit)):
+        return None
+    if key in UNITS and not any(text[:1].isdigit() or text[-1:].isdigit() for text in chosen.rows.texts(column)):
+        return None
+    return key
+
+
+def _key_by_cells(chosen: ChosenRows, column: Column, key: str | None) -> str | None:
+    """Tables of aluminium head their conditions, such as T6, with the word that is our annealed or hardened."""
+    if key == "temper" and any(re.fullmatch(r"[OFW]|[TH][0-9].*", text) for text in chosen.rows.texts(column)):
+        return "condition"
+    return key
+
+
+def _one_of(chosen: ChosenRows, key: str, rivals: list[Column]) -> Column:
+    """A table may give one property in two units; then that of the engine is taken."""
+    units = [column.unit for column in rivals]
+    if len(rivals) > 1 and (key not in UNITS or None in units or len(set(units)) < len(units)) and key != "notes":
+        options = chosen.named.options(map={key: rivals[0]})
+        chosen.ask(rivals[1], f"An earlier column gives {key} too", options, "Say which to read")
+    return min(rivals, key=lambda column: column.unit != UNITS.get(key))
+
+
+def _with_unit(chosen: ChosenRows, key: str, column: Column) -> Column:
+    if column.unit or not holds_numbers(chosen.rows, column):
+        return column
+    if key == "hardness" and {"hb", "hbw", "bhn", "brinell", "brinellharte"} & {
+        *words_in(column.heading),
+        squeezed(column.heading),
+    }:
+        return replace(column, unit=UNITS[key])
+    return chosen.named.with_unit(column) if UNITS.get(key) == "MPa" else column
+
+
+def _has_unit_of(key: str, column: Column) -> bool:
+    try:
+        return bool(column.unit and matching_unit(column.unit, (UNITS[key],)))
+    except BadValueError:
+        return False
+
+
+def _check_unit(chosen: ChosenRows, key: str, column: Column) -> None:
+    """A unit that is wrong or missing for a whole column is one fault, of its heading, and not one a row."""
+    filled = list(filter(None, chosen.rows.texts(column)))
+    if key not in UNITS or not filled:
+        return
+    if column.unit:
+        try:
+            matching_unit(column.unit, (UNITS[key],))
+        except BadValueError as error:
+            keep = "" if key == "ultimate_strength" else chosen.named.options(keep=[column])
+            chosen.ask(column, error.problem, keep, error.mend)
+    elif dimension(UNITS[key]) and all(map(is_number, filled)):
+        by_map = chosen.named.options(map={f"{key} [{UNITS[key]}]": column})
+        chosen.ask(
+            column, "The numbers have no unit", chosen.named.options(unit="MPa") if UNITS[key] == "MPa" else by_map
+        )
+
+
+def _find_family(chosen: ChosenRows, columns: dict[str, Column]) -> None:
+    """Under whatever heading, a column of nothing but families is the family: even `Material`, beside a grade."""
+    if "family" in columns or "family" in chosen.named.values:
+        return
+    taken = {column.number for key, column in columns.items() if key != "name" or "designation" not in columns}
+    for column in chosen.filled(chosen.named.rest):
+        if column.number not in taken and {*map(standard_spelling, chosen.rows.texts(column))} <= {*get_args(Family)}:
+            columns["family"] = column
+            if columns.get("name") == column:
+                del columns["name"]
+            return
+
+
+def _mistyped_key(column: Column, given: set[str]) -> str | None:
+    """The key that a heading misses by a letter or two. A whole word more makes it another property."""
+    name = fold(column.name)
+    alike = {fold(key): key for key in KEYS if key not in given and abs(len(fold(key)) - len(name)) <= 2}
+    near = difflib.get_close_matches(name, alike, n=1, cutoff=0.8)
+    return alike[near[0]] if near and near[0] != name and not _key_spelt(column.name, "offered") else None
+
+
+def _ask_for_missing(chosen: ChosenRows, given: set[str]) -> None:
+    rest = chosen.filled(chosen.named.rest)
+    if not given & {"name", "designation"}:
+        likely = min(rest, key=lambda column: holds_numbers(chosen.rows, column), default=None)
+        likely = rest[0] if rest and rest[0].number == 1 else likely
+        chosen.ask(None, "There is no column name", chosen.named.options(map={"name": likely}) if likely else "")
+    if "family" not in given:
+        mend = f"Map the column that gives it, or set one for all rows: {', '.join(get_args(Family))}"
+        chosen.ask(None, "There is no column family", chosen.named.options(set={"family": "steel"}), mend)
+    if not given & {"ultimate_strength", "hardness"}:
+        strengths = [column for column in rest if _may_be_tensile(chosen, column)]
+        unit = "" if not strengths or strengths[0].unit else " [MPa]"
+        options = chosen.named.options(map={f"ultimate_strength{unit}": strengths[0]}) if strengths else ""
+        chosen.ask(None, "There is no column ultimate_strength", options, "It is the tensile strength")
+
+
+def _may_be_tensile(chosen: ChosenRows, column: Column) -> bool:
+    is_other = any(word in squeezed(column.name) for word in listed("import", "not_tensile"))
+    is_stress = _has_unit_of("ultimate_strength", column) or not column.unit
+    is_known = _key_spelt(column.name, "read") or _key_spelt(column.name, "offered")
+    return is_stress and holds_numbers(chosen.rows, column) and not (is_other or is_known)
+
+
+def _left_out(chosen: ChosenRows, column: Column, given: set[str], key: str | None) -> str:
+    start = f'The column "{column.heading}" was left out'
+    if column in chosen.named.kept:
+        return f"{start}, as asked."
+    if key:
+        return f"{start}: {key} is given by {'an option' if key in chosen.named.values else 'another column'}."
+    key = _key_spelt(column.name, "offered") or _key_spelt(column.name, "read")
+    if key and key not in given and (key not in UNITS or not column.unit or _has_unit_of(key, column)):
+        unit = f" [{UNITS[key]}]" if key in UNITS and not column.unit else ""
+        what = "the fully reversed strength of smooth specimens" if key == "fatigue_strength" else f"the {key}"
+        return f"{start}. If it is {what}, add {chosen.named.options(map={key + unit: column})}."
+    own_key = EXTRA + ("_".join(words_in(column.name)) or "value")
+    return f"{start}. To keep it, add {chosen.named.options(map={own_key: column})}."
