@@ -36,7 +36,6 @@ def test_a_column_is_named_by_heading_or_number():
         ({"map": ["amplitude"]}, "is not of the form"),
         ({"map": ["mean=2"], "set": ["mean=0 MPa"]}, "named twice"),
         ({"map": ["mean=2"], "keep": ["load"]}, "both map and keep"),
-        ({"keep": ["nothing"]}, "There is no column"),
         ({"unit": 5}, "name of a unit"),
     ],
 )
@@ -51,6 +50,7 @@ def test_a_unit_fills_in_and_is_shown_if_it_never_does():
     assert "not used" in found.unused()[0]
     assert found.with_unit(COLUMNS[1]).unit == "ksi"
     assert found.unused() == []
+    assert "no such column" in named(keep=["nothing"]).unused()[0]
 
 
 @pytest.mark.parametrize("column", COLUMNS)

@@ -1,99 +1,118 @@
-"""Blocks from a table file: one a row, under headings that are the keys of a block."""
+"""Blocks from a table file, one a row."""
 
-import difflib
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fatiguekb import limits
-from fatiguekb.analyses.spectrum.blocks import LENGTHS, StatedBlocks, too_many
+from fatiguekb.analyses.cycle_parts import PARTS, RATIO
+from fatiguekb.analyses.spectrum.block_columns import block_columns, usual_headings
+from fatiguekb.analyses.spectrum.blocks import (
+    BLOCK_KEYS,
+    LENGTHS,
+    MOST_FAULTS,
+    StatedBlocks,
+    is_infinite,
+    read_entry,
+    too_many,
+)
 from fatiguekb.analyses.spectrum.loads import LoadTable, check_keys
 from fatiguekb.analyses.spectrum.sources import named_file, read_multiplier, unit_of_numbers
-from fatiguekb.cases.reader import SIZE_KEYS
-from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.errors import BadValueError, InputError, blaming
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
-from fatiguekb.files.tables import Chunk, Column, Table
-from fatiguekb.names import fold
-from fatiguekb.units import convert, matching_unit
+from fatiguekb.files.tables import Chunk, Column
+from fatiguekb.files.tables.naming import NamedColumns, Naming
+from fatiguekb.units import convert
+from fatiguekb.version import Conventions
 
-_HEADINGS = {
-    "amplitude": ("amplitude", "stress amplitude"),
-    "range": ("range", "stress range"),
-    "mean": ("mean", "mean stress"),
-    "max": ("max", "maximum"),
-    "min": ("min", "minimum"),
-    "cycles": ("cycles", "count"),
-    "share": ("share",),
-}
-_KEYS = {fold(heading): key for key, headings in _HEADINGS.items() for heading in headings}
-_MEND = "Head the columns amplitude and mean (or range and mean, or max and min), and cycles or share"
+_OPTIONS = ("map", "set", "unit", "keep", "encoding")
+TABLE_KEYS = ("file", "sheet", "multiplier", *_OPTIONS)
 
 
 def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
+    conventions = load.case.document.conventions
     try:
-        check_keys(entries, ("file", "sheet", "unit", "multiplier"))
+        check_keys(entries, TABLE_KEYS)
+        naming = Naming.of(**{option: entries.get(option) for option in _OPTIONS}, place="case")
         file = named_file(load, entries)
-        table = file.open([name for names in _HEADINGS.values() for name in names])
+        table = file.open(naming.wanted(usual_headings(conventions)))
     except BadValueError as error:
         raise load.refusal(error.problem, error.mend) from None
-    columns, unread = _sort_columns(load, table)
+    named = naming.apply(table.columns, table.place, BLOCK_KEYS)
+    columns = block_columns(load, named)
     rows = 0
     for part in table.chunks(columns=columns.values()):
         if (rows := rows + len(part)) > limits.BLOCKS:
             raise too_many(load)
     chunk = table.whole(columns.values())
-    values = {key: np.full(len(chunk), np.nan) for key in (*SIZE_KEYS, *LENGTHS)}
+    values = {key: np.full(len(chunk), np.nan) for key in BLOCK_KEYS}
     blocks = StatedBlocks(load, "", values, table.place, chunk.row_numbers, file.files)
     for key, column in columns.items():
         with blaming(table.place, f"column {column.heading!r}"):
-            values[key] = _lengths(chunk, key, column) if key in LENGTHS else _sizes(blocks, chunk, column, entries)
-    if unread:
+            values[key] = _numbers(blocks, chunk, named, column)
+    for key, typed in named.values.items():
+        with blaming(load.case.file, f"{load.key}.set.{key}"):
+            values[key][:] = read_entry(blocks, key, typed)
+    for key in set(PARTS) - {RATIO}:
+        values[key] *= read_multiplier(load, entries)
+    _refuse_needed_blanks(blocks, chunk, columns)
+    used = {column.number for column in columns.values()}
+    if unread := [column.heading for column in table.columns if column.number not in used]:
         message = f"These columns of the table of blocks are not read: {', '.join(unread[:20])}"
         blocks.notices.append(Notice("columns-not-read", "note", "damage", message))
     if "cycles" in columns and np.isnan(values["cycles"][-1]):
         message = f"Row {chunk.row_numbers[-1]}, the last, has no cycles, so it asks how many remain"
         blocks.notices.append(Notice("last-row-open", "warning", "remaining_cycles", message, "If not, fill it in"))
+    if conventions is not Conventions.V0_1:
+        read = [
+            named.as_read(column if key in (RATIO, *LENGTHS) else named.with_unit(column))
+            for key, column in columns.items()
+        ]
+        blocks.readings.append(replace(table.reading(read), file=file.name))
+        if idle := named.unused():
+            blocks.notices.append(Notice("option-not-used", "note", "damage", f"In {load.key}, {' '.join(idle)}"))
     return blocks
 
 
-def _sort_columns(load: LoadTable, table: Table) -> tuple[dict[str, Column], list[str]]:
-    """The column of each key, and the headings of the rest."""
-    found: dict[str, Column] = {}
-    unread = []
-    for column in table.columns:
-        key = _KEYS.get(fold(column.name))
-        if key in found:
-            problem = f"Columns {found[key].number} and {column.number} both hold the {key}"
-            raise InputError(Fault(table.place, "", problem, "Rename or delete one"))
-        if key:
-            found[key] = column
-        elif _looks_like_a_load(load, column):
-            # Passing over a misspelt `mean` would give a life that is too long.
-            problem = "This looks like a part of the load, but its heading is not known"
-            raise InputError(Fault(table.place, f"column {column.heading!r}", problem, _MEND))
-        else:
-            unread.append(column.heading)
-    if found.keys().isdisjoint(SIZE_KEYS) or found.keys().isdisjoint(LENGTHS):
-        raise InputError(Fault(table.place, "", "The table lacks a column for the load or for the cycles", _MEND))
-    return found, unread
-
-
-def _looks_like_a_load(load: LoadTable, column: Column) -> bool:
-    try:
-        matching_unit(column.unit or "", load.units)
-    except BadValueError:
-        name = fold(column.name)
-        return "mean" in name or bool(difflib.get_close_matches(name, SIZE_KEYS, cutoff=0.75))
-    return True
-
-
-def _sizes(blocks: StatedBlocks, chunk: Chunk, column: Column, entries: dict[str, Any]) -> Floats:
-    unit, factor = unit_of_numbers(blocks.table, entries.get("unit"), column.unit)
+def _numbers(blocks: StatedBlocks, chunk: Chunk, named: NamedColumns, column: Column) -> Floats:
+    """In the engine's unit, with NaN for an empty cell. `column.name` is its key."""
+    if column.name == RATIO:
+        return convert(_ratios(chunk, column), column.unit or "", "")
+    numbers = chunk.numbers(column, allow_empty=column.name != "share")
+    if column.name in LENGTHS:
+        return convert(numbers, column.unit, "cycles" if column.name == "cycles" else "") if column.unit else numbers
+    unit, factor = unit_of_numbers(blocks.table, named.naming.unit, column.unit)
     blocks.take_unit(unit)
-    return chunk.numbers(column) * (factor * read_multiplier(blocks.table, entries))
+    return numbers * factor
 
 
-def _lengths(chunk: Chunk, key: str, column: Column) -> Floats:
-    numbers = chunk.numbers(column, allow_empty=key == "cycles")
-    return convert(numbers, column.unit, "cycles" if key == "cycles" else "") if column.unit else numbers
+def _ratios(chunk: Chunk, column: Column) -> Floats:
+    """Unlike any other cell, a ratio may be infinite."""
+    texts = chunk.texts(column)
+    if not any(map(is_infinite, texts)):
+        return chunk.numbers(column, allow_empty=True)
+    reader, ratios = chunk.table.number_reader(column), np.full(len(texts), np.nan)
+    for at, text in enumerate(texts):
+        try:
+            ratios[at] = -math.inf if is_infinite(text) else reader.read_cell(text) if text else math.nan
+        except BadValueError as error:
+            raise InputError(chunk.fault(at, column, error.problem, error.mend)) from None
+    chunk.table.note_numbers(column, ratios)
+    return ratios
+
+
+def _refuse_needed_blanks(blocks: StatedBlocks, chunk: Chunk, columns: dict[str, Column]) -> None:
+    """An empty cell is no zero. It may be left only where the row's other cells fix the cycle."""
+    has = {key: ~np.isnan(blocks.columns[key]) for key in PARTS}
+    stated = np.sum([has["amplitude"] | has["range"], *(has[key] for key in PARTS[2:])], axis=0)
+    faults = [
+        chunk.fault(int(at), column, "The cell is empty", "Fill it in, or delete its row")
+        for key, column in columns.items()
+        if key in PARTS
+        for at in np.flatnonzero(~has[key] & (stated < 2))[:MOST_FAULTS]
+    ]
+    if faults:
+        raise InputError(faults[:MOST_FAULTS])

@@ -3,19 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fatiguekb import limits
+from fatiguekb.analyses.cycle_parts import PARTS, RATIO, Cycles, solve_cycles
 from fatiguekb.analyses.spectrum.loads import Batch, LoadTable, Positions, Spectrum, check_keys
-from fatiguekb.cases.reader import SIZE_KEYS
+from fatiguekb.cases.values import INFINITE
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.units import format_number, read_fraction, read_one_of, read_value
 
 LENGTHS = ("cycles", "share")
+BLOCK_KEYS = (*PARTS, *LENGTHS)
 MOST_FAULTS = 20
 # Three shares typed as 33.3 % are meant to be the whole.
 _SHARE_ROUNDING = 0.005
@@ -33,9 +37,22 @@ class StatedBlocks:
     rows: Positions | None = None
     files: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.columns["cycles"])
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        """Ask once the columns are filled. A block with just an amplitude has no mean, and the reverse."""
+        column = self.columns
+        has = {key: ~np.isnan(column[key]) for key in PARTS}
+        has_size, has_more = has["amplitude"] | has["range"], has["max"] | has["min"] | has[RATIO]
+        implied = {
+            "mean": np.where(has_size & ~has["mean"] & ~has_more, 0, column["mean"]),
+            "amplitude": np.where(has["mean"] & ~has_size & ~has_more, 0, column["amplitude"]),
+        }
+        return solve_cycles({key: column[key] for key in PARTS} | implied)
 
     def take_unit(self, unit: str) -> None:
         if self.unit not in ("", unit):
@@ -52,6 +69,7 @@ class StatedBlocks:
 class Blocks(Spectrum):
     batch: Batch  # an open block is the last row, with no cycles
     rows: Positions | None = None
+    readings: list[Reading] = field(default_factory=list)
 
     def batches(self) -> Iterator[Batch]:
         yield self.batch
@@ -82,20 +100,20 @@ def too_many(table: LoadTable) -> InputError:
 def _read_list(table: LoadTable, raw: list[Any]) -> StatedBlocks:
     if len(raw) > limits.BLOCKS:
         raise too_many(table)
-    blocks = StatedBlocks(table, "", {key: np.full(len(raw), np.nan) for key in (*SIZE_KEYS, *LENGTHS)})
-    units, faults = table.units, []
+    blocks = StatedBlocks(table, "", {key: np.full(len(raw), np.nan) for key in BLOCK_KEYS})
+    faults = []
     for index, block in enumerate(raw):
         where = f"{table.key}, block {index + 1}"
         try:
             if not isinstance(block, dict):
                 raise BadValueError("A block is a table in braces", _EXAMPLE)
-            check_keys(block, (*SIZE_KEYS, *LENGTHS))
+            check_keys(block, BLOCK_KEYS)
         except BadValueError as error:
             faults.append(error.at(table.case.file, where))
             continue
         for key, typed in block.items():
             try:
-                blocks.columns[key][index] = _read_entry(blocks, key, typed, units)
+                blocks.columns[key][index] = read_entry(blocks, key, typed)
             except BadValueError as error:
                 faults.append(error.at(table.case.file, f"{where}, {key}"))
     if faults:
@@ -103,12 +121,19 @@ def _read_list(table: LoadTable, raw: list[Any]) -> StatedBlocks:
     return blocks
 
 
-def _read_entry(blocks: StatedBlocks, key: str, typed: Any, units: tuple[str, ...]) -> float:
+def read_entry(blocks: StatedBlocks, key: str, typed: Any) -> float:
     if key in LENGTHS:
         return read_value(typed, "cycles") if key == "cycles" else read_fraction(typed)
-    value, unit = read_one_of(typed, units)
+    if key == RATIO:
+        return -math.inf if is_infinite(str(typed)) else read_value(typed, "")
+    value, unit = read_one_of(typed, blocks.table.units)
     blocks.take_unit(unit)
     return value
+
+
+def is_infinite(text: str) -> bool:
+    """With either sign: as a ratio, both mean a maximum of zero."""
+    return text.strip().lstrip("+-−–± ").casefold() in INFINITE
 
 
 def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
@@ -116,19 +141,29 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
     has = {key: ~np.isnan(values) for key, values in column.items()}
     by_share = has["share"].any()
     may_be_open = np.arange(len(blocks)) == (-1 if by_share else len(blocks) - 1)
+    cycles, stated = blocks.cycles, np.sum([has[key] for key in PARTS], axis=0)
+    unfixed, lone_end = np.isnan(cycles.amplitude), (stated == 1) & (has["max"] | has["min"])
+    no_load = stated == has[RATIO]
+    reversed_ends = column["max"] < column["min"]
     tests = (
+        (no_load, "The block has no load", "Give its amplitude and mean, or max and min"),
+        (lone_end, "max and min go together", "State both, or one of them and the ratio"),
         (
-            ~np.any([has[key] for key in SIZE_KEYS], axis=0),
-            "The block has no load",
-            "Give its amplitude and mean, or max and min",
+            unfixed & ~no_load & ~lone_end,
+            "The ratio does not fix this block's load",
+            "Give its max and min. A ratio of 1 is a steady load, and an infinite one has a max of 0",
         ),
-        (has["max"] != has["min"], "max and min go together", "State both"),
         (
-            (has["max"] & (has["amplitude"] | has["range"] | has["mean"])) | (has["amplitude"] & has["range"]),
-            "The load is stated in two ways",
-            "Keep amplitude and mean, range and mean, or max and min",
+            np.any(list(cycles.disagreeing.values()), axis=0),
+            "The load is stated in two ways that do not agree",
+            "Correct it, or keep just two of amplitude or range, mean, max, min and ratio",
         ),
-        (column["max"] < column["min"], "max is below min", "Swap them; tension is positive"),
+        (reversed_ends, "max is below min", "Swap them; tension is positive"),
+        (
+            (cycles.amplitude < 0) & ~reversed_ends & ~has["amplitude"] & ~has["range"],
+            "These values put min above max",
+            "Check their signs. The ratio is min over max, so it is above 1 just when max is negative",
+        ),
         (
             (column["amplitude"] < 0) | (column["range"] < 0),
             "An amplitude or range cannot be negative",
@@ -163,7 +198,7 @@ def line_up(loads: list[StatedBlocks]) -> Blocks:
     values: dict[str, Floats] = {}
     keys: dict[str, str] = {}
     for load in loads:
-        for part, column in zip(("amplitude", "mean"), _amplitude_and_mean(load.columns), strict=True):
+        for part, column in zip(("amplitude", "mean"), (load.cycles.amplitude, load.cycles.mean), strict=True):
             name = load.table.quantities(part)[load.unit]
             values[name], keys[name] = column[applied], load.table.key
     blocks = Blocks(
@@ -172,6 +207,7 @@ def line_up(loads: list[StatedBlocks]) -> Blocks:
         has_open_block=math.isnan(counts[-1]),
         files={name: digest for load in loads for name, digest in load.files.items()},
         notices=[notice for load in loads for notice in load.notices],
+        readings=[reading for load in loads for reading in load.readings],
         batch=Batch(values, np.nan_to_num(counts[applied]), applied, applied),
         rows=first.rows,
     )
@@ -179,12 +215,6 @@ def line_up(loads: list[StatedBlocks]) -> Blocks:
         message = f"Blocks with no cycles are left out, and not checked for yield: {idle} of {len(counts)}"
         blocks.notices.append(Notice("blocks-without-cycles", "note", "damage", message))
     return blocks
-
-
-def _amplitude_and_mean(column: dict[str, Floats]) -> tuple[Floats, Floats]:
-    """Each block states its load in one way, so the other ways add nothing."""
-    amplitude, span, mean, high, low = (np.nan_to_num(column[key]) for key in SIZE_KEYS)
-    return amplitude + span / 2 + (high / 2 - low / 2), mean + (high / 2 + low / 2)
 
 
 def _shares(blocks: StatedBlocks) -> Floats:

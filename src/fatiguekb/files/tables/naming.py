@@ -82,11 +82,9 @@ class Naming:
         known = {fold(spelling): key for spelling, key in spellings.items()}
         named, faults = NamedColumns(self, list(columns), file), []
         options = [("map", *pair) for pair in self.maps] + [("set", *pair) for pair in self.sets]
-        for option, left, right in (*options, *(("keep", "", column) for column in self.keep)):
+        named.kept = [column for text in self.keep for column in _columns_called(text, columns)]
+        for option, left, right in options:
             try:
-                if option == "keep":
-                    named.kept += _columns_called(right, columns)
-                    continue
                 name, unit = split_heading(left)
                 if (key := known.get(fold(name))) is None:
                     raise BadValueError(f"{quoted(name)} is not a key", _key_mend(name, right, spellings))
@@ -97,7 +95,7 @@ class Naming:
                 else:
                     named.mapped[key] = _as_key(_one_column(right, columns), key, unit)
             except BadValueError as error:
-                faults.append(error.at(file, f"{self.option(option)} {quoted(f'{left}={right}' if left else right)}"))
+                faults.append(error.at(file, f"{self.option(option)} {quoted(f'{left}={right}')}"))
         for column in named.kept:
             if any(column.number == other.number for other in named.mapped.values()):
                 problem = f"It is named by both {self.option('map')} and {self.option('keep')}"
@@ -132,12 +130,19 @@ class NamedColumns:
         self.unit_is_used = True
         return replace(column, unit=self.naming.unit)
 
+    def as_read(self, column: Column) -> Column:
+        """A column that has a key for a name, named for `Table.reading`: such as `Sm, as mean`."""
+        own = self._own(column).name
+        return column if fold(own) == fold(column.name) else replace(column, name=f"{own}, as {column.name}")
+
     def unused(self) -> list[str]:
         """A sentence for each option that had no effect. Ask once every column of stresses has had `with_unit`."""
-        if not self.naming.unit or self.unit_is_used:
-            return []
-        option = f"{self.naming.option('unit')} {self.naming.unit}"
-        return [f"{option} is not used: no column of stresses lacks a unit."]
+        naming = self.naming
+        absent = [text for text in naming.keep if not _columns_called(text, self.columns)]
+        idle = [f"{naming.option('keep')} {quoted(text)} is not used: there is no such column." for text in absent]
+        if naming.unit and not self.unit_is_used:
+            idle.append(f"{naming.option('unit')} {naming.unit} is not used: no column of stresses lacks a unit.")
+        return idle
 
     def options(
         self,
@@ -158,14 +163,24 @@ class NamedColumns:
         sign = " = " if self.naming.place == "case" else "="
         return ", ".join(f"{name}{sign}{json.dumps(one)}" for name, one in (lists | {"unit": unit}).items() if one)
 
+    def use_or_keep(self, column: Column, keys: Iterable[str], unit: str = "") -> str:
+        """The mend for a column of doubtful meaning. `unit` is an example, for one that needs a unit and has none."""
+        brackets = f" [{unit}]" if unit and not column.unit and not self.naming.unit else ""
+        ways = " or ".join(self.options(map={f"{key}{brackets}": column}) for key in keys)
+        use = f"To use it, add {ways}{' (with its own unit)' if brackets else ''}. " if ways else ""
+        return f"{use}To leave it unused, add {self.options(keep=[column])}"
+
     def listing(self, most: int = 12) -> str:
         """A sentence that lists the columns by number."""
         shown = ", ".join(f"{column.number} {quoted(column.heading)}" for column in self.columns[:most])
         return f"The columns are {shown}{f' and {len(self.columns) - most} more' if len(self.columns) > most else ''}."
 
+    def _own(self, column: Column) -> Column:
+        return next(one for one in self.columns if one.number == column.number)
+
     def _reference(self, column: Column) -> str:
         """A column's heading where that can be pasted and finds it alone; else its number."""
-        own = next(one for one in self.columns if one.number == column.number)
+        own = self._own(column)
         for text in (own.name, own.heading):
             is_made_up = text == f"column {own.number}"
             if _SAFE_TO_PASTE.fullmatch(text) and not is_made_up and _columns_called(text, self.columns) == [own]:
@@ -187,7 +202,7 @@ def _key_mend(name: str, other_side: str, spellings: Mapping[str, str]) -> str:
 
 
 def _columns_called(text: str, columns: Sequence[Column]) -> list[Column]:
-    """By heading, else by name, else by number; never none."""
+    """By heading, else by name, else by number."""
     for found in (
         [column for column in columns if column.heading == text],
         [column for column in columns if column.name == text],
@@ -197,10 +212,7 @@ def _columns_called(text: str, columns: Sequence[Column]) -> list[Column]:
     ):
         if found:
             return found
-    mend = suggestion(text, [column.name for column in columns])
-    raise BadValueError(
-        f"There is no column {quoted(text)}", f"{mend} A number from 1 to {len(columns)} works too".strip()
-    )
+    return []
 
 
 def _folded(heading: str) -> tuple[str, str | None]:
@@ -210,6 +222,9 @@ def _folded(heading: str) -> tuple[str, str | None]:
 
 def _one_column(text: str, columns: Sequence[Column]) -> Column:
     found = _columns_called(text, columns)
+    if not found:
+        mend = f"{suggestion(text, [column.name for column in columns])} A number from 1 to {len(columns)} works too"
+        raise BadValueError(f"There is no column {quoted(text)}", mend.strip())
     if len(found) > 1:
         numbers = " and ".join(str(column.number) for column in found)
         raise BadValueError(f"Columns {numbers} are each {quoted(text)}", "Name the one you mean by its number")
