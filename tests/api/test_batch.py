@@ -87,7 +87,7 @@ def test_a_bad_cell_refuses_only_its_row(cells):
         ("prat.diameter [mm]", "Did you mean part.diameter"),
         ("part_diameter [mm]", "Did you mean part.diameter"),
         ("Diameter (mm)", "Did you mean part.diameter"),
-        ("mean [MPa]", "load.axial.mean"),
+        ("mean [MPa]", "load.bending.mean is set already"),
         ("Material", "Did you mean material.name"),
         ("kt_bending", "Did you mean given.kt_bending"),
         ("given.nothing", "looks like a key"),
@@ -95,7 +95,7 @@ def test_a_bad_cell_refuses_only_its_row(cells):
         ("part.diameter [MPa]", "a length"),
         ("part.finish [mm]", "takes no unit"),
         ("load.bending.amplitude [kpsi]", "also set by"),
-        ("load.bending.max [MPa]", "stated in two ways"),
+        ("load.bending.max [N*m]", "stated in two ways"),
     ],
 )
 def test_a_doubtful_heading_is_refused(heading, words):

@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 from pathlib import Path
 
 import openpyxl
@@ -114,3 +116,99 @@ def test_the_examples_run_with_no_refused_row(case, table, status):
     command = ["batch", str(EXAMPLES / f"{case}.toml"), str(EXAMPLES / f"{table}.csv"), "-o", "out.csv"]
     assert CliRunner().invoke(cli, command).exit_code == status
     assert written()["refusal"].is_null().all()
+
+
+NODES = """method = "shigley-11"
+material.name = "AISI 1050 CD"
+part = { shape = "round", diameter = "30 mm", finish = "machined" }
+load.bending.local = true
+analysis.required_safety_factor = 1.3
+"""
+# Shigley's Marin equation for that case: 0.5 Sut, the machined surface factor and the size factor.
+LIMIT = 345 * 3.04 * 690**-0.217 * 1.24 * 30**-0.107
+TWO_WORD_HEADING = """  Node Label    load.bending.amplitude [MPa]     S.S11
+           1                           410.5      35.2
+           2                           120.0      20.1
+"""
+ANSYS = """Node Number\tX Location (mm)\tY Location (mm)\tZ Location (mm)\tEquivalent (von-Mises) Stress (MPa)
+1\t0.\t5.\t0.\t112.4
+2\t2.5\t5.\t0.\t640.2
+3\t5.\t5.\t0.\t88.1
+"""
+ABAQUS = """Made-up field report
+
+      Node Label         S.Mises
+                          @Loc 1
+--------------------------------
+               1          110.5
+               2          240.0
+
+  Minimum                 110.5
+      At Node                 1
+  Maximum                 240.0
+      At Node                 2
+        Total             350.5
+"""
+STATIONS = """station,part.diameter [mm],notch.kind,notch.radius [mm],notch.large_diameter [mm],\
+load.bending.amplitude [N*m],load.cross_bending.amplitude [N*m],load.torsion.mean [N*m]
+I shoulder,40,shoulder,1.6,48,295.2,152,360
+J keyseat,40,keyseat,,,338.4,159.9,360
+K ring groove,37.5,ring-groove,0.2,,214.2,96.3,0
+M shoulder,30,shoulder,0.6,40,61.2,27.5,0
+"""
+STATIONS_CASE = """title = "Shoulder at gear 3"
+method = "shigley-11"
+material.name = "42CrMo4 +QT 16-40 mm"
+part = { shape = "round", diameter = "40 mm", finish = "machined" }
+notch = { kind = "shoulder", radius = "1.6 mm", large_diameter = "48 mm" }
+service = { reliability = "99 %", temperature = "80 C", speed = "480 rpm" }
+load = { bending.amplitude = "295.2 Nm", cross_bending.amplitude = "152.0 Nm", torsion.mean = "360 Nm" }
+analysis.required_safety_factor = 1.5
+"""
+
+
+def test_a_heading_of_two_words_is_one_column():
+    Path("case.toml").write_text(NODES)
+    assert run(TWO_WORD_HEADING, "-o", "out.csv").exit_code == 1
+    assert written()["fatigue_safety_factor"].to_list() == pytest.approx([LIMIT / 410.5, LIMIT / 120])
+
+
+def test_a_column_headed_sm_is_the_mean():
+    Path("case.toml").write_text(NODES)
+    done = run("node,load.bending.amplitude [MPa],Sm [MPa]\n1,150,400\n2,100,300\n", "-o", "out.csv")
+    expected = [1 / (150 / LIMIT + 400 / 690), 1 / (100 / LIMIT + 300 / 690)]
+    assert written()["fatigue_safety_factor"].to_list() == pytest.approx(expected)
+    for words in ("2 rows: 2 fail", "2 rows, 2 to 3", "'Sm': 300 to 400 MPa", "unused: 'node'", "as load.bending.mean"):
+        assert words in done.stdout
+
+
+@pytest.mark.parametrize(("table", "stresses"), [(ANSYS, [112.4, 640.2, 88.1]), (ABAQUS, [110.5, 240])])
+def test_an_export_runs_with_the_option_that_its_refusal_prints(table, stresses):
+    Path("case.toml").write_text(NODES)
+    options = shlex.split(re.search(r'--map ".*?"', run(table).stderr)[0])
+    assert run(table, *options, "-o", "out.csv", "--report", "worst.json").exit_code == 1
+    assert written()["fatigue_safety_factor"].to_list() == pytest.approx([LIMIT / one for one in stresses])
+    assert re.match(r"Node \w+ 2: the worst row", json.loads(Path("worst.json").read_text())["title"])
+
+
+def test_tensor_components_are_said_to_be_not_yet_taken():
+    done = run("node_id,S11,S22,S33,S12,S13,S23\n1,-40.5,2.5,1.0,2.0,3.5,1.5\n")
+    assert (done.exit_code, "tensor components is not yet taken" in done.stderr) == (2, True)
+
+
+def test_stations_run_with_the_cells_that_each_needs():
+    Path("case.toml").write_text(STATIONS_CASE)
+    assert run(STATIONS, "-o", "out.csv", "--report", "worst.html").exit_code == 1
+    assert written()["verdict"].to_list() == ["pass", "pass", "fail", "pass"]
+    assert "<title>K ring groove: the worst row" in Path("worst.html").read_text(encoding="utf-8")
+
+
+def test_nothing_says_pass_while_a_row_is_refused():
+    table, reports = HEADINGS + "a,50,0\nb,50,\n", ["--report", "worst.html", "--report", "worst.json"]
+    done = run(table, *reports)
+    page = Path("worst.html").read_text(encoding="utf-8")
+    assert done.exit_code == 1
+    assert all("NO VERDICT" in text and "PASS" not in text for text in (done.stdout, page))
+    assert json.loads(Path("worst.json").read_text())["verdict"] == "none"
+    assert json.loads(run(table, "--json").stdout)["verdict"] == "refused"
+    assert [CliRunner().invoke(cli, ["verify", name]).exit_code for name in reports[1::2]] == [0, 0]

@@ -1,7 +1,9 @@
 """Calculating one case for many rows from Python."""
 
+import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,9 +27,12 @@ from fatiguekb.api.columns import PLACE, read_columns
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import default_workspace
 from fatiguekb.cases.document import CaseSource, open_document
-from fatiguekb.errors import Fault, InputError, blaming
+from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.working import VERDICT
+from fatiguekb.files.table_reading import ReadingJson
+from fatiguekb.files.tables.headings import Column
+from fatiguekb.files.tables.naming import Naming, Pairs
 from fatiguekb.names import suggestion
 from fatiguekb.workspace import Workspace
 
@@ -36,26 +41,41 @@ if TYPE_CHECKING:
 
 
 def batch(
-    case: CaseSource, columns: Any, *, workspace: Workspace | None = None, keep: Collection[str] = ()
+    case: CaseSource,
+    columns: Any,
+    *,
+    workspace: Workspace | None = None,
+    keep: Collection[str] = (),
+    map: Pairs = None,
+    set: Pairs = None,
+    unit: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> "BatchResult":
-    """Calculate a case once for each row of `columns`: a mapping from headings to arrays, or a pandas or polars frame.
+    """Calculate a case once for each row of `columns`: a mapping of arrays, a pandas or polars frame, or a file's path.
 
-    A heading such as `part.diameter [mm]` overrides that key; other columns, and those named in `keep`, pass through.
+    A heading such as `part.diameter [mm]` overrides that key, and so does a column that `map` names:
+    `{"load.bending.amplitude [MPa]": "S.Mises"}`. `set` gives keys one value for every row, and `unit` is that of
+    stress columns which state none. Other columns, and those named in `keep`, pass through.
     A row that cannot be calculated is marked, and the rest go on. A fault of the case or a heading raises InputError.
     """
+    naming = Naming.of(map, set, unit, keep, encoding)
+    workspace, document = workspace or default_workspace(), open_document(case)
+    if isinstance(columns, (str, os.PathLike)):
+        from fatiguekb.analyses.batch.table_file import TableBatch
+
+        file = TableBatch(workspace, document, Path(columns), sheet, naming)
+        rows = file.table.whole()
+        own = {one.heading: rows.raw(one).to_numpy() for one in file.batch.headings.passed_through}
+        return BatchResult(file.batch, file.read(rows)[0], own, len(rows), reading=file.reading())
+    if encoding or sheet:
+        raise InputError(Fault(PLACE, "", "encoding and sheet are for a file", "Pass its path, or leave them out"))
     given = read_columns(columns)
-    headings = [(column.heading, column.name, column.unit) for column in given]
-    keep = [keep] if isinstance(keep, str) else keep
-    job = Batch(workspace or default_workspace(), open_document(case), headings, PLACE, keep)
-    cells, own = [], {}
-    for at, column in enumerate(given):
-        if at not in job.overrides:
-            own[column.heading] = column.values.copy()
-            continue
-        with blaming(PLACE, f"column {column.heading!r}"):
-            cells.append(of_array(job.overrides[at], column.values))
-    index = None if isinstance(columns, Mapping) else getattr(columns, "index", None)
-    return BatchResult(job, cells, own, len(given[0].values), index)
+    headings = [Column(one.heading, one.name, one.unit, number) for number, one in enumerate(given, start=1)]
+    job, size = Batch(workspace, document, headings, PLACE, naming), len(given[0].values) if given else 0
+    cells = job.cells(lambda override, column: of_array(override, given[column.number - 1].values), size)
+    own = {one.heading: given[one.number - 1].values.copy() for one in job.headings.passed_through}
+    return BatchResult(job, cells, own, size, None if isinstance(columns, Mapping) else getattr(columns, "index", None))
 
 
 class BatchResult(Mapping[str, NDArray[Any]]):
@@ -66,9 +86,16 @@ class BatchResult(Mapping[str, NDArray[Any]]):
     """
 
     def __init__(
-        self, job: Batch, cells: list[Cells], passed_through: dict[str, NDArray[Any]], size: int, index: Any = None
+        self,
+        job: Batch,
+        cells: list[Cells],
+        passed_through: dict[str, NDArray[Any]],
+        size: int,
+        index: Any = None,
+        reading: ReadingJson | None = None,
     ) -> None:
         self._job, self._cells, self._index = job, cells, index
+        self._reading = reading
         self.row_count = size
         self.passed_through = passed_through
         self.remarks = job.remarks
@@ -144,10 +171,14 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         return self.row(self.worst_row)
 
     def summary(self) -> dict[str, Any]:
-        """Counts of verdicts, each finding in words with its number of rows, and the first refusals."""
+        """Counts of verdicts, each finding in words with its number of rows, the first refusals, what was read."""
         tally = Tally()
         tally.add(self._answers, range(self.row_count))
-        return tally.to_dict() | {"remarks": self.remarks}
+        return tally.to_dict() | {
+            "remarks": self.remarks,
+            "read": self._reading,
+            "unused_columns": [*self.passed_through],
+        }
 
     def to_polars(self, *quantities: str) -> "pl.DataFrame":
         """The columns that passed through, then the results as `fatiguekb batch` writes them, with these added."""

@@ -2,22 +2,27 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fatiguekb.cases.document import open_document
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, progress, workspace_options
+from fatiguekb.cli.naming_options import naming_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.record.tables import named_files
-from fatiguekb.reports.headline import headline, shown_value
+from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.outputs import check_outputs, render_outputs
-from fatiguekb.reports.sections.batch import counts_sentence, level_of, rows_in_words
+from fatiguekb.reports.sections.batch import counts_sentence, level_of, read_sentences, rows_in_words, withheld_sentence
 from fatiguekb.reports.style import PAPERS, Style
 from fatiguekb.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fatiguekb.files.tables.naming import Naming
 
 
 @click.command()
@@ -28,8 +33,8 @@ from fatiguekb.workspace import Workspace
 @click.option("--paper", type=click.Choice(PAPERS, case_sensitive=False), help="Default: by the case's units.")
 @click.option("--sheet", help="The workbook's sheet, by name or number.")
 @click.option("--add", "extra", multiple=True, metavar="QUANTITY", help="Add a column for this quantity.")
-@click.option("--keep", multiple=True, metavar="HEADING", help="Pass this column through, though it looks like a key.")
 @click.option("--strict", is_flag=True, help="Exit 1 if a row has a warning that is not waived.")
+@naming_options
 @workspace_options
 @json_option
 def batch(
@@ -40,22 +45,22 @@ def batch(
     paper: str | None,
     sheet: str | None,
     extra: tuple[str, ...],
-    keep: tuple[str, ...],
     strict: bool,
+    naming: "Naming",
     workspace: Workspace,
     as_json: bool,
 ) -> None:
     """Calculate a case for each row of a table.
 
-    A column headed with a key and its unit, such as `part.diameter [mm]`, overrides that key. Other columns pass
-    through. Exits 1 if any row fails or is refused.
+    A column headed with a key and its unit, such as `part.diameter [mm]`, overrides that key, and so does one that
+    --map names. Other columns pass through. Exits 1 if any row fails or is refused.
     """
     from fatiguekb.analyses.batch.table_file import TableBatch
     from fatiguekb.files.tables import TableWriter
 
     check_outputs(reports)
     document = open_document(case)
-    job = TableBatch(workspace, document, table, sheet, keep)
+    job = TableBatch(workspace, document, table, sheet, naming)
     targets = [*filter(None, [output]), *reports]
     # A history is an input even if every row is refused before it is read.
     histories = [document.folder / name for _, name in named_files(document.data) if isinstance(name, str)]
@@ -73,7 +78,10 @@ def batch(
             raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))
     write_all(pages)
     if as_json:
-        print_json(summary | {"worst": worst.to_dict()["values"] if worst else None})
+        values = worst.to_dict()["values"] if worst else None
+        if values and withheld_sentence(summary):
+            values[VERDICT]["value"] = "none"  # the row's own would be taken for the table's
+        print_json(summary | {"worst": values})
     else:
         _print_summary(summary, worst)
     for path in (*filter(None, [output]), *pages):
@@ -87,14 +95,17 @@ def _print_summary(summary: dict[str, Any], worst: Calculation | None) -> None:
     verdicts = summary["verdicts"]
     colour = "red" if verdicts["fail"] or verdicts["refused"] else "green" if verdicts["pass"] else None
     say(counts_sentence(summary), colour, bold=True)
-    for remark in summary["remarks"]:
+    if withheld := withheld_sentence(summary):
+        say(withheld, "red")
+    for remark in (*read_sentences(summary), *summary["remarks"]):
         say(remark)
     if worst is not None:
         say()
         say(f"Worst: row {summary['worst_row']}", bold=True)
-        quantities = worst.case.method.quantities
-        results = [(quantities[name].title, shown_value(worst, name)) for name in headline(worst)]
+        results = [(title_of(worst, name), shown_value(worst, name)) for name in headline(worst)]
         print_table([*summary["worst_cells"].items(), *results])
+        if unused := unused_sentence(worst):
+            say(unused)
     else:
         say("No row could be calculated, so there is no worst row to report.")
     if summary["findings"]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguekb.analyses.batch.headings import Override
+from fatiguekb.analyses.batch.overrides import Override
 from fatiguekb.cases.values import read_input
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.rows import Floats
@@ -17,7 +17,9 @@ from fatiguekb.units.conversions import needed
 Codes = NDArray[np.intp]
 _NO_VALUE = re.compile(r"|#[A-Z/0-9]+[!?]?|n/a|nan|<na>|null", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
-_FILL_IN = "Fill it in, or delete its row"
+FILL_IN = "Fill it in, or delete its row"
+# Why a row does not state a key: its cell is empty, or says so on purpose.
+STATED, EMPTY, UNSTATED = 0, 1, 2
 
 
 @dataclass
@@ -30,6 +32,29 @@ class Cells:
     numbers: Floats | None = None  # in the engine's unit
     errors: list[BadValueError] = field(default_factory=list)
     error_codes: Codes | None = None  # -1 for a row that was read
+    blanks: NDArray[np.int8] | None = None  # None if every row states the key
+
+    def blank(self, row: int) -> int:
+        return STATED if self.blanks is None else int(self.blanks[row])
+
+    def refuse(self, rows: NDArray[np.bool_], error: BadValueError) -> None:
+        """Those of these rows that have no fault yet."""
+        if rows.any():
+            codes = np.full(len(rows), -1, np.intp) if self.error_codes is None else self.error_codes
+            self.error_codes = np.where(rows & (codes < 0), len(self.errors), codes)
+            self.errors.append(error)
+
+    def take(self, rows: Codes, closer: "Cells") -> None:
+        """Put in what a closer look at some rows of a column of numbers has found."""
+        assert self.numbers is not None
+        self.numbers[rows] = closer.numbers
+        if closer.blanks is not None:
+            self.blanks = np.zeros(len(self.numbers), np.int8)
+            self.blanks[rows] = closer.blanks
+        if closer.error_codes is not None:
+            codes = np.full(len(self.numbers), -1, np.intp) if self.error_codes is None else self.error_codes
+            codes[rows] = np.where(closer.error_codes < 0, -1, closer.error_codes + len(self.errors))
+            self.errors, self.error_codes = self.errors + closer.errors, codes
 
     def choice(self, row: int) -> str:
         return self.choices[0 if self.codes is None else self.codes[row]]
@@ -53,9 +78,10 @@ def of_numbers(override: Override, numbers: Floats) -> Cells:
     if override.offset:
         values += override.offset
     cells = Cells(override, [override.name], numbers=values)
-    if not (finite := np.isfinite(values)).all():
-        cells.errors = [BadValueError("The cell is empty or not a finite number", _FILL_IN)]
-        cells.error_codes = -finite.astype(np.intp)
+    if not np.isfinite(values).all():
+        empty = np.isnan(values) & override.may_be_unstated
+        cells.blanks = empty.astype(np.int8) if empty.any() else None
+        cells.refuse(~np.isfinite(values) & ~empty, BadValueError("The cell is empty or not a finite number", FILL_IN))
     return cells
 
 
@@ -67,7 +93,11 @@ def of_texts(
     errors: list[BadValueError] = []
     picks, error_codes = np.zeros(len(texts), np.intp), np.full(len(texts), -1, np.intp)
     numbers = np.full(len(texts), np.nan)
+    blanks = np.zeros(len(texts), np.int8)
     for at, text in enumerate(texts):
+        if override.may_be_unstated and text.strip().lower() in ("", override.unstated_word):
+            blanks[at] = UNSTATED if text.strip() else EMPTY
+            continue
         try:
             choice, numbers[at] = _cell(override, text.strip(), read)
         except BadValueError as error:
@@ -84,6 +114,7 @@ def of_texts(
         numbers[codes] if override.quantities else None,
         errors,
         error_codes[codes] if errors else None,
+        blanks[codes] if blanks.any() else None,
     )
 
 
@@ -100,17 +131,19 @@ def of_array(override: Override, array: NDArray[Any]) -> Cells:
 def _text_of(cell: Any) -> str:
     if hasattr(cell, "magnitude") and hasattr(cell, "units"):
         return f"{_text_of(cell.magnitude)} {cell.units:~C}"
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else "" if cell is None else str(cell)
+    if isinstance(cell, (str, bytes)):
+        return cell.decode(errors="replace") if isinstance(cell, bytes) else cell
+    return "" if cell is None or str(cell) in ("nan", "<NA>") else str(cell)  # how pandas holds an empty cell
 
 
 def _cell(override: Override, text: str, read: Callable[[str], float] | None) -> tuple[str, float]:
     if _NO_VALUE.fullmatch(text):
-        raise BadValueError(f"The cell holds {text}, not a value" if text else "The cell is empty", _FILL_IN)
+        raise BadValueError(f"The cell holds {text}, not a value" if text else "The cell is empty", FILL_IN)
     if not override.quantities:
         return text, np.nan
     if read is not None:
         return override.name, read(text) * override.scale + override.offset
-    quantities = {override.name: override.quantities[override.name]} if override.name else override.quantities
+    quantities = {override.name: override.quantities[override.name]} if override.unit else override.quantities
     typed = f"{text} {override.unit}".strip() if _BARE_NUMBER.fullmatch(text) else text
     name, stated = read_input(typed, quantities, override.key, "case")
     return name, stated.value
@@ -119,4 +152,6 @@ def _cell(override: Override, text: str, read: Callable[[str], float] | None) ->
 def _needs_unit(override: Override) -> BadValueError:
     units = [quantity.unit for quantity in override.quantities.values()]
     mend = f"It takes {needed(units)}. Put the unit in the heading, as in {override.key} [{units[-1]}]"
-    return BadValueError("The numbers have no unit", mend)
+    return BadValueError(
+        "The numbers have no unit", mend + (f", or add {override.unit_option}" if override.unit_option else "")
+    )

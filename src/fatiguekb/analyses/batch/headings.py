@@ -1,114 +1,214 @@
 """What each column of a batch table is: an override of one key of the case, or something to pass through."""
 
 import difflib
+import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from fatiguekb.analyses.batch.empty_cells import NONE
+from fatiguekb.analyses.batch.overrides import Override, column_keys, optional_keys, override_of
+from fatiguekb.analyses.cycle_parts import RATIO
 from fatiguekb.cases.case import Case
-from fatiguekb.cases.reader import MATERIAL_NAME, SIZE_KEYS, SPECTRUM_KEYS, table_keys
+from fatiguekb.cases.document import entry_at
+from fatiguekb.cases.reader import MATERIAL_NAME, SPECTRUM_KEYS
 from fatiguekb.cases.values import read_input
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.files.tables.headings import Column
+from fatiguekb.files.tables.load_headings import LoadHeading, load_heading, measure_of
+from fatiguekb.files.tables.naming import NamedColumns, Naming
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.schema import Quantity
-from fatiguekb.units import conversion
+from fatiguekb.units import dimension
 
 # These say what a row is in many a table, and would be poor guesses at a key.
 _EVERYDAY_WORDS = ("name", "kind", "shape", "local", "life")
 _ALIKE = 0.85
-_OF_A_HISTORY = ("scale", "multiplier", "column")
 # A table with these is an earlier batch's output, whose results are no attempt at a key.
 _OF_AN_OUTPUT = {"verdict", "findings", "refusal"}
+_COMPONENT = re.compile(r"(?:s|ss|sig|sigma|σ|t|tau|τ|stress|normalstress|shearstress)+(?:[123]{2}|[xyz]{1,2})")
+_NO_TENSORS = "A table of stress-tensor components is not yet taken"
+_MOST_OFFERED = 3
 
 
 @dataclass(frozen=True)
-class Override:
-    """A column that sets `key`. A key of numbers has `quantities`: those it may mean, by the unit."""
+class Headings:
+    overrides: list[Override]
+    passed_through: list[Column]
+    named: NamedColumns
 
-    heading: str
-    key: str
-    quantities: dict[str, Quantity]
-    unit: str = ""
-    name: str = ""  # the quantity that a bare number is; "" if each cell must bring its unit
-    scale: float = 1.0  # from the column's unit to the engine's
-    offset: float = 0.0
-
-
-def column_keys(case: Case) -> dict[str, list[str]]:
-    """Every key that a column may set, with the quantities it may mean."""
-    method = case.method
-    tables = table_keys(method)
-    keys = {key: list(names) for key, names in method.keyed.items() if key not in tables}
-    keys |= {f"given.{name}": [name] for name in method.results}
-    keys |= _block_keys(case)
-    histories = [f"{table}.history.{part}" for table in tables if "history" in tables[table] for part in _OF_A_HISTORY]
-    picks = [f"rules.{name}" for name in method.results]
-    return keys | {key: [] for key in (MATERIAL_NAME, "method", "units", *picks, *histories)}
+    @property
+    def remarks(self) -> list[str]:
+        """What a reader could not tell from the headings alone."""
+        said = [f"{one.key} is set to {one.value} for every row." for one in self.overrides if one.column is None]
+        renamed = (one for one in self.overrides if one.column and self.named.as_read(one.column) != one.column)
+        return [*(f"Column {one.heading!r} is read as {one.key}." for one in renamed), *said, *self.named.unused()]
 
 
-def _block_keys(case: Case) -> dict[str, list[str]]:
-    """Each value that a listed block states. It is read as the same kind of value is for a constant load."""
-    keys = {}
-    for key, blocks in case.spectra.items():
-        table = key.rpartition(".")[0]
-        like = {part: f"{table}.{part}" for part in SIZE_KEYS}
-        like |= {"range": like["amplitude"], "cycles": "analysis.design_life"}
-        for place, block in enumerate(blocks if isinstance(blocks, list) else (), start=1):
-            for part in like.keys() & (block if isinstance(block, dict) else ()):
-                keys[f"{key}.{place}.{part}"] = list(case.method.keyed.get(like[part], ()))
-    return keys
+def read_headings(columns: Sequence[Column], case: Case, place: str, naming: Naming) -> Headings:
+    """Refuses a column that looks like a key or a part of a load, and is not surely one."""
+    return _Sorter(columns, case, place, naming).sort()
 
 
-def find_overrides(
-    columns: Sequence[tuple[str, str, str | None]], case: Case, place: str, keep: Collection[str] = ()
-) -> dict[int, Override]:
-    """By position, from each column's heading, name and unit. The names in `keep` pass through whatever they are."""
-    method = case.method
-    known = {key: {name: method.quantities[name] for name in names} for key, names in column_keys(case).items()}
-    by_fold, kept = {fold(key): key for key in known}, set(map(fold, keep))
-    if {name for _, name, _ in columns} >= _OF_AN_OUTPUT:
-        kept |= set(map(fold, method.results))
-    open_columns = {at: column for at, column in enumerate(columns) if kept.isdisjoint(map(fold, column[:2]))}
-    keys = {at: by_fold[fold(name)] for at, (_, name, _) in open_columns.items() if fold(name) in by_fold}
-    overrides: dict[int, Override] = {}
-    faults = []
-    for at, (heading, name, unit) in open_columns.items():
+class _Sorter:
+    def __init__(self, columns: Sequence[Column], case: Case, place: str, naming: Naming) -> None:
+        self.case, self.place, self.optional = case, place, optional_keys(case)
+        quantities = case.method.quantities
+        self.known = {key: {name: quantities[name] for name in names} for key, names in column_keys(case).items()}
+        self.named = naming.apply(columns, place, list(self.known))
+        self.overrides: dict[str, Override] = {}
+        self.faults: list[Fault] = []
+        self.doubtful: list[Column] = []
+
+    def sort(self) -> Headings:
+        named, by_fold = self.named, {fold(key): key for key in self.known}
+        rest = named.rest
+        if {column.name for column in rest} >= _OF_AN_OUTPUT:
+            results = set(map(fold, self.case.method.results))
+            rest = [column for column in rest if fold(column.name) not in results]
+        for key, value in named.values.items():
+            self._set(key, value)
+        keyed = [(by_fold[fold(column.name)], column) for column in rest if fold(column.name) in by_fold]
+        for key, column in (*named.mapped.items(), *keyed):
+            self._take(key, column)
+        others = [column for column in rest if fold(column.name) not in by_fold]
+        self._refuse_tensor(others)
+        loads = self._loads()
+        for column in others:
+            self._judge(column, loads)
+        read = {one.column.number for one in self.overrides.values() if one.column}
+        if not read and (self.doubtful or not self.faults):
+            self.faults.append(self._nothing_varies(others, loads))
+        if self.faults:
+            raise InputError(self.faults)
+        unused = [column for column in named.columns if column.number not in read]
+        return Headings(list(self.overrides.values()), unused, named)
+
+    def _add(self, override: Override) -> None:
+        key = override.key
+        word = "" if any(NONE in quantity.choices for quantity in self.known[key].values()) else NONE
+        self.overrides[key] = replace(override, may_be_unstated=key in self.optional, unstated_word=word)
+
+    def _set(self, key: str, value: str) -> None:
+        override = override_of(f"{key}={value}", key, "", self.known[key])
         try:
-            if at not in keys:
-                _refuse_if_meant_as_key(name, known, keys.values())
-            elif twin := next((other for other in overrides.values() if other.key == keys[at]), None):
-                raise BadValueError(f"{keys[at]} is also set by column {twin.heading!r}", "Keep one of the two")
-            else:
-                overrides[at] = _override(heading, keys[at], unit or "", known[keys[at]])
+            if self.known[key] and value.lower() != NONE:
+                name, _ = read_input(value, self.known[key], key, "case")
+                override = replace(override, name=name if override.quantities else "")
         except BadValueError as error:
-            faults.append(error.at(place, f"column {heading!r}"))
-    if not faults and not overrides:
+            self.faults.append(error.at("", f"{self.named.naming.option('set')} {key}"))
+        self._add(replace(override, value=value))
+
+    def _refuse(self, column: Column, problem: str, mend: str) -> None:
+        self.faults.append(Fault(self.place, f"column {column.heading!r}", problem, mend))
+
+    def _take(self, key: str, column: Column) -> None:
+        named, quantities = self.named, self.known[key]
+        if twin := self.overrides.get(key):
+            other = f"column {twin.heading!r}" if twin.column else named.naming.option("set")
+            return self._refuse(column, f"{key} is also set by {other}", named.use_or_keep(column, ()))
+        unit = named.naming.unit or ""
+        if measure_of(unit) == "load" and any(dimension(one.unit) == dimension(unit) for one in quantities.values()):
+            column = named.with_unit(column)
+        try:
+            override = override_of(column.heading, key, column.unit or "", quantities)
+        except BadValueError as error:
+            return self._refuse(column, error.problem, error.mend)
+        if override.quantities and not override.name:
+            override = replace(
+                override, unit_option=named.options(map={f"{key} [{_example_unit(quantities)}]": column})
+            )
+        return self._add(replace(override, column=replace(column, name=key)))
+
+    def _loads(self) -> list[str]:
+        """The tables of the loads that the case or the columns state; all that the method knows, if they state none."""
+        every = list(dict.fromkeys(key.rpartition(".")[0] for key in self.optional if key.startswith("load.")))
+        named = {override.table for override in self.overrides.values()}
+        data = self.case.document.data
+        return [table for table in every if table in named or entry_at(data, table.split(".")) is not None] or every
+
+    def _judge(self, column: Column, loads: list[str]) -> None:
+        """A column whose heading is no key."""
+        heading = load_heading(column.name, column.unit)
+        table, dot, _ = column.name.partition(".")
+        has_table = bool(dot) and fold(table) in {key.partition(".")[0] for key in self.known}
+        if heading and heading.part and not has_table:
+            return self._judge_load(column, heading, loads)
+        near = _keys_like(column.name, self.known, self.overrides)
+        if near or has_table:
+            guess = f"Did you mean {' or '.join(near)}?" if near else suggestion(column.name, self.known)
+            mend = f"{guess} {self.named.use_or_keep(column, near[:1])}"
+            self._refuse(column, "This looks like a key of the case, but is not one", mend.strip())
+        return None
+
+    def _judge_load(self, column: Column, heading: LoadHeading, loads: list[str]) -> None:
+        part = heading.part
+        fitting = [table for table in loads if heading.kind in table]
+        keys = [key for table in fitting if (key := f"{table}.{part}") in self.known]
+        if not heading.sure:
+            problem = f"This may be a load's {part}, or may not"
+        elif len(keys) != 1:
+            problem = f"This is a load's {part}, but it is unclear of which load"
+        elif keys[0] in self.overrides:
+            problem, keys = f"This is a load's {part}, but {keys[0]} is set already", []
+        elif any(key.rpartition(".")[0] == fitting[0] for key in self.case.spectra):
+            problem, keys = f"This is a load's {part}, but the case gives [{fitting[0]}] a spectrum", []
+        elif part == RATIO and entry_at(self.case.document.data, [*fitting[0].split("."), "mean"]) is not None:
+            problem = f"As a load ratio this would replace the case's {fitting[0]}.mean"
+        else:
+            return self._take(keys[0], column)
+        every = [key for key in self.optional if key.startswith("load.") and key.endswith(f".{part}")]
+        keys = [key for key in keys or every if heading.kind in key and key not in self.overrides]
+        self.doubtful.append(column)
+        unit = _example_unit(self.known[keys[0]]) if keys else ""
+        return self._refuse(column, problem, self.named.use_or_keep(column, keys[:_MOST_OFFERED], unit))
+
+    def _refuse_tensor(self, columns: list[Column]) -> None:
+        """Unless a load has its own column, and the components merely stand beside it."""
+        components = [column for column in columns if _COMPONENT.fullmatch(_letters(column.name))]
+        components = [column for column in components if measure_of(column.unit) != "other"]
+        has_load = any(one.part and one.column for one in self.overrides.values())
+        keyed = [column for column in columns if column.name.lower().startswith("load.tensor")]
+        if keyed or (len(components) > 2 and not has_load):
+            mend = "Export one stress for each node, such as the largest principal or the von Mises stress"
+            if loads := [one for one in columns if one not in components and load_heading(one.name, one.unit)]:
+                mend += f". {self._offer(loads, self._loads())}"
+            listed = ", ".join(column.heading for column in (keyed or components)[:6])
+            raise InputError(Fault(self.place, "", f"{_NO_TENSORS} ({listed})", mend))
+
+    def _nothing_varies(self, columns: list[Column], loads: list[str]) -> Fault:
+        likely = [column for column in columns if load_heading(column.name, column.unit)]
+        likely = likely or [column for column in columns if measure_of(column.unit) != "other"][-1:]
         mend = "Head a column with a key and its unit, such as load.bending.amplitude [MPa] or part.diameter [mm]"
-        faults.append(Fault(place, "", "No column sets a key of the case, so every row would be the same", mend))
-    if faults:
-        raise InputError(faults)
-    return overrides
+        mend = f"{self.named.listing()} {self._offer(likely, loads) or mend}"
+        return Fault(self.place, "", "No column sets a key of the case, so every row would be the same", mend)
+
+    def _offer(self, likely: list[Column], loads: list[str]) -> str:
+        """The whole of the options that read one of these columns as a load, and leave the doubtful others unused."""
+        sizes = (f"{table}.{part}" for table in loads for part in ("amplitude", "range"))
+        key = next((key for key in sizes if key in self.known), "")
+        if not key or not likely:
+            return ""
+        named, part, offers = self.named, key.rpartition(".")[2], []
+        parts = [column for column in likely if (one := load_heading(column.name, column.unit)) and one.part]
+        for column in likely[:_MOST_OFFERED]:
+            has_unit = column.unit or named.naming.unit
+            unit = "" if has_unit else _example_unit(self.known[key])
+            options = named.options(
+                map={f"{key} [{unit}]" if unit else key: column}, keep=[one for one in parts if one != column]
+            )
+            offers.append(f"If {column.heading!r} is the {part}{f' in {unit}' if unit else ''}, add {options}")
+        peak = key.replace(part, "max")
+        if peak in self.known and (ratio := key.replace(part, RATIO)) in self.known:
+            zero = named.options(set={ratio: "0"})
+            offers.append(f"If it is the top of a cycle that starts from zero, map it to {peak} and add {zero}")
+        return ". ".join(offers)
 
 
-def _override(heading: str, key: str, unit: str, quantities: dict[str, Quantity]) -> Override:
-    if not any(quantity.is_numeric for quantity in quantities.values()):
-        if unit:
-            raise BadValueError(f"{key} takes no unit", "Remove it from the heading")
-        return Override(heading, key, {})
-    if not unit:
-        bare = next((name for name, quantity in quantities.items() if not quantity.unit), "")
-        return Override(heading, key, quantities, "", bare)
-    try:
-        name, one = read_input(f"1 {unit}", quantities, key, "case")
-    except BadValueError as error:
-        problem = error.problem.replace(f"'1 {unit}'", repr(unit))
-        raise BadValueError(problem, error.mend) from None
-    engine_unit = quantities[name].unit
-    return Override(
-        heading, key, quantities, unit, name, *(conversion(unit, engine_unit) if engine_unit else (one.value, 0))
-    )
+def _example_unit(quantities: dict[str, Quantity]) -> str:
+    return [quantity.unit for quantity in quantities.values()][-1]
 
 
-def _refuse_if_meant_as_key(name: str, known: dict[str, dict[str, Quantity]], taken: Collection[str]) -> None:
+def _keys_like(name: str, known: dict[str, dict[str, Quantity]], taken: Collection[str]) -> list[str]:
     """Passed through, a mistyped key would leave the case's own value in every row, and nobody would see it."""
     spellings: dict[str, list[str]] = {}
     for key, quantities in known.items():
@@ -124,15 +224,7 @@ def _refuse_if_meant_as_key(name: str, known: dict[str, dict[str, Quantity]], ta
     near = [letters] if letters in spellings else []
     if not near and len(letters) > 5:
         near = difflib.get_close_matches(letters, [words for words in spellings if len(words) > 5], 1, _ALIKE)
-    table, dot, _ = name.partition(".")
-    if near or (dot and fold(table) in {key.partition(".")[0] for key in known}):
-        guess = (
-            f"Did you mean {' or '.join(list(dict.fromkeys(spellings[near[0]]))[:3])}?"
-            if near
-            else suggestion(name, known)
-        )
-        mend = f"{guess} To pass the column through unused, rename it or name it with --keep (in Python, keep=)"
-        raise BadValueError("This looks like a key of the case, but is not one", mend.strip())
+    return list(dict.fromkeys(spellings[near[0]]))[:_MOST_OFFERED] if near else []
 
 
 def _letters(name: str) -> str:

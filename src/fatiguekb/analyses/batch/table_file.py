@@ -2,8 +2,9 @@
 
 import gc
 import hashlib
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,19 +13,36 @@ import polars as pl
 
 from fatiguekb.analyses.batch.cells import Cells, Codes, of_numbers, of_texts
 from fatiguekb.analyses.batch.engine import Batch
-from fatiguekb.analyses.batch.headings import Override, column_keys
-from fatiguekb.analyses.batch.output import STRESSES, check_names, result_columns, shown_names, to_frame
+from fatiguekb.analyses.batch.output import (
+    FINDINGS,
+    REFUSAL,
+    STRESSES,
+    check_names,
+    result_columns,
+    shown_names,
+    to_frame,
+)
+from fatiguekb.analyses.batch.overrides import Override, column_keys
 from fatiguekb.analyses.batch.tally import RANKED_BY, Tally
 from fatiguekb.analyses.batch.variants import CaseReader, document_for
 from fatiguekb.analyses.progress import Advance
 from fatiguekb.cases.case import Document
-from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.cases.document import with_key
+from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.evaluation.working import VERDICT
+from fatiguekb.files.table_reading import ReadingJson
 from fatiguekb.files.tables import Chunk, Column, TableWriter, open_table
+from fatiguekb.files.tables.layout import is_datum
+from fatiguekb.files.tables.load_headings import load_heading
+from fatiguekb.files.tables.naming import Naming
 from fatiguekb.files.text import opened
+from fatiguekb.names import fold
 
 PIECE_ROWS = 250_000
 _READ_BYTES = 1 << 22
 _MOST_SHOWN_CELLS = 20
+_MOST_LABELS = 2
+_LONGEST_LABEL = 50
 # Text that a sheet can hold as a number and show unchanged: not 007, and no more than 15 digits.
 _PLAIN_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?$"
 
@@ -36,13 +54,35 @@ class TableSummary:
 
 
 class TableBatch:
-    def __init__(
-        self, reader: CaseReader, document: Document, path: Path, sheet: str | None = None, keep: Collection[str] = ()
-    ) -> None:
+    def __init__(self, reader: CaseReader, document: Document, path: Path, sheet: str | None, naming: Naming) -> None:
         self.path = path
-        self.table = open_table(path, sheet, list(column_keys(reader.read(document))), gaps="refuse")
-        headings = [(column.heading, column.name, column.unit) for column in self.table.columns]
-        self.batch = Batch(reader, document, headings, self.table.place, keep)
+        case = reader.read(document)
+        wanted = naming.wanted(column_keys(case))
+        self.table = open_table(path, sheet, wanted, gaps="refuse", encoding=naming.encoding, readers=case.readers)
+        self.batch = Batch(reader, document, self.table.columns, self.table.place, naming)
+        self._units: dict[int, str | None] = {}  # of each column's extremes, where its cells bring their own
+
+    def read(self, chunk: Chunk) -> tuple[list[Cells], dict[int, pl.Series]]:
+        """The cells for the engine; and by its number, each column that was read as the output repeats it."""
+        repeated: dict[int, pl.Series] = {}
+
+        def read_column(override: Override, column: Column) -> Cells:
+            cells, repeated[column.number] = self._cells(chunk, column, override)
+            if cells.numbers is not None and len(cells.choices) == 1:
+                self.table.note_numbers(column, (cells.numbers - override.offset) / override.scale)
+                engine_unit = override.quantities[cells.choices[0]].unit if cells.choices[0] else ""
+                self._units[column.number] = column.unit or engine_unit or None
+            return cells
+
+        return self.batch.cells(read_column, len(chunk)), repeated
+
+    def reading(self) -> ReadingJson:
+        """Ask once the rows have been gone through."""
+        read = [one.column for one in self.batch.headings.overrides if one.column]
+        columns = [
+            replace(self.table.columns[column.number - 1], unit=self._units.get(column.number)) for column in read
+        ]
+        return self.table.reading(columns).to_dict()
 
     def write(self, writer: TableWriter | None, extra: Sequence[str], progress: Advance) -> TableSummary:
         batch, tally = self.batch, Tally()
@@ -59,47 +99,70 @@ class TableBatch:
             progress(done, self.table.row_count or lines)
 
         for chunk in self.table.chunks(PIECE_ROWS):
-            read = {at: self._cells(chunk, self.table.columns[at], one) for at, one in batch.overrides.items()}
-            columns = [cells for cells, _ in read.values()]
+            columns, repeated = self.read(chunk)
             outcome = batch.evaluate(columns, len(chunk), wanted, tick)
             case_faults = case_faults or outcome.case_faults()
             if (row := tally.add(outcome, chunk.row_numbers)) is not None:
-                worst = document_for(batch.document, columns, row)
+                title = f"{self._name_of(chunk, row)}: the worst row of {self.path.name}"
+                title += f" (base case: {batch.case.title})" if batch.case.title else ""
+                worst = with_key(document_for(batch.document, columns, row), "title", title)
                 shown = [chunk.raw(column) for column in self.table.columns[:_MOST_SHOWN_CELLS]]
                 worst_cells = {cells.name: "" if cells[row] is None else str(cells[row]) for cells in shown}
             if writer is not None:
                 names = names or shown_names(batch.case, outcome, extra)
-                own = [read[at][1] if at in read else chunk.raw(one) for at, one in enumerate(self.table.columns)]
+                own = [repeated.get(one.number, chunk.raw(one)) for one in self.table.columns]
                 if writer.file.lower().endswith(".xlsx"):
                     own = [_for_a_sheet(cells) for cells in own]
                 writer.write(to_frame(own, dict(result_columns(batch.case, outcome, names))))
             gc.collect()  # it counts objects, not bytes, and would let the arrays of many pieces pile up
         if worst is None and case_faults:
             raise InputError(case_faults)
-        source = {"table": self.path.name, "sheet": self.table.sheet, "sha256": digest}
-        return TableSummary(source | tally.to_dict() | {"worst_cells": worst_cells, "remarks": batch.remarks}, worst)
+        source: dict[str, object] = {"table": self.path.name, "sheet": self.table.sheet, "sha256": digest}
+        source |= {"read": self.reading(), "unused_columns": [one.heading for one in batch.headings.passed_through]}
+        about = {"worst_cells": worst_cells, "remarks": batch.remarks}
+        return TableSummary(source | tally.to_dict() | about, worst)
+
+    def _name_of(self, chunk: Chunk, row: int) -> str:
+        """A row's first labels: text, or a whole number with its heading. Else the number of the row."""
+        labels: list[str] = []
+        for column in self.batch.headings.passed_through[:_MOST_SHOWN_CELLS]:
+            cell = chunk.raw(column)[row]
+            text = "" if cell is None else " ".join(str(cell).split())[:_LONGEST_LABEL]
+            if column.unit or fold(column.name) in (VERDICT, FINDINGS, REFUSAL):
+                continue
+            if whole := re.fullmatch(r"([0-9]+)(?:\.0)?", text):
+                if not labels and self.table.has_header and load_heading(column.name) is None:
+                    labels.append(f"{column.name[:_LONGEST_LABEL]} {whole[1]}")
+            elif text and not is_datum(text):
+                labels.append(text)
+        return ", ".join(labels[:_MOST_LABELS]) or f"Row {chunk.row_numbers[row]}"
 
     def _cells(self, chunk: Chunk, column: Column, override: Override) -> tuple[Cells, pl.Series]:
         """The cells as read, and as the output repeats them: numbers as numbers, whatever their decimal mark was."""
         raw = chunk.raw(column)
-        with blaming(self.table.place, f"column {column.heading!r}"):
-            if raw.dtype.is_nested() or raw.dtype in (pl.Binary, pl.Object, pl.Duration):
-                raise BadValueError(f"The column holds values of type {raw.dtype}", "Use numbers or text")
-            if override.quantities and raw.dtype.is_numeric():
-                return of_numbers(override, raw.cast(pl.Float64).to_numpy()), raw
-            texts = raw.cast(pl.String)
-            if not override.name:
-                return of_texts(override, *_distinct(texts)), raw
+        if raw.dtype.is_nested() or raw.dtype in (pl.Binary, pl.Object, pl.Duration):
+            raise BadValueError(f"The column holds values of type {raw.dtype}", "Use numbers or text")
+        if override.quantities and raw.dtype.is_numeric():
+            return of_numbers(override, raw.cast(pl.Float64).to_numpy()), raw
+        texts = raw.cast(pl.String)
+        # Such as a life, which is in cycles unless its cell says hours.
+        is_of_two_kinds = not override.unit and len(override.quantities) > 1
+        if not override.name or (is_of_two_kinds and texts.str.contains(r"[0-9] ?[a-df-zA-DF-Z]").any()):
+            return of_texts(override, *_distinct(texts)), raw
         reader = self.table.number_reader(column)
         numbers = reader.read(texts).to_numpy(writable=True)
-        cells = of_numbers(override, numbers)
-        if cells.error_codes is not None and cells.numbers is not None:
-            rows = np.flatnonzero(cells.error_codes >= 0)
-            closer = of_texts(override, *_distinct(texts.gather(rows)), reader.read_cell)
-            cells.errors, cells.numbers[rows] = closer.errors, closer.numbers
-            cells.error_codes[rows] = -1 if closer.error_codes is None else closer.error_codes
-            numbers[rows] = (cells.numbers[rows] - override.offset) / override.scale
-        return cells, pl.Series(raw.name, numbers, nan_to_null=True)
+        rows = np.flatnonzero(~np.isfinite(numbers))
+        if not len(rows):
+            return of_numbers(override, numbers), raw if is_of_two_kinds else pl.Series(raw.name, numbers)
+        numbers[rows] = 0
+        cells, closer = (
+            of_numbers(override, numbers),
+            of_texts(override, *_distinct(texts.gather(rows)), reader.read_cell),
+        )
+        cells.take(rows, closer)
+        assert closer.numbers is not None
+        numbers[rows] = (closer.numbers - override.offset) / override.scale
+        return cells, raw if is_of_two_kinds else pl.Series(raw.name, numbers, nan_to_null=True)
 
 
 def _distinct(texts: pl.Series) -> tuple[list[str], Codes]:

@@ -74,6 +74,7 @@ class Tally:
         findings = sorted(self._findings.values(), key=lambda entry: finding_order(entry[0]))
         return {
             "rows": self.verdicts.total(),
+            "verdict": next((verdict for verdict in ("fail", REFUSED, "pass") if self.verdicts[verdict]), "none"),
             "verdicts": {verdict: self.verdicts[verdict] for verdict in ("pass", "fail", "none", REFUSED)},
             "worst_row": self.worst,
             "findings": [one.to_dict() | {"rows": self._counts[one.id], "first_row": row} for one, row in findings],

@@ -3,15 +3,18 @@
 from typing import Any
 
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.reports.blocks import Block, Paragraph, Section, Table
 
 _VERDICTS = {"pass": "pass", "fail": "fail", "none": "with no verdict", "refused": "refused"}
+_MOST_LISTED = 30
 
 
 def build(calculation: Calculation) -> Section:
     summary = calculation.sections["batch"]
     cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
-    blocks: list[Block] = [Paragraph(answer(summary)), cells, *map(Paragraph, summary["remarks"])]
+    blocks: list[Block] = [Paragraph(answer(summary)), cells]
+    blocks += map(Paragraph, (*read_sentences(summary), *summary["remarks"]))
     if findings := summary["findings"]:
         rows = [(one["id"], level_of(one), f"{one['rows']:,}", str(one["first_row"])) for one in findings]
         blocks.append(Table(("Finding", "Level", "Rows", "First row"), rows, "Findings in the whole table", "llrr"))
@@ -24,11 +27,35 @@ def build(calculation: Calculation) -> Section:
 
 def answer(summary: dict[str, Any]) -> str:
     text = f"This calculation is row {summary['worst_row']}, the worst of {_table(summary)}. {counts_sentence(summary)}"
-    if summary["verdicts"].get("refused"):
+    if summary["verdicts"].get("refused") and not withheld_sentence(summary):
         text += " The verdict here does not cover the refused rows."
     if any(level_of(finding) == "warning" for finding in summary["findings"]):
         text += " Some rows raised a warning."
     return text
+
+
+def withheld_verdict(calculation: Calculation) -> str:
+    """What a report says in place of its verdict, if this is the worst row of a batch that cannot be said to pass."""
+    return withheld_sentence(calculation.sections.get("batch", {}))
+
+
+def withheld_sentence(summary: dict[str, Any]) -> str:
+    if summary.get("verdict") != "refused":
+        return ""
+    refused = summary["verdicts"]["refused"]
+    return (
+        f"NO VERDICT: {refused:,} of {rows_in_words(summary['rows'])} could not be calculated, "
+        f"and a refused row may be the worst. The first is row {summary['first_refusals'][0]['row']}."
+    )
+
+
+def read_sentences(summary: dict[str, Any]) -> list[str]:
+    """What was read, and what was not. A summary from before that was recorded has neither."""
+    lines = Reading.from_dict(summary["read"]).sentences() if summary.get("read") else []
+    if unused := summary.get("unused_columns"):
+        more = f" and {len(unused) - _MOST_LISTED} more" if len(unused) > _MOST_LISTED else ""
+        lines.append(f"Passed through unused: {', '.join(map(repr, unused[:_MOST_LISTED]))}{more}.")
+    return lines
 
 
 def counts_sentence(summary: dict[str, Any]) -> str:
