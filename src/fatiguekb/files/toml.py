@@ -1,9 +1,8 @@
-"""TOML as Notepad saves it, with messages for people who have never heard of TOML."""
+"""TOML 1.1 as Notepad saves it, with messages for people who have never heard of TOML."""
 
 import contextlib
 import os
 import re
-import tomllib
 from collections import Counter
 from typing import Any
 
@@ -40,7 +39,7 @@ def read_toml(path: FilePath) -> dict[str, Any]:
     file = os.fspath(path)
     data = read_bytes(path, limits.TOML_BYTES)
     if is_shipped(file):
-        # Most of a short run goes on reading our own clean files. tomli is tomllib compiled, and twice as fast.
+        # Most of a short run goes on reading our own files, which need no search for slips.
         with contextlib.suppress(ValueError):
             return tomli.loads(data.decode())
     return parse_toml(decode(data, file), file)
@@ -100,8 +99,8 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
     code = _code_alone(pieces)
     _refuse_silent_slips(code, file)
     try:
-        data = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        data = tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
         raise InputError(_explained(str(error), text, code, file)) from None
     except RecursionError:
         raise InputError(_too_deep(file, "")) from None
@@ -134,7 +133,10 @@ def _refuse_backslash_paths(pieces: list[str], file: str) -> None:
             continue
         # \u00e9 is how other programs write an accent; \users is a folder.
         escapes = re.sub(r'\\\\|\\"(?!$)|\\u[0-9a-fA-F]{4}', "", string)
-        if "\\" in escapes and (_PATH_KEY.search(pieces[index - 1][-80:]) or _PATH_TEXT.fullmatch(string)):
+        # Nobody means the control character that \e stands for.
+        if "\\e" in escapes or (
+            "\\" in escapes and (_PATH_KEY.search(pieces[index - 1][-80:]) or _PATH_TEXT.fullmatch(string))
+        ):
             before = "".join(pieces[:index])
             problem = f"A backslash between double quotes does not separate folders: {quoted(string)}"
             raise InputError(Fault(file, _line_at(before, len(before)), problem, _PATH_MEND))

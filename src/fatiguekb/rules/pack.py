@@ -43,9 +43,10 @@ class Pack:
     def __init__(self, folder: Path, provider: str = "") -> None:
         self.folder = folder
         self.provider = provider
-        self._head = read_toml(folder / MANIFEST_FILE)
+        self._manifest_file = _manifest_in(folder) or folder / MANIFEST_FILE
+        self._head = read_toml(self._manifest_file)
         faults: list[Fault] = []
-        manifest = validated(Manifest, self._head.get("pack", {}), str(folder / MANIFEST_FILE), "pack", faults)
+        manifest = validated(Manifest, self._head.get("pack", {}), str(self._manifest_file), "pack", faults)
         if manifest is None:
             raise InputError(faults)
         self.manifest = manifest
@@ -54,8 +55,8 @@ class Pack:
 
     @cached_property
     def documents(self) -> dict[Path, dict[str, Any]]:
-        paths = sorted(self.folder.glob("*.toml"), key=lambda path: path.name)
-        return {path: self._head if path.name == MANIFEST_FILE else read_toml(path) for path in paths}
+        paths = _toml_files(self.folder)
+        return {path: self._head if path == self._manifest_file else read_toml(path) for path in paths}
 
     @cached_property
     def hash(self) -> str:
@@ -73,20 +74,31 @@ class Pack:
 
     @property
     def examples(self) -> list[Path]:
-        return sorted((self.folder / "examples").glob("*.toml"))
+        return _toml_files(self.folder / "examples")
 
 
 def find_packs(folder: Path, provider: str = "") -> list[Pack]:
     """The pack in a folder, or those in its subfolders."""
-    if (folder / MANIFEST_FILE).is_file():
+    if _manifest_in(folder):
         return [Pack(folder, provider)]
-    packs = [Pack(path.parent, provider) for path in sorted(folder.glob(f"*/{MANIFEST_FILE}"))]
+    packs = [Pack(inner, provider) for inner in sorted(folder.glob("*/")) if _manifest_in(inner)]
     if not packs:
         problem = (
             f"There is no {MANIFEST_FILE} here or one folder down" if folder.is_dir() else "There is no such folder"
         )
         raise InputError(Fault(str(folder), "", problem, "Name a pack's folder; `fatiguekb rules new DIR` starts one"))
     return packs
+
+
+def _toml_files(folder: Path) -> list[Path]:
+    """The same on every system: in any case of letters, and without the `._` twins that macOS adds to copies."""
+    paths = (path for path in folder.glob("*.[tT][oO][mM][lL]") if not path.name.startswith("._"))
+    return sorted(paths, key=lambda path: path.name)
+
+
+def _manifest_in(folder: Path) -> Path | None:
+    named = (path for path in reversed(_toml_files(folder)) if path.name.lower() == MANIFEST_FILE)
+    return next(filter(Path.is_file, named), None)
 
 
 def validated(model: type[Model], data: object, file: str, key: str, faults: list[Fault]) -> Model | None:
