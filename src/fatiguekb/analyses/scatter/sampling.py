@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fatiguekb.analyses.scatter.stream import Stream, stream_of
 from fatiguekb.cases.case import Input
 from fatiguekb.evaluation.rows import Floats
 
@@ -14,12 +15,12 @@ CHUNK = 100_000
 
 def draw(inputs: Mapping[str, Input], samples: int, seed: int, chunk: int = CHUNK) -> Iterator[dict[str, Floats]]:
     """Each input has a stream of its own, so neither the order of the keys nor the chunk size changes a sample."""
-    streams = {name: np.random.Generator(np.random.PCG64([seed, zlib.crc32(name.encode())])) for name in inputs}
+    streams = {name: stream_of([seed, zlib.crc32(name.encode())]) for name in inputs}
     for done in range(0, samples, chunk):
         yield {name: _drawn(stated, streams[name], min(chunk, samples - done)) for name, stated in inputs.items()}
 
 
-def _drawn(stated: Input, stream: np.random.Generator, count: int) -> Floats:
+def _drawn(stated: Input, stream: Stream, count: int) -> Floats:
     assert stated.spread is not None
     mean, size = float(stated.value), stated.spread.size
     with np.errstate(all="ignore"):  # a sample that overflows is counted as impossible
