@@ -14,5 +14,10 @@ class Conventions(IntEnum):
     V0_1 = 1
     V0_2 = 2
 
+    @property
+    def label(self) -> str:
+        """The first release that followed them, such as 0.1."""
+        return self.name.removeprefix("V").replace("_", ".")
+
 
 LATEST = max(Conventions)

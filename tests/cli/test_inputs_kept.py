@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from printed_reports import leave_out_pictures
 from sample_cases import ROOT, SHAFT_FILE, command
 
 
@@ -18,13 +19,35 @@ def test_force_does_not_replace_a_case_with_materials(tmp_path):
     assert "is not a material file" in result.stderr
 
 
-@pytest.mark.parametrize("name", ["header.html", "parts/header.html"])
-def test_a_file_that_a_template_may_include_is_not_replaced(tmp_path, name):
-    (part := tmp_path / "house" / name).parent.mkdir(parents=True)
-    part.write_text("Acme")
-    result = command("run", SHAFT_FILE, "--templates", tmp_path / "house", "-o", part)
+EXTENDS = '{% extends "fatiguekb/report.html.j2" %}'
+SOLVE = ("solve", ROOT / "examples/solve-shaft.toml", "--for", "part.diameter", "--target", "fatigue_safety_factor=1.5")
+
+
+def house(folder, included):
+    (folder / "parts").mkdir(parents=True)
+    (folder / "report.html.j2").write_text(EXTENDS + "{% block front %}{% include " + included + " %}{% endblock %}")
+    (part := folder / "parts" / "header.html").write_text("Acme")
+    return part
+
+
+@pytest.mark.parametrize("included", ['"parts/header.html"', '"parts/" ~ ["header"][0] ~ ".html"'])
+@pytest.mark.parametrize("words", [("run", SHAFT_FILE), SOLVE, ("validate", ROOT / "tests/frozen/case-1.toml")])
+def test_a_file_that_a_template_loads_is_not_replaced(tmp_path, monkeypatch, words, included):
+    leave_out_pictures(monkeypatch)
+    part = house(tmp_path, included)
+    result = command(*words, "--templates", tmp_path, "-o", part)
     assert (result.exit_code, part.read_text()) == (2, "Acme")
-    assert "would overwrite a file in the input folder" in result.stderr
+    assert "would overwrite the input" in result.stderr
+
+
+def test_a_teams_templates_may_share_a_folder_with_its_reports(tmp_path, monkeypatch):
+    leave_out_pictures(monkeypatch)
+    part, case = house(tmp_path, '"parts/header.html"'), shutil.copy(SHAFT_FILE, tmp_path)
+    (tmp_path / "fatiguekb.toml").write_text('[report]\ntemplates = "."\n')
+    assert command("run", case, "-o", part).exit_code == 2
+    (report := tmp_path / "a.html").write_text("old")
+    assert command("run", case, "--templates", tmp_path, "-o", report).exit_code == 0
+    assert "Acme" in report.read_text(encoding="utf-8")
 
 
 def test_an_output_beside_the_templates_folder_is_replaced(tmp_path):

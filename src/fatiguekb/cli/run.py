@@ -11,7 +11,6 @@ from fatiguekb.cli.outputs import Outputs, output_options
 from fatiguekb.cli.terminal import print_summary, say
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.files.output import guard_folder
 from fatiguekb.record import record_bytes
 from fatiguekb.workspace import Workspace
 
@@ -27,8 +26,6 @@ def run(
     cases: tuple[Path, ...], strict: bool, sensitivity: bool, outputs: Outputs, workspace: Workspace, as_json: bool
 ) -> None:
     """Calculate a case. Several cases make one report with a summary."""
-    if outputs.style.templates:  # a template may include any file there
-        guard_folder(outputs.paths, outputs.style.templates)
     calculations: list[Calculation] = []
     faults: list[Fault] = []
     for case in cases:

@@ -14,9 +14,12 @@ from fatiguekb.record import verification
 from fatiguekb.record.changes import Change
 from fatiguekb.record.pages import Pages
 from fatiguekb.record.reading import RecordFile, read_records
-from fatiguekb.record.verification import Today, Verification
+from fatiguekb.record.today import Today
+from fatiguekb.record.verification import Verification
 from fatiguekb.record.wording import sides_of
 from fatiguekb.workspace import Workspace
+
+_MOST_CAUSES = 15
 
 
 @click.command()
@@ -69,6 +72,14 @@ def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bo
     if failures and len(outcomes) > 1:
         say(f"NOT VERIFIED: {failures} of the {len(outcomes)} cases. They are listed first.", "red", bold=True)
         say()
+    if len(outcomes) > 1 and (overturned := [one for one in outcomes if one.verified and _fails_only_today(one.today)]):
+        names = "; ".join(one.record.title or one.record.name for one in overturned)
+        say(
+            f"TODAY {len(overturned)} of the {len(outcomes)} cases would FAIL that did not then: {names}",
+            "red",
+            bold=True,
+        )
+        say()
     for number, outcome in enumerate(sorted(outcomes, key=lambda one: one.verified)):
         if number:
             say()
@@ -93,6 +104,8 @@ def _verify_each(saved: RecordFile, workspace: Workspace, files: Path | None) ->
 def _print_outcome(outcome: Verification, pages_doubted: bool) -> None:
     record = outcome.record
     say(f"{record.name}: {record.title}" if record.title else record.name, bold=True)
+    if outcome.verified:  # before the good news, at which a reader may stop
+        _print_alarm(outcome)
     if outcome.verified and pages_doubted:
         say("The record inside the file follows from its own case and rules. That says nothing about the pages.")
     elif outcome.verified:
@@ -108,8 +121,44 @@ def _print_outcome(outcome: Verification, pages_doubted: bool) -> None:
     _print_today(outcome.today)
 
 
+def _fails_only_today(today: Today) -> bool:
+    return today.verdict is not None and today.verdict.after == "fail"
+
+
+def _print_alarm(outcome: Verification) -> None:
+    """What anyone who relies on the record must know of today's answer."""
+    today, recorded = outcome.today, _verdict(outcome.record.data["verdict"])
+    if today.verdict:
+        colour = "red" if _fails_only_today(today) else "yellow"
+        say(
+            f"TODAY'S ANSWER DIFFERS: the record says {recorded}, and today it is {_verdict(today.verdict.after)}.",
+            colour,
+            True,
+        )
+    elif today.refused:
+        say(
+            f"TODAY THERE IS NO ANSWER: the record says {recorded}, and the case is refused here. See below.",
+            "yellow",
+            True,
+        )
+    for warning in today.new_warnings:
+        say(f"Today it has a warning that the record lacks: {warning.message} [{warning.id}]", "yellow", bold=True)
+
+
+def _verdict(word: str) -> str:
+    return "no verdict" if word == "none" else word.upper()
+
+
 def _recorded_and_recomputed(change: Change) -> str:
     return "recorded {}, recomputed {}".format(*sides_of(change))
+
+
+def _chief_causes(today: Today) -> list[Change]:
+    """A new release changes hundreds of declarations, which would bury the rest."""
+    if len(today.causes) <= _MOST_CAUSES:
+        return today.causes
+    rules = [change for change in today.causes if change.kind in ("rule", "rule-used")][:_MOST_CAUSES]
+    return [change for change in today.causes if change.kind in ("material", "version")] + rules
 
 
 def _print_today(today: Today) -> None:
@@ -122,6 +171,8 @@ def _print_today(today: Today) -> None:
         print_changes(today.results, old_to_new)
         if today.causes:
             say("What is installed differs from the record in:")
-            print_changes(today.causes, old_to_new)
+            print_changes(_chief_causes(today), old_to_new)
+            if more := len(today.causes) - len(_chief_causes(today)):
+                say(f"... and {more} more changes of the rules, which --json lists.", indent=2)
     else:
         say("Today's installed rules and materials give the same answer as the record's own.")

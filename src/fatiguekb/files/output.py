@@ -2,6 +2,8 @@
 
 import errno
 import os
+import re
+import shutil
 import stat
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,22 +15,33 @@ from fatiguekb.files.text import FilePath
 
 AnyPath = TypeVar("AnyPath", bound=FilePath)
 
+_ON_WINDOWS = os.name == "nt"
+# With any ending these name a device. After a colon, the rest of a name would be a hidden stream of another file.
+_WINDOWS_DEVICE = re.compile(r"(?:con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[1-9¹²³]) *(?:\.|$)", re.IGNORECASE)
+_WINDOWS_SIGNS = re.compile(r'[<>:"|?*]')
+_WINDOWS_LONGEST_PATH = 259
+
 
 def write_atomic(path: FilePath, data: bytes) -> None:
     write_all({path: data})
 
 
 def write_all(files: Mapping[AnyPath, bytes]) -> None:
-    """Write several files. None is replaced until all have been staged."""
+    """Write several files. None is replaced until all are staged, and if one is refused the rest are put back."""
     with ExitStack() as stack:
         staged = {path: stack.enter_context(_staging(path)) for path in files}
         for path, (temporary, _) in staged.items():
             with _refusing(path):
                 temporary.write_bytes(files[path])
                 _flush(temporary)
-        for path, (temporary, target) in staged.items():
-            with _refusing(path):
-                temporary.replace(target)
+        with ExitStack() as undo:
+            for number, (path, (temporary, target)) in enumerate(staged.items(), start=1):
+                with _refusing(path):
+                    old = stack.enter_context(_kept(target)) if number < len(staged) else None
+                    temporary.replace(target)
+                if number < len(staged):
+                    undo.callback(_put_back, old, target)
+            undo.pop_all()
 
 
 @contextmanager
@@ -38,6 +51,21 @@ def atomic_path(path: FilePath) -> Iterator[Path]:
         yield temporary
         _flush(temporary)
         temporary.replace(target)
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """A new empty file in the same folder, for the length of the block. Its name is short enough for any folder."""
+    while True:
+        scratch = path.parent / f".{os.urandom(3).hex()[:5]}.part"
+        with suppress(FileExistsError):
+            scratch.touch(exist_ok=False)
+            break
+    try:
+        yield scratch
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def guard_outputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) -> None:
@@ -52,16 +80,6 @@ def guard_outputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) -> No
         if identity in written:
             raise InputError(Fault(os.fspath(output), "", "This output is named twice", "Name each output once."))
         written.add(identity)
-
-
-def guard_folder(outputs: Iterable[FilePath], folder: FilePath) -> None:
-    """Refuse an output that would replace a file in a folder of inputs, at any depth."""
-    guarded = _identity(folder)
-    for output in outputs:
-        target = Path(os.path.realpath(output))
-        if target.is_file() and guarded in map(_identity, target.parents):
-            problem = f"This output would overwrite a file in the input folder {os.fspath(folder)}"
-            raise InputError(Fault(os.fspath(output), "", problem, "Write it to another folder."))
 
 
 def _identity(path: FilePath) -> object:
@@ -83,9 +101,13 @@ def _staging(path: FilePath) -> Iterator[tuple[Path, Path]]:
     name = os.fspath(path)
     if "\0" in name:
         raise InputError(Fault(repr(name), "", "This is not a file name", "Check the path."))
+    if _ON_WINDOWS and (_WINDOWS_DEVICE.match(Path(name).name) or _WINDOWS_SIGNS.search(Path(name).name)):
+        problem = (
+            'Windows allows no file called con, prn, aux, nul, com1 or the like, and none of < > : " | ? * in a name'
+        )
+        raise InputError(Fault(name, "", problem, "Choose another name."))
     target = Path(os.path.realpath(path))
-    temporary = target.parent / f".{target.stem[:40]}.{os.urandom(6).hex()}.part{target.suffix[:12]}"
-    try:
+    with ExitStack() as stack:
         with _refusing(path):
             if target.exists() and not target.is_file():
                 what = "a folder" if target.is_dir() else "not an ordinary file"
@@ -93,14 +115,32 @@ def _staging(path: FilePath) -> Iterator[tuple[Path, Path]]:
             if target.exists():
                 # Finds a read-only file, or one locked by Excel, before any work is done.
                 target.open("r+b").close()
-            temporary.touch(exist_ok=False)
+            temporary = stack.enter_context(scratch_beside(target))
             if target.exists():
                 with suppress(OSError):  # not every file system keeps permissions
                     temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         yield temporary, target
-    finally:
+
+
+@contextmanager
+def _kept(target: Path) -> Iterator[Path | None]:
+    """A copy of the file that is about to be replaced, if there is one."""
+    if not target.exists():
+        yield None
+        return
+    with scratch_beside(target) as copy:
+        shutil.copyfile(target, copy)
         with suppress(OSError):
-            temporary.unlink()
+            shutil.copystat(target, copy)
+        yield copy
+
+
+def _put_back(old: Path | None, target: Path) -> None:
+    with suppress(OSError):  # the refusal that led here is the one to tell
+        if old is None:
+            target.unlink()
+        else:
+            old.replace(target)
 
 
 def _flush(file: Path) -> None:
@@ -115,7 +155,11 @@ def _refusing(path: FilePath) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        if isinstance(error, FileNotFoundError | NotADirectoryError):
+        absent = isinstance(error, FileNotFoundError | NotADirectoryError)
+        if absent and _ON_WINDOWS and len(os.path.realpath(path)) > _WINDOWS_LONGEST_PATH:
+            problem = f"The whole path has more than the {_WINDOWS_LONGEST_PATH} characters that Windows allows"
+            mend = "Choose a shorter name, or a folder nearer the top of the drive."
+        elif absent:
             problem, mend = f"The folder {Path(path).parent} does not exist", "Create it, or choose another."
         elif isinstance(error, PermissionError):
             problem = "The file cannot be written: it is open in another program or read-only"

@@ -11,7 +11,7 @@ TOLERANCE = 1e-11
 # Sensitivities are quotients of differences, which lose digits, and scatter about zero where there is no effect.
 _SENSITIVITY_TOLERANCE = 1e-7
 _HEADING = ("title", "method", "units")
-_NOT_SECTIONS = ("format", *_HEADING, "verdict", "values", "not_computed", "findings", "audit")
+_NOT_SECTIONS = ("format", *_HEADING, "verdict", "values", "not_computed", "findings", "unused", "audit")
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,7 @@ def result_changes(before: dict[str, Any], after: dict[str, Any], skip: Iterable
         sides = [_as_set(side["not_computed"].get(name)) for side in (before, after)]
         if sides[0] != sides[1]:
             changes.append(Change("not-computed", name, *sides))
+    changes += (Change("unused", *leaf) for leaf in leaves_differing(before.get("unused", {}), after.get("unused", {})))
     for key in before | after:
         if key not in _NOT_SECTIONS and key not in skip:
             tolerances = (_SENSITIVITY_TOLERANCE,) * 2 if key == "sensitivity" else (TOLERANCE, 0.0)

@@ -43,7 +43,7 @@ def difference(before: Record, after: Record) -> Difference:
         if change.kind != "heading" and not (change.kind == "value" and change.field not in ("", "unit", "origin"))
     ]
     inputs = [Change("input", *leaf) for leaf in _by_key(before.audit.case, after.audit.case)]
-    inputs += (Change("file", *leaf) for leaf in leaves_differing(_tables(before), _tables(after)))
+    inputs += (Change("file", *leaf) for leaf in leaves_differing(*_tables(before, after)))
     material = [Change("material", *leaf) for leaf in _by_key(before.audit.material, after.audit.material)]
     rules, versions = list(_rule_changes(before, after)), list(_version_changes(before, after))
     return Difference(after.title or before.title, inputs, material, rules, versions, results)
@@ -79,8 +79,12 @@ def _by_key(before: dict[str, Any] | None, after: dict[str, Any] | None) -> Iter
             yield path, old, new
 
 
-def _tables(record: Record) -> dict[str, str]:
-    return {file.name: f"SHA-256 {file.sha256}" for file in record.audit.files if file.role == "table"}
+def _tables(before: Record, after: Record) -> list[dict[str, str]]:
+    """On each side, the files that are not the other side's, line ends aside."""
+    sides = [[file for file in record.audit.files if file.role == "table"] for record in (before, after)]
+    old, new = ({(file.name, one) for file in side for one in (file.sha256, file.sha256_lf) if one} for side in sides)
+    same = {name for name, _ in old & new}
+    return [{file.name: f"SHA-256 {file.sha256}" for file in side if file.name not in same} for side in sides]
 
 
 def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
@@ -115,4 +119,5 @@ def _version_changes(before: Record, after: Record) -> Iterator[Change]:
 def _versions(record: Record) -> dict[str, str]:
     audit = record.audit
     packs = {f"pack {pack.name}": f"{pack.version} (hash {pack.hash[:12]})" for pack in audit.packs}
-    return {"program": audit.program.version, "plugins": ", ".join(audit.plugins) or "none", **packs}
+    program = {"program": audit.program.version, "conventions": f"edition {audit.program.conventions}"}
+    return {**program, "plugins": ", ".join(audit.plugins) or "none", **packs}

@@ -12,13 +12,14 @@ from pydantic import Field
 
 from fatiguekb.cases.team import BookCheck
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.files.text import file_hash
+from fatiguekb.record.line_ends import LF, hash_with
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.schema import Strict, content_hash
 
 HTML_MARK = "<!-- fatiguekb-style "
 PDF_ATTACHMENT = "fatiguekb-style.json"
 BUILD = "fatiguekb build"
+FONTS = "system fonts"
 _DRAWN_BY = {"html": ("matplotlib",), "pdf": ("matplotlib", "typst")}
 
 BookChecks = Mapping[str, BookCheck]
@@ -34,7 +35,9 @@ class Look(Strict):
     drawn_by: dict[str, str] = Field(default_factory=dict)
 
 
-def look_json(kind: str, paper: str, logo: Path | None, templates: Path | None, checks: Sequence[BookChecks]) -> str:
+def look_json(
+    paper: str, logo: Path | None, templates: Mapping[str, Path], checks: Sequence[BookChecks], stamp: Mapping[str, str]
+) -> str:
     """With no angle bracket, so that it can stand in an HTML comment."""
     look = {
         "paper": paper,
@@ -42,13 +45,13 @@ def look_json(kind: str, paper: str, logo: Path | None, templates: Path | None, 
         "logo": base64.b64encode(logo.read_bytes()).decode() if logo else "",
         "templates": template_hashes(templates),
         "book_checks": [{rule: vars(check) for rule, check in one.items()} for one in checks],
-        "drawn_by": drawn_by(kind),
+        "drawn_by": dict(stamp),
     }
     return json.dumps(look).replace("<", "\\u003c").replace(">", "\\u003e")
 
 
-def template_hashes(folder: Path | None) -> dict[str, str]:
-    return {path.name: file_hash(path) for path in sorted(folder.glob("*.j2")) if path.is_file()} if folder else {}
+def template_hashes(templates: Mapping[str, Path]) -> dict[str, str]:
+    return {name: hash_with(templates[name], LF) for name in sorted(templates)}
 
 
 def drawn_by(kind: str) -> dict[str, str]:

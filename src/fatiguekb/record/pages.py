@@ -9,13 +9,15 @@ from itertools import islice
 from typing import Any, Literal
 
 from fatiguekb.files.text import decode
-from fatiguekb.record.look import BUILD, drawn_by
+from fatiguekb.record.look import BUILD
 from fatiguekb.record.reading import RecordFile
+from fatiguekb.version import __version__
 
 Status = Literal["none", "skipped", "identical", "altered", "unconfirmed", "unchecked"]
 
 _UNSEEN = re.compile(r"<(script|style|svg)\b|<!--", re.IGNORECASE)
 _TAG = re.compile(r"<[^<>]*>")
+_PROGRAM = "fatiguekb"
 _WORDS_AROUND = 5
 _MOST_PLACES = 10
 _MOST_WORDS_MATCHED = 10_000
@@ -43,7 +45,8 @@ def unchecked(reason: str) -> Pages:
     return Pages("unchecked", f"The visible pages were NOT checked, and may show something else. {reason}")
 
 
-def compare_pages(saved: RecordFile, fresh: bytes) -> Pages:
+def compare_pages(saved: RecordFile, fresh: bytes, drawn_by: dict[str, str]) -> Pages:
+    """`fresh` bears the saved file's own version and stamp, and `drawn_by` is what really drew it."""
     # A version control system may have changed the line endings.
     content = decode(saved.content, str(saved.path)).encode() if saved.kind == "html" else saved.content
     if content == fresh:
@@ -52,14 +55,16 @@ def compare_pages(saved: RecordFile, fresh: bytes) -> Pages:
         shown, expected = _pdf_words(content, fresh)
     else:
         shown, expected = _html_words(content.decode()), _html_words(fresh.decode())
-    here = drawn_by(saved.kind)
-    stated = saved.look.drawn_by if saved.look else here
+    here = drawn_by | {_PROGRAM: __version__}
+    stated = (saved.look.drawn_by if saved.look else here) | {_PROGRAM: saved.records[0].audit.program.version}
     others = [
         f"{name} {stated.get(name, '?')[:20]} (here {here[name]})" for name in here if stated.get(name) != here[name]
     ]
     cause = f"The file says that it was drawn by {' and '.join(others)}." if others else ""
     # The text of a PDF includes the diagrams' ticks, and depends on where pages break.
-    if cause and (shown == expected or saved.kind == "pdf" or stated.get(BUILD) != here[BUILD]):
+    if cause and (
+        shown == expected or saved.kind == "pdf" or any(stated.get(key) != here[key] for key in (BUILD, _PROGRAM))
+    ):
         return unchecked(f"{cause} {'Their text is the same.' if shown == expected else 'Their text differs.'}")
     if shown == expected:
         cause = "Editing them does that, and so does signing, annotating or saving the file again."

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fatiguekb import limits
+from fatiguekb.cases.document import entry_at
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
 from fatiguekb.files.nesting import levels
@@ -20,6 +21,7 @@ from fatiguekb.record.opening import Kind, embedded_json
 from fatiguekb.record.package import with_shared_parts
 from fatiguekb.record.schema import Audit, Stored
 from fatiguekb.rules.method import Method, PackRule, PackStamp
+from fatiguekb.version import LATEST, Conventions, __version__
 
 REPORT_ENDINGS = (".html", ".htm", ".pdf")
 _MEND = "It was changed or damaged after it was written; use the original"
@@ -38,6 +40,12 @@ class Record:
     @property
     def title(self) -> str:
         return str(self.data.get("title", ""))
+
+    @property
+    def conventions(self) -> Conventions:
+        """Those to recompute it by. Refused if they are later than this release's."""
+        _check_conventions(self.data, self.name)
+        return Conventions(self.audit.program.conventions)
 
     @cached_property
     def material(self) -> Material | None:
@@ -123,6 +131,7 @@ def as_record(data: Any, name: str, made: dict[Any, Any] | None = None) -> Recor
     try:
         audit = Stored.model_validate(with_shared_parts(data, lambda part: made.get(id(part), part))).audit
     except ValidationError as error:
+        _check_conventions(data, name)
         raise _malformed(name, error) from None
     raw = data["audit"]
     made.update({id(raw[part]): getattr(audit, part) for part in DECLARED_PARTS})
@@ -149,6 +158,14 @@ def _check_format(data: dict[str, Any], name: str) -> None:
     if data.get("format") != RESULT_FORMAT:
         problem = f"This version reads records of format {RESULT_FORMAT}"
         raise InputError(Fault(name, "format", problem, "Update fatiguekb"))
+
+
+def _check_conventions(data: dict[str, Any], name: str) -> None:
+    edition = entry_at(data, ["audit", "program", "conventions"])
+    if isinstance(edition, int) and edition > LATEST:
+        version = str(entry_at(data, ["audit", "program", "version"]))[:20]
+        problem = f"It was written by fatiguekb {version}, whose conventions this version ({__version__}) does not know"
+        raise InputError(Fault(name, "audit.program.conventions", problem, "Update fatiguekb"))
 
 
 def _check_size(data: dict[str, Any], name: str) -> None:

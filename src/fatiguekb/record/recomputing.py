@@ -15,6 +15,7 @@ from fatiguekb.materials import BUILT_IN, Material
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.record.reading import Record
 from fatiguekb.record.tables import Located
+from fatiguekb.record.writing import overall_verdict
 from fatiguekb.version import LATEST
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.settings import find_team_file
@@ -27,9 +28,8 @@ class NotRecomputableError(Exception):
 class _InstalledModels(Mapping[str, ProvidedModel]):
     """A record only names models. They are looked for among what is installed, when one is first needed."""
 
-    def __init__(self, record: Record, case: Case, workspace: Workspace, folder: Path) -> None:
-        team_file = find_team_file(folder)
-        self._case = replace(case, team=Team(Path(team_file) if team_file else None))  # a team may forbid a plugin
+    def __init__(self, record: Record, case: Case, workspace: Workspace) -> None:
+        self._case = case
         self._record = record
         self._workspace = workspace
         self.found: dict[str, ProvidedModel] = {}
@@ -59,7 +59,7 @@ class _InstalledModels(Mapping[str, ProvidedModel]):
 def from_the_record(
     record: Record, located: Located, workspace: Workspace, folder: Path
 ) -> tuple[Calculation, dict[str, str]]:
-    """The calculation, and who supplied each model that it used. The workspace supplies models and nothing else."""
+    """The calculation, and who supplied each model that it used. The workspace supplies only models and readers."""
     method, material = record.method, record.material
 
     def find_material(name: str) -> Material:
@@ -70,7 +70,11 @@ def from_the_record(
     models = None
     try:
         case = read_case(located.document, method, find_material)
-        models = _InstalledModels(record, case, workspace, folder)
+        team_file = find_team_file(folder)
+        governed = replace(case, team=Team(Path(team_file) if team_file else None))  # a team may forbid a plugin
+        models = _InstalledModels(record, governed, workspace)
+        if any(file.role == "table" for file in record.audit.files):
+            case.readers = workspace.readers_for(governed)
         calculation = calculate_case(case, models)
     except (ValueError, LookupError, ArithmeticError, TypeError, AttributeError, RecursionError) as error:
         # Analyses rely on quantities that every real method declares, and an altered record may not.
@@ -91,9 +95,10 @@ def as_of_today(record: Record, located: Located, workspace: Workspace, folder: 
     return calculate_case(case, workspace.models_for(case))
 
 
-def result_of(calculation: Calculation, located: Located) -> dict[str, Any]:
-    """The JSON result, with history files under the names that the case has for them."""
+def result_of(calculation: Calculation, located: Located, record: Record) -> dict[str, Any]:
+    """The JSON result as the record would state it, with history files under the names that the case has for them."""
     result = calculation.to_dict()
+    result["verdict"] = overall_verdict(result["verdict"], record.data)
     return result | {key: _renamed(result[key], located.as_typed) for key in calculation.sections}
 
 

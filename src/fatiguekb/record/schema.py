@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, StrictBool, StrictFloat, StrictStr
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictStr
 
 from fatiguekb.rules.schema import Check, Quantity, Rule, Strict, Work
 from fatiguekb.version import Conventions
@@ -17,7 +17,8 @@ class _Open(BaseModel):
 class Program(Strict):
     name: str
     version: str
-    conventions: Conventions = Conventions.V0_1
+    conventions: int = Field(default=Conventions.V0_1, ge=Conventions.V0_1, strict=True)
+    numpy: str = ""  # where it drew random samples
 
 
 class PackEntry(Strict):
@@ -32,6 +33,7 @@ class FileEntry(Strict):
     name: str
     sha256: str
     bytes: int | None = None
+    sha256_lf: str = ""  # of a text file with Unix line ends, where it had others
 
 
 class MethodEntry(Strict):

@@ -1,6 +1,7 @@
 """Verifying a record: does it follow from what it holds, and would today's rules give the same?"""
 
 from dataclasses import dataclass, field, replace
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -9,38 +10,21 @@ from fatiguekb.cases.team import Team
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.record.changes import Change, result_changes
-from fatiguekb.record.difference import difference
+from fatiguekb.record.editions import false_edition
 from fatiguekb.record.integrity import broken_hashes, false_claims, installed_twin, unmatched_packs
 from fatiguekb.record.look import BookChecks
-from fatiguekb.record.reading import Record, as_record
-from fatiguekb.record.recomputing import NotRecomputableError, as_of_today, from_the_record, result_of
+from fatiguekb.record.reading import Record
+from fatiguekb.record.recomputing import NotRecomputableError, from_the_record, result_of
 from fatiguekb.record.selection import ROUTE_SECTIONS
-from fatiguekb.record.tables import Located, locate_tables
-from fatiguekb.record.writing import SAVED, record_of
-from fatiguekb.version import __version__
+from fatiguekb.record.tables import locate_tables
+from fatiguekb.record.today import Today, today_of
+from fatiguekb.record.writing import SAVED
+from fatiguekb.version import LATEST, __version__
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.settings import TEAM_FILE
 
 # Notes about a team's file, which the record knows only by its hash.
 _BOOK_CHECK = "book-check-"
-
-
-@dataclass
-class Today:
-    """What the installed rules and materials make of the record's case."""
-
-    results: list[Change] = field(default_factory=list)
-    causes: list[Change] = field(default_factory=list)  # in rules, the material and versions
-    refused: list[str] = field(default_factory=list)
-
-    @property
-    def status(self) -> str:
-        return "unknown" if self.refused else "changed" if self.results else "same"
-
-    def to_dict(self) -> dict[str, Any]:
-        lists = {"results": self.results, "causes": self.causes}
-        changes = {name: [change.to_dict(("recorded", "today")) for change in one] for name, one in lists.items()}
-        return {"status": self.status, **changes, "refused": self.refused}
 
 
 @dataclass
@@ -51,6 +35,7 @@ class Verification:
     problems: list[str] = field(default_factory=list)  # other signs that the record is not as it was written
     notes: list[str] = field(default_factory=list)
     today: Today = field(default_factory=Today)
+    is_reworded: bool = False  # the words of a finding were taken on trust
 
     @property
     def verified(self) -> bool:
@@ -77,14 +62,17 @@ def verify(record: Record, workspace: Workspace, folder: Path, files: Path | Non
     except NotRecomputableError as error:
         outcome.problems.append(f"The record's case cannot be calculated by the record's own rules. {error}")
     else:
-        recomputed = result_of(outcome.calculation, located)
+        recomputed = result_of(outcome.calculation, located, record)
         _compare(outcome, stored, recomputed)
         if outcome.differences:  # an altered value is not the doing of today's rules
             by_own_rules = recomputed
         outcome.notes += _other_providers(record, providers)
     _check_claims(outcome, workspace, replace(located.document, folder=folder))
     outcome.notes += _not_recomputed(record, stored)
-    outcome.today = _today(replace(record, data=by_own_rules), located, workspace, folder)
+    outcome.notes += (
+        f"{name} has other line ends than it had, and is otherwise the same" for name in located.converted
+    )
+    outcome.today = today_of(replace(record, data=by_own_rules), located, workspace, folder)
     return outcome
 
 
@@ -116,14 +104,22 @@ def _without_book_checks(data: dict[str, Any]) -> dict[str, Any]:
 
 def _compare(outcome: Verification, stored: dict[str, Any], recomputed: dict[str, Any]) -> None:
     changes = result_changes(stored, recomputed, skip=ROUTE_SECTIONS)
-    version = outcome.record.audit.program.version
-    if version != __version__:
-        outcome.notes.append(f"It was written by fatiguekb {version}, and is recomputed by {__version__}")
+    program, conventions = outcome.record.audit.program, outcome.record.conventions
+    if program.version != __version__:
+        manner = "" if conventions == LATEST else f", following the conventions of {conventions.label}"
+        outcome.notes.append(
+            f"It was written by fatiguekb {program.version}, and is recomputed by {__version__}{manner}"
+        )
         # The engine's own messages may have been reworded since.
         if worded := [change for change in changes if change.kind == "finding" and change.field == "message"]:
             names = ", ".join(change.name for change in worded)
             outcome.notes.append(f"This version words these findings differently, so read them in both: {names}")
             changes = [change for change in changes if change not in worded]
+            outcome.is_reworded = True
+    sampled = program.numpy and any(change.name.startswith("scatter") for change in changes)
+    if sampled and program.numpy != (here := metadata.version("numpy")):
+        cause = f"Its samples were drawn with numpy {program.numpy[:20]}, and are drawn again with {here}"
+        outcome.notes.append(f"{cause}. That may be why they differ: verify it with the first")
     outcome.differences = changes
 
 
@@ -141,7 +137,9 @@ def _check_claims(outcome: Verification, workspace: Workspace, document: Documen
         knowledge = workspace.knowledge_for(document)
     except InputError as error:
         outcome.notes.append(f"Its rules were not compared with the installed packs. {error}")
+        outcome.problems += false_edition(record, None)
         return
+    outcome.problems += false_edition(record, knowledge)
     twin = installed_twin(record, knowledge)
     outcome.problems += false_claims(record, knowledge, twin)
     if twin is None:
@@ -155,21 +153,10 @@ def _not_recomputed(record: Record, stored: dict[str, Any]) -> list[str]:
         for key in ROUTE_SECTIONS
         if key in stored
     ]
+    if notes and record.conventions != LATEST:
+        notes.append(
+            "Today's answer is for the one case that was reached. Run it all again: today it may reach another"
+        )
     if len(stored["findings"]) < len(record.data["findings"]):
         notes.append(f"The notes on book checks come from {TEAM_FILE}, and are not recomputed")
     return notes
-
-
-def _today(record: Record, located: Located, workspace: Workspace, folder: Path) -> Today:
-    try:
-        calculation = as_of_today(record, located, workspace, folder)
-    except InputError as error:
-        return Today(
-            refused=[str(replace(fault, file="") if fault.file == record.name else fault) for fault in error.faults]
-        )
-    current = as_record(record_of(calculation) | result_of(calculation, located), "today")
-    changes = difference(record, current)
-    results = [change for change in result_changes(record.data, current.data, ROUTE_SECTIONS) if change.is_answer]
-    # A newer pack may declare further quantities. That changes no answer.
-    results = [change for change in results if change.kind != "value" or change.before is not None]
-    return Today(results, [*changes.material, *changes.rules, *changes.versions])

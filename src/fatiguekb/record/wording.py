@@ -10,6 +10,7 @@ _LONGEST = 300
 _FEWEST_DIGITS = 4
 _SUBJECTS = {"finding": "finding {}", "not-computed": "{} lacks", "rule-used": "rule for {}", "file": "file {}"}
 _SUBJECTS |= {kind: f"{kind} {{}}" for kind in ("quantity", "check", "work")}
+_SUBJECTS["unused"] = "unused input {}"
 _COMPUTED = ("value", "section")
 
 

@@ -1,16 +1,18 @@
 """The record of a calculation. It holds no clock and no folder, so the same inputs give the same bytes."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from fatiguekb.cases.named_path import named_path
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN, Material
 from fatiguekb.record.embedding import embedded_method, hash_of, placeless
+from fatiguekb.record.line_ends import neutral_hash
 from fatiguekb.record.selection import reach_of
 from fatiguekb.version import __version__
 
@@ -31,8 +33,9 @@ def record_of(calculation: Calculation) -> dict[str, Any]:
     providers = [*(pack["provider"] for pack in parts["packs"]), *models.values()]
     if case.material and _is_from_plugin(case.material):
         providers.append(case.material.origin)
+    providers += _reading_plugins(calculation)
     audit = {
-        "program": {"name": "fatiguekb", "version": __version__, "conventions": int(case.document.conventions)},
+        "program": _program(calculation),
         "plugins": sorted(set(providers) - {"", BUILT_IN}),
         "models": models,
         "packs": parts.pop("packs"),
@@ -41,7 +44,24 @@ def record_of(calculation: Calculation) -> dict[str, Any]:
     }
     hashes = {name: hash_of(part) for name, part in audit.items() if name != "packs"}
     audit |= {"hashes": hashes | parts.pop("hashes"), **parts}
-    return calculation.to_dict() | _copy(calculation.sections) | {"audit": audit}
+    result = calculation.to_dict() | _copy(calculation.sections)
+    return result | {"verdict": overall_verdict(result["verdict"], result), "audit": audit}
+
+
+def overall_verdict(verdict: str, record: Mapping[str, Any]) -> str:
+    """The case's own, except that a batch with refused rows has not passed, even if its worst row has."""
+    batch = record.get("batch")
+    return "none" if verdict == "pass" and isinstance(batch, dict) and batch.get("verdict") == "refused" else verdict
+
+
+def _program(calculation: Calculation) -> dict[str, str | int]:
+    conventions = int(calculation.case.document.conventions)
+    program: dict[str, str | int] = {"name": "fatiguekb", "version": __version__, "conventions": conventions}
+    if "scatter" in calculation.sections:
+        import numpy as np
+
+        program["numpy"] = np.__version__
+    return program
 
 
 def _copy(data: dict[str, Any]) -> dict[str, Any]:
@@ -66,6 +86,13 @@ def _models(calculation: Calculation, rules: list[dict[str, Any]]) -> dict[str, 
     return providers
 
 
+def _reading_plugins(calculation: Calculation) -> Iterator[str]:
+    case = calculation.case
+    for name in calculation.input_files:
+        with suppress(InputError):  # gone since it was read
+            yield placeless(case.readers.plugin_for(named_path(case.document.folder, name)))
+
+
 def _files(calculation: Calculation) -> Iterator[dict[str, Any]]:
     case = calculation.case
     material = case.material.path if case.material and case.material.origin != BUILT_IN else None
@@ -76,11 +103,18 @@ def _files(calculation: Calculation) -> Iterator[dict[str, Any]]:
             with suppress(InputError):  # gone since it was read; what it said is embedded
                 yield {"role": role, "name": path.name, "sha256": file_hash(path)}
     for name, sha256 in calculation.input_files.items():
-        yield {"role": "table", "name": name, "sha256": sha256, **_size(case.document.folder / name)}
+        yield {
+            "role": "table",
+            "name": name,
+            "sha256": sha256,
+            **_marks(named_path(case.document.folder, name), sha256),
+        }
 
 
-def _size(path: Path) -> dict[str, int]:
+def _marks(path: Path, sha256: str) -> dict[str, int | str]:
+    """What else a table is known again by."""
     try:
-        return {"bytes": path.stat().st_size}
-    except OSError:
+        size, neutral = path.stat().st_size, neutral_hash(path.absolute(), sha256)
+    except (OSError, InputError):
         return {}
+    return {"bytes": size, "sha256_lf": neutral} if neutral else {"bytes": size}

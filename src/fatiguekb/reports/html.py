@@ -11,6 +11,7 @@ from fatiguekb.record import HTML_ID, look
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.mathml import mathml
 from fatiguekb.reports.model import Link, Picture, Report, Styled
+from fatiguekb.reports.rendering import Rendering, Stamp, drawn_with, stated_look
 from fatiguekb.reports.style import Style
 from fatiguekb.reports.templating import printable, render
 
@@ -18,8 +19,12 @@ _HASH_GROUP = re.compile(".{1,8}")
 
 
 def html_of(report: Report, style: Style) -> str:
+    return html_rendering(report, style).content.decode()
+
+
+def html_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> Rendering:
     logo = style.read_logo()
-    page = render(
+    page, loaded = render(
         "report.html.j2",
         style.templates,
         _show,
@@ -31,13 +36,13 @@ def html_of(report: Report, style: Style) -> str:
         # Inside a script element only `<` means anything, and JSON can spell it another way.
         record=Markup(report.record.replace("<", "\\u003c")),
     )
-    if not report.record:
-        return page
-    if style.templates and HTML_ID not in page:
-        mend = 'Begin it with {% extends "fatiguekb/report.html.j2" %}'
-        raise InputError(Fault(str(style.templates), "", "The HTML template leaves out the record", mend))
-    stated = look.look_json("html", style.paper, style.logo, style.templates, report.book_checks)
-    return f"{page}\n{look.HTML_MARK}{stated} -->\n"
+    drawn_by = drawn_with("html", [page])
+    if report.record:
+        if style.templates and HTML_ID not in page:
+            mend = 'Begin it with {% extends "fatiguekb/report.html.j2" %}'
+            raise InputError(Fault(str(style.templates), "", "The HTML template leaves out the record", mend))
+        page += f"\n{look.HTML_MARK}{stated_look(report, style, loaded, stamp or drawn_by)} -->\n"
+    return Rendering(page.encode(), loaded, drawn_by)
 
 
 def in_frame(page: str) -> str:

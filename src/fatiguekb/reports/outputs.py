@@ -46,12 +46,17 @@ def write_outputs(
 
 
 def render_outputs(
-    calculations: Sequence[Calculation], paths: Paths, style: Style | None = None, inputs: Paths = ()
+    calculations: Sequence[Calculation],
+    paths: Paths,
+    style: Style | None = None,
+    inputs: Paths = (),
+    others: Paths = (),
 ) -> dict[Path, bytes]:
-    """The content of each file, for a caller that has others to write with them."""
+    """The content of each file, for a caller that has `others` to write with them. Those are guarded too."""
     targets = [Path(path) for path in paths]
     check_outputs(targets)
-    style = _guarded(targets, calculations, style or Style(), inputs)
+    guarded = [*targets, *map(Path, others)]
+    style = _guarded(guarded, calculations, style or Style(), inputs)
 
     @cache
     def report() -> "Report":
@@ -60,7 +65,7 @@ def render_outputs(
         return build_report(calculations)
 
     return {
-        path: record_bytes(calculations) if _ending(path) == ".json" else _rendered(report(), path, style)
+        path: record_bytes(calculations) if _ending(path) == ".json" else _rendered(report(), path, style, guarded)
         for path in targets
     }
 
@@ -68,7 +73,7 @@ def render_outputs(
 def write_report(report: "Report", calculations: Sequence[Calculation], paths: Sequence[Path], style: Style) -> None:
     """Write a report of another kind that was made from these calculations."""
     style = _guarded(paths, calculations, style, ())
-    write_all({path: _rendered(report, path, style) for path in paths})
+    write_all({path: _rendered(report, path, style, paths) for path in paths})
 
 
 def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style: Style, inputs: Paths) -> Style:
@@ -78,16 +83,13 @@ def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style
     return style
 
 
-def _rendered(report: "Report", path: Path, style: Style) -> bytes:
-    """The report in the form that the path's ending names."""
-    if _ending(path) == ".pdf":
-        from fatiguekb.reports.pdf import pdf_of
+def _rendered(report: "Report", path: Path, style: Style, targets: Sequence[Path]) -> bytes:
+    """The report in the form that the path's ending names. No target may be a file that a template loaded for it."""
+    from fatiguekb.reports.rendering import rendering_of
 
-        content = pdf_of(report, style)
-    else:
-        from fatiguekb.reports.html import html_of
-
-        content = html_of(report, style).encode()
+    rendering = rendering_of(_ending(path).lstrip("."), report, style)
+    guard_outputs(targets, rendering.templates.values())
+    content = rendering.content
     if len(content) > limits.REPORT_BYTES:
         problem = f"The report is over the limit of {limits.REPORT_BYTES / 1e6:g} MB, so it could not be verified"
         raise InputError(Fault(str(path), "", problem, "Write fewer cases to one file"))

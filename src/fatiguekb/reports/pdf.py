@@ -2,20 +2,24 @@
 
 import datetime
 import hashlib
+import os
 import re
 import tempfile
 import unicodedata
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import typst
 from markupsafe import Markup
 
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.forking import forked_refusal
 from fatiguekb.record import PDF_ATTACHMENT, look
+from fatiguekb.reports import typst_packages
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.typst import string, typst_maths
 from fatiguekb.reports.model import Link, Picture, Report, Styled
+from fatiguekb.reports.rendering import NotSettableHereError, Rendering, Stamp, drawn_with, stated_look
 from fatiguekb.reports.style import Style
 from fatiguekb.reports.templating import printable, render
 
@@ -24,19 +28,23 @@ _TEMPLATE = "report.typ.j2"
 _NO_DATE = datetime.date(1970, 1, 1)
 _NO_GLYPH = re.compile(r'the text `"(.*)"` (?:could not be displayed|contains|cannot)', re.DOTALL)
 _ESCAPED = re.compile(r"\\u\{([0-9a-f]+)\}")
-# Text reaches the source with its @ escaped, so only a template can write this. Typst would download the package.
-_PACKAGE = re.compile(r'"@\w+/')
 _ATTACH_LOOK = (
     f'\n#pdf.attach("{look.PDF_ATTACHMENT}", relationship: "supplement", mime-type: "application/json", '
     'description: "What fatiguekb verify needs to set these pages again")\n'
 )
+_set_in: set[int] = set()  # the process in which Typst has started its threads
 
 
 def pdf_of(report: Report, style: Style) -> bytes:
+    return pdf_rendering(report, style).content
+
+
+def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> Rendering:
+    typst = _typst()
     files = {PDF_ATTACHMENT: report.record.encode()}
     if logo := style.read_logo():
         files[f"logo{logo.suffix}"] = logo.data
-    source = render(
+    source, loaded = render(
         _TEMPLATE,
         style.templates,
         lambda value: _show(value, files),
@@ -47,53 +55,85 @@ def pdf_of(report: Report, style: Style) -> bytes:
         date=_date(report.review.get("date", "")),
         attachment=PDF_ATTACHMENT if report.record else "",
     )
-    if style.templates and _PACKAGE.search(source):
-        problem = "The template imports a Typst package, but reports are made offline"
-        raise InputError(Fault(str(style.templates / _TEMPLATE), "", problem, "Copy what it needs into the template"))
-    if report.record:
-        stated = look.look_json("pdf", style.paper, style.logo, style.templates, report.book_checks)
-        files[look.PDF_ATTACHMENT] = stated.encode()
-        source += _ATTACH_LOOK
+    pictures = [data.decode() for name, data in files.items() if name.endswith(".svg") and not name.startswith("logo")]
+    source = (typst_packages.EVAL_GUARD if loaded else "") + source + (_ATTACH_LOOK if report.record else "")
     # Typst can read nothing outside this folder.
     with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if loaded and typst_packages.imports_anything(source, typst, folder):
+            raise _refusal(typst_packages.IMPORTS, report, style)
         for file, data in (files | {"report.typ": source.encode()}).items():
-            (Path(name) / file).write_bytes(data)
+            (folder / file).write_bytes(data)
+
+        def compiled(system_fonts: bool) -> Rendering:
+            drawn_by = drawn_with("pdf", pictures, _system_fonts(typst) if system_fonts else ())
+            (folder / look.PDF_ATTACHMENT).write_bytes(stated_look(report, style, loaded, stamp or drawn_by).encode())
+            main = str(folder / "report.typ")
+            document = typst.compile(main, root=name, ignore_system_fonts=not system_fonts, pdf_standards=["a-3b"])
+            return Rendering(document, loaded, drawn_by)
+
+        # Typst's own fonts are the same everywhere. The machine's are tried only for letters that those lack.
         try:
-            return _compiled(Path(name))
+            try:
+                return compiled(system_fonts=False)
+            except typst.TypstError as error:
+                if not _NO_GLYPH.search(error.message):
+                    raise
+            return compiled(system_fonts=True)
         except typst.TypstError as error:
-            raise InputError(_fault(error, report, style)) from None
+            raise _refusal(error.message, report, style) from None
 
 
-def _compiled(folder: Path) -> bytes:
-    """Typst's own fonts are the same everywhere. The machine's are tried only for letters that those lack."""
-
-    def compile_with(system_fonts: bool) -> bytes:
-        main, root = str(folder / "report.typ"), str(folder)
-        document = typst.compile(main, root=root, ignore_system_fonts=not system_fonts, pdf_standards=["a-3b"])
-        assert isinstance(document, bytes)
-        return document
-
+def _typst() -> ModuleType:
+    """The library, if it can work here. Some machines have no build of it, and all but the PDF must work there."""
     try:
-        return compile_with(system_fonts=False)
-    except typst.TypstError as error:
-        if not _NO_GLYPH.search(error.message):
-            raise
-    return compile_with(system_fonts=True)
+        import typst
+    except ImportError as error:
+        problem = f"A PDF needs the package typst, which cannot be loaded here ({error})"
+        mend = (
+            "Write the report as HTML and print that. Or run `pip install typst`; on Windows on ARM, in an x64 Python"
+        )
+        raise NotSettableHereError(Fault("", "", problem, mend)) from None
+    if _set_in - {os.getpid()}:
+        raise forked_refusal("Making a PDF", "Typst")
+    _set_in.add(os.getpid())
+    return typst
 
 
-def _fault(error: typst.TypstError, report: Report, style: Style) -> Fault:
-    if lacking := _NO_GLYPH.search(error.message):
+def _system_fonts(typst: ModuleType) -> list[str]:
+    return [f"{font.family} {font.style} {font.weight} {_size(font.path)}" for font in typst.Fonts().fonts()]
+
+
+def _size(file: str | None) -> int:
+    try:
+        return Path(file).stat().st_size if file else 0
+    except OSError:
+        return 0
+
+
+def _refusal(message: str, report: Report, style: Style) -> InputError:
+    if lacking := _NO_GLYPH.search(message):
         text = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), lacking[1])
         names = ", ".join(f"U+{ord(sign):04X} {unicodedata.name(sign, '')}".strip() for sign in text[:5])
         problem = f"No installed font can print {text!r} ({names}), which the report of {report.title!r} holds"
-        return Fault(
-            "", "", problem, "Install a font that has it, take it out of the text, or write the report as HTML"
-        )
-    if style.logo and re.search(r"image|SVG|PNG|JPEG", error.message):
-        return Fault(str(style.logo), "", f"The logo cannot be used: {error.message}", "Save it again as PNG")
+        mend = "Install a font that has it, take it out of the text, or write the report as HTML"
+        return NotSettableHereError(Fault("", "", problem, mend))
     file = str(style.templates / _TEMPLATE) if style.templates else ""
+    if typst_packages.IMPORTS in message:
+        problem = "The template imports a Typst package or file, but reports are made offline"
+        return InputError(Fault(file, "", problem, "Copy what it needs into the template"))
+    if "CMYK" in message and _is_cmyk(style.logo):
+        problem = "The logo is in CMYK colours, which an archival PDF cannot hold"
+        return InputError(Fault(str(style.logo), "", problem, "Save it again in RGB, or as PNG"))
+    if style.logo and re.search(r"image|SVG|PNG|JPEG", message):
+        return InputError(Fault(str(style.logo), "", f"The logo cannot be used: {message}", "Save it again as PNG"))
     mend = "Mend the template" if style.templates else "Write the report as HTML"
-    return Fault(file, "", f"Typst cannot set the PDF: {error.message}", mend)
+    return InputError(Fault(file, "", f"Typst cannot set the PDF: {message}", mend))
+
+
+def _is_cmyk(logo: Path | None) -> bool:
+    """Whether it is a JPEG whose frame has four colour components. A template's own colours may be CMYK too."""
+    return logo is not None and re.search(rb"\xff[\xc0-\xc2]\x00\x14.{5}\x04", logo.read_bytes(), re.DOTALL) is not None
 
 
 def _date(text: str) -> datetime.date:

@@ -2,22 +2,20 @@
 
 import hashlib
 import re
-import threading
 import warnings
 from collections.abc import Iterator
 from io import BytesIO
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-import matplotlib.style
-from matplotlib import font_manager
-from matplotlib.figure import Figure as Canvas
-from matplotlib.rcsetup import cycler
-from matplotlib.text import Text
-
 from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.palette import BLUE, GREEN, GREY, GRID, INK, RED
+from fatiguekb.reports.plot_settings import own_settings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure as Canvas
 
 _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
@@ -39,7 +37,7 @@ _STYLE: dict[str, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, GREY]),
+    "axes.prop_cycle": f"cycler(color={[BLUE, RED, GREEN, GREY]})",
     "grid.color": GRID,
     "grid.linewidth": 0.5,
     "hatch.linewidth": 0.5,
@@ -54,10 +52,9 @@ _STYLE: dict[str, Any] = {
     "svg.hashsalt": "fatiguekb",
     "pdf.fonttype": 42,
 }
-# matplotlib keeps its settings in one global table, which is borrowed for one figure at a time and then restored.
-_SETTINGS = threading.RLock()
 _URL = re.compile(r"(?<=url\(#)[^)]+")
 _DECIMAL = re.compile(r"-?\d+\.\d{3,}")
+_SHIFT = re.compile(r"translate\([^)]*\)")
 
 
 def image_of(figure: Figure, suffix: str) -> bytes:
@@ -65,54 +62,78 @@ def image_of(figure: Figure, suffix: str) -> bytes:
     file_format = suffix.lower().lstrip(".")
     if file_format == "svg":
         return f'<?xml version="1.0" encoding="utf-8"?>\n{svg_of(figure)}\n'.encode()
-    return _rendered(figure, file_format)
+    return _rendered(figure, file_format)[0]
 
 
 def svg_of(figure: Figure, salt: str = "") -> str:
     """An `<svg>` element to place inline. Its ids follow from its content and `salt`, which tells two copies apart."""
-    image = _rendered(figure, "svg")
+    image, fonts = _rendered(figure, "svg")
     root = ElementTree.fromstring(image)
-    prefix = "f" + hashlib.sha256(image + (figure.caption + salt).encode(errors="replace")).hexdigest()[:6]
-    used = (name for node in root.iter() for name in _references(node))
-    ids = {name: f"{prefix}{number:x}" for number, name in enumerate(dict.fromkeys(used))}
+    used = dict.fromkeys(name for node in root.iter() for name in _references(node))
+
+    def content(prefix: str) -> str:
+        ids = {name: f"{prefix}{number:x}" for number, name in enumerate(used)}
+        return "".join(_compact(node, ids) for node in root)
+
+    # matplotlib's own ids, like its unrounded coordinates, follow the last bit of a float.
+    unnamed = content("\0")
+    prefix = "f" + hashlib.sha256((unnamed + figure.caption + salt).encode(errors="replace")).hexdigest()[:6]
     size = " ".join(f"{name}={quoteattr(root.attrib[name])}" for name in ("width", "height", "viewBox"))
     title = escape("".join(letter for letter in figure.caption if letter.isprintable()))
-    content = "".join(_compact(node, ids) for node in root)
-    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" stroke-linejoin="round">'
-    return f"{opening}<title>{title}</title>{content}</svg>"
+    mark = f' data-fonts="{fonts}"' if fonts else ""
+    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" stroke-linejoin="round"{mark}>'
+    return f"{opening}<title>{title}</title>{unnamed.replace(chr(0), prefix)}</svg>"
 
 
-def drawn(figure: Figure) -> Canvas:
+def drawn(figure: Figure) -> "Canvas":
     """The figure drawn and laid out, for a look at its parts."""
-    with _SETTINGS, matplotlib.style.context(["default", _STYLE]):
-        canvas = _canvas(figure)
+    with own_settings(_STYLE):
+        canvas, _ = _canvas(figure)
         canvas.draw_without_rendering()
     return canvas
 
 
-def _canvas(figure: Figure) -> Canvas:
+def _canvas(figure: Figure) -> tuple["Canvas", str]:
+    """With a hash of what this machine's own fonts supplied, if they were asked for any letter."""
+    from matplotlib.figure import Figure as Canvas
+    from matplotlib.text import Text
+
     canvas = Canvas(figsize=figure.size, layout="constrained")
     figure.draw(canvas)
+    for part in canvas.findobj(lambda part: bool(part.get_rasterized())):
+        # A colour bar. As pixels its bytes would depend on the machine's zlib.
+        part.set(rasterized=False, edgecolor="face", linewidth=0.3)
+    local = []
     for text in canvas.findobj(Text):
         if not text.get_text().isascii():
-            text.set_fontfamily(_fonts_for(text.get_text()))
-    return canvas
+            names, borrowed = _fonts_for(text.get_text())
+            text.set_fontfamily(names)
+            local += borrowed
+    return canvas, hashlib.sha256(repr(local).encode()).hexdigest()[:12] if local else ""
 
 
-def _rendered(figure: Figure, file_format: str) -> bytes:
+def _rendered(figure: Figure, file_format: str) -> tuple[bytes, str]:
     image = BytesIO()
-    with _SETTINGS, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing")
-        _canvas(figure).savefig(image, format=file_format, dpi=150, metadata=_METADATA[file_format])
-    return image.getvalue()
+    # Only for our own figures, and for good: to restore the filters afterwards would undo another thread's.
+    warnings.filterwarnings("ignore", message="Glyph .* missing", module=r"fatiguekb\.")
+    with own_settings(_STYLE):
+        canvas, fonts = _canvas(figure)
+        canvas.savefig(image, format=file_format, dpi=150, metadata=_METADATA[file_format])
+    return image.getvalue(), fonts
 
 
-def _fonts_for(text: str) -> list[str]:
-    """The house font, then installed ones for the letters that it lacks."""
-    names = [_FONT]
+def _fonts_for(text: str) -> tuple[list[str], list[str]]:
+    """The house font, then others for the letters that it lacks; and what that took from this machine, or lacked."""
+    from matplotlib import font_manager, get_data_path
+
+    def is_local(file: str) -> bool:
+        return not Path(file).is_relative_to(get_data_path())
+
+    names, borrowed = [_FONT], []
     lacking = {ord(letter) for letter in text if letter.isprintable()}
     lacking -= font_manager.get_font(font_manager.findfont(_FONT)).get_charmap().keys()
-    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.fname) if lacking else ():
+    fonts = font_manager.fontManager.ttflist if lacking else []
+    for font in sorted(fonts, key=lambda font: (is_local(font.fname), Path(font.fname).name)):
         if font.name.startswith("Last Resort"):  # it has a placeholder for every letter
             continue
         try:
@@ -121,8 +142,15 @@ def _fonts_for(text: str) -> list[str]:
             continue
         if not lacking.isdisjoint(letters):
             names.append(font.name)
+            borrowed += [f"{font.name} {Path(font.fname).stat().st_size}"] if is_local(font.fname) else []
             lacking -= letters
-    return names
+    return names, [*borrowed, *map(chr, sorted(lacking))]
+
+
+def _rounded(numbers: str) -> str:
+    """To a hundredth of a point, and with no -0."""
+    short = _DECIMAL.sub(lambda number: f"{float(number[0]):.2f}".rstrip("0").rstrip("."), numbers)
+    return re.sub(r"-0(?![\d.])", "0", short)
 
 
 def _references(node: ElementTree.Element) -> Iterator[str]:
@@ -142,9 +170,10 @@ def _compact(node: ElementTree.Element, ids: dict[str, str]) -> str:
             if value not in ids:
                 continue
             value = ids[value]
-        elif name in ("d", "x", "y"):
-            value = _DECIMAL.sub(lambda number: f"{float(number[0]):.2f}".rstrip("0").rstrip("."), value)
-            value = re.sub(r" ?([A-Za-z]) ?", r"\1", " ".join(value.split()))
+        elif name in ("d", "x", "y", "width", "height"):
+            value = re.sub(r" ?([A-Za-z]) ?", r"\1", " ".join(_rounded(value).split()))
+        elif name == "transform":
+            value = _SHIFT.sub(lambda shift: _rounded(shift[0]), value)
         elif name == "href" and value.startswith("#"):
             value = f"#{ids[value[1:]]}"
         else:

@@ -40,8 +40,12 @@ class Style:
 
     @property
     def input_paths(self) -> list[Path]:
-        templates = sorted(self.templates.glob("*.j2")) if self.templates else []
-        return [*templates, *filter(None, [self.logo])]
+        paths = [self.logo] if self.logo else []
+        if self.templates:
+            from fatiguekb.reports.templating import files_named_in
+
+            paths += files_named_in(self.templates)
+        return paths
 
     def read_logo(self) -> Logo | None:
         if self.logo is None:

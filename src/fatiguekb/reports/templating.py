@@ -4,11 +4,13 @@ import io
 import re
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
+import jinja2.meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from fatiguekb import limits
@@ -25,6 +27,11 @@ _LARGEST_POWER = 100
 Filters = Mapping[str, Callable[..., Any]]
 
 
+class Filled(NamedTuple):
+    text: str
+    loaded: dict[str, Path]  # the files of the company's folder that went into it, by their names there
+
+
 def printable(text: str) -> str:
     """With the code of each such character in its place, so that none vanishes."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\t", " ")
@@ -37,11 +44,13 @@ class _Folder(jinja2.FileSystemLoader):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder)
         self.folder = folder
+        self.loaded: dict[str, Path] = {}
 
     def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
         path = self.folder.joinpath(*jinja2.loaders.split_template_path(template))
         if not path.is_file() or not path.resolve().is_relative_to(self.folder.resolve()):
             raise jinja2.TemplateNotFound(template)
+        self.loaded[path.relative_to(self.folder).as_posix()] = path
         return decode(read_bytes(path, limits.TEMPLATE_BYTES), str(path)), str(path), lambda: False
 
 
@@ -73,12 +82,24 @@ def _shipped() -> jinja2.BaseLoader:
     return jinja2.FileSystemLoader(data_folder("reports"))
 
 
-def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: Filters, **context: Any) -> str:
+def files_named_in(folder: Path) -> list[Path]:
+    """The folder's templates and the files that they name outright, whether or not this report will load them."""
+    loader, environment = _Folder(folder), jinja2.Environment()
+    names = list(TEMPLATES)
+    for name in names:
+        with suppress(jinja2.TemplateError, InputError, RecursionError):  # told when it is rendered
+            tree = environment.parse(loader.get_source(environment, name)[0])
+            names += {one for one in jinja2.meta.find_referenced_templates(tree) if one and one not in names}
+    return list(loader.loaded.values())
+
+
+def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: Filters, **context: Any) -> Filled:
     """`show` turns whatever a template prints with `{{ }}` into the page's own language."""
     loaders = [jinja2.PrefixLoader({"fatiguekb": _shipped()}), _shipped()]
-    if folder is not None:
-        _check_folder(folder)
-        loaders.insert(1, _Folder(folder))
+    own = None if folder is None else _Folder(folder)
+    if own is not None:
+        _check_folder(own.folder)
+        loaders.insert(1, own)
     environment = _Sandbox(
         loader=jinja2.ChoiceLoader(loaders),
         autoescape=True,
@@ -92,9 +113,9 @@ def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: 
     try:
         template = environment.get_template(name)
         _check_blocks(template, environment.get_template(f"fatiguekb/{name}"))
-        if folder is None:
-            return template.render(context)
-        return _joined(template.generate(context), limits.REPORT_BYTES)
+        if own is None:
+            return Filled(template.render(context), {})
+        return Filled(_joined(template.generate(context), limits.REPORT_BYTES), own.loaded)
     except InputError:
         raise
     except Exception as error:

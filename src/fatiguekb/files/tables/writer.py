@@ -3,6 +3,7 @@
 import codecs
 import math
 import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,13 +15,16 @@ import polars as pl
 
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.output import atomic_path
+from fatiguekb.files.forking import check_polars_can_run
+from fatiguekb.files.output import atomic_path, scratch_beside
 from fatiguekb.files.text import FilePath
 
 Write = Callable[[pl.DataFrame], None]
 
 SHEET_ROWS = 1_048_576
 _CELL_LENGTH = 32_767
+_CELL_DIGITS = 15
+_READ_BYTES = 1 << 20
 _FORMULA = r"^(?:\s*[=+@-]|[\t\r])"
 _SIGNED_NUMBER = r"^\s*[+-](?:[0-9.,]*(?:[eE][+-]?[0-9]+)?|inf)\s*$"
 
@@ -29,6 +33,7 @@ class TableWriter:
     """`with TableWriter(path) as writer: writer.write(frame)`. The ending of `path` chooses the format."""
 
     def __init__(self, path: FilePath) -> None:
+        check_polars_can_run()
         self.file = os.fspath(path)
         self.row_count = 0
         self._ending = Path(path).suffix.lower()
@@ -91,6 +96,23 @@ def _csv(path: Path) -> Iterator[Write]:
             pl.DataFrame([_defused(_flat(cells)) for cells in frame]).write_csv(stream, include_header=False)
 
         yield write
+    _mark_if_needed(path)
+
+
+def _mark_if_needed(path: Path) -> None:
+    """For a file whose first rows were plain ASCII. Looking through its bytes is quicker than through its cells."""
+    with ExitStack() as stack:
+        with path.open("rb") as stream:
+            marked = stream.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8
+            if marked or all(block.isascii() for block in iter(lambda: stream.read(_READ_BYTES), b"")):
+                return
+            stream.seek(0)
+            with (copy := stack.enter_context(scratch_beside(path))).open("wb") as target:
+                target.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(stream, target)
+        with suppress(OSError):  # not every file system keeps permissions
+            shutil.copymode(path, copy)
+        copy.replace(path)
 
 
 def _needs_mark(frame: pl.DataFrame) -> bool:
@@ -100,11 +122,11 @@ def _needs_mark(frame: pl.DataFrame) -> bool:
 
 @contextmanager
 def _parquet(path: Path) -> Iterator[Write]:
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".parts") as folder:
+    with ExitStack() as stack:
         parts: list[Path] = []
 
         def write(frame: pl.DataFrame) -> None:
-            parts.append(Path(folder, f"{len(parts)}.parquet"))
+            parts.append(stack.enter_context(scratch_beside(path)))
             frame.write_parquet(parts[-1], compression="lz4", statistics=False)
 
         yield write
@@ -159,7 +181,8 @@ def _write_cell(sheet: Any, row: int, place: int, cell: Any) -> None:
         sheet.write_boolean(row, place, cell)
     elif cell is None or math.isnan(cell):
         return
-    elif math.isinf(cell):  # a sheet has no such number
+    elif math.isinf(cell) or (not isinstance(cell, float) and abs(cell) >= 10**_CELL_DIGITS):
+        # A sheet has no infinity, and would round off the last digits of a long id.
         sheet.write_string(row, place, str(cell))
     else:
         sheet.write_number(row, place, cell)
