@@ -157,7 +157,7 @@ def _print_fit(result: "SNFit") -> None:
     intercept, slope = result.line.intervals(result.confidence)
     design = f"{line(result.design_coefficient)} at {100 * result.reliability:g} % reliability, {confidence}"
     lines = (("all levels", result.all_levels_line), ("finite-life levels", result.finite_life_line))
-    slopes = [(f"Slope, {levels}", f"k = {-one.slope:.1f}") for levels, one in lines if one]
+    slopes = [(f"Slope, {levels}", f"k = {-one.slope:.1f}") for levels, one in lines if one and result.runouts]
     _print_columns(
         [
             ("Median line", line(result.coefficient)),

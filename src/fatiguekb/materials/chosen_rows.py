@@ -111,7 +111,7 @@ class ChosenRows:
     def refusal(self, faults: Iterable[Fault] = ()) -> InputError:
         """These faults and all that was asked, ending with the options to add."""
         options = (" " if self.naming.place == "command" else ", ").join(dict.fromkeys(filter(None, self._options)))
-        closing = self.named.listing() + f" If that is how to read them, add {options}" * bool(options)
+        closing = self.named.listing() + f" Add {options} if that is how to read them." * bool(options)
         return InputError([*faults, *self._faults, *[Fault(self.table.place, "", closing)] * self.has_questions])
 
     def reading(self) -> Reading:

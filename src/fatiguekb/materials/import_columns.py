@@ -3,6 +3,7 @@
 import difflib
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
@@ -154,17 +155,26 @@ def _mistyped_key(column: Column, given: set[str]) -> str | None:
 def _ask_for_missing(chosen: ChosenRows, given: set[str]) -> None:
     rest = chosen.filled(chosen.named.rest)
     if not given & {"name", "designation"}:
-        likely = min(rest, key=lambda column: holds_numbers(chosen.rows, column), default=None)
-        likely = rest[0] if rest and rest[0].number == 1 else likely
-        chosen.ask(None, "There is no column name", chosen.named.options(map={"name": likely}) if likely else "")
+        # Names come first in a table, and few rows share one.
+        likely = next((one for one in rest if 3 * len(set(chosen.rows.texts(one))) > len(chosen.rows)), None)
+        key = "designation" if "condition" in given else "name"
+        chosen.ask(None, "There is no column name", chosen.named.options(map={key: chosen.use(likely)}) if likely else "")
+        rest = chosen.filled(rest)
     if "family" not in given:
         mend = f"Map the column that gives it, or set one for all rows: {', '.join(get_args(Family))}"
-        chosen.ask(None, "There is no column family", chosen.named.options(set={"family": "steel"}), mend)
+        chosen.ask(None, "There is no column family", chosen.named.options(set={"family": _likely_family(chosen)}), mend)
     if not given & {"ultimate_strength", "hardness"}:
         strengths = [column for column in rest if _may_be_tensile(chosen, column)]
         unit = "" if not strengths or strengths[0].unit else " [MPa]"
         options = chosen.named.options(map={f"ultimate_strength{unit}": strengths[0]}) if strengths else ""
         chosen.ask(None, "There is no column ultimate_strength", options, "It is the tensile strength")
+
+
+def _likely_family(chosen: ChosenRows) -> str:
+    """The family to show in a refusal: one that the file's or the sheet's name mentions, if any."""
+    about = squeezed(f"{Path(chosen.table.file).stem} {chosen.table.sheet or ''}")
+    hints: dict[str, str] = method_data("headings")["import"]["family_hints"]
+    return next((family for hint, family in hints.items() if hint in about), "steel")
 
 
 def _may_be_tensile(chosen: ChosenRows, column: Column) -> bool:
@@ -184,6 +194,6 @@ def _left_out(chosen: ChosenRows, column: Column, given: set[str], key: str | No
     if key and key not in given and (key not in UNITS or not column.unit or _has_unit_of(key, column)):
         unit = f" [{UNITS[key]}]" if key in UNITS and not column.unit else ""
         what = "the fully reversed strength of smooth specimens" if key == "fatigue_strength" else f"the {key}"
-        return f"{start}. If it is {what}, add {chosen.named.options(map={key + unit: column})}."
+        return f"{start}. Add {chosen.named.options(map={key + unit: column})} if it is {what}."
     own_key = EXTRA + ("_".join(words_in(column.name)) or "value")
-    return f"{start}. To keep it, add {chosen.named.options(map={own_key: column})}."
+    return f"{start}. Add {chosen.named.options(map={own_key: column})} to keep it."

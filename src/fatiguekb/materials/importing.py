@@ -16,8 +16,8 @@ from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions
 from fatiguekb.materials.import_columns import EXTRA, KEYS, columns_by_key, usual_headings
 from fatiguekb.materials.library import size_text
 from fatiguekb.materials.loading import checked_material
-from fatiguekb.materials.model import UNITS, Material
-from fatiguekb.materials.spelling import literal
+from fatiguekb.materials.model import UNITS, Material, standard_spelling
+from fatiguekb.materials.spelling import literal, spell
 from fatiguekb.units.typography import quoted
 
 Row = dict[str, str | float | BadValueError]
@@ -105,6 +105,11 @@ def _materials(chosen: ChosenRows, columns: dict[str, Column], rows: list[Row]) 
         name = row.get("name")
         if isinstance(name, str) and (first := first_use.setdefault(literal(name), number)) != number:
             faults.append(chosen.rows.fault(index, name_column, f"Row {first} has this name too", name_mend))
+        family = standard_spelling(chosen.named.values.get("family", ""))
+        if family and (named := spell(str(name)).families) and family not in named:
+            mend = f"Add {chosen.option('where', 'COLUMN=VALUE')} to import one family at a time"
+            faults.append(chosen.rows.fault(index, name_column, f"This does not seem to be {family}", mend))
+            continue
         try:
             materials.append(_material(row))
         except InputError as error:
@@ -128,8 +133,8 @@ def _mend_for_namesakes(chosen: ChosenRows, rows: list[Row]) -> str:
     if not any("condition" in row for row in rows):
         for column in chosen.filled(chosen.named.rest):
             if len(set(zip(names, chosen.rows.texts(column), strict=True))) == len(names):
-                return f"Give each its own, or tell them apart with {chosen.named.options(map={'condition': column})}"
-    return f"Give each its own, or choose rows with {chosen.option('where', 'COLUMN=VALUE')}"
+                return f"Give each its own, or add {chosen.named.options(map={'condition': column})} to tell them apart"
+    return f"Give each its own, or add {chosen.option('where', 'COLUMN=VALUE')} to choose rows"
 
 
 def _cells(chosen: ChosenRows, key: str, column: Column) -> list[Cell]:

@@ -39,21 +39,26 @@ def read_points(texts: Iterable[str]) -> list[Specimen]:
 
 
 def finite_life_specimens(specimens: Sequence[Specimen]) -> list[Specimen]:
-    """The failures at the levels above every run-out, or none if they are too few to give a slope."""
+    """The failures at the levels where no test ran out or came near it; none if they are too few to give a slope."""
     settings = method_data("fit")["settings"]
-    width = 1 + settings["level_width"]
+    width, near = 1 + settings["level_width"], settings["near_runout"]
     failures = [one for one in specimens if one.outcome == "failure"]
-
-    def was_stopped_early(runout: Specimen) -> bool:
-        # A test that was broken off says nothing of where the finite-life levels end.
-        outlasting = runout.cycles / settings["stopped_early"]
-        return any(one.amplitude >= runout.amplitude and one.cycles > outlasting for one in failures)
-
-    runouts = sorted((one for one in specimens if one.outcome == "runout"), key=lambda one: -one.amplitude)
-    highest = next((one.amplitude for one in runouts if not was_stopped_early(one)), 0)
-    finite = [one for one in failures if one.amplitude > highest * width]
-    amplitudes = [one.amplitude for one in finite]
-    return finite if len(finite) >= settings["least_failures"] and max(amplitudes) > min(amplitudes) * width else []
+    runouts = [one for one in specimens if one.outcome == "runout"]
+    # A test that was broken off early says nothing of where the finite-life levels end.
+    runouts = [
+        runout
+        for runout in runouts
+        if not any(one.amplitude >= runout.amplitude and near * one.cycles > runout.cycles for one in failures)
+    ]
+    long_life = near * max((one.cycles for one in runouts), default=math.inf)
+    # Where leaving out the levels that nearly ran out leaves too little, only those that did are left out.
+    for lasting in ([*runouts, *(one for one in failures if one.cycles >= long_life)], runouts):
+        highest = max((one.amplitude for one in lasting), default=0)
+        finite = [one for one in failures if one.amplitude > highest * width]
+        amplitudes = [one.amplitude for one in finite]
+        if len(finite) >= settings["least_failures"] and max(amplitudes) > min(amplitudes) * width:
+            return finite
+    return []
 
 
 def slopes_differ(slope: float, finite_life_slope: float) -> bool:

@@ -98,7 +98,9 @@ def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | N
     # Stresses repeat, as specimen numbers do not, and take more values than a flag.
     counts = {one: len(set(chosen.rows.texts(one))) for one in numeric if one.number not in others}
     unnamed = sorted(counts, key=lambda one: (counts[one] <= 2, counts[one] == len(chosen.rows)))
-    size = next(iter([*likely, *(LoadColumn(one, "", False) for one in unnamed)]), None)
+    candidates = [*likely, *(LoadColumn(one, "", False) for one in unnamed)]
+    # Bare numbers that are all under 1 are strains.
+    size = next((one for one in candidates if one.column.unit or not (_values(chosen, one, []) < 1).all()), None)
     if size is None:
         chosen.ask(None, "There is no column amplitude", "", "The line is fitted to stresses, such as amplitude [MPa]")
         return None
@@ -188,7 +190,7 @@ def _compare(chosen: ChosenRows, load: LoadColumn, expected: Floats, faults: lis
     else:
         first, texts, mend = int(np.argmin(fits)), chosen.rows.texts(load.column), _MEND
         if fits.any() and load.part in ("mean", "ratio"):
-            mend += f", with {chosen.option('where', f'{load.column.name}={texts[int(np.argmax(fits))]}')}"
+            mend += f". {chosen.option('where', f'{load.column.name}={texts[int(np.argmax(fits))]}')} picks them out"
         more = f", nor are those of {(~fits).sum() - 1} more rows" if (~fits).sum() > 1 else ""
         problem = f"{texts[first]} is not the {load.part} of a fully reversed test{more}"
         faults.append(chosen.rows.fault(first, load.column, problem, mend))

@@ -140,7 +140,7 @@ def _question_size(chosen: ChosenRows, column: Column, form: LifeForm, cycles: F
         thousands, logarithms = (
             chosen.named.options(map={key: column}) for key in ("cycles [thousands]", "log_cycles")
         )
-        mend = f"For thousands write {thousands}, or likewise [millions]; for logarithms, {logarithms}"
+        mend = f"For thousands write {thousands}, or likewise [millions]; {logarithms} is for logarithms"
         if (cycles % 1).any():
             chosen.ask(column, f"{problem}, and some are not whole", "", mend)
         else:

@@ -128,7 +128,7 @@ def _from_column(
     for index, (text, runout) in enumerate(zip(texts, said, strict=True)):
         if runout is None:
             problem = f"{quoted(text)} is not an outcome" if text else "The cell is empty"
-            mend = f"Say what it means with {chosen.option('failure', text)} or {chosen.option('runout', text)}"
+            mend = f"Add {chosen.option('failure', text)} or {chosen.option('runout', text)} to say what it means"
             faults.append(chosen.rows.fault(index, column, problem, mend))
         elif exceeded[index] and not runout:
             problem = "This is a failure, but its cycles are written as exceeded"

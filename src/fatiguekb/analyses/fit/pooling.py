@@ -38,7 +38,7 @@ def check_conditions(chosen: ChosenRows) -> None:
             chosen.warnings.append(f"As asked, tests that differ in {heading} were pooled: {some_of(values)}.")
         else:
             one = chosen.option("where", f"{column.name}={next(filter(None, values))}")
-            mend = f"Fit one kind at a time, or pool them with {chosen.named.options(keep=[column])}"
+            mend = f"Fit one kind at a time, or add {chosen.named.options(keep=[column])} to pool them"
             chosen.ask(column, f"The tests are of several kinds: {some_of(values)}", one, mend)
 
 
@@ -59,11 +59,13 @@ def warn_of_groups(chosen: ChosenRows) -> None:
     for column in chosen.filled(chosen.named.rest):
         texts = chosen.rows.texts(column)
         values = distinct(filter(None, texts))
-        follows = holds_numbers(chosen.rows, column) and any(
+        is_numeric = holds_numbers(chosen.rows, column)
+        follows = is_numeric and any(
             len(set(zip(other, texts, strict=True))) == len(set(other)) == len(set(texts)) for other in read
         )
-        if 1 < len(values) <= sum(map(bool, texts)) / 2 and not follows:
+        # A measured value, such as a diameter, repeats now and then without making groups.
+        if 1 < len(values) <= sum(map(bool, texts)) / (3 if is_numeric else 2) and not follows:
             chosen.warnings.append(
-                f"Tests that differ in {quoted(column.heading)} were pooled: {some_of(values)}. If that matters, fit "
-                f"one kind with {chosen.option('where', f'{column.name}={values[0]}')}."
+                f"Tests that differ in {quoted(column.heading)} were pooled: {some_of(values)}. If that matters, "
+                f"{chosen.option('where', f'{column.name}={values[0]}')} fits one kind."
             )

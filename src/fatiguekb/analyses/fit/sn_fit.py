@@ -69,9 +69,10 @@ class SNFit:
         """Both slopes in a sentence, or nothing if there is only one."""
         if not self.finite_life_line:
             return ""
+        lowest = min(one.amplitude for one in finite_life_specimens(self.specimens))
         return (
             f"The slope is k = {-self.all_levels_line.slope:.1f} for all levels, "
-            f"and k = {-self.finite_life_line.slope:.1f} for the finite-life levels, which have no run-outs."
+            f"and k = {-self.finite_life_line.slope:.1f} for the finite-life levels, those from {lowest:.4g} MPa up."
         )
 
     @property
