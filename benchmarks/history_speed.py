@@ -2,6 +2,7 @@
 
 python benchmarks/history_speed.py [--samples N] [--rounds N] [--design-repeats N] [--folder DIR]
 
+TDMS and HDF5 are held to twice the time of .npy. The TDMS file is one segment, which is the hardest on memory.
 Each run is a fresh `fatiguekb run --json`. The files need 9 bytes a sample. Peak memory needs Linux or macOS.
 """
 
@@ -18,6 +19,7 @@ from pathlib import Path
 
 MEMORY_TARGET = 1e9
 TIME_RATIO_TARGET = 10
+LOGGER_RATIO_TARGET = 2
 PIECE = 1_000_000
 CASE = """
 method = "shigley-11"
@@ -49,6 +51,18 @@ def write_history(path: Path, samples: int) -> None:
         with path.open("wb") as stream:
             np.lib.format.write_array_header_1_0(stream, {"descr": "<f8", "fortran_order": False, "shape": (samples,)})
             stream.writelines(piece.astype("<f8").tobytes() for piece in pieces())
+    elif path.suffix == ".h5":
+        import h5py
+
+        with h5py.File(path, "w") as file:
+            stress = file.create_dataset("stress", (samples,), "f8", chunks=True)
+            for number, piece in enumerate(pieces()):
+                stress[number * PIECE : number * PIECE + len(piece)] = piece
+    elif path.suffix == ".tdms":
+        import nptdms
+
+        with nptdms.TdmsWriter(path) as tdms:
+            tdms.write_segment([nptdms.ChannelObject("rig", "stress", np.concatenate(list(pieces())))])
     else:
         with pyarrow.parquet.ParquetWriter(path, pyarrow.schema({"stress": pyarrow.float64()})) as writer:
             for piece in pieces():
@@ -88,7 +102,7 @@ def main() -> int:
     parser.add_argument("--design-repeats", type=float, help="also search for the load factor")
     parser.add_argument("--folder", help="where the files are written for the time of the run")
     options = parser.parse_args()
-    missed = False
+    missed, times = False, {}
     with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         for ending in (".npy", ".parquet"):
             short, long = (
@@ -97,8 +111,17 @@ def main() -> int:
             )
             met = long[0] / short[0] <= TIME_RATIO_TARGET and long[2] < MEMORY_TARGET
             missed |= not met
+            times[ending] = long
             ratios = f"{long[0] / short[0]:.1f} times the time ({long[1] / short[1]:.1f} in CPU time)"
             print(f"{ending:9}ten times the samples take {ratios}: {'met' if met else 'MISSED'}")
+        for ending in (".tdms", ".h5"):
+            long = measure(Path(folder, f"history{ending}"), options.samples, options.rounds, options.design_repeats)
+            elapsed, cpu = (long[part] / times[".npy"][part] for part in (0, 1))
+            met = elapsed <= LOGGER_RATIO_TARGET and long[2] < MEMORY_TARGET
+            missed |= not met
+            print(
+                f"{ending:9}{elapsed:.2f} times the time of .npy ({cpu:.2f} in CPU time): {'met' if met else 'MISSED'}"
+            )
     return int(missed)
 
 

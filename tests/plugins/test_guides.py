@@ -28,7 +28,7 @@ def test_from_a_spreadsheet_to_a_pdf_that_cites_the_company(site):
     assert "book-check" not in text
 
 
-def test_the_plugin_with_all_three_hooks_is_named_in_its_report(site):
+def test_the_plugin_of_the_guide_is_named_in_its_report(site):
     follow("plugins.md", site)
     page = re.sub(r"<script.*?</script>", "", Path("coated.html").read_text(encoding="utf-8"), flags=re.DOTALL)
     for cited in ("acme-fatigue 1.0.0", "Acme laboratory report 204", "Acme purchase specification PS-7"):
