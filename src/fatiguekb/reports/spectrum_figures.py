@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fatiguekb.analyses.spectrum.analysis import SpectrumAnalysis
-from fatiguekb.analyses.spectrum.history import History
+from fatiguekb.analyses.spectrum.history_cycles import History
 from fatiguekb.analyses.spectrum.summary import LIFE
 from fatiguekb.analyses.spectrum.tallies import RangeMeanMatrix
 from fatiguekb.evaluation.calculation import Calculation
@@ -56,7 +56,7 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
     axes, outline = canvas.add_subplot(), history.outline
     factor, name, unit = _load_axis(calculation, history)
     lows, highs = ((ends * history.factor + history.offset) * factor for ends in (outline.lows, outline.highs))
-    numbers = 1 + np.arange(len(lows)) * outline.stride + (outline.stride - 1) / 2
+    numbers = 1 + outline.middles
     axes.plot(np.repeat(numbers, 2), np.column_stack([lows, highs]).ravel(), color=BLUE, linewidth=0.6)
     worst = analysis.summary.severest
     if worst.count:

@@ -4,6 +4,7 @@ import re
 
 from fatiguekb.units.typography import plain
 
+MICROSTRAIN = 1e-6
 _PREFIXES = {"": 1.0, "u": 1e-6, "micro": 1e-6, "m": 1e-3, "milli": 1e-3, "%": 1e-2, "percent": 1e-2}
 _NAMED = re.compile(rf"({'|'.join(_PREFIXES)})(?:strains?|[εϵɛ]|eps|epsilon)|(u)(?:e|st|str)")
 _LENGTHS = {"m": 1.0, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "uin": 0.0254e-6}

@@ -6,29 +6,16 @@ import numpy as np
 import polars as pl
 import pytest
 import rainflow
+from history_cases import from_file, from_text, typed
 from spectrum_cases import blocks, calculate, case, damage, findings, life, refusal
 
 from fatiguekb import limits
 from fatiguekb.analyses.progress import shown_by
-from fatiguekb.analyses.spectrum import channel, history
-from fatiguekb.cases.case import Document
+from fatiguekb.analyses.spectrum import channel, history_cycles
 
 E1049 = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 E1049_CYCLES = [(3, -0.5, 0.5), (4, -1, 0.5), (4, 1, 1), (8, 1, 0.5), (9, 0.5, 0.5), (8, 0, 0.5), (6, 1, 0.5)]
 NOISE = np.random.default_rng(7).normal(30, 90, 6000).round(2)
-
-
-def typed(values, analysis=None, **keys):
-    return case(analysis, axial={"history": {"values": list(values), "unit": "MPa", **keys}})
-
-
-def from_file(folder, name, analysis=None, **keys):
-    return Document(case(analysis, axial={"history": {"file": name, **keys}}), folder=folder)
-
-
-def from_text(folder, text, **keys):
-    (folder / "log.csv").write_text(text, encoding="utf-8")
-    return from_file(folder, "log.csv", **keys)
 
 
 def test_the_standards_example():
@@ -51,7 +38,7 @@ def test_scale_offset_and_unit():
 @pytest.mark.parametrize("rule", ["miner", "haibach"])
 def test_noise_against_another_counter(rule):
     rows = [(span / 2, mean, count) for span, mean, count, _, _ in rainflow.extract_cycles(NOISE)]
-    values = calculate(typed(NOISE, {"damage_rule": rule, "design_repeats": 500})).values
+    values = calculate(typed(NOISE, {"damage_rule": rule, "design_repeats": 500}, repeating=False)).values
     assert values["damage"] == pytest.approx(damage(rows, rule))
     factor = values["fatigue_safety_factor"]
     assert 500 * damage(rows, rule, factor * (1 - 1e-8)) <= 1 < 500 * damage(rows, rule, factor * (1 + 1e-8))
@@ -61,7 +48,7 @@ def test_noise_against_another_counter(rule):
 def test_nothing_depends_on_the_size_of_a_piece(monkeypatch, analysis):
     source = typed(np.clip(NOISE[:1500] * 2, -550, 550), analysis)
     whole = calculate(source)
-    monkeypatch.setattr(history, "PIECE_SAMPLES", 173)
+    monkeypatch.setattr(history_cycles, "PIECE_SAMPLES", 173)
     cut = calculate(source)
     for name, value in whole.values.items():
         assert cut.values[name] == (pytest.approx(value, rel=1e-10) if isinstance(value, float) else value)
@@ -76,9 +63,11 @@ def test_nothing_depends_on_the_size_of_a_piece(monkeypatch, analysis):
 
 @pytest.mark.parametrize("rule", ["miner", "haibach"])
 def test_a_history_too_long_to_keep_gets_a_safe_factor_to_five_digits(monkeypatch, rule):
-    monkeypatch.setattr(history, "MOST_CYCLES_KEPT", 100)
+    monkeypatch.setattr(history_cycles, "MOST_CYCLES_KEPT", 100)
     rows = [(span / 2, mean, count) for span, mean, count, _, _ in rainflow.extract_cycles(NOISE)]
-    factor = calculate(typed(NOISE, {"damage_rule": rule, "design_repeats": 500})).values["fatigue_safety_factor"]
+    factor = calculate(typed(NOISE, {"damage_rule": rule, "design_repeats": 500}, repeating=False)).values[
+        "fatigue_safety_factor"
+    ]
     assert 500 * damage(rows, rule, factor) <= 1 < 500 * damage(rows, rule, factor * (1 + 2e-5))
 
 

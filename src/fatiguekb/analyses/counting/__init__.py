@@ -2,5 +2,6 @@
 
 from fatiguekb.analyses.counting.counter import RainflowCounter, rainflow
 from fatiguekb.analyses.counting.cycles import Cycles
+from fatiguekb.analyses.counting.equivalent import EquivalentRange
 
-__all__ = ["Cycles", "RainflowCounter", "rainflow"]
+__all__ = ["Cycles", "EquivalentRange", "RainflowCounter", "rainflow"]

@@ -1,6 +1,7 @@
 """A spectrum worked through the rules for a single load, ready for the rules of cumulative damage."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,9 +55,12 @@ class SpectrumAnalysis:
         """The damage of one pass, or of a sketch of it, with the loads multiplied."""
         if sketch is None and on_amplitudes == on_means == 1:
             return self.summary.damage
+        return self.damage_of(self.spectrum.again() if sketch is None else [sketch], on_amplitudes, on_means)
+
+    def damage_of(self, batches: Iterable[Batch], on_amplitudes: float = 1.0, on_means: float = 1.0) -> float:
         return math.fsum(
             float(np.sum(damages(batch.counts, self.values_under(batch, on_amplitudes, on_means, [LIFE])[LIFE])))
-            for batch in (self.spectrum.again() if sketch is None else [sketch])
+            for batch in batches
         )
 
     def values_under(self, batch: Batch, on_amplitudes: float, on_means: float, wanted: list[str]) -> dict[str, Floats]:

@@ -1,6 +1,5 @@
 """One column of a table as a history, read in pieces, with every sample traceable to its row."""
 
-import re
 from collections.abc import Iterator
 from contextlib import nullcontext
 
@@ -9,34 +8,74 @@ import numpy as np
 from fatiguekb import limits
 from fatiguekb.analyses.counting.samples import LARGEST_SAMPLE
 from fatiguekb.analyses.progress import long_work
-from fatiguekb.analyses.spectrum.clock import Clock, is_time
+from fatiguekb.analyses.spectrum.column_roles import ColumnRoles
 from fatiguekb.analyses.spectrum.loads import Positions
+from fatiguekb.analyses.spectrum.timing import NO_TIMES, Timing
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.files.tables import Chunk, Column, Table
+from fatiguekb.files.tables import Chunk, Column, Reading, Table
+from fatiguekb.version import LATEST, Conventions
 
 # Fewer rows than this are read too quickly for a progress bar to be seen.
 _QUICK_ROWS = 100_000
-_FIRST_ROWS = 1000
-_LIKE_A_SAMPLE = re.compile(r"[-+−(.,#0-9]|(nan|inf|n/a)$", re.IGNORECASE)
 MOST_SAMPLES_KEPT = 2_000_000
 
 
-class Channel:
-    """`time` names the column of times; True looks for one by its heading, and False checks none."""
+class RowIndex:
+    """The rows of samples, kept as the places where a row is passed over."""
 
-    def __init__(self, table: Table, column: str | None, time: str | bool = True) -> None:
-        self.table = table
-        named_time = table.column(time) if isinstance(time, str) else None
-        times = [named_time] if named_time else [found for found in table.columns if is_time(found)]
-        self.column = _only_load(table, times) if column is None else table.column(column)
-        times = [found for found in times if found != self.column]
-        self._time = times[0] if times and time is not False else None
-        self._time_is_named = named_time is not None
-        self.unit = self.column.unit
+    def __init__(self) -> None:
+        self._samples = 0
         # Where the row number less the position changes, as it does after a blank row, and to what.
         self._changes: list[tuple[Positions, Positions]] = []
+
+    def __len__(self) -> int:
+        return self._samples
+
+    def add(self, rows: Positions) -> None:
+        changes = np.zeros(1, np.int64)
+        if rows[-1] - rows[0] >= len(rows):
+            changes = np.append(changes, np.flatnonzero(np.diff(rows) > 1) + 1)
+        self._changes.append((changes + self._samples, rows[changes] - changes - self._samples))
+        self._samples += len(rows)
+
+    def row_of(self, position: int) -> int:
+        return int(self.rows_of(np.array([position]))[0])
+
+    def rows_of(self, positions: Positions) -> Positions:
+        starts, offsets = (np.concatenate(parts) for parts in zip(*self._changes, strict=True))
+        rows: Positions = positions + offsets[np.searchsorted(starts, positions, side="right") - 1]
+        return rows
+
+
+def timing_of(column: Column, of_clock: Timing = NO_TIMES) -> Timing:
+    """A channel's times: by its column of times where that gives a duration, else by its sample rate."""
+    return of_clock.at_rate(column.sample_rate, "file") if column.sample_rate and not of_clock.span else of_clock
+
+
+class Channel:
+    """`time` names the column of times; True looks for one, and False checks none. `time_unit` is that column's."""
+
+    def __init__(
+        self,
+        table: Table,
+        column: str | None,
+        time: str | bool = True,
+        time_unit: str | None = None,
+        conventions: Conventions = LATEST,
+    ) -> None:
+        self.table, self._time_unit = table, time_unit
+        # The times of an earlier record passed the check of their day, and no result came from them.
+        self._roles, self._checks_times = ColumnRoles(table), time is not False and conventions > Conventions.V0_1
+        self._time = table.column(time) if isinstance(time, str) else None
+        self.column = self._roles.only_load(self._time) if column is None else table.column(column)
+        self.name, self.unit = self.column.name, self.column.unit
+        self.timing = timing_of(self.column, NO_TIMES if self._checks_times else Timing("The times are not checked."))
+        self._rows = RowIndex()
         self._kept: list[Floats] = []
+
+    def reading(self) -> Reading:
+        return self.table.reading([self.column])
 
     def read(self) -> Iterator[Floats]:
         """A short history is read from its file only once."""
@@ -54,32 +93,37 @@ class Channel:
         self._kept = kept
 
     def _read(self) -> Iterator[Floats]:
-        table, done = self.table, 0
-        clock = Clock(self._time, self._time_is_named) if self._time else None
-        self._check_length(table.row_count or 0)
-        changes = []
-        is_quick = table.row_count is not None and table.row_count < _QUICK_ROWS
-        with nullcontext(None) if is_quick else long_work("Counting cycles") as advance:
-            for chunk in table.chunks(columns=filter(None, (self.column, self._time))):
-                self._check_length(done + len(chunk))
+        table, rows = self.table, RowIndex()
+        clock = self._roles.clock_for(self.column, self._time) if self._checks_times else None
+        if self._time_unit and self.timing.column is None:
+            if clock is None:
+                problem = "time_unit is set, but no column of times is read"
+                raise InputError(Fault(table.place, "", problem, "Name the column with `time`, or use sample_rate"))
+            clock.set_unit(self._time_unit, table.place)
+        total = self.column.samples or table.row_count
+        self._check_length(total or 0)
+        with nullcontext(None) if total and total < _QUICK_ROWS else long_work("Counting cycles") as advance:
+            for chunk in table.chunks(columns=[self.column, *(clock.columns if clock else ())]):
+                self._check_length(len(rows) + len(chunk))
                 samples = self._samples(chunk)
                 if clock:
-                    clock.check(chunk)
-                changes.append(_row_offsets(chunk.row_numbers, done))
-                self._changes = max(self._changes, changes, key=len)
-                done += len(chunk)
+                    clock.take(chunk)
+                    if clock.faults:
+                        raise InputError(clock.faults)
+                rows.add(chunk.row_numbers)
+                self._rows = max(self._rows, rows, key=len)
                 yield samples
                 if advance:
-                    advance(done, table.row_count)
+                    advance(len(rows), total)
+        if clock:
+            self.timing, self._checks_times = timing_of(self.column, clock.timing()), False
 
     def row_of(self, position: int) -> int:
-        return int(self.rows_of(np.array([position]))[0])
+        return self._rows.row_of(position)
 
     def rows_of(self, positions: Positions) -> Positions:
         """The rows, as the user sees them, of samples that have been read."""
-        starts, offsets = (np.concatenate(parts) for parts in zip(*self._changes, strict=True))
-        rows: Positions = positions + offsets[np.searchsorted(starts, positions, side="right") - 1]
-        return rows
+        return self._rows.rows_of(positions)
 
     def _samples(self, chunk: Chunk) -> Floats:
         samples = chunk.numbers(self.column)
@@ -92,29 +136,3 @@ class Channel:
         if samples > limits.HISTORY_SAMPLES:
             problem = f"The history is longer than the limit of {limits.HISTORY_SAMPLES} samples"
             raise InputError(Fault(self.table.place, "", problem, "Split it, and add up the damage of the parts"))
-
-
-def _only_load(table: Table, times: list[Column]) -> Column:
-    loads = [column for column in table.columns if column not in times]
-    if len(loads) > 1:
-        first = next(table.chunks(_FIRST_ROWS, loads))
-        loads = [column for column in loads if not _is_words(first.texts(column))] or loads
-    if len(loads) == 1:
-        return loads[0]
-    if not loads:
-        raise InputError(Fault(table.place, "", "The table holds only times", "Name the column if it is the load"))
-    names = ", ".join(column.name if table.has_header else str(column.number) for column in loads[:20])
-    mend = f"Name its column (`column` in a case, --column for `count`), one of: {names}"
-    raise InputError(Fault(table.place, "", "Several columns could be the load", mend))
-
-
-def _is_words(cells: list[str]) -> bool:
-    """Remarks, not a channel: there is text, and none of it starts like a number or stands for a missing one."""
-    return any(cells) and not any(map(_LIKE_A_SAMPLE.match, cells))
-
-
-def _row_offsets(rows: Positions, first: int) -> tuple[Positions, Positions]:
-    changes = np.zeros(1, np.int64)
-    if rows[-1] - rows[0] >= len(rows):
-        changes = np.append(changes, np.flatnonzero(np.diff(rows) > 1) + 1)
-    return changes + first, rows[changes] - changes - first

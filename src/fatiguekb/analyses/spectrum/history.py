@@ -1,46 +1,39 @@
-"""A history as a spectrum: its rainflow cycles, counted as the samples are read."""
+"""From the keys inside `history = { ... }` to a history that is ready to count."""
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
-from fatiguekb.analyses.counting import Cycles, RainflowCounter
 from fatiguekb.analyses.counting.samples import LARGEST_SAMPLE
-from fatiguekb.analyses.spectrum.loads import Batch, LoadTable, Spectrum, check_keys
+from fatiguekb.analyses.spectrum.history_cycles import History, Samples
+from fatiguekb.analyses.spectrum.loads import LoadTable, check_keys
 from fatiguekb.analyses.spectrum.sources import NamedFile, named_file, read_multiplier, unit_of_numbers
-from fatiguekb.analyses.spectrum.tallies import Outline, RangeMeanMatrix
+from fatiguekb.analyses.spectrum.timing import NO_TIMES, Timing
 from fatiguekb.cases.values import read_as, read_text
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.rules.schema import Quantity
-from fatiguekb.units import read_value
+from fatiguekb.units import matching_unit, read_value
+from fatiguekb.units.numerals import split_numeral
+from fatiguekb.units.strain import MICROSTRAIN, strain_size
+from fatiguekb.units.typography import plain
 
-# Samples are counted in pieces of this one size, so that every file format gives the same sums to the last digit.
-PIECE_SAMPLES = 1 << 18
-# A search keeps this many cycles in memory (40 bytes each). Past that it counts the file again for each trial.
-MOST_CYCLES_KEPT = 5_000_000
-
-_FILE_KEYS = ("file", "column", "sheet", "encoding", "time")
-_KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating")
+_FILE_KEYS = ("file", "column", "sheet", "encoding", "time", "time_unit")
+_KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating", "sample_rate")
 _EXAMPLE = 'Write history = { file = "load.csv", column = "stress" } or history = { values = [...], unit = "MPa" }'
-
-
-class Samples(Protocol):
-    @property
-    def unit(self) -> str | None: ...
-
-    def read(self) -> Iterator[Floats]: ...
-
-    def row_of(self, position: int) -> int: ...
+_STRESS = "MPa"
 
 
 @dataclass(frozen=True)
 class _Typed:
     values: Floats
+    name: str = ""
     unit: str | None = None
+    timing: Timing = NO_TIMES
 
     def read(self) -> Iterator[Floats]:
         yield self.values
@@ -48,92 +41,8 @@ class _Typed:
     def row_of(self, position: int) -> int:
         return position + 1
 
-
-@dataclass(kw_only=True)
-class History(Spectrum):
-    """A sample times `factor`, plus `offset`, is the load in the engine's `unit`."""
-
-    samples: Samples
-    unit: str
-    factor: float
-    offset: float
-    repeating: bool
-    outline: Outline = field(default_factory=Outline)
-    matrix: RangeMeanMatrix | None = None
-    _kept: list[Batch] | None = None
-    _cycles: int = 0  # rows of the first count
-    _first: float = 0.0  # the load at the first sample
-
-    @property
-    def row_word(self) -> str:
-        return "row" if self.files else "value"
-
-    def batches(self) -> Iterator[Batch]:
-        self.outline, self.matrix = Outline(), None
-        self._cycles = 0
-        for batch in self._count(self.outline.add):
-            self._cycles += len(batch)
-            amplitudes, means = batch.loads.values()
-            if batch.counts[0] and max(amplitudes.max(), np.abs(means).max()) < LARGEST_SAMPLE:
-                self.matrix = self.matrix or RangeMeanMatrix(self._first)
-                self.matrix.add(2 * amplitudes, means, batch.counts)
-            yield batch
-
-    def again(self) -> Iterator[Batch]:
-        if self._cycles > MOST_CYCLES_KEPT:
-            return self._count()
-        self._kept = self._kept or list(self._count())
-        return iter(self._kept)
-
-    def sketch(self) -> Batch | None:
-        if self._cycles <= MOST_CYCLES_KEPT or self.matrix is None:
-            return None
-        ranges, means, counts = self.matrix.cells()
-        places = np.arange(len(counts))
-        return Batch(dict(zip(self.keys, (ranges / 2, means), strict=True)), counts, places, places)
-
-    def rows_of(self, start: int, end: int) -> list[int]:
-        return [self.samples.row_of(start), self.samples.row_of(end)]
-
-    def place(self, start: int, end: int) -> str:
-        first, last = self.rows_of(start, end)
-        return f"the cycle between {self.row_word}s {first} and {last}" if first != last else "the steady load"
-
-    def _count(self, seen: Callable[[Floats], None] | None = None) -> Iterator[Batch]:
-        counter, counted = RainflowCounter(self.repeating), False
-        for number, piece in enumerate(_in_pieces(self.samples.read())):
-            if number == 0:
-                self._first = float(piece[0]) * self.factor + self.offset
-            if seen:
-                seen(piece)
-            if cycles := counter.feed(piece):
-                counted = True
-                yield self._batch(cycles)
-        if cycles := counter.finish():
-            yield from (
-                self._batch(cycles.select(slice(start, start + PIECE_SAMPLES)))
-                for start in range(0, len(cycles), PIECE_SAMPLES)
-            )
-        elif not counted:
-            # A flat history has no cycle, but its one load can still yield or break the part.
-            nothing, start = np.zeros(1), np.zeros(1, np.int64)
-            yield Batch(dict(zip(self.keys, (nothing, np.full(1, self._first)), strict=True)), nothing, start, start)
-
-    def _batch(self, cycles: Cycles) -> Batch:
-        with np.errstate(over="ignore"):  # the rules refuse an infinite load by its rows
-            loads = (cycles.ranges * (abs(self.factor) / 2), cycles.means * self.factor + self.offset)
-        return Batch(dict(zip(self.keys, loads, strict=True)), cycles.counts, cycles.starts, cycles.ends)
-
-
-def _in_pieces(chunks: Iterator[Floats]) -> Iterator[Floats]:
-    left: Floats = np.empty(0)
-    for chunk in chunks:
-        joined = np.concatenate([left, chunk]) if len(left) else chunk
-        whole = len(joined) - len(joined) % PIECE_SAMPLES
-        yield from (joined[start : start + PIECE_SAMPLES] for start in range(0, whole, PIECE_SAMPLES))
-        left = joined[whole:]
-    if len(left):
-        yield left
+    def reading(self) -> None:
+        return None
 
 
 def read_history(load: LoadTable) -> History:
@@ -150,28 +59,79 @@ def read_history(load: LoadTable) -> History:
 
     try:
         check_keys(entries, _KEYS if "file" in entries else [key for key in _KEYS if key not in _FILE_KEYS])
-        scale = entry("scale", _read_scale, None)
-        samples, files = _from_file(load, entries) if "file" in entries else (entry("values", _read_values, None), {})
-        unit, factor = unit_of_numbers(load, entries.get("unit"), samples.unit, scale)
+        scale, time_unit = entry("scale", _read_scale, None), entry("time_unit", _read_time_unit, None)
+        if "file" in entries:
+            samples, files = _from_file(load, entries, time_unit)
+        else:
+            samples, files = entry("values", _read_values, None), {}
+        microstrain = _microstrain(samples, entry("unit", read_text, None), scale) if _STRESS in load.units else None
+        if microstrain:
+            unit, factor = _STRESS, microstrain
+        else:
+            unit, factor = unit_of_numbers(load, entries.get("unit"), samples.unit, scale)
     except BadValueError as error:
         raise load.refusal(error.problem, error.mend) from None
     multiplier = read_multiplier(load, entries)
-    return History(
+    strain_offset = entry("offset", _read_microstrain, None) if microstrain else None
+    repeating = entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")), None)
+    history = History(
         kind="history",
         keys={load.quantities(part)[unit]: load.key for part in ("amplitude", "mean")},
         files=files,
+        load=load,
         samples=samples,
         unit=unit,
         factor=factor * multiplier,
-        offset=entry("offset", lambda typed: read_value(typed, unit), 0.0) * multiplier,
-        repeating=entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")), False),
+        offset=0.0,
+        is_strain=bool(microstrain),
+        repeating=bool(repeating),
+        repeating_is_stated=repeating is not None,
+        sample_rate=entry("sample_rate", _read_rate, None),
     )
+    if strain_offset is not None:
+        return replace(history, strain_offset=strain_offset * multiplier)
+    return replace(history, offset=entry("offset", lambda typed: read_value(typed, unit), 0.0) * multiplier)
+
+
+def _microstrain(samples: Samples, stated: str | None, scale: float | None) -> float | None:
+    """The microstrain in one unit of the samples, if they are a strain. With a `scale`, `stated` holds after it."""
+    size = strain_size(stated or samples.unit or "", samples.name)
+    if size is None:
+        if (stated or samples.unit or "").strip() == "%":
+            raise BadValueError("Per cent could be of anything", 'If it is a strain, set unit = "% strain"')
+        return None
+    if stated is None and scale is not None and abs(scale) != 1:
+        # Taken as a strain, a scale that was meant to give a stress would be applied twice over.
+        problem = f"The column is in {samples.unit}, and nothing says what `scale` turns that into"
+        raise BadValueError(problem, 'Add unit = "MPa" or unit = "microstrain", or remove `scale` to use the modulus')
+    if stated and samples.unit and scale is None and not math.isclose(strain_size(samples.unit, stated) or 0, size):
+        problem = f"The unit is {stated}, but the column is headed {samples.unit}"
+        raise BadValueError(problem, "Remove `unit` to use the heading's, or add the `scale` from a sensor's unit")
+    return size / MICROSTRAIN * (scale or 1)
+
+
+def _read_microstrain(typed: Any) -> float | None:
+    """None for a value that is no strain, such as a stress."""
+    numeral, unit = split_numeral(plain(read_text(typed)))
+    size = strain_size(unit)
+    return size and float(numeral.value("unknown")) * size / MICROSTRAIN
 
 
 def _read_scale(typed: Any) -> float:
     if scale := read_value(typed, ""):
         return scale
     raise BadValueError("A scale of zero would leave no load", "Remove it, or give the factor on every sample")
+
+
+def _read_rate(typed: Any) -> float:
+    if (rate := read_value(typed, "Hz")) > 0:
+        return rate
+    raise BadValueError("It must be above zero", 'Give the samples a second, such as "100 Hz"')
+
+
+def _read_time_unit(typed: Any) -> str:
+    matching_unit(read_text(typed), ["s"])
+    return read_text(typed)
 
 
 def _read_values(typed: Any) -> _Typed:
@@ -189,17 +149,18 @@ def _read_values(typed: Any) -> _Typed:
     return _Typed(values)
 
 
-def _from_file(load: LoadTable, entries: dict[str, Any]) -> tuple[Samples, dict[str, str]]:
+def _from_file(load: LoadTable, entries: dict[str, Any], time_unit: str | None) -> tuple[Samples, dict[str, str]]:
     column = read_text(entries["column"]) if "column" in entries else None
     time = entries.get("time", True)
     time = time if isinstance(time, bool) else read_text(time)
     file = named_file(load, entries)
-    return _channel(file, column, time), file.files
+    return _channel(file, column, time, time_unit), file.files
 
 
 @lru_cache(maxsize=1)
-def _channel(file: NamedFile, column: str | None, time: str | bool) -> Samples:
+def _channel(file: NamedFile, column: str | None, time: str | bool, time_unit: str | None) -> Samples:
     """Kept, since a solve, a sweep, a batch or a scatter run asks for the same one hundreds of times."""
     from fatiguekb.analyses.spectrum.channel import Channel
 
-    return Channel(file.open([name for name in (column, time) if isinstance(name, str)]), column, time)
+    table = file.open([name for name in (column, time) if isinstance(name, str)])
+    return Channel(table, column, time, time_unit, file.conventions)

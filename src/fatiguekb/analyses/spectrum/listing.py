@@ -1,13 +1,15 @@
 """The `spectrum` part of the JSON result, which stays small however long the spectrum is."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 from fatiguekb.analyses.spectrum.analysis import SpectrumAnalysis
-from fatiguekb.analyses.spectrum.history import History
+from fatiguekb.analyses.spectrum.history_cycles import History
 from fatiguekb.analyses.spectrum.sequence import Failure
 from fatiguekb.analyses.spectrum.summary import FATIGUE_FACTOR, LIFE, STRESSES, Row
 from fatiguekb.evaluation.calculation import json_value
+from fatiguekb.version import Conventions
 
 
 def listing(analysis: SpectrumAnalysis, failure: Failure | None) -> dict[str, Any]:
@@ -18,6 +20,10 @@ def listing(analysis: SpectrumAnalysis, failure: Failure | None) -> dict[str, An
         "severest": spectrum.place(summary.severest.start, summary.severest.end),
         "lowest": {name: spectrum.place(row.start, row.end) for name, row in sorted(summary.lowest.items())},
     }
+    if analysis.case.document.conventions > Conventions.V0_1:
+        listed["read"] = [reading.to_dict() for reading in spectrum.readings]
+        if isinstance(spectrum, History):
+            listed |= {"times": asdict(spectrum.timing), "repeating_is_stated": spectrum.repeating_is_stated}
     if isinstance(spectrum, History):
         cycles = [
             {"rows": spectrum.rows_of(row.start, row.end)} | _entry(analysis, row) for row in summary.most_damaging

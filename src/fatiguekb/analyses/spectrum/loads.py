@@ -12,6 +12,7 @@ from fatiguekb.cases.case import Case
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.names import suggestion
 
 Positions = NDArray[np.int64]
@@ -63,6 +64,8 @@ class Spectrum(ABC):
     has_open_block: bool = False
     files: dict[str, str] = field(default_factory=dict)  # as typed: SHA-256
     notices: list[Notice] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)  # of its tables, each under its name as typed
+    rests_on: tuple[str, ...] = ()  # quantities that its loads were worked out with
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]:

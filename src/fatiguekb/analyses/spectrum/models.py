@@ -25,7 +25,7 @@ def _analysis(evaluation: Evaluation, of: str = "") -> SpectrumAnalysis:
         # A what-if on anything that the rows read must come back here, to be refused, not inherit a stale sum.
         for name in analysis.rules.base.inputs.keys() - evaluation.case.unreadable:
             evaluation.stated(name)
-        for name in analysis.rules.shared.get(of, ()):
+        for name in (*analysis.spectrum.rests_on, *analysis.rules.shared.get(of, ())):
             if isinstance(evaluation.step(name).value, float):
                 evaluation.known(name)
             evaluation.stated(name)

@@ -10,6 +10,7 @@ from fatiguekb.analyses.spectrum.loads import LoadTable
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.values import read_text
 from fatiguekb.errors import BadValueError
+from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.files.text import file_hash
 from fatiguekb.units import conversion, matching_unit, read_value
 from fatiguekb.version import Conventions
@@ -28,6 +29,7 @@ class NamedFile:
     digest: str
     encoding: str | None
     conventions: Conventions
+    readers: Readers
 
     @property
     def files(self) -> dict[str, str]:
@@ -37,7 +39,13 @@ class NamedFile:
         from fatiguekb.files.tables import open_table
 
         return open_table(
-            self.path, self.sheet, wanted, gaps="refuse", encoding=self.encoding, conventions=self.conventions
+            self.path,
+            self.sheet,
+            wanted,
+            gaps="refuse",
+            encoding=self.encoding,
+            conventions=self.conventions,
+            readers=self.readers,
         )
 
 
@@ -47,7 +55,7 @@ def named_file(load: LoadTable, entries: dict[str, Any]) -> NamedFile:
     sheet = sheet if sheet is None or type(sheet) is int else read_text(sheet)
     encoding = read_text(entries["encoding"]) if "encoding" in entries else None
     path = named_path(document.folder, name)
-    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions)
+    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions, load.case.readers)
 
 
 def read_multiplier(load: LoadTable, entries: dict[str, Any]) -> float:

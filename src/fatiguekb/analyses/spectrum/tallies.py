@@ -71,29 +71,3 @@ class RangeMeanMatrix:
 def _halved(counts: Floats) -> Floats:
     merged: Floats = counts.reshape(len(counts) // 2, 2, -1, 2).sum(axis=(1, 3))
     return merged
-
-
-class Outline:
-    """The lowest and highest sample of each stretch of `stride` samples; a short history is kept whole."""
-
-    _MOST_STRETCHES = 1024
-
-    def __init__(self) -> None:
-        self.samples = 0
-        self.stride = 1
-        self.lows: Floats = np.empty(0)
-        self.highs: Floats = np.empty(0)
-
-    def add(self, samples: Floats) -> None:
-        while self.samples + len(samples) > self.stride * self._MOST_STRETCHES:
-            pairs = np.arange(0, len(self.lows), 2)
-            self.lows, self.highs = np.minimum.reduceat(self.lows, pairs), np.maximum.reduceat(self.highs, pairs)
-            self.stride *= 2
-        begun = self.samples % self.stride
-        cuts = np.maximum(np.arange(-begun, len(samples), self.stride), 0)
-        lows, highs = np.minimum.reduceat(samples, cuts), np.maximum.reduceat(samples, cuts)
-        if begun:
-            lows[0], highs[0] = min(lows[0], self.lows[-1]), max(highs[0], self.highs[-1])
-        whole = self.samples // self.stride
-        self.lows, self.highs = np.concatenate([self.lows[:whole], lows]), np.concatenate([self.highs[:whole], highs])
-        self.samples += len(samples)

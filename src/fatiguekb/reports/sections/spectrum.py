@@ -5,6 +5,7 @@ from typing import Any
 
 from fatiguekb.analyses.spectrum.analysis import SpectrumAnalysis
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.files.table_reading import Reading
 from fatiguekb.reports.blocks import Block, Paragraph, Section, Table
 from fatiguekb.reports.spectrum_figures import spectrum_figures
 from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
@@ -14,6 +15,15 @@ MOST_ROWS = 50
 _ROUNDING = 1e-12
 _STRESSES = {"stress_amplitude": "Amplitude", "mean_stress": "Mean", "reversed_stress": "Reversed"}
 _FACTORS = {"fatigue_safety_factor": "fatigue", "yield_safety_factor": "yield"}
+# By whether the history repeats, and whether the case says so; a record of the first conventions does not tell.
+_RESIDUE = {
+    (True, None): "The history repeats, so every cycle is whole",
+    (True, True): "The history repeats, as the case states, so every cycle is whole",
+    (True, False): "The case asks for more than one pass, so the history repeats and every cycle is whole",
+    (False, None): "Ranges that never close are half cycles",
+    (False, True): "Ranges that never close are half cycles, since the case states that the history does not repeat",
+    (False, False): "Ranges that never close are half cycles, since the case asks for no more than one pass",
+}
 
 Entry = dict[str, Any]
 
@@ -22,7 +32,7 @@ def build(calculation: Calculation) -> Section:
     listed = calculation.sections["spectrum"]
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
     is_history = listed["kind"] == "history"
-    blocks: list[Block] = [Paragraph(_opening(listed)), Paragraph(_places(listed))]
+    blocks: list[Block] = [*_what_was_read(listed), Paragraph(_opening(listed)), Paragraph(_places(listed))]
     if is_history:
         word = "Rows" if calculation.input_files else "Values"
         entries, caption = listed["most_damaging"], "The most damaging cycles"
@@ -40,14 +50,17 @@ def build(calculation: Calculation) -> Section:
     return Section("Load history" if is_history else "Load blocks", blocks)
 
 
+def _what_was_read(listed: Entry) -> list[Paragraph]:
+    texts = [" ".join(Reading.from_dict(reading).sentences()) for reading in listed.get("read", ())]
+    if "times" in listed and (texts or listed["times"]["sample_rate"]):
+        texts.append(listed["times"]["about"])
+    return [Paragraph(text) for text in texts]
+
+
 def _opening(listed: Entry) -> str:
     cycles = format_number(listed["cycles"], 12)
     if listed["kind"] == "history":
-        residue = (
-            "The history repeats, so every cycle is whole"
-            if listed["repeating"]
-            else "Ranges that never close are half cycles"
-        )
+        residue = _RESIDUE[listed["repeating"], listed.get("repeating_is_stated")]
         return (
             f"Rainflow counting (ASTM E1049, unbinned) finds {cycles} cycles in {listed['samples']} samples. {residue}."
         )
