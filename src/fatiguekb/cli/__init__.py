@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # Each lives in the module of its name, and is imported only when it is used.
 COMMANDS = (
-    *("new", "run", "explain", "compare", "solve", "sweep", "batch", "count"),
+    *("new", "run", "explain", "compare", "solve", "sweep", "batch", "count", "inspect"),
     *("verify", "diff", "validate", "rules", "materials", "plugins", "schema"),
 )
 REFUSED, CRASHED = 2, 70
