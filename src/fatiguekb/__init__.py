@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from fatiguekb.api.design import sensitivity as sensitivity
     from fatiguekb.api.design import solve as solve
     from fatiguekb.api.design import sweep as sweep
+    from fatiguekb.api.material_tables import FitResult as FitResult
+    from fatiguekb.api.material_tables import ImportResult as ImportResult
+    from fatiguekb.api.material_tables import fit_material as fit_material
+    from fatiguekb.api.material_tables import import_materials as import_materials
     from fatiguekb.api.result import Result as Result
     from fatiguekb.api.run import run as run
     from fatiguekb.files.loggers.interface import Reader as Reader
@@ -30,6 +34,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "BatchResult": "api.batch",
     "Cycles": "analyses.counting",
+    "FitResult": "api.material_tables",
+    "ImportResult": "api.material_tables",
     "Material": "materials",
     "Model": "plugins.hooks",
     "NoSolutionError": "api.design",
@@ -40,7 +46,9 @@ _HOMES = {
     "Sweep": "api.design",
     "Workspace": "workspace",
     "batch": "api.batch",
+    "fit_material": "api.material_tables",
     "hookimpl": "plugins.hooks",
+    "import_materials": "api.material_tables",
     "rainflow": "analyses.counting",
     "run": "api.run",
     "sensitivity": "api.design",

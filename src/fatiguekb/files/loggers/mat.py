@@ -59,7 +59,7 @@ def _read(path: Path) -> Iterator[Signal | str]:
         if isinstance(part, str):
             members[part] = Passed(MATLAB_OBJECT)
             continue
-        for name, value in loadmat(io.BytesIO(part)).items():
+        for name, value in loadmat(io.BytesIO(part)).items():  # type: ignore[arg-type]
             if name in members:
                 raise damaged(_KIND, f"it has two variables called {name}")
             if not name.startswith("__"):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, NoReturn
 
 from fatiguekb.errors import BadValueError, Fault, InputError, sentences
+from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.files.loggers.interface import START_BYTES
 from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.files.tables.binary import npy_source, parquet_source
@@ -34,6 +35,7 @@ def open_table(
     With `gaps="refuse"`, a blank row among the data of a one-column table is a missing value.
     `readers` are a case's or a workspace's; without them no plugin is asked.
     """
+    check_polars_can_run()
     file, readers = os.fspath(path), readers or Readers()
     with opened(path) as stream:
         start = stream.read(START_BYTES)

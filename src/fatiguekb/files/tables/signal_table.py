@@ -122,13 +122,18 @@ def _pieces(file: str, provided: ProvidedReader, signal: Signal, column: Column)
             problem = f"The channel has {'more' if done > (signal.length or 0) else 'fewer'} samples than it states"
             raise BadValueError(f"{problem}, so the file is cut off or damaged", "Copy or export it again")
 
-    pieces = stored()
+    pieces, before, key = stored(), 0, f"channel {quoted(column.name)}"
     while True:
         # Entered for each piece, so that a fault of the caller's is never blamed on the reader.
-        with provided.reading(file, f"channel {quoted(column.name)}"), np.errstate(all="ignore"):
+        with provided.reading(file, key), np.errstate(all="ignore"):
             piece = next(pieces, None)
         if piece is None:
             return
+        if not (valid := np.isfinite(piece)).all():
+            problem = "The sample is marked invalid, or is not a number"
+            mend = "A missing peak would hide a cycle: export a stretch without it"
+            raise InputError(Fault(file, f"row {before + int(valid.argmin()) + 1}, {key}", problem, mend))
+        before += len(piece)
         yield piece
 
 
