@@ -23,7 +23,7 @@ class Cycles:
 
     amplitude: Floats
     mean: Floats
-    disagreeing: dict[str, NDArray[np.bool_]]  # for each part, the rows where the others give it another value
+    disagreeing: NDArray[np.bool_]  # rows with a part to which the others give another value
 
 
 def solve_cycles(parts: Mapping[str, Floats]) -> Cycles:
@@ -35,17 +35,19 @@ def solve_cycles(parts: Mapping[str, Floats]) -> Cycles:
         # A rounded ratio says least, so it is the last resort.
         for pair in sorted(combinations(equations, 2), key=lambda pair: RATIO in pair):
             (a1, m1, total1), (a2, m2, total2) = (equations[part] for part in pair)
+            if not np.isnan(amplitude).any():
+                break
             determinant = np.asarray(a1 * m2 - a2 * m1, float)
             found = total1 * (m2 / determinant) - total2 * (m1 / determinant)
             level = total2 * (a1 / determinant) - total1 * (a2 / determinant)
             rows = np.isnan(amplitude) & np.isfinite(found) & np.isfinite(level)
             amplitude[rows], mean[rows] = found[rows] + 0.0, level[rows] + 0.0
-        disagreeing = {}
+        disagreeing = np.zeros(size, bool)
         for part, (a, m, total) in equations.items():
             scale = np.abs(a * amplitude) + np.abs(m * mean)
             if part in ("mean", RATIO):  # these may be near zero in a large cycle
                 scale = np.maximum(scale, np.abs(amplitude) + np.abs(mean))
-            disagreeing[part] = np.abs(a * amplitude + m * mean - total) > _ROUNDING * scale
+            disagreeing |= np.abs(a * amplitude + m * mean - total) > _ROUNDING * scale
     return Cycles(amplitude, mean, disagreeing)
 
 

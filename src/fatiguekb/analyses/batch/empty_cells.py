@@ -49,8 +49,8 @@ def _would_be_assumed(evaluation: Evaluation, needed: Mapping[str, Step], name: 
     quantity, step = quantities[name], needed.get(name)
     if step is not None and step.application is not None and step.missing is None:
         return _has_no_effect(step.value)
-    if quantity.role == "result" and not quantity.key:
-        return step is not None and step.applies
+    if step is not None and not step.applies:
+        return False
     askers = [one for one in needed.values() if name in one.reads]
     if quantity.default is None and quantity.choices:
         return bool(askers) and incomplete

@@ -93,7 +93,7 @@ class LoadColumns:
                 first.refuse(cells.error_codes == code, BadValueError(problem, error.mend))
         headings = ", ".join(repr(one.heading) for one in self.stated)
         problem = f"The load is stated in two ways that do not agree, in {headings}"
-        first.refuse(np.any(list(cycles.disagreeing.values()), 0), BadValueError(problem, "Correct the row"))
+        first.refuse(cycles.disagreeing, BadValueError(problem, "Correct the row"))
         problem = f"The cells of {headings} do not fix the cycle"
         first.refuse(np.isnan(cycles.amplitude) & ~unstated, BadValueError(problem, "Fill in two that do"))
         for cells in found if unstated.any() else ():

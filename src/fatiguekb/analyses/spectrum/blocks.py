@@ -154,7 +154,7 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
             "Give its max and min. A ratio of 1 is a steady load, and an infinite one has a max of 0",
         ),
         (
-            np.any(list(cycles.disagreeing.values()), axis=0),
+            cycles.disagreeing,
             "The load is stated in two ways that do not agree",
             "Correct it, or keep just two of amplitude or range, mean, max, min and ratio",
         ),
