@@ -89,4 +89,4 @@ def test_a_family_is_not_set_against_a_name(imported):
     text = "Material,Std,UTS [MPa]\nSteel A,X,600\nAluminum B,Y,300\n"
     with pytest.raises(InputError, match=r"row 3.*does not seem to be steel"):
         imported(text, set={"family": "steel"})
-    assert len(imported(text, set={"family": "steel"}, where={"Std": "X"}).materials) == 1
+    assert len(imported(text, set={"family": "steel"}, where={"Material": "*steel*"}).materials) == 1

@@ -177,7 +177,7 @@ def _conditions(where: Pairs, naming: Naming) -> tuple[tuple[str, str], ...]:
         return tuple((str(column), str(value)) for column, value in where.items())
     parts = [text.strip("'").partition("=") for text in _texts(where)]
     for column, sign, _ in parts:
-        if not sign:
+        if not (sign and column.strip()):
             raise InputError(Fault("", naming.option("where"), f"{quoted(column)} is not of the form COLUMN=VALUE"))
     return tuple((column.strip(), value.strip()) for column, _, value in parts)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from fatiguekb.units.typography import quoted
 
 @dataclass(frozen=True)
 class TableOptions:
-    """How to read a table. `where` pairs a column with the value that a row must have in it."""
+    """How to read a table. `where` pairs a column with the value that a row must have in it; * is any text."""
 
     sheet: str | None = None
     naming: Naming = field(default_factory=Naming)
@@ -46,6 +47,14 @@ def some_of(texts: Sequence[str], most: int = 6) -> str:
     return ", ".join(map(quoted, texts[:most])) + f" and {len(texts) - most} more" * (len(texts) > most)
 
 
+def _joined_keywords(arguments: list[str]) -> str:
+    values: dict[str, str] = {}
+    for keyword, _, value in (argument.partition("=") for argument in arguments):
+        earlier = values.get(keyword, "")
+        values[keyword] = f"{earlier[:-1]}, {value[1:]}" if earlier.endswith("]") else value
+    return ", ".join(f"{keyword}={value}" for keyword, value in values.items())
+
+
 class ChosenRows:
     """An open table. What it leaves open is gathered by `ask`, so that one refusal holds every option needed."""
 
@@ -68,7 +77,8 @@ class ChosenRows:
 
     def _select(self, column: Column, value: str) -> None:
         texts = self.rows.texts(column)
-        fits = [cell_key(text) == cell_key(value) for text in texts]
+        pattern = cell_key(value).replace("[", "[[]").replace("?", "[?]")
+        fits = [fnmatchcase(cell_key(text), pattern) for text in texts]
         if not any(fits):
             problem = f"No row has {quoted(value)} in column {quoted(column.heading)}"
             mend = f"It holds {some_of(distinct(texts))}"
@@ -110,7 +120,11 @@ class ChosenRows:
 
     def refusal(self, faults: Iterable[Fault] = ()) -> InputError:
         """These faults and all that was asked, ending with the options to add."""
-        options = (" " if self.naming.place == "command" else ", ").join(dict.fromkeys(filter(None, self._options)))
+        asked = list(dict.fromkeys(filter(None, self._options)))
+        if self.naming.place == "command":
+            options = " ".join(asked)
+        else:  # a keyword may be given only once, so its lists are joined
+            options = _joined_keywords(asked)
         closing = self.named.listing() + f" Add {options} if that is how to read them." * bool(options)
         return InputError([*faults, *self._faults, *[Fault(self.table.place, "", closing)] * self.has_questions])
 

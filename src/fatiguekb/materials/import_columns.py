@@ -92,7 +92,7 @@ def _one_of(chosen: ChosenRows, key: str, rivals: list[Column]) -> Column:
     if len(rivals) > 1 and (key not in UNITS or None in units or len(set(units)) < len(units)) and key != "notes":
         options = chosen.named.options(map={key: rivals[0]})
         chosen.ask(rivals[1], f"An earlier column gives {key} too", options, "Say which to read")
-    return min(rivals, key=lambda column: column.unit != UNITS.get(key))
+    return min(rivals, key=lambda column: fold(column.unit or "") != fold(UNITS.get(key, "")))
 
 
 def _with_unit(chosen: ChosenRows, key: str, column: Column) -> Column:
@@ -158,11 +158,15 @@ def _ask_for_missing(chosen: ChosenRows, given: set[str]) -> None:
         # Names come first in a table, and few rows share one.
         likely = next((one for one in rest if 3 * len(set(chosen.rows.texts(one))) > len(chosen.rows)), None)
         key = "designation" if "condition" in given else "name"
-        chosen.ask(None, "There is no column name", chosen.named.options(map={key: chosen.use(likely)}) if likely else "")
+        chosen.ask(
+            None, "There is no column name", chosen.named.options(map={key: chosen.use(likely)}) if likely else ""
+        )
         rest = chosen.filled(rest)
     if "family" not in given:
         mend = f"Map the column that gives it, or set one for all rows: {', '.join(get_args(Family))}"
-        chosen.ask(None, "There is no column family", chosen.named.options(set={"family": _likely_family(chosen)}), mend)
+        chosen.ask(
+            None, "There is no column family", chosen.named.options(set={"family": _likely_family(chosen)}), mend
+        )
     if not given & {"ultimate_strength", "hardness"}:
         strengths = [column for column in rest if _may_be_tensile(chosen, column)]
         unit = "" if not strengths or strengths[0].unit else " [MPa]"

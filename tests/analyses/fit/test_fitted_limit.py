@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 import fatiguekb
 from fatiguekb.api.material_tables import fit_material
+from fatiguekb.reports.fit_plot import fit_figure
 
 METHODS = ("shigley-11", "shigley-10", "norton")
 BROKEN = {480: (42e3, 61e3), 440: (98e3, 150e3), 400: (260e3, 410e3), 370: (720e3, 1.3e6), 350: (2.4e6,)}
@@ -117,7 +119,10 @@ def test_a_pulled_slope_is_shown_wherever_the_line_is(tmp_path):
     in_a_run = run(stairs, 320)["findings"]["runouts-pull-slope"]["message"]
     assert "k = 20.27" in in_a_run
     assert "k = 15.37" in in_a_run
-    for text in (" ".join(stairs.warnings), stairs.material.notes, stairs.plot.read_text(encoding="utf-8")):
+    canvas = Figure(layout="constrained")
+    fit_figure(stairs.fit, "Lot").draw(canvas)
+    legend = " ".join(text.get_text() for text in canvas.legends[0].get_texts())
+    for text in (" ".join(stairs.warnings), stairs.material.notes, legend):
         assert "k = 20.3" in text
         assert "k = 15.4" in text
 

@@ -102,7 +102,7 @@ def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | N
     # Bare numbers that are all under 1 are strains.
     size = next((one for one in candidates if one.column.unit or not (_values(chosen, one, []) < 1).all()), None)
     if size is None:
-        chosen.ask(None, "There is no column amplitude", "", "The line is fitted to stresses, such as amplitude [MPa]")
+        chosen.ask(None, "There is no column amplitude", "", "The line is fitted to stresses, not strains or forces")
         return None
     size = replace(size, part=size.part or "amplitude")
     unit = "" if size.column.unit or chosen.naming.unit else " [MPa]"

@@ -8,6 +8,7 @@ import numpy as np
 from fatiguekb.analyses.fit.regression import Flags, Floats
 from fatiguekb.errors import Fault
 from fatiguekb.files.tables import Column
+from fatiguekb.files.tables.load_headings import measure_of
 from fatiguekb.materials.cells import cell_values, holds_numbers
 from fatiguekb.materials.chosen_rows import ChosenRows
 from fatiguekb.materials.heading_words import listed, mentions, pieces_of, words_in
@@ -76,8 +77,9 @@ def _form_of(column: Column, key: str = "cycles") -> LifeForm:
 
 
 def _is_life(column: Column) -> bool:
-    # A force in newtons has an N in its heading too.
-    return _form_of(column).sure and life_form(column.name).sure
+    # F [N] is a force, but log10(N) is a life.
+    named = life_form(column.name)
+    return _form_of(column).sure and (column.unit != "N" or named.sure or bool(named.base))
 
 
 def find_lives(chosen: ChosenRows) -> tuple[Column, LifeForm] | None:
@@ -94,9 +96,8 @@ def find_lives(chosen: ChosenRows) -> tuple[Column, LifeForm] | None:
     sure = [column for column in sure if words_in(column.name) != ["n"]] or sure
     if sure and (len(sure) == 1 or _form_of(sure[0]) != _form_of(sure[1])):
         return _checked(chosen, sure[0], _form_of(sure[0]))
-    likely = sure or sorted(
-        (one for one in rest if holds_numbers(chosen.rows, one)), key=lambda one: -_size(chosen, one)
-    )
+    numeric = [one for one in rest if holds_numbers(chosen.rows, one) and measure_of(one.unit) != "load"]
+    likely = sure or sorted(numeric, key=lambda one: -_size(chosen, one))
     problem = f"{len(sure)} columns may be the cycles" if sure else "There is no column cycles"
     chosen.ask(None, problem, chosen.named.options(map={"cycles": likely[0]}) if likely else "")
     return (chosen.use(likely[0]), _form_of(likely[0])) if likely else None
