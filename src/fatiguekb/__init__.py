@@ -9,6 +9,7 @@ from fatiguekb.version import __version__ as __version__
 if TYPE_CHECKING:
     from fatiguekb.analyses.counting import Cycles as Cycles
     from fatiguekb.analyses.counting import rainflow as rainflow
+    from fatiguekb.analyses.inspection import Inspection as Inspection
     from fatiguekb.api.batch import BatchResult as BatchResult
     from fatiguekb.api.batch import batch as batch
     from fatiguekb.api.design import NoSolutionError as NoSolutionError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from fatiguekb.api.design import sensitivity as sensitivity
     from fatiguekb.api.design import solve as solve
     from fatiguekb.api.design import sweep as sweep
+    from fatiguekb.api.inspecting import inspect as inspect
     from fatiguekb.api.material_tables import FitResult as FitResult
     from fatiguekb.api.material_tables import ImportResult as ImportResult
     from fatiguekb.api.material_tables import fit_material as fit_material
@@ -36,6 +38,7 @@ _HOMES = {
     "Cycles": "analyses.counting",
     "FitResult": "api.material_tables",
     "ImportResult": "api.material_tables",
+    "Inspection": "analyses.inspection",
     "Material": "materials",
     "Model": "plugins.hooks",
     "NoSolutionError": "api.design",
@@ -49,6 +52,7 @@ _HOMES = {
     "fit_material": "api.material_tables",
     "hookimpl": "plugins.hooks",
     "import_materials": "api.material_tables",
+    "inspect": "api.inspecting",
     "rainflow": "analyses.counting",
     "run": "api.run",
     "sensitivity": "api.design",
