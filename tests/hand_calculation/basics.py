@@ -15,7 +15,7 @@ UNITS = {
     "N": ("force", 1), "kN": ("force", 1000), "lbf": ("force", LBF), "kip": ("force", 1000 * LBF),
     "N*m": ("moment", 1), "N*mm": ("moment", 0.001), "kN*m": ("moment", 1000),
     "lbf*in": ("moment", LBF * INCH / 1000), "lbf*ft": ("moment", LBF * INCH * 0.012),
-    "Hz": ("speed", 1), "rpm": ("speed", 1 / 60),
+    "h": ("time", 1), "Hz": ("speed", 1), "rpm": ("speed", 1 / 60),
     "%": ("fraction", 0.01), "HB": ("hardness", 1), "mm^2": ("area", 1),
     "mm^0.5": ("root length", 1),
 }  # fmt: skip

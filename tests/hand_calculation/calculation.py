@@ -40,6 +40,10 @@ class HandCalculation(Strength, Stress):
         tables = ("material", "part", "notch", "service", "analysis", "given")
         sources = [MATERIALS.get(case["material"].get("name"), {}), *(case.get(table, {}) for table in tables)]
         self.typed = {key: read(value) for source in sources for key, value in source.items()}
+        if str(case.get("analysis", {}).get("design_life")).endswith(" h"):
+            self.typed["design_life"] *= 3600 * self.typed["speed"]
+        if "thickness" in self.typed:  # a drawing's width is the side that a notch cuts
+            self.typed["height"], self.typed["width"] = self.typed["width"], self.typed["thickness"]
         self.rules = case.get("rules", {})
         self.values = DEFAULTS | self.typed
 
@@ -48,7 +52,7 @@ class HandCalculation(Strength, Stress):
             stem, _, load = name.rpartition("_")
             if load in LOADS and hasattr(type(self), stem):
                 self.values[name] = getattr(self, stem)(load)
-            elif stem in APPLIED and load in ("amplitude", "mean"):
+            elif stem in APPLIED and load in ("amplitude", "mean", "min"):
                 self.values[name] = self.typed_part(APPLIED[stem], load, as_stress=False)
             elif callable(getattr(type(self), name, None)):
                 self.values[name] = getattr(self, name)()

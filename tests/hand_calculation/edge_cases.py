@@ -11,6 +11,7 @@ LOADS = ("bending", "axial", "torsion")
 SYSTEMS = ("SI", "US")
 SHAFT = {"shape": "round", "diameter": "40 mm", "finish": "machined"}
 BAR = {"shape": "rectangle", "height": "40 mm", "width": "10 mm", "finish": "machined"}
+PLATE = {"thickness": "10 mm", "width": "40 mm", "finish": "machined"}
 BEAM = {"height": "100 mm", "width": "50 mm", "flange_thickness": "8 mm", "web_thickness": "5 mm", "finish": "ground"}
 APPLIED_UNIT = {"bending": "N*m", "cross_bending": "N*m", "axial": "kN", "torsion": "N*m"}
 
@@ -216,4 +217,36 @@ def criteria_and_life():
     yield case(load=stress(30, 575), analysis={"criterion": "swt", "required_safety_factor": 0.5})
 
 
-GROUPS = (stress_concentration, notch_sensitivity, endurance, tested_materials, sections_and_loads, criteria_and_life)
+def as_people_state_them():
+    """Ranges, load ratios, loads fixed in space, lives in hours and plates."""
+    for load, ratio in product(APPLIED_UNIT, (-1, -0.5, 0, 0.1, 3)):
+        first = applied("bending") if load == "cross_bending" else {}
+        for unit in (APPLIED_UNIT[load], "MPa")[: 1 if first else 2]:
+            size = f"{-20 if ratio > 1 else 20} {unit}"
+            for keys in ({"max": size}, {"range": size.lstrip("-")}, {"amplitude": size.lstrip("-")}):
+                yield case(load=first | {load: keys | {"ratio": ratio}})
+            yield case(load=first | {load: {"range": f"40 {unit}", "mean": size}})
+    for method, fixed, rotating, mean in product(METHODS, (True, False), (True, False), (60, -60)):
+        bending = {"bending": stress(30, mean)["bending"] | {"fixed_in_space": fixed}}
+        for others in ({}, stress(10, 20, "axial") | stress(5, 30, "torsion")):
+            yield notched(method, STEEL, part=SHAFT | {"rotating": rotating}) | {"load": bending | others}
+    for hours in (0.1, 20000):
+        yield case(analysis={"design_life": f"{hours} h"}, service={"speed": "480 rpm"})
+    hole, step = (
+        {"kind": "hole", "hole_diameter": "8 mm"},
+        {"kind": "shoulder", "radius": "3 mm", "large_width": "50 mm"},
+    )
+    for method, load in product(METHODS, LOADS):
+        yield case(method, part=PLATE, load=applied(load))
+    for notch in (hole, step):
+        yield case(part=PLATE, notch=notch, load=applied("axial"))
+        for axis in ("strong", "weak"):
+            yield case(
+                part=PLATE | {"bending_axis": axis}, notch=notch, load=applied("bending"), given={"kt_bending": 2}
+            )
+
+
+GROUPS = (
+    *(stress_concentration, notch_sensitivity, endurance, tested_materials, sections_and_loads, criteria_and_life),
+    as_people_state_them,
+)

@@ -5,6 +5,7 @@ from hand_calculation.edge_cases import (
     BAR,
     BEAM,
     LOADS,
+    PLATE,
     SHAFT,
     STEEL,
     applied,
@@ -340,8 +341,67 @@ def notes():
     yield "kt-bending-fits-differ", stepped("shoulder bending", 1.5, 0.8), stepped("shoulder bending", 1.5, 4)
 
 
+def refused_as_people_state_them():
+    for load, unit in APPLIED_UNIT.items():
+
+        def loaded(load=load, **keys):
+            return case(load=(applied("bending") if load == "cross_bending" else {}) | {load: keys})
+
+        name, size = load.replace("_", "-"), f"20 {unit}"
+        yield f"{name}-ratio-alone", loaded(ratio=0.1), loaded(ratio=0.1, range=size)
+        yield f"{name}-ratio-of-one", loaded(ratio=1, amplitude=size), loaded(ratio=1, max=size)
+        yield f"{name}-stated-twice", loaded(range=size, amplitude=size), loaded(range=size, mean=size)
+        yield f"{name}-stated-twice", loaded(range=size, mean=size, ratio=0), loaded(max=size, ratio=0)
+    hours = {"analysis": {"design_life": "100 h"}}
+    yield "design-time-without-speed", case(**hours), case(**hours, service={"speed": "60 rpm"})
+    yield "thickness-wrong-shape", case(part=SHAFT | {"thickness": "3 mm"}), case(part=PLATE)
+    yield "thickness-and-height", case(part=PLATE | {"height": "9 mm"}), case(part=PLATE)
+    pulled, step = {"load": applied("axial")}, {"kind": "shoulder", "radius": "3 mm", "large_width": "50 mm"}
+    yield "large-width-without-thickness", *pair(lambda x: case(part=x, notch=step, **pulled), BAR, PLATE)
+    steps = (step | {"large_width": x} for x in ("40 mm", "42 mm"))
+    yield "large-width-impossible", *(case(part=PLATE, notch=notch, **pulled) for notch in steps)
+    yield "hole-in-plate-impossible", *pair(lambda x: holed("axial", x, PLATE), 1, 0.5)
+    bent, strong = {"notch": step, "load": applied("bending")}, PLATE | {"bending_axis": "strong"}
+    yield "plate-axis-unstated", case(part=PLATE, **bent), case(part=strong, **bent)
+    yield "plate-kt-through-thickness", case(part=PLATE | {"bending_axis": "weak"}, **bent), case(part=strong, **bent)
+
+
+def slips_and_wrong_methods():
+    turns = {"bending": stress(50, 20)["bending"] | {"fixed_in_space": False}}
+    yield "rotating-with-mean-bending", case(load=stress(50, 20)), case(load=turns)
+    yield "plate-thicker-than-wide", case(part=PLATE | {"thickness": "41 mm"}), case(part=PLATE)
+    yield "section-probably-turned", holed("axial", 0.1, BAR | {"width": "61 mm"}), holed("axial", 0.1, BAR)
+    yield "flanges-wider-than-depth", case(part=I_BEAM | {"width": "125 mm"}), case(part=I_BEAM)
+    thread = {"notch": {"kind": "thread", "thread_grade": "high", "thread_form": "cut"}}
+    yield "preloaded-bolt", *pair(lambda mean: case(load=stress(10, mean, "axial"), **thread), 100, 0)
+    yield "preloaded-bolt", *pair(lambda x: case(load=stress(10, 100, "axial"), title=x), "M12 bolt", "Bolt hole")
+    yield "bolt-in-tension", *pair(lambda x: case(load=stress(9, 9, "axial"), title=x, **thread), "Stud", "Tie rod")
+    twisted = {"load": stress(100, 300, "torsion")}
+    yield "helical-spring", *pair(lambda x: case(title=x, **twisted), "Valve spring", "Spring steel axle")
+    yield "helical-spring", *pair(lambda x: sized(x, material=metal(ultimate="1600 MPa"), **twisted), 4, 40)
+    yield "welded-joint", *pair(lambda x: case(title=x), "Toe of the fillet WELD", "Unwelded bar, no welds")
+    yield "welded-joint", *pair(lambda x: case(notch={"kind": x}, given={"kf_bending": 2}), "weld", "shoulder")
+    grey = metal("cast-iron", "300 MPa")
+    for ductile in (grey | {"yield_strength": "200 MPa"}, grey | {"graphite": "SG"}, metal("cast-iron", "500 MPa")):
+        yield "surface-factor-of-grey-iron", case(material=ductile), case(material=grey)
+        yield "load-factor-of-grey-iron", *pair(lambda x: case(material=x, load=applied("torsion")), ductile, grey)
+        for load in LOADS:
+            yield f"q-{load}-of-grey-iron", *pair(lambda x, load=load: notched("shigley-11", x, [load]), ductile, grey)
+
+
+def notes_on_answers():
+    yield (
+        "plate-bends-through-thickness",
+        *pair(lambda x: case(part=x, load=applied("bending")), PLATE, PLATE | {"bending_axis": "weak"}),
+    )
+    yield "factor-beside-no-life", *pair(lambda x: criterion(x, load=stress(20, 590)), "swt", "goodman")
+
+
 BY_LEVEL = {
-    "refuse": (refused_strengths, refused_geometry, refused_loads),
-    "warning": (material_warnings, other_family_warnings, notch_warnings, section_and_life_warnings),
-    "note": (notes,),
+    "refuse": (refused_strengths, refused_geometry, refused_loads, refused_as_people_state_them),
+    "warning": (
+        *(material_warnings, other_family_warnings, notch_warnings, section_and_life_warnings),
+        slips_and_wrong_methods,
+    ),
+    "note": (notes, notes_on_answers),
 }

@@ -21,6 +21,20 @@ class Stress:
     def rotating(self):
         return self.is_round
 
+    def rectangle_height(self):
+        return self["height"]
+
+    def rectangle_width(self):
+        return self["width"]
+
+    def large_height(self):
+        return self["large_width"]
+
+    @property
+    def bends_flat(self):
+        usual = "strong" if "notch" in self.case else "weak"
+        return "thickness" in self.typed and self.typed.get("bending_axis", usual) == "weak"
+
     def section_depth(self):
         return max(self["height"], self["width"]) if self["bending_axis"] == "weak" else self["height"]
 
@@ -36,7 +50,10 @@ class Stress:
         if self.is_round:
             return sections.ring(self["diameter"], self.typed.get("inner_diameter", 0))
         if self["shape"] == "rectangle":
-            return sections.bar(self["width"], self["height"], self.typed.get("hole_diameter", 0))
+            hole = self.typed.get("hole_diameter", 0)
+            if self.bends_flat:
+                return sections.bar(self["height"] - hole, self["width"])
+            return sections.bar(self["width"], self["height"], hole)
         sizes = (self[name] for name in ("flange_width", "section_depth", "flange_thickness", "web_thickness"))
         return sections.flanged(self["shape"], *sizes, weak=weak)
 
@@ -77,11 +94,19 @@ class Stress:
     def typed_part(self, load, part, as_stress):
         """The amplitude or mean, if the table types it that way (as a stress, or as a load); else 0."""
         table = self.case["load"].get(load, {})
-        table = {key: typed for key, typed in table.items() if key != "local"}
-        sizes = {key: read(x) for key, x in table.items() if (UNITS[x.split()[1]][0] == "stress") == as_stress}
-        if "max" in sizes:
+        typed = {key: x for key, x in table.items() if key not in ("local", "fixed_in_space", "ratio")}
+        sizes = {key: read(x) for key, x in typed.items() if (UNITS[x.split()[1]][0] == "stress") == as_stress}
+        if "range" in sizes:
+            sizes["amplitude"] = sizes["range"] / 2
+        if "ratio" in table and sizes:
+            sizes.setdefault("max", 2 * sizes.get("amplitude", 0) / ((1 - table["ratio"]) or 1))
+            sizes["min"] = table["ratio"] * sizes["max"]
+        if "max" in sizes and part != "min":
             return (sizes["max"] + (sizes["min"] if part == "mean" else -sizes["min"])) / 2
         return sizes.get(part, 0.0)
+
+    def nominal_min(self, load):
+        return self.typed_part(load, "min", as_stress=True)
 
     @property
     def is_sized(self):
@@ -201,10 +226,17 @@ class Stress:
             return kf if kf * amplitude <= limit else 0.0
         return max(peak - kf * amplitude, 0.0) / mean
 
+    def reversed_bending(self):
+        amplitude, mean = self["nominal_amplitude_bending"], self["nominal_mean_bending"]
+        return max(abs(mean + amplitude), abs(mean - amplitude))
+
     def raised(self, load, part, factor):
-        return (
-            self[f"nominal_{part}_{load}"] * (self[f"{factor}_{load}"] if factor else 1) if load in self.loads else 0.0
-        )
+        if load not in self.loads:
+            return 0.0
+        nominal = self[f"nominal_{part}_{load}"]
+        if self.case["load"][load].get("fixed_in_space") and self["rotating"]:
+            nominal = self["reversed_bending"] if part == "amplitude" else 0.0
+        return nominal * (self[f"{factor}_{load}"] if factor else 1)
 
     def local_amplitude(self, load):
         return self.raised(load, "amplitude", "kf")

@@ -48,4 +48,6 @@ def test_every_finding_has_a_case():
 @pytest.mark.parametrize("units", SYSTEMS)
 @pytest.mark.parametrize("load", LOADS)
 def test_a_clean_case_raises_nothing(method, units, load):
-    assert calculated(case(method, units=units, load=stress(80, 40, load))).findings == []
+    loads = stress(80, 40, load)
+    loads.get("bending", {})["fixed_in_space"] = False
+    assert calculated(case(method, units=units, load=loads)).findings == []

@@ -84,7 +84,12 @@ class Calculation:
     def unused(self) -> dict[str, str]:
         """The key of each input that the case states and no answer rests on."""
         case = self.case
-        reached = behind((name for name, _ in case.method.goals if name in self.needed), self.steps)
+        answers = [name for name, _ in case.method.goals if name in self.needed]
+        if any(name not in self.steps for name in answers):
+            # The results on the way to a goal that lacks an input are all the answer there is.
+            results = self.needed.intersection(case.method.results)
+            answers += (name for name in results if self.evaluation.steps[name].origin == "rule")
+        reached = behind(answers, self.steps)
         if case.material and any(case.inputs[name].origin == "material" for name in reached if name in case.inputs):
             reached[MATERIAL] = None
         studies = {"sensitivity", "scatter"} if any(one.spread for one in case.inputs.values()) else {"sensitivity"}

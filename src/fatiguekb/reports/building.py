@@ -17,6 +17,7 @@ from fatiguekb.reports.provenance import PROGRAM, record_grid
 from fatiguekb.reports.references import References
 from fatiguekb.reports.results import answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
+from fatiguekb.reports.sections.batch import withheld_verdict
 from fatiguekb.reports.verdict import verdict_sentence
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.steps import step_groups
@@ -58,13 +59,14 @@ def _case_report(calculation: Calculation, audit: dict[str, Any], number: int) -
         return Picture(caption, svg_of(figure, prefix), figure.size[0])
 
     sections = zip(calculation.sections, analysis_sections(calculation), strict=True)
+    withheld = withheld_verdict(calculation)
     return CaseReport(
         anchor=f"{prefix}top",
         title=(f"{number}. " if number else "") + (case.title or (path.stem if path else "Fatigue calculation")),
         subtitle=f"Stress-life fatigue calculation. Method: {case.method.title}. {case.units} units.",
         review=dict(case.review),
-        verdict=calculation.verdict,
-        verdict_sentence=verdict_sentence(calculation),
+        verdict="none" if withheld else calculation.verdict,
+        verdict_sentence=withheld or verdict_sentence(calculation),
         answers=answers(calculation),
         results=results_grid(outline),
         basis=basis(outline),

@@ -37,9 +37,8 @@ class _Requirement:
 
     def figures(self, calculation: Calculation) -> str:
         limit = shown_value(calculation, self.limit) if isinstance(self.limit, str) else format_number(self.limit)
-        return (
-            f"{shown_value(calculation, self.name)} against {'a required' if self.is_least else 'a limit of'} {limit}"
-        )
+        kind = "a required" if self.is_least else "a limit of"
+        return f"{shown_value(calculation, self.name)} against {kind} {limit}"
 
 
 def verdict_sentence(calculation: Calculation) -> str:
@@ -64,9 +63,7 @@ def _requirements(calculation: Calculation) -> Iterator[_Requirement]:
             continue
         test = branch.when.tree
         match test.operands[-1] if isinstance(test, tree.Logic) and test.operator == "and" else test:
-            case tree.Comparison(
-                "<" | "<=" | ">" | ">=" as sign, tree.Name(name), tree.Name(limit) | tree.Number(limit)
-            ):
+            case tree.Comparison(sign, tree.Name(name), tree.Name(limit) | tree.Number(limit)) if sign[0] in "<>":
                 yield _Requirement(branch, name, limit, sign.startswith("<"))
 
 
