@@ -30,6 +30,7 @@ from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.working import VERDICT
+from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.files.table_reading import ReadingJson
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.naming import Naming, Pairs
@@ -184,6 +185,7 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         """The columns that passed through, then the results as `fatiguekb batch` writes them, with these added."""
         import polars as pl
 
+        check_polars_can_run()
         own = [
             pl.Series(heading, values.tolist() if values.dtype == object else values, strict=False)
             for heading, values in self.passed_through.items()

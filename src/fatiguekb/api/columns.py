@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.files.tables.headings import split_heading
 from fatiguekb.units import convert
 
@@ -27,6 +28,7 @@ def read_columns(columns: Any) -> list[GivenColumn]:
     if isinstance(columns, np.ndarray) and columns.dtype.names:
         items = [(name, columns[name]) for name in columns.dtype.names]
     elif hasattr(columns, "get_columns"):
+        check_polars_can_run()
         items = [(series.name, series) for series in columns.get_columns()]
     elif isinstance(columns, Mapping) or (hasattr(columns, "columns") and hasattr(columns, "items")):
         items = list(columns.items())

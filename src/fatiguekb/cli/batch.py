@@ -72,11 +72,11 @@ def batch(
         pages = {}
         if worst is not None:
             worst.sections["batch"] = summary
-            pages = render_outputs([worst], reports, Style(paper or ""), [table])
+            pages = render_outputs([worst], reports, Style(paper or ""), [table], others=[output] if output else [])
         elif reports and not output:
             reason = summary["first_refusals"][0]
             raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))
-    write_all(pages)
+        write_all(pages)
     if as_json:
         values = worst.to_dict()["values"] if worst else None
         if values and withheld_sentence(summary):

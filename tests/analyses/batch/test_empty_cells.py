@@ -15,7 +15,7 @@ SHAFT = {
 }
 PLAIN = {key: table for key, table in SHAFT.items() if key != "notch"}
 BLOCKS = {"load": {"bending": {"blocks": [{"amplitude": "900 N*m", "cycles": 1000}]}}}
-FACTOR = "fatigue_safety_factor"
+FACTOR, CYCLES = "fatigue_safety_factor", "material.fatigue_strength_cycles"
 
 
 @pytest.mark.parametrize("loads", [{}, BLOCKS])
@@ -35,6 +35,7 @@ FACTOR = "fatigue_safety_factor"
         (SHAFT, "given.miscellaneous_factor", 0.8),
         (SHAFT, "given.reliability_factor", 0.8),
         (SHAFT | {"analysis": {}}, "notch.large_diameter [mm]", 50),
+        (SHAFT | {"material": SHAFT["material"] | {"fatigue_strength": "300 MPa"}}, CYCLES, 2e6),
         (PLAIN, "given.kf_bending", 2),
         (PLAIN | {"given": {"q_bending": 1}}, "given.kt_bending", 2),
         (PLAIN, "notch.kind", "keyseat"),
@@ -59,6 +60,9 @@ def test_an_empty_cell_is_never_a_harmless_default(case, heading, value, loads):
         (SHAFT, "part.width [mm]"),
         (SHAFT, "part.thickness [mm]"),
         (SHAFT, "material.temper"),
+        (SHAFT, "material.compressive_strength [MPa]"),
+        (SHAFT, "material.fatigue_strength [MPa]"),
+        (SHAFT, "material.fatigue_strength_cycles"),
         (SHAFT, "material.yield_strength [MPa]"),
         (SHAFT, "service.speed [rpm]"),
         (SHAFT, "given.kt_bending"),

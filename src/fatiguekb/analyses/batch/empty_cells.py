@@ -54,6 +54,9 @@ def _would_be_assumed(evaluation: Evaluation, needed: Mapping[str, Step], name: 
     askers = [one for one in needed.values() if name in one.reads]
     if quantity.default is None and quantity.choices:
         return bool(askers) and incomplete
+    if quantity.default is None and (quantity.key or "").startswith("material."):
+        # Many a library entry lacks it too. But a stated strength needs the cycles that go with it.
+        return bool(askers) and any(name.startswith(f"{stated}_") for stated in evaluation.inputs)
     if quantity.default is None and dimension(quantity.unit) == dimension("mm"):
         # A keyseat has a standard radius. But a missing bore must not decide that a shaft is solid.
         return any(not quantities[one.name].is_numeric for one in askers)

@@ -114,9 +114,10 @@ class _Sorter:
         except BadValueError as error:
             return self._refuse(column, error.problem, error.mend)
         if override.quantities and not override.name:
-            override = replace(
-                override, unit_option=named.options(map={f"{key} [{_example_unit(quantities)}]": column})
-            )
+            example = _example_unit(quantities)
+            for_all = measure_of(example) == "load" and not unit
+            option = named.options(unit=example) if for_all else named.options(map={f"{key} [{example}]": column})
+            override = replace(override, unit_option=option)
         return self._add(replace(override, column=replace(column, name=key)))
 
     def _loads(self) -> list[str]:

@@ -10,6 +10,7 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.working import VERDICT
+from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.method import Method
@@ -77,6 +78,7 @@ def to_frame(own: "Sequence[pl.Series]", results: dict[str, Floats | Texts]) -> 
     """The table's own columns, then the results. A missing value is null."""
     import polars as pl
 
+    check_polars_can_run()
     headings = own_headings([cells.name for cells in own], results)
     columns = [cells.alias(heading) for cells, heading in zip(own, headings, strict=True)]
     for heading, values in results.items():

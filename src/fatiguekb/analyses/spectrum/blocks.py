@@ -69,7 +69,6 @@ class StatedBlocks:
 class Blocks(Spectrum):
     batch: Batch  # an open block is the last row, with no cycles
     rows: Positions | None = None
-    readings: list[Reading] = field(default_factory=list)
 
     def batches(self) -> Iterator[Batch]:
         yield self.batch
