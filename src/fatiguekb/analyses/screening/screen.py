@@ -65,7 +65,7 @@ class Screen:
         if samples < checks.fewest_samples or self._reversals > checks.peak_list_reversals * self._moves:
             return []
         span = self.highest.value - self.lowest.value
-        clipped = [found for extreme in (self.highest, self.lowest) if (found := extreme.clipping(samples))]
+        clipped = list(filter(None, (extreme.clipping(samples) for extreme in (self.highest, self.lowest))))
         has_cycles = self._reversals >= checks.drift.fewest_reversals or samples > _LOOK_BACK
         found = (
             self._spikes.finish(self._tail, samples - len(self._tail), span),

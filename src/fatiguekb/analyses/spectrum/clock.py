@@ -152,7 +152,7 @@ class Clock:
         longest: float | Floats = line.longest_step or math.inf
         if chunk.raw(self.column).dtype == pl.Float32:
             # Late in a long record, single precision cannot hold the step exactly.
-            longest = longest + np.abs(times) * np.finfo(np.float32).eps
+            longest = longest + np.abs(times) * float(np.finfo(np.float32).eps)
         wrong = np.flatnonzero((steps < 0) | (steps > longest))
         line.jumped += float(np.abs(steps[wrong]).sum())
         for index in wrong[: _MOST_FAULTS - len(line.jumps)]:
