@@ -12,6 +12,7 @@ from fatiguekb.materials import Material
 from fatiguekb.materials.model import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.method import Method
+from fatiguekb.rules.schema import Quantity
 
 FindMaterial = Callable[[str], Material]
 
@@ -162,7 +163,8 @@ class _Reader:
             if name in inputs:
                 inputs[name] = replace(inputs[name], replaces=str(typed))
             elif name in self.method.quantities and name not in self.case.unreadable:
-                if name in ONCE_EXTRA and name in material.extra and not _is_readable(typed, self.method, name):
+                quantity = self.method.quantities[name]
+                if quantity.since and name in material.extra and not (name in ONCE_EXTRA and _fits(typed, quantity)):
                     continue  # a company's own property of that name, which no pack used to read
                 self._input(f"{key} ({name})", [name], typed, "material")
 
@@ -192,9 +194,9 @@ class _Reader:
         self.case.expect[name] = read_expectation(raw, self.method.quantities[name])
 
 
-def _is_readable(typed: object, method: Method, name: str) -> bool:
+def _fits(typed: object, quantity: Quantity) -> bool:
     try:
-        read_as(typed, method.quantities[name])
+        read_as(typed, quantity)
     except BadValueError:
         return False
     return True

@@ -59,7 +59,8 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
         yield f"The case asks for the method {asked}, but the record's rules are those of {method.name}"
     homes = {pack.name: _same_pack(record, pack.name, knowledge) for pack in method.packs}
     for entry in dict.fromkeys((*method.rules.values(), *method.chosen.values())):
-        if (home := homes[entry.pack.name]) is not None:
+        as_inherited = twin.find_rule(entry.id) if twin else None  # it may have yielded a name to a later pack
+        if (home := homes[entry.pack.name]) and not (as_inherited and as_inherited.rule.hash == entry.rule.hash):
             yield from _against_pack(entry, home.find_rule(entry.id))
     if twin is None:
         return

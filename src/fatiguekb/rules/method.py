@@ -9,6 +9,7 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
+from fatiguekb.rules.renaming import renamed
 from fatiguekb.rules.schema import Check, Effect, Quantity, Rule, Source, Work
 
 
@@ -124,6 +125,8 @@ def build_method(chain: list[Pack]) -> Method:
     for pack, stamp in zip(chain, stamps, strict=True):
         contents = pack.contents
         works |= contents.works
+        for name, own in contents.quantities.items():
+            _make_room(name, own, declared, quantities, rules, checks)
         for name, data in contents.quantities.items():
             key = f"quantity.{name}"
             declared[name] = _amended(declared.get(name, {}), data)
@@ -139,6 +142,30 @@ def build_method(chain: list[Pack]) -> Method:
     if faults:
         raise InputError(faults)
     return Method(chain[-1].name, chain[-1].manifest.title, tuple(stamps), works, quantities, rules, checks)
+
+
+def _make_room(
+    name: str,
+    own: dict[str, Any],
+    declared: dict[str, dict[str, Any]],
+    quantities: dict[str, Quantity],
+    rules: dict[str, PackRule],
+    checks: dict[str, Check],
+) -> None:
+    """A quantity added `since` its pack's first release yields its name and key to a pack that may be older than it."""
+    if "title" not in own:
+        return
+    if name in quantities and quantities[name].since:
+        new = f"inherited_{name}"
+        for table, model in ((quantities, Quantity), (checks, Check)):
+            table.update({key: model.model_validate(renamed(one.to_data(), name, new)) for key, one in table.items()})  # type: ignore[misc]
+        for id_, entry in rules.items():
+            rules[id_] = replace(entry, rule=Rule.model_validate(renamed(entry.rule.to_data(), name, new)))
+        declared.update({key: renamed(data, name, new) for key, data in declared.items()})
+        declared[new], quantities[new] = declared.pop(name), quantities.pop(name)
+    for other, quantity in quantities.items():
+        if quantity.since and quantity.key and quantity.key == own.get("key") and name not in quantities:
+            quantities[other] = quantity.model_copy(update={"key": ""})
 
 
 def _amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

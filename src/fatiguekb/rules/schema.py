@@ -110,6 +110,7 @@ class Quantity(Strict):
     headline: int | None = None
     applies: FormulaText | None = None
     advice: str = ""
+    since: str = ""
     effect: Effect | None = None
     steers: Literal["", "sensitivity", "scatter"] = ""
     cues: tuple[str, ...] = ()

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from fatiguekb.cases.case import CASE_FORMAT
-from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, SIZE_KEYS, table_keys
+from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
 from fatiguekb.rules import schema as pack_format
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.schema import Quantity
@@ -117,17 +117,19 @@ def _expected(quantity: Quantity) -> Schema:
 
 
 def _spectra() -> Schema:
-    from fatiguekb.analyses.spectrum.blocks import LENGTHS
+    from fatiguekb.analyses.spectrum.blocks import BLOCK_KEYS
 
-    block = _table(dict.fromkeys((*SIZE_KEYS, *LENGTHS), _TYPED))
-    file: Schema = {"file": _TEXT, "sheet": _TYPED, "unit": _TEXT, "multiplier": _TYPED}
+    block = _table(dict.fromkeys(BLOCK_KEYS, _TYPED))
+    file: Schema = {"file": _TEXT, "sheet": _TYPED, "encoding": _TEXT, "unit": _TEXT, "multiplier": _TYPED}
+    naming = {key: {"type": ["object", "array", "string"]} for key in ("map", "set", "keep")}
     switch = {"type": ["boolean", "string"]}
-    samples = {"column": _TYPED, "time": switch, "values": {"type": "array", "items": _TYPED}}
-    history = _table(file | samples | {"scale": _TYPED, "offset": _TYPED, "repeating": switch})
+    samples = {"column": _TYPED, "values": {"type": "array", "items": _TYPED}}
+    times = {"time": switch, "time_unit": _TEXT, "sample_rate": _TEXT}
+    history = _table(file | samples | times | {"scale": _TYPED, "offset": _TYPED, "repeating": switch})
     return {
         "blocks": {
             "description": "Load blocks in the order they are applied, or a table file of them",
-            "anyOf": [{"type": "array", "items": block}, _TEXT, _table(file, required=["file"])],
+            "anyOf": [{"type": "array", "items": block}, _TEXT, _table(file | naming, required=["file"])],
         },
         "history": {"description": "A load history, to be rainflow counted", "anyOf": [history, _TEXT]},
     }

@@ -1,0 +1,24 @@
+"""Giving a quantity another name throughout the data of rules, checks and quantities."""
+
+import re
+from typing import Any
+
+# In these a name stands only inside braces.
+_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol")
+_NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default")
+
+
+def renamed(data: Any, old: str, new: str, field: str = "") -> Any:
+    if field in _NO_NAMES:
+        return data
+    if isinstance(data, dict):
+        return {new if key == old else key: renamed(value, old, new, key) for key, value in data.items()}
+    if isinstance(data, list):
+        return [renamed(item, old, new, field) for item in data]
+    if not isinstance(data, str):
+        return data
+    return (
+        data.replace(f"{{{old}}}", f"{{{new}}}")
+        if field in _PROSE
+        else re.sub(rf"(?<![\w'-]){old}(?![\w'])", new, data)
+    )
