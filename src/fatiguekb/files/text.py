@@ -17,6 +17,11 @@ FilePath = str | os.PathLike[str]
 
 CODE_PAGE = "cp1252"
 SAVE_AS_UTF8 = "Save it again with the encoding UTF-8."
+NAME_ENCODING = (
+    "Name its encoding, such as cp1250 or shift_jis, with --encoding (`encoding` in a case), or save it as UTF-8."
+)
+# Python has these as well, but no file is saved in them.
+_NO_CODE_PAGES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "charmap", "utf-7")
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -97,7 +102,25 @@ def marked_encoding(start: bytes) -> tuple[str | None, int]:
     return None, 0
 
 
-def decode(data: bytes, file: str, first_line: int = 1) -> str:
+def named_encoding(name: str, start: bytes, file: str) -> str:
+    """The codec for an encoding that the user names, which must agree with any mark at the start of the file."""
+    try:
+        codec = codecs.lookup(re.sub(r"(?i)^(?:windows|cp)[ _-]?(?=[0-9])", "cp", name.strip())).name
+        "a".encode("utf-8" if codec in _NO_CODE_PAGES else codec)
+    except (LookupError, ValueError):
+        codec = "undefined"
+    if codec in _NO_CODE_PAGES:
+        mend = "Give --encoding (`encoding` in a case) a name such as utf-8, cp1250, cp1251, latin-1, shift_jis or gbk."
+        raise InputError(Fault(file, "", f"The encoding {name[:40]!r} is not known", mend))
+    codec = codec.removesuffix("-sig")
+    marked, length = marked_encoding(start)
+    if marked and codec not in (marked, marked[:-3]):
+        problem = f"The file {'is marked as' if length else 'is in'} {marked.upper()}, but the encoding {name} is named"
+        raise InputError(Fault(file, "", problem, "Leave out --encoding (`encoding` in a case)."))
+    return marked or (f"{codec}-le" if codec in ("utf-16", "utf-32") else codec)
+
+
+def decode(data: bytes, file: str, first_line: int = 1, mend: str = SAVE_AS_UTF8) -> str:
     """Text with `\\n` line ends. With no mark it is UTF-8 if it can be, else the Western Windows code page."""
     for start, kind in _NOT_TEXT.items():
         if first_line == 1 and data.startswith(start):
@@ -114,13 +137,11 @@ def decode(data: bytes, file: str, first_line: int = 1) -> str:
         if "\0" not in text and _UTF8_SIGN.search(data):
             line = first_line + data.count(b"\n", 0, error.start)
             problem = "The file mixes UTF-8 with another encoding"
-            raise InputError(
-                Fault(file, f"line {line}", problem, f"Retype any odd signs here. {SAVE_AS_UTF8}")
-            ) from None
+            raise InputError(Fault(file, f"line {line}", problem, f"Retype any odd signs here. {mend}")) from None
         if "\0" not in text and (odd := re.search("\ufffd", text) or _OTHER_ALPHABET.search(text)):
             line = first_line + text.count("\n", 0, odd.start())
             problem = "The encoding is neither Unicode nor the Western Windows code page"
-            raise InputError(Fault(file, f"line {line}", problem, SAVE_AS_UTF8)) from None
+            raise InputError(Fault(file, f"line {line}", problem, mend)) from None
     if "\0" in text:
         raise InputError(Fault(file, "", "This is not a text file", "Save it as plain text, encoded as UTF-8."))
     # Ctrl-Z ends the files of some old loggers.

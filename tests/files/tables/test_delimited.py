@@ -146,7 +146,7 @@ def test_the_column_or_file_settles_the_decimal_mark(table, text, expected):
         ("x [mm]\nin\n1\n2\n", "heading says mm"),
         ("a,x\n", "no rows"),
         ("", "empty"),
-        ("a\0\1\2bcdefgh", "not a text file"),
+        ("a\0\1\2bcdefgh", "binary file"),
     ],
 )
 def test_refusals_name_the_row_and_cause(table, text, words):

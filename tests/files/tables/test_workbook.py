@@ -68,9 +68,9 @@ def test_a_stray_cell_far_away_is_refused_before_loading(tmp_path):
         open_table(tmp_path / "far.xlsx")
 
 
-def test_damaged_and_old_workbooks(book):
+def test_damaged_workbooks(book):
     path = book(Data=DATA)
-    for data, words in [(path.read_bytes()[:500], "damaged"), (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx")]:
+    for data, words in [(path.read_bytes()[:500], "damaged"), (b"\xd0\xcf\x11\xe0 old", "damaged")]:
         path.write_bytes(data)
         with pytest.raises(InputError, match=words):
             open_table(path)

@@ -1,6 +1,7 @@
 """Text cells to numbers. A column has one decimal mark, and its own numbers say which."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -28,6 +29,19 @@ _FITS: dict[Mark, str] = {
 _EITHER_WAY = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _PLAIN = dict.fromkeys(SPACES, " ") | dict.fromkeys(INVISIBLE, "") | dict.fromkeys(MINUSES, "-") | {"’": "'"}
 _NAMES = {".": "point", ",": "comma"}
+# Fortran writes D for E in double precision, and drops the letter before an exponent of three digits.
+_FORTRAN = (
+    r"(\.[0-9]*)[dD]([+-]?[0-9]{1,3})\b",
+    r"\b([0-9]+)[dD]([+-][0-9]{1,3})\b",
+    r"\b([0-9]\.[0-9]{3,})([+-][0-9]{3})\b",
+)
+NOT_CALCULATED = "#UNCALCULATED"
+
+
+def with_e_exponents(text: str) -> str:
+    for form in _FORTRAN:
+        text = re.sub(form, r"\1E\2", text)
+    return text
 
 
 def _tidy(cells: pl.Series) -> pl.Series:
@@ -64,11 +78,17 @@ class NumberReader:
     origin: str
     file_mark: Mark | None = None
     mark: Mark | None = None
+    fortran: bool = False
+
+    def _tidy(self, cells: pl.Series) -> pl.Series:
+        for form in _FORTRAN if self.fortran and cells.str.contains("[0-9.][-+dD]").any() else ():
+            cells = cells.str.replace(form, "${1}E${2}")
+        return _tidy(cells)
 
     def learn(self, cells: pl.Series) -> None:
         if self.origin == "workbook":
             cells = cells.filter(cells.cast(pl.Float64, strict=False).is_null())
-        marks = _mark_shown(_tidy(cells))
+        marks = _mark_shown(self._tidy(cells))
         if marks:
             self.mark = "." if "." in marks else ","
 
@@ -88,7 +108,7 @@ class NumberReader:
             values = cells.str.replace(".", "!", literal=True).cast(pl.Float64, strict=False)
         if self.mark is None or values.null_count() == cells.null_count():
             return values
-        cells = _tidy(cells)
+        cells = self._tidy(cells)
         digits = cells.str.replace_all("[ '_,]" if self.mark == "." else "[ '_.]", "").str.replace(",", ".")
         fitting = cells.str.contains(_FITS[self.mark]).fill_null(False)
         return digits.cast(pl.Float64, strict=False).set(~fitting, None)
@@ -128,6 +148,10 @@ class NumberReader:
     def read_cell(self, cell: str) -> float:
         """A cell that needs a closer look: a fraction, a number with its own unit, or a fault."""
         text = plain(cell[: limits.VALUE_LENGTH + 1])
+        if text == NOT_CALCULATED:
+            mend = "Open the workbook in a spreadsheet, have it recalculate every formula, and save it."
+            raise BadValueError("The formula has no calculated value", mend)
+        text = with_e_exponents(text) if self.fortran else text
         not_a_number = BadValueError(f"{quoted(cell.strip())} is not a number", "Correct the cell, or delete its row.")
         try:
             numeral, unit = split_numeral(text)

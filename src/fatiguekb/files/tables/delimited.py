@@ -6,75 +6,91 @@ import io
 import re
 from collections.abc import Collection, Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
 
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.tables.dialect import SPACES, declared_delimiter, find_delimiter, sample_rows, split_on_spaces
-from fatiguekb.files.tables.layout import Layout, Row, find_layout, folded
+from fatiguekb.files.tables.dialect import SPACES, cells_of, split_on_spaces
+from fatiguekb.files.tables.interruptions import Interruptions
+from fatiguekb.files.tables.layout import Row, is_number
+from fatiguekb.files.tables.logger_segments import interruptions_of
+from fatiguekb.files.tables.logger_text import logger_head
 from fatiguekb.files.tables.table import Block, Source, without_blank_rows
-from fatiguekb.files.text import SAVE_AS_UTF8, decode, marked_encoding, opened
+from fatiguekb.files.tables.text_head import RUN_TOGETHER, Head, plain_head
+from fatiguekb.files.text import NAME_ENCODING, SAVE_AS_UTF8, decode, marked_encoding, named_encoding, opened
 from fatiguekb.version import Conventions
 
 BLOCK_BYTES = 8_000_000
 _SAMPLE_BYTES = 500_000
 _MOST_CELLS = 4_000_000
+# So many rows of one form show that a last row of another is cut off.
+_ROWS_OF_ONE_FORM = 5
 
 
 def delimited_source(file: str, wanted: Collection[str], encoding: str | None, conventions: Conventions) -> Source:
-    with closing(_text_blocks(file, _SAMPLE_BYTES)) as blocks:
-        text = next(blocks, b"").decode()
-    names = folded(wanted)
-    declared = declared_delimiter(text)
-    if declared:
-        text = text[text.index("\n") :]
-    delimiter = declared or find_delimiter(text, names, file)
-    sample = sample_rows(text, delimiter)
-    if max(map(len, sample), default=0) > limits.TABLE_COLUMNS:
-        problem = f"A row has more than {limits.TABLE_COLUMNS} cells"
-        raise InputError(Fault(file, "", problem, "Put the values down a column, not along a row."))
-    layout = find_layout(sample, names, file)
-    data = sample[layout.first_data_row :]
-    width = layout.places[-1] + 1
-    if layout.heading_row is not None:
-        width = min(width, len(sample[layout.heading_row]))
-    reader = _Reader(file, delimiter, layout, width, max(width, *map(len, data)))
+    with closing(_text_blocks(file, _SAMPLE_BYTES, encoding)) as blocks:
+        text = _ended(next(blocks, (b"", True))[0]).decode()
+    is_current = conventions >= Conventions.V0_2
+    head = (logger_head(text, file) if is_current else None) or plain_head(text, wanted, file, conventions)
+    layout = head.layout
+    reader = _Reader(file, encoding, head, is_current, list(layout.skipped))
     first_row = layout.first_data_row + 1
-    first_cells = reader.named(reader.frame_of(data, first_row))
-    has_header = layout.heading_row is not None
-    return Source(file, layout.columns, reader.blocks, None, has_header, None, delimiter, first_cells, first_row)
+    sample = [row[: head.width] for row in head.data] if is_current else head.data
+    return Source(
+        file,
+        layout.columns,
+        reader.blocks,
+        has_header=layout.heading_row is not None,
+        origin=head.delimiter,
+        sample=reader.named(reader.frame_of(sample, first_row)),
+        first_row=first_row,
+        format=head.format,
+        skipped=reader.skipped,
+        conventions=conventions,
+        mark=head.mark,
+        passed_over=reader.passed_over,
+    )
 
 
-def _text_blocks(file: str, size: int) -> Generator[bytes, None, None]:
-    """The file as UTF-8, in blocks of whole lines that each end with a line feed."""
+def _text_blocks(file: str, size: int, named: str | None) -> Generator[tuple[bytes, bool], None, None]:
+    """The file as UTF-8, in blocks of whole lines, each with whether it is the last, which may lack its line feed."""
     with opened(file) as stream:
-        encoding, skip = marked_encoding(stream.read(4096))
+        start = stream.read(4096)
+        encoding, skip = marked_encoding(start)
+        if named is not None:
+            encoding = named_encoding(named, start, file)
         stream.seek(skip)
-        wide = codecs.getincrementaldecoder(encoding)() if encoding and encoding != "utf-8" else None
-        rest, line = b"", 1
-        while True:
-            read = stream.read(size)
-            last = len(read) < size
+        decoder = codecs.getincrementaldecoder(encoding)() if encoding and (named or encoding != "utf-8") else None
+        rest, line, ahead = b"", 1, stream.read(size)
+        while read := ahead:
+            ahead = stream.read(size)
             try:
-                block = rest + (wide.decode(read, last).encode() if wide else read)
-            except UnicodeError:
+                block = rest + (decoder.decode(read, not ahead).encode() if decoder else read)
+            except UnicodeError as error:
+                if named:
+                    line += read.count(b"\n", 0, getattr(error, "start", 0))
+                    problem = f"The text is not in the encoding {named}"
+                    raise InputError(Fault(file, f"line {line}", problem, NAME_ENCODING)) from None
                 problem = f"The file starts as {str(encoding).upper()} but is damaged or cut short"
                 raise InputError(Fault(file, "", problem, SAVE_AS_UTF8)) from None
-            if not last:
+            if len(read) == size:
                 end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
-                block, rest = block[:end], block[end:]
-                if len(rest) > limits.TABLE_LINE_BYTES:
+                if len(block) - end > limits.TABLE_LINE_BYTES:
                     problem = f"The line is longer than the limit of {limits.TABLE_LINE_BYTES / 1e6:g} MB"
                     raise InputError(Fault(file, f"row {line}", problem, "Put the values down a column."))
+                if ahead:
+                    block, rest = block[:end], block[end:]
             if block:
                 block = _clean(block, encoding is not None, file, line)
-                yield block
+                yield block, not ahead
                 line += _lines_in(block)
-            if last:
-                return
+
+
+def _ended(block: bytes) -> bytes:
+    return block if block.endswith(b"\n") else block + b"\n"
 
 
 def _lines_in(block: bytes) -> int:
@@ -83,7 +99,7 @@ def _lines_in(block: bytes) -> int:
 
 def _clean(block: bytes, unicode: bool, file: str, line: int) -> bytes:
     if not block.isascii() or b"\0" in block or block.endswith(b"\x1a"):
-        block = decode(codecs.BOM_UTF8 + block if unicode else block, file, line).encode()
+        block = decode(codecs.BOM_UTF8 + block if unicode else block, file, line, NAME_ENCODING).encode()
     elif b"\r" in block:
         signs = np.frombuffer(block, np.uint8)
         lone_returns = (signs[:-1] == ord("\r")) & (signs[1:] != ord("\n"))
@@ -92,36 +108,95 @@ def _clean(block: bytes, unicode: bool, file: str, line: int) -> bytes:
             if lone_returns.any() or block.endswith(b"\r")
             else block.translate(None, b"\r")
         )
-    return block if block.endswith(b"\n") else block + b"\n"
+    return block
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Reader:
-    """A row may have `room` cells, but those past `width` must be empty."""
+    """Without `is_current`, as for a record of the first release, every line under the headings is a row."""
 
     file: str
-    delimiter: str
-    layout: Layout
-    width: int
-    room: int
+    encoding: str | None
+    head: Head
+    is_current: bool
+    skipped: list[str]
+    passed_over: set[int] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.delimiter, self.layout = self.head.delimiter, self.head.layout
+        self.width, self.room = self.head.width, self.head.room
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
         return pl.DataFrame({str(number): frame.to_series(at) for number, at in enumerate(self.layout.places, 1)})
 
     def blocks(self, needed: Sequence[int]) -> Iterator[Block]:
-        row, unfinished, started = self.layout.first_data_row + 1, b"", False
-        for whole_lines in _text_blocks(self.file, BLOCK_BYTES):
-            for piece in self._pieces(whole_lines if started else self._after_headings(whole_lines)):
+        return self._until_channels_end(needed) if self.head.ragged else self._blocks(needed)
+
+    def _blocks(self, needed: Sequence[int]) -> Iterator[Block]:
+        row, unfinished, held, started = self.layout.first_data_row + 1, b"", b"", False
+        sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.is_current else None
+        for text, is_last in _text_blocks(self.file, BLOCK_BYTES, self.encoding):
+            lines, held = held + (_ended(text) if started else self._after_headings(_ended(text))), b""
+            started = True
+            if sieve and not unfinished:
+                lines, held = sieve.blank_out(lines, row, is_last)
+                if is_last and not text.endswith(b"\n"):
+                    self._check_last_row(lines, row, sieve)
+            if sieve and is_last:
+                sieve.finish(row + _lines_in(lines.rstrip(b"\n")))
+                self.skipped[:] = [*self.layout.skipped, *sieve.notes()]
+            for piece in self._pieces(lines):
                 block = unfinished + piece
                 frame, unfinished = self._quickly(block), b""
                 if frame is None:
                     rows, unfinished = self._slowly(block, row)
                     frame = self.frame_of(rows, row)
+                if sieve and self.delimiter == SPACES:
+                    self._check_short_rows(block, frame, row, sieve)
                 yield without_blank_rows(self.named(frame), row)
                 row += frame.height
-            started = True
         if unfinished:
             raise self._bad_quote(row)
+
+    def _until_channels_end(self, needed: Sequence[int]) -> Iterator[Block]:
+        """The rows, less those at the end that only faster channels fill."""
+        empty: Block | None = None
+        for numbers, frame in self._blocks(needed):
+            filled = frame.select(pl.any_horizontal(pl.col(map(str, needed)).str.strip_chars() != "")).to_series()
+            end = int(filled.arg_true()[-1]) + 1 if filled.any() else 0
+            if end:
+                yield from [empty] if empty else []
+                yield numbers[:end], frame.head(end)
+                empty = None
+            if empty is None and end < len(numbers):
+                empty = numbers[end : end + 1], frame.slice(end, 1)
+
+    def _check_last_row(self, block: bytes, first_row: int, sieve: Interruptions) -> None:
+        """Refuse a last line with no line end that has fewer cells, or fewer digits, than all those before it."""
+        *before, last = [line.decode() for line in block[:-1].rsplit(b"\n", 21)[-21:]]
+        rows, cells = [cells_of(line, self.delimiter) for line in before if line], cells_of(last, self.delimiter)
+        may_be_typed = not self.head.by_lines and (len(rows) < _ROWS_OF_ONE_FORM or last.endswith(self.delimiter))
+        if not cells or not rows or may_be_typed:
+            return
+        lacking = [place for place in sieve.numeric if place >= len(cells) and all(place < len(row) for row in rows)]
+        forms = {_decimals("".join(row[len(cells) - 1 : len(cells)])) for row in rows}
+        form, own = forms.pop(), _decimals(cells[-1])
+        shorter = not forms and len(rows) >= _ROWS_OF_ONE_FORM and form != own and form.startswith(own)
+        if lacking or (shorter and len(cells) - 1 in sieve.numeric and is_number(rows[-1][len(cells) - 1])):
+            mend = "Export or copy it again. If the row is whole, end it with a line break."
+            row = first_row + _lines_in(block) - 1
+            raise InputError(Fault(self.file, f"row {row}", "The file is cut off in the middle of this row", mend))
+
+    def _check_short_rows(self, block: bytes, frame: pl.DataFrame, first_row: int, sieve: Interruptions) -> None:
+        """Between spaces an empty cell leaves no trace, and the numbers after it would move to the left."""
+        if not sieve.numeric or not self.head.grid:
+            return
+        short = (frame.to_series(sieve.numeric[-1]).is_null() & frame.to_series(0).is_not_null()).arg_true()
+        lines = block.decode().split("\n") if len(short) else []
+        for at in short:
+            if not self.head.grid.holds_in_place(lines[at]):
+                problem = "The row has fewer cells than the table has columns, and it is not clear which are missing"
+                raise InputError(Fault(self.file, f"row {first_row + at}", problem, "Fill it in, or delete the row."))
 
     def _pieces(self, block: bytes) -> Iterator[bytes]:
         """The block, cut smaller if short lines under many headings would make too many cells."""
@@ -135,7 +210,8 @@ class _Reader:
     def _after_headings(self, block: bytes) -> bytes:
         stream = io.BytesIO(block)
         lines = (line.decode() for line in stream)
-        rows = lines if self.delimiter == SPACES else csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        by_lines = self.head.by_lines or self.delimiter == SPACES
+        rows = lines if by_lines else csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         for _ in range(self.layout.first_data_row):
             next(rows)
         return stream.read()
@@ -147,7 +223,7 @@ class _Reader:
         if self.delimiter == SPACES:
             if re.search(rb'["#(\[]', block):
                 return None
-            squeezed = pl.Series([block.decode()]).str.replace_all("[ \t]+", " ").str.replace_all("(?m)^ | $", "")
+            squeezed = self._parted(block).str.replace_all("[ \t]+", " ").str.replace_all("(?m)^ | $", "")
             block = squeezed[0].encode()
         heading = self.delimiter.join(map(str, range(self.room))).encode()
         try:
@@ -159,6 +235,10 @@ class _Reader:
             return None
         return frame
 
+    def _parted(self, block: bytes) -> pl.Series:
+        text = pl.Series([block.decode()])
+        return text.str.replace_all(RUN_TOGETHER, "${1} -") if self.is_current else text
+
     def _quotes_are_simple(self, block: bytes) -> bool:
         sign = f"\\x{ord(self.delimiter):02x}"
         cell = rf'(?:"(?:[^"\n]|"")*"|[^"\n{sign}]*)'
@@ -168,7 +248,7 @@ class _Reader:
         """The rows of a block, and the start of one whose quoted cell goes on in the next."""
         lines = io.StringIO(block.decode()).readlines()
         if self.delimiter == SPACES:
-            return [split_on_spaces(line.rstrip("\n")) for line in lines], b""
+            return [split_on_spaces(line) for line in self._parted(block)[0].split("\n")[:-1]], b""
         # Spaces after a closing quote are padding, which the strict reader would refuse.
         padding = re.compile(rf'(?<=[^"{re.escape(self.delimiter)}\s])" +(?={re.escape(self.delimiter)}|$)')
         trimmed = (padding.sub('"', line) if '" ' in line else line for line in lines)
@@ -198,3 +278,8 @@ class _Reader:
     def _bad_quote(self, row: int) -> InputError:
         mend = 'End the quoted cell with ", and write a quote inside it as "".'
         return InputError(Fault(self.file, f"row {row}", "A quote is not closed, or text follows it", mend))
+
+
+def _decimals(cell: str) -> str:
+    """The form of a number after its whole part: `-12.50E+03` gives `.00E+00`."""
+    return re.sub("[0-9]", "0", cell.lstrip("+-0123456789").replace("-", "+"))

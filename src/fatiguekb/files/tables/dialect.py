@@ -17,14 +17,26 @@ SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",")
 _DECLARED = re.compile(r'"?sep=([\t;|, :])"?[;,\t]*\n', re.IGNORECASE)
 # A unit in brackets belongs to the word before it.
-_WORD = re.compile(r'"([^"]*)"|((?:[\[(][^\])]{0,40}[\])]|[^ \t])+(?: ?\[[^\]]{0,40}\]| ?\([^)]{0,40}\))?)')
+WORD = re.compile(r'"([^"]*)"|((?:[\[(][^\])]{0,40}[\])]|[^ \t])+(?: ?\[[^\]]{0,40}\]| ?\([^)]{0,40}\))?)')
 
 
 def split_on_spaces(line: str) -> Row:
     line = line.removeprefix("# ")
     if line.lstrip()[:1] in ("[", "("):  # a row of units
         return line.split()
-    return [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
+    return [in_quotes or bare for in_quotes, bare in WORD.findall(line)]
+
+
+def cells_of(line: str, delimiter: str) -> Row:
+    """One line as trimmed cells, without the empty ones at its end."""
+    if delimiter == SPACES:
+        return line.split()
+    quoting = '"' in line and len(line) < csv.field_size_limit()
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if quoting else line.split(delimiter)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def sample_rows(text: str, delimiter: str) -> list[Row]:

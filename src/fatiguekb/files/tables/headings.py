@@ -1,17 +1,19 @@
 """A column's heading, split into its name and its unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fatiguekb.names import fold
 from fatiguekb.units.catalogue import HINTS
 from fatiguekb.units.expressions import is_everyday_unit
+from fatiguekb.units.strain import strain_size
 
 _SQUARE = re.compile(r"(.*)\[(?!\s*[0-9]+\s*\])([^\[\]]*)\]([^\[\]]*)")
 _ROUND = re.compile(r"(.*)\(((?:[^()]|\([^()]*\))*)\)")
 _AFTER_SIGN = re.compile(r"(.+?)(?:,| /| in )(.+)")
 # Without a sign between them only these are safe: `stress_min` is not in minutes.
 _SUFFIX = re.compile(r"(.+)[ _/](MPa|GPa|ksi|kpsi|psi|kN|Nm|kNm|lbf|mm)", re.IGNORECASE)
+_LAST_WORD = re.compile(r"(.+?)[ _]+([^ _]+)")
 NO_UNIT = ("", "-", "--", "–", "—", "1")
 
 
@@ -48,6 +50,16 @@ def split_heading(heading: str) -> tuple[str, str | None]:
             if pattern is _ROUND and unit in NO_UNIT[:-1]:
                 return name or text, None
     return text, None
+
+
+def with_strain_unit(column: Column) -> Column:
+    """The column with the unit of `SG1 (µε)` or `SG1_microstrain`. `Axial strain` states none."""
+    for pattern in () if column.unit or len(column.name) > 300 else (_ROUND, _AFTER_SIGN, _LAST_WORD):
+        if match := pattern.fullmatch(column.name):
+            name, unit = match[1].strip(), match[2].strip()
+            if name and strain_size(unit) and (pattern is _ROUND or unit.lower() not in ("strain", "ε", "e")):
+                return replace(column, name=name, unit=unit)
+    return column
 
 
 def count_wanted(row: list[str], wanted: frozenset[str]) -> int:

@@ -25,7 +25,7 @@ _MISSING = re.compile(
 _SENSOR_UNITS = {"V", "mV", "mV/V", "mA", "g", "µε", "με", "ue", "uE", "microstrain", "ustrain", "µstrain"}
 _UNIT_LETTERS = "sNmKhCF%"
 _TIME_STAMP = re.compile(r"[0-9][-0-9:./ TZ+]*")
-_DIGITS_FIRST = re.compile(r"[-+−<>~']?[.,]?[0-9]")
+DIGITS_FIRST = re.compile(r"[-+−<>~']?[.,]?[0-9]")
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Layout:
     heading_row: int | None
     first_data_row: int
     wanted_found: int
+    skipped: tuple[str, ...] = ()
+    names_row: int | None = None  # of default names, such as `0,1,2`
 
 
 def is_number(cell: str) -> bool:
@@ -61,7 +63,7 @@ def find_layout(sample: list[Row], wanted: frozenset[str], file: str) -> Layout:
     if not rows:
         raise InputError(Fault(file, "", "The table is empty", "Check that it is the right file."))
     tail = list(rows.values())[len(rows) // 2 :][-50:]
-    numeric = [place for place in range(width) if _mostly_numbers([row[place] for row in tail])]
+    numeric = [place for place in range(width) if mostly_numbers([row[place] for row in tail])]
     heading = _heading_by_name(rows, wanted)
     if heading is None:
         heading = _heading_above_numbers(rows, numeric, tail, file) if numeric else _first_widest(rows)
@@ -69,20 +71,20 @@ def find_layout(sample: list[Row], wanted: frozenset[str], file: str) -> Layout:
     if heading is None:
         body = list(dropwhile(lambda index: _is_title(rows[index], numeric), body))
     units = [""] * width
-    if heading is not None and body and _is_units_row(rows[body[0]], numeric):
+    if heading is not None and body and is_units_row(rows[body[0]], numeric):
         units = rows[body.pop(0)]
     if not body:
         raise InputError(Fault(file, "", "The table has headings but no rows of data", "Add the rows under them."))
     headings = rows[heading] if heading is not None else [""] * width
     places = [place for place in range(width) if headings[place] or any(rows[index][place] for index in body)]
-    columns = [_column(headings[place], units[place], number, file) for number, place in enumerate(places, 1)]
+    columns = [column_of(headings[place], units[place], number, file) for number, place in enumerate(places, 1)]
     first = body[0]
     while first and sample[first - 1] == [""] and width == 1:  # `""` is an empty cell, not a spacing line
         first -= 1
     return Layout(columns, places, heading, first, count_wanted(headings, wanted))
 
 
-def _mostly_numbers(cells: list[str]) -> bool:
+def mostly_numbers(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return bool(filled) and 2 * sum(map(is_datum, filled)) >= len(filled)
 
@@ -114,21 +116,21 @@ def _heading_by_name(rows: dict[int, Row], wanted: frozenset[str]) -> int | None
     return best
 
 
-def _holds_data(row: Row, numeric: list[int]) -> bool:
+def holds_data(row: Row, numeric: list[int]) -> bool:
     """Whether a row is data, though perhaps spoilt: `12..5` is a slip in a number, not a title."""
     cells = [row[place] for place in numeric if row[place]]
     if cells and all(cell in NO_UNIT for cell in cells):  # a dash for a missing value, unless it is a row of units
-        return not _is_units_row(row, numeric)
-    return any(is_datum(cell) or (_DIGITS_FIRST.match(cell) and not re.search("[A-Za-z]{4}", cell)) for cell in cells)
+        return not is_units_row(row, numeric)
+    return any(is_datum(cell) or (DIGITS_FIRST.match(cell) and not re.search("[A-Za-z]{4}", cell)) for cell in cells)
 
 
 def _is_title(row: Row, numeric: list[int]) -> bool:
-    return not _holds_data(row, numeric) and not _TIME_STAMP.fullmatch(next(filter(None, row)))
+    return not holds_data(row, numeric) and not _TIME_STAMP.fullmatch(next(filter(None, row)))
 
 
 def _heading_above_numbers(rows: dict[int, Row], numeric: list[int], tail: list[Row], file: str) -> int | None:
     first_place = min(next(place for place, cell in enumerate(row) if cell) for row in tail)
-    digits_first = first_place in numeric or all(_DIGITS_FIRST.match(row[first_place]) for row in tail)
+    digits_first = first_place in numeric or all(DIGITS_FIRST.match(row[first_place]) for row in tail)
     always = [place for place in numeric if all(row[place] for row in tail)]
 
     def labelled(row: Row) -> bool:  # such as `Sample rate,1000`
@@ -142,7 +144,7 @@ def _heading_above_numbers(rows: dict[int, Row], numeric: list[int], tail: list[
     order = list(rows)
     start = next((at for at, index in enumerate(order) if regular(rows[index])), len(order))
     while start and (
-        _holds_data(rows[order[start - 1]], numeric) or _lacks_only_numbers(rows, order[:start], numeric, first_place)
+        holds_data(rows[order[start - 1]], numeric) or _lacks_only_numbers(rows, order[:start], numeric, first_place)
     ):
         start -= 1
         if labelled(rows[order[start]]):
@@ -153,17 +155,17 @@ def _heading_above_numbers(rows: dict[int, Row], numeric: list[int], tail: list[
     usual = min(map(_filled, tail))
     for at in reversed(range(start)):
         row = rows[order[at]]
-        if at and _is_units_row(row, numeric):
+        if at and is_units_row(row, numeric):
             above = rows[order[at - 1]]
-            if all(name for name, unit in zip(above, row, strict=True) if unit) and not _holds_data(above, numeric):
+            if all(name for name, unit in zip(above, row, strict=True) if unit) and not holds_data(above, numeric):
                 return order[at - 1]
-        if _holds_data(row, numeric):
+        if holds_data(row, numeric):
             break
         if at and _units_in(rows[order[at - 1]], numeric) and not any(split_heading(cell)[1] for cell in row):
             continue
         if _filled(row) > 1 or usual == 1 or (usual == 2 and not row[first_place]):
             return order[at]
-    if any(_holds_data(rows[index], numeric) for index in order[:start]):
+    if any(holds_data(rows[index], numeric) for index in order[:start]):
         mend = "Put a row with a name for each column right above the data."
         raise InputError(Fault(file, f"row {order[start - 1] + 1}", "It is not clear where the data start", mend))
     return None
@@ -183,17 +185,17 @@ def _lacks_only_numbers(rows: dict[int, Row], above: list[int], numeric: list[in
     return time_stamp or any(all(rows[index][place] for place in numeric) for index in above[:-1])
 
 
-def _bare(cell: str) -> str:
+def without_brackets(cell: str) -> str:
     return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
 
 
-def _is_units_row(row: Row, numeric: list[int]) -> bool:
+def is_units_row(row: Row, numeric: list[int]) -> bool:
     if any(map(is_datum, row)):
         return False
     cells = [cell for cell in row if cell and fold(cell).rstrip(":") not in ("unit", "units")]
     if cells and all(cell[0] + cell[-1] == "[]" or (cell in NO_UNIT and len(cells) > 1) for cell in cells):
         return True
-    over_numbers = [_bare(row[place]) for place in numeric if row[place]]
+    over_numbers = [without_brackets(row[place]) for place in numeric if row[place]]
     known = list(filter(_is_unit, over_numbers))
     neutral = [cell for cell in over_numbers if cell in NO_UNIT or cell.lower().startswith("cycle")]
     # `time,F` is a row of names; a letter is a unit only among other units.
@@ -209,10 +211,10 @@ def _is_unit(cell: str) -> bool:
     return is_everyday_unit(cell) and not cell.lower().startswith("cycle")
 
 
-def _column(heading: str, unit_cell: str, number: int, file: str) -> Column:
+def column_of(heading: str, unit_cell: str, number: int, file: str) -> Column:
     heading = heading or f"column {number}"
     name, unit = split_heading(heading)
-    below = _bare(unit_cell)
+    below = without_brackets(unit_cell)
     if below in NO_UNIT or fold(below).rstrip(":") in ("unit", "units"):
         return Column(heading, name, unit, number)
     if unit and unit != below:

@@ -1,71 +1,44 @@
-"""What the workbook reader does not report: a sheet's extent, and cells that it would pass off as empty."""
+"""What the workbook library does not report: what is hidden, and cells that it would pass off as empty or as plain."""
 
-import posixpath
 import re
-import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import polars as pl
+MOST_UNREADABLE = 1_100_000
+BUILT_IN_PER_CENT = (9, 10)
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
-_BLOCK_BYTES = 8_000_000
-_MOST_UNREADABLE = 1_100_000
-_CELL = r"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,8})["']"""
-# An error value, or a formula that was saved without its result.
-_UNREADABLE = (
-    r"""<(?:\w+:)?c\s[^>]*\bt=["']e["'][^>]*>(?:<(?:\w+:)?f[^>]*>(?:[^<]*</(?:\w+:)?f>)?)?(?:<(?:\w+:)?v>[^<]*)?"""
-    r"""|<(?:\w+:)?c\s[^>]*><(?:\w+:)?f[^>]*>(?:[^<]*</(?:\w+:)?f>)?(?:<(?:\w+:)?v ?/>|<v></v>)?</(?:\w+:)?c>"""
-)
-NOT_CALCULATED = "#UNCALCULATED"
+
+class PasswordError(Exception):
+    """The workbook is encrypted."""
 
 
 @dataclass
 class SheetScan:
-    """`unreadable` maps a row and column, from 0, to the text to show for that cell."""
+    """Rows and columns count from 0. `unreadable` holds the text to show for a cell, and `per_cent` rows by column."""
 
     rows: int = 0
     columns: int = 0
     unreadable: dict[tuple[int, int], str] = field(default_factory=dict)
+    per_cent: dict[int, list[int]] = field(default_factory=dict)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    has_new_errors: bool = False  # such as #SPILL!, at which the library stops
+
+    def mark(self, row: int, column: int, text: str) -> None:
+        if len(self.unreadable) < MOST_UNREADABLE:
+            self.unreadable[row, column] = text
 
 
-def _attribute(tag: str, name: str) -> str:
-    match = re.search(rf"""\b{name}=["']([^"']*)""", tag)
-    return match[1] if match else ""
+@dataclass(frozen=True)
+class SheetEntry:
+    """A sheet as the workbook lists it. `scan` is None for a chart or a macro sheet."""
+
+    hidden: bool
+    scan: Callable[[], SheetScan] | None
+    part: str = ""
 
 
-def sheet_parts(archive: zipfile.ZipFile) -> list[str]:
-    """The file inside the archive for each sheet, in the workbook's order."""
-    links = re.findall(r"<(?:\w+:)?Relationship\s[^<>]*>", archive.read("xl/_rels/workbook.xml.rels").decode())
-    targets = {_attribute(link, "Id"): _attribute(link, "Target") for link in links}
-    sheets = re.findall(r"<(?:\w+:)?sheet\s[^<]*", archive.read("xl/workbook.xml").decode())
-    return [posixpath.join("xl", targets[_attribute(sheet, r"\w+:id")]).lstrip("/") for sheet in sheets]
-
-
-def _column_index(letters: str) -> int:
-    index = 0
-    for letter in letters:
-        index = index * 26 + ord(letter) - ord("A") + 1
-    return index - 1
-
-
-def scan_sheet(archive: zipfile.ZipFile, part: str) -> SheetScan:
-    scan, rest = SheetScan(), b""
-    with archive.open(part) as stream:
-        while block := stream.read(_BLOCK_BYTES):
-            block = rest + block
-            end = block.rfind(b"row>") + 4 if b"row>" in block else len(block)
-            _scan_block(pl.Series([block[:end].decode(errors="replace")]), scan)
-            rest = block[end:]
-    return scan
-
-
-def _scan_block(xml: pl.Series, scan: SheetScan) -> None:
-    # A cell that closes itself holds only formatting, which often reaches far past the data.
-    filled = xml.str.extract_all(_CELL + "(?:[^>]*[^/>])?>")[0]
-    if len(filled):
-        scan.rows = max(scan.rows, int(filled.str.extract(_CELL, 2).cast(pl.Int64).max()))
-        scan.columns = max(scan.columns, *(_column_index(name) + 1 for name in filled.str.extract(_CELL, 1).unique()))
-    for cell in xml.str.extract_all(_UNREADABLE)[0]:
-        place = re.match(_CELL, cell)
-        if place and len(scan.unreadable) < _MOST_UNREADABLE and not re.match(r"""[^>]*t=["']str""", cell):
-            error = re.search(r"v>(#[^<]*)", cell)
-            scan.unreadable[int(place[2]) - 1, _column_index(place[1])] = error[1] if error else NOT_CALCULATED
+def shows_per_cent(number_format: str) -> bool:
+    """Whether a number format multiplies by 100. A sign in quotes is only a label."""
+    return "%" in _LITERAL.sub("", number_format)

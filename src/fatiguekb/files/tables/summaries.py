@@ -9,7 +9,7 @@ _LAST_ROWS = 5000
 _FIRST_COLUMNS = 8
 _TOTAL = r"(?i)^\s*(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|Σ|∑)(?: (?:of .*|cycles))?\s*[:=]?\s*$"
 # A load level or a variant may bear these names, so they count only in a column that has no other names.
-_STATISTIC = (
+STATISTIC = (
     r"(?i)^\s*(?:average|avg|mean|median|(?:max|min)(?:imum)?|count|range|rms|st(?:andard|d)?\.? ?dev(?:iation)?|std)"
     r"\.?\s*[:=]?\s*$"
 )
@@ -24,7 +24,7 @@ def summary_rows(frame: pl.DataFrame) -> Iterator[tuple[int, str]]:
             return
         cells = cells.fill_null("").str.strip_chars()
         labelled = cells.str.contains(_TOTAL)
-        statistics = cells.str.contains(_STATISTIC)
+        statistics = cells.str.contains(STATISTIC)
         if statistics.any() and not any(re.match(r"[^\W\d]", cell) for cell in cells.filter(~labelled & ~statistics)):
             labelled |= statistics
         # Summaries follow the data. A label in the first row is a kind of result, such as a total stress.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.files.table_reading import ColumnReading, Reading
-from fatiguekb.files.tables.cells import NumberReader, mark_of_file
+from fatiguekb.files.tables.cells import Mark, NumberReader, mark_of_file
 from fatiguekb.files.tables.headings import Column, split_heading
 from fatiguekb.files.tables.summaries import summary_rows
 from fatiguekb.names import fold, suggestion
@@ -44,6 +44,8 @@ class Source:
     format: str = ""  # as a user would call it
     skipped: list[str] = field(default_factory=list)  # what was passed over, in words; reading the blocks may add more
     conventions: Conventions = LATEST
+    mark: Mark | None = None  # the decimal mark, where the format leaves no doubt
+    passed_over: set[int] = field(default_factory=set)  # rows, such as comments, that leave no gap
 
     @property
     def place(self) -> str:
@@ -129,10 +131,7 @@ class Table:
             before = (self._source.first_row or int(numbers[0])) - 1 if last is None else last
             last = int(numbers[-1])
             if self._refuse_gaps and last - before != len(numbers):
-                steps = np.diff(numbers, prepend=before)
-                problem, mend = "The row is blank, so a value is missing", "Fill it in, or delete the row."
-                starts = (numbers - steps + 1)[steps > 1][:MOST_FAULTS]
-                raise InputError(Fault(self.place, f"row {row}", problem, mend) for row in starts)
+                self._check_gaps(numbers, before)
             if summaries := sorted(summary_rows(frame))[:MOST_FAULTS]:
                 mend = "Delete the row, or rename it if it is data."
                 raise InputError(
@@ -144,6 +143,13 @@ class Table:
             yield numbers, frame.select(map(str, needed))
         if last is None:
             raise InputError(Fault(self.place, "", "The table has no rows of data"))
+
+    def _check_gaps(self, numbers: RowNumbers, before: int) -> None:
+        missing = np.setdiff1d(np.arange(before + 1, numbers[-1]), [*self._source.passed_over], assume_unique=True)
+        missing = np.setdiff1d(missing, numbers, assume_unique=True)
+        if starts := missing[np.diff(missing, prepend=-1) > 1][:MOST_FAULTS].tolist():
+            problem, mend = "The row is blank, so a value is missing", "Fill it in, or delete the row."
+            raise InputError(Fault(self.place, f"row {row}", problem, mend) for row in starts)
 
     def note_numbers(self, column: Column, values: NDArray[np.float64]) -> None:
         """Take values, in the column's own unit, into its extremes. `Chunk.numbers` does so itself. NaN is ignored."""
@@ -166,8 +172,11 @@ class Table:
 
     def number_reader(self, column: Column) -> NumberReader:
         if column.number not in self._readers:
-            reader = NumberReader(column, self._source.origin)
-            if (sample := self._source.sample) is not None:
+            source = self._source
+            reader = NumberReader(
+                column, source.origin, mark=source.mark, fortran=source.conventions >= Conventions.V0_2
+            )
+            if reader.mark is None and (sample := source.sample) is not None:
                 reader.learn(sample[str(column.number)])
                 if reader.mark is None:
                     reader.file_mark = mark_of_file(sample.get_columns()[:50])
