@@ -6,10 +6,11 @@ from numpy.typing import NDArray
 from fatiguekb.analyses.counting.points import Floats
 from fatiguekb.analyses.screening.oddities import Oddity, SpikeCheck, Stretch
 
-_MOST_TRIED = 200  # in a piece
-_MOST_KEPT = 1000
-# Only a step of this many times the mean step of its block is looked at, which spares nearly all of any noise.
-_BLOCK, _TIMES_MEAN_STEP = 128, 4.5
+# Of the leaps in a piece, the largest so many are looked at: fewer once spikes have proved to be common.
+_MOST_TRIED, _TRIED_IF_COMMON = 200, 10
+_MOST_KEPT = 200
+# A leap is a step of this many times the mean step of its block, which spares nearly all of any noise.
+_BLOCK, _TIMES_MEAN_STEP = 128, 5
 
 
 class SpikeFinder:
@@ -36,10 +37,11 @@ class SpikeFinder:
         self._done = origin + end
         # The last block takes in the odd steps, so that none is too short to have a usual step.
         cuts = np.arange(0, max(len(steps) - _BLOCK, 0) + 1, _BLOCK)
-        sizes = np.diff(cuts, append=len(steps))
-        limits = np.repeat(_TIMES_MEAN_STEP * np.add.reduceat(steps, cuts) / sizes, sizes)
-        leaps = start + np.flatnonzero(steps[start:end] > limits[start:end])
-        leaps = np.sort(leaps[np.argsort(-steps[leaps], kind="stable")[:_MOST_TRIED]])
+        limits = _TIMES_MEAN_STEP * np.add.reduceat(steps, cuts) / np.diff(cuts, append=len(steps))
+        leaps = start + np.flatnonzero(steps[start:end] > limits.min())
+        leaps = leaps[steps[leaps] > limits[np.minimum(leaps // _BLOCK, len(cuts) - 1)]]
+        tried = _MOST_TRIED if len(self._found) < _MOST_KEPT else _TRIED_IF_COMMON
+        leaps = np.sort(leaps[np.argsort(-steps[leaps], kind="stable")[:tried]])
         starts = leaps[self._stand_alone(window, leaps + 1)] + 1
         taken = max((stretch.last for _, _, stretch in self._found), default=-2) - origin
         # A record's first sample has no step into it.
@@ -58,8 +60,15 @@ class SpikeFinder:
         is_core = (offsets >= 0) & (offsets < check.widest)
         places = np.where((places < len(window)) | is_core, places, firsts[:, None] - 1)
         around = window[np.clip(places, 0, len(window) - 1)]
-        distances = np.abs(around - np.median(around[:, ~is_core], axis=1, keepdims=True))
-        alone: NDArray[np.bool_] = distances[:, is_core].max(axis=1) > distances[:, ~is_core].max(axis=1)
+        distances = np.abs(around - np.sort(around[:, ~is_core])[:, check.nearby, None])
+        steps = np.abs(np.diff(around))
+        at_core = is_core[1:] | is_core[:-1]
+        alone: NDArray[np.bool_] = np.logical_or.reduce(
+            [
+                sizes[:, core].max(axis=1) > check.times_nearby * sizes[:, ~core].max(axis=1)
+                for sizes, core in ((distances, is_core), (steps, at_core))
+            ]
+        )
         return alone
 
     def _spike(self, window: Floats, first: int, width: int) -> tuple[float, bool, Stretch] | None:
@@ -68,27 +77,32 @@ class SpikeFinder:
         others, edges = np.concatenate([before, after]), np.concatenate([before[-1:], after[:1]])
         if end > len(window) or len(others) < 2 * check.nearby:
             return None
-        value = float(max(window[first:end], key=lambda sample: abs(sample - edges.mean())))
+        value = float(max(window[first:end], key=lambda sample: abs(2 * sample - edges[0] - edges[-1])))
         jump = float(np.abs(value - edges).min())
         # A load may well start from nothing, and end so.
-        if np.ptp(edges) > jump / 2 or (len(edges) == 1 and value == 0):
+        if abs(edges[0] - edges[-1]) > jump / 2 or (len(edges) == 1 and value == 0):
             return None
         near = before[-check.nearby :], after[: check.nearby]
 
         def stands_out(size: float, nearby: Floats, usual: Floats, times: float) -> bool:
             return bool(
-                size > check.times_nearby * nearby.max() and size > times * np.quantile(usual, check.usual_quantile)
+                size > check.times_nearby * nearby.max() and size > times * _quantile(usual, check.usual_quantile)
             )
 
-        middle = np.median(others)
+        middle = _quantile(others, 1 / 2)
         distances = np.abs(np.concatenate(near) - middle), np.abs(others - middle)
         steps = _steps(*near), _steps(before, after)
         if stands_out(abs(value - middle), *distances, check.times_usual_distance) or stands_out(
             jump, *steps, check.times_usual_step
         ):
-            is_level = not np.quantile(steps[1], 1 / 2) and not steps[0].any()
+            is_level = not _quantile(steps[1], 1 / 2) and not steps[0].any()
             return None if is_level and len(edges) == 1 else (jump, is_level, Stretch(first, end - 1, value))
         return None
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """Many times quicker than numpy's, for so few values."""
+    return float(np.sort(values)[round(share * (len(values) - 1))])
 
 
 def _steps(before: Floats, after: Floats) -> Floats:

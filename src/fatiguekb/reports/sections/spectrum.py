@@ -8,7 +8,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.files.table_reading import Reading
 from fatiguekb.reports.blocks import Block, Paragraph, Section, Table
 from fatiguekb.reports.spectrum_figures import spectrum_figures
-from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
+from fatiguekb.units import convert, format_number, format_quantity, pretty_unit, shown_unit
 
 MOST_ROWS = 50
 # What is left of a sum, when all its terms are taken away again.
@@ -32,7 +32,8 @@ def build(calculation: Calculation) -> Section:
     listed = calculation.sections["spectrum"]
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
     is_history = listed["kind"] == "history"
-    blocks: list[Block] = [*_what_was_read(listed), Paragraph(_opening(listed)), Paragraph(_places(listed))]
+    blocks: list[Block] = [*_what_was_read(listed), *_conversions(calculation, analysis)]
+    blocks += [Paragraph(_opening(listed)), Paragraph(_places(listed))]
     if is_history:
         word = "Rows" if calculation.input_files else "Values"
         entries, caption = listed["most_damaging"], "The most damaging cycles"
@@ -55,6 +56,22 @@ def _what_was_read(listed: Entry) -> list[Paragraph]:
     if "times" in listed and (texts or listed["times"]["sample_rate"]):
         texts.append(listed["times"]["about"])
     return [Paragraph(text) for text in texts]
+
+
+def _conversions(calculation: Calculation, analysis: SpectrumAnalysis) -> list[Paragraph]:
+    """What the samples were multiplied by to give the load, and what that came from."""
+    case, steps = calculation.case, calculation.steps
+    names = [
+        name
+        for last in analysis.spectrum.rests_on
+        if last in steps
+        for name in (*calculation.inputs_of(steps[last]), last)
+    ]
+    return [
+        Paragraph(f"{quantity.title}: {format_quantity(steps[name].value, quantity.unit, case.units, 6)}.")
+        for name in names
+        if (quantity := case.method.quantities[name]).unit
+    ]
 
 
 def _opening(listed: Entry) -> str:
