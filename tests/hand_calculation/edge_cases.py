@@ -165,6 +165,9 @@ def tested_materials():
             yield case(method, material={"name": name}, service={"reliability": reliability}, load=load)
         yield case(method, material={"name": name}, service={"temperature": "400 degC"}, load=stress(280))
         yield case(method, material={"name": name}, given={"strength_fraction": 0.8}, load=stress(280))
+    for name in ("steel fitted to short lives", "steel fitted with no range of lives", "fitted aluminium"):
+        for other in (1, 2):
+            yield case(material={"name": f"Sample {name}"}, given={"miscellaneous_factor": other}, load=stress(280))
     tube = SHAFT | {"shape": "tube", "inner_diameter": "10 mm"}
     yield from (case(material={"name": "Sample sized steel"}, part=part) for part in (SHAFT, BAR, tube))
     yield case(material={"name": "Sample sized steel"}, part=BEAM | {"shape": "channel"})

@@ -1,6 +1,6 @@
 """From the material and the part to the S-N line. Each method is named after the quantity it works out."""
 
-from math import erf, log10, sqrt
+from math import erf, log10, prod, sqrt
 
 from hand_calculation.basics import INCH, KPSI, UnknownError, in_units_of, interpolate, last_true, within
 
@@ -120,15 +120,44 @@ class Strength:
     def tested_strength(self, cycles):
         return self["tested_line_coefficient"] * cycles ** self["tested_line_exponent"]
 
+    @property
+    def correction(self):
+        factors = ("surface", "size", "load", "temperature", "reliability", "miscellaneous")
+        return prod(self[f"{factor}_factor"] for factor in factors)
+
+    @property
+    def has_failures(self):
+        return self.has_tested_line and "tested_amplitude_min" in self.typed
+
+    def unbroken_strength(self):
+        return 0.98 * self["tested_amplitude_min"]
+
+    def fitted_end_cycles(self):
+        return max(1e6, self.typed.get("tested_cycles_max", 0)) if self["has_knee"] else 5e8
+
+    def fitted_end_strength(self):
+        return self["line_coefficient"] * self["fitted_end_cycles"] ** self["line_exponent"]
+
+    def corrected_end_strength(self):
+        return min(1, self.correction) * self.tested_strength(self["fitted_end_cycles"])
+
+    @property
+    def lowering(self):
+        """The share of its end strength that a fitted line falls to, to pass under the lowest failure."""
+        return min(1, self["unbroken_strength"] / self["fitted_end_strength"]) if self.has_failures else 1
+
     def endurance_cycles(self):
-        usual = max(1e6, self.typed.get("tested_cycles_max", 0)) if self["has_knee"] else 5e8
-        return self.typed.get("fatigue_strength_cycles", usual)
+        cycles = self.typed.get("fatigue_strength_cycles", self["fitted_end_cycles"])
+        if self.lowering < 1:
+            exponent = log10(self["corrected_end_strength"] / self["strength_at_1000_cycles"]) / (log10(cycles) - 3)
+            return cycles * self.lowering ** (1 / exponent)
+        return cycles
 
     def specimen_endurance_limit(self):
         if "fatigue_strength" in self.typed:
             return self["fatigue_strength"]
         if self.has_tested_line:
-            return self.tested_strength(self["endurance_cycles"])
+            return self.tested_strength(self["fitted_end_cycles"]) * self.lowering
         if self["family"] == "magnesium":
             return 0.3 * self.hot
         if self["family"] not in SPECIMEN:
@@ -220,10 +249,8 @@ class Strength:
     def endurance_limit(self):
         if self.line_is_given:
             return self["sn_coefficient"] * self["endurance_cycles"] ** self["sn_exponent"]
-        limit = self["specimen_endurance_limit"]
-        for factor in ("surface", "size", "load", "temperature", "reliability", "miscellaneous"):
-            limit *= self[f"{factor}_factor"]
-        return limit
+        limit = self["specimen_endurance_limit"] * self.correction
+        return min(limit, self["unbroken_strength"]) if self.has_failures else limit
 
     def strength_fraction(self):
         if self.norton:

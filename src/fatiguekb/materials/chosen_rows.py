@@ -48,6 +48,7 @@ def some_of(texts: Sequence[str], most: int = 6) -> str:
 
 
 def _joined_keywords(arguments: list[str]) -> str:
+    """Python takes a keyword only once, so its lists become one."""
     values: dict[str, str] = {}
     for keyword, _, value in (argument.partition("=") for argument in arguments):
         earlier = values.get(keyword, "")
@@ -121,10 +122,7 @@ class ChosenRows:
     def refusal(self, faults: Iterable[Fault] = ()) -> InputError:
         """These faults and all that was asked, ending with the options to add."""
         asked = list(dict.fromkeys(filter(None, self._options)))
-        if self.naming.place == "command":
-            options = " ".join(asked)
-        else:  # a keyword may be given only once, so its lists are joined
-            options = _joined_keywords(asked)
+        options = " ".join(asked) if self.naming.place == "command" else _joined_keywords(asked)
         closing = self.named.listing() + f" Add {options} if that is how to read them." * bool(options)
         return InputError([*faults, *self._faults, *[Fault(self.table.place, "", closing)] * self.has_questions])
 

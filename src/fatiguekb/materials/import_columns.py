@@ -60,10 +60,10 @@ def columns_by_key(chosen: ChosenRows) -> dict[str, Column]:
         _check_unit(chosen, key, column)
     given = {*columns, *chosen.named.values}
     for column in chosen.filled(chosen.named.rest):
-        if key := _mistyped_key(column, given):
-            mend = f"Did you mean {key}? If not, add {chosen.named.options(keep=[column])} to leave it out"
-            chosen.ask(chosen.use(column), "This heading is not known", chosen.named.options(map={key: column}), mend)
-            given.add(key)
+        if near := _mistyped_key(column, given):
+            mend = f"Did you mean {near}? If not, add {chosen.named.options(keep=[column])} to leave it out"
+            chosen.ask(chosen.use(column), "This heading is not known", chosen.named.options(map={near: column}), mend)
+            given.add(near)
     _ask_for_missing(chosen, given)
     for column in chosen.filled(chosen.table.columns):
         chosen.warnings.append(_left_out(chosen, column, given, own.get(column) or spelt.get(column)))

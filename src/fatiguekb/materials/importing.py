@@ -107,7 +107,8 @@ def _materials(chosen: ChosenRows, columns: dict[str, Column], rows: list[Row]) 
             faults.append(chosen.rows.fault(index, name_column, f"Row {first} has this name too", name_mend))
         family = standard_spelling(chosen.named.values.get("family", ""))
         if family and (named := spell(str(name)).families) and family not in named:
-            mend = f"Add {chosen.option('where', f'{name_column.name}=*{family}*')} or the like to import one family at a time"
+            where = chosen.option("where", f"{name_column.name}=*{family}*")
+            mend = f"Add {where} or the like to import one family at a time"
             faults.append(chosen.rows.fault(index, name_column, f"This does not seem to be {family}", mend))
             continue
         try:

@@ -80,4 +80,6 @@ def point_properties(texts: Iterable[str], line_exponent: float) -> dict[str, ob
         slope = linear_regression(*logs).slope
         if slopes_differ(1 / line_exponent, slope):
             found |= {"all_levels_slope": round(-1 / line_exponent, 2), "finite_life_slope": round(-slope, 2)}
+        elif math.isclose(slope, 1 / line_exponent, rel_tol=1e-6) and len(finite) + runouts < len(specimens):
+            found["left_out_tests"] = len(specimens) - len(finite)
     return found

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
 PLOT_FORMATS = IMAGE_FORMATS
+# From this many on, full-sized points would hide the lines.
+_MANY_POINTS = 60
 
 
 def fit_plot(fit: SNFit, title: str, file_format: str = "svg") -> bytes:
@@ -37,12 +39,18 @@ def _draw(fit: SNFit, title: str, canvas: "Canvas") -> None:
 
 
 def _draw_tests(axes: "Axes", fit: SNFit) -> None:
-    kinds = (("Failures", fit.failures, "o", INK), ("Run-outs", fit.runouts, ">", "white"))
+    left_out = set(fit.left_out)
+    kinds = (
+        ("Failures", [one for one in fit.failures if one not in left_out], "o", INK),
+        ("Failures left out", [one for one in fit.failures if one in left_out], "o", "white"),
+        ("Run-outs left out" if left_out else "Run-outs", fit.runouts, ">", "white"),
+    )
+    size = 6 if len(fit.specimens) < _MANY_POINTS else 3
     for label, specimens, marker, fill in kinds:
         if specimens:
             cycles, amplitudes = [one.cycles for one in specimens], [one.amplitude for one in specimens]
             label = f"{label} ({len(specimens)})"
-            axes.plot(cycles, amplitudes, marker, color=INK, markerfacecolor=fill, label=label, zorder=3)
+            axes.plot(cycles, amplitudes, marker, color=INK, mfc=fill, ms=size, label=label, zorder=3)
 
 
 def _draw_lines(axes: "Axes", fit: SNFit) -> None:
@@ -56,8 +64,7 @@ def _draw_lines(axes: "Axes", fit: SNFit) -> None:
     axes.fill_betweenx(
         amplitudes, 10 ** (median - band), 10 ** (median + band), color=BLUE, alpha=0.15, lw=0, label=band_label
     )
-    of = " of finite-life levels" if fit.left_out else ""
-    median_label = f"Median{of}: S = {fit.coefficient:.5g} {power}, k = {-fit.line.slope:.1f}"
+    median_label = f"Median: S = {fit.coefficient:.5g} {power}, k = {-fit.line.slope:.1f}"
     axes.plot(10**median, amplitudes, color=BLUE, label=median_label)
     design_label = f"Design, R{100 * fit.reliability:g} C{confidence}: S = {fit.design_coefficient:.5g} {power}"
     axes.plot(10**design, amplitudes, "--", color=RED, label=design_label)

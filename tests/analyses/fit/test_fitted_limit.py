@@ -136,6 +136,7 @@ def test_the_finite_life_levels_may_be_chosen_and_every_failure_still_bounds_the
     result = run(chosen, 350)
     assert result["life"] != "inf"
     assert "runouts-pull-slope" not in result["findings"]
+    assert "the 4 tests" in result["findings"]["finite-life-line"]["message"]
 
 
 def test_a_test_that_was_broken_off_rules_no_level_out(tmp_path, lot):

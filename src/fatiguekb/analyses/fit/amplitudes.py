@@ -45,7 +45,7 @@ class LoadColumn:
 def _by_heading(column: Column) -> LoadColumn | None:
     name, base = without_logarithm(column.name)
     found = load_heading(name, column.unit)
-    return found and LoadColumn(column, found.part, found.sure, base, is_shear=found.kind == "torsion")
+    return LoadColumn(column, found.part, found.sure, base, is_shear=found.kind == "torsion") if found else None
 
 
 def load_columns(chosen: ChosenRows) -> list[LoadColumn]:
