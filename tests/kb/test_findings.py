@@ -7,6 +7,11 @@ from hand_calculation.product import calculated, forms_of, notices_of, shipped
 from hand_calculation.random_cases import METHODS
 
 ROWS = [(level, *row) for level, groups in BY_LEVEL.items() for group in groups for row in group()]
+# These need a history or a fit, and are tested with those.
+ELSEWHERE = {
+    *("history-fixed-in-space", "limit-held-below-failures", "limit-above-failure", "limit-without-runouts"),
+    *("runouts-pull-slope", "finite-life-line"),
+}
 
 
 def ids_in_the_packs():
@@ -41,7 +46,7 @@ def test_a_finding_is_raised_just_when_it_should_be(level, finding, raises, quie
 
 
 def test_every_finding_has_a_case():
-    assert sorted(set(ids_in_the_packs()) - {row[1] for row in ROWS}) == []
+    assert sorted(set(ids_in_the_packs()) - {row[1] for row in ROWS} - ELSEWHERE) == []
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -17,8 +17,6 @@ def renamed(data: Any, old: str, new: str, field: str = "") -> Any:
         return [renamed(item, old, new, field) for item in data]
     if not isinstance(data, str):
         return data
-    return (
-        data.replace(f"{{{old}}}", f"{{{new}}}")
-        if field in _PROSE
-        else re.sub(rf"(?<![\w'-]){old}(?![\w'])", new, data)
-    )
+    if field in _PROSE:
+        return data.replace(f"{{{old}}}", f"{{{new}}}")
+    return re.sub(rf"(?<![\w']){old}(?![\w'])", new, data)
