@@ -108,6 +108,8 @@ SEGMENT = (
     "\nData Acquisition\t\t\tTime:\t12.5\tSec\t2/3/2021 9:10:00 AM\nTime\tAxial Force\nSec\tkN\n{}\t-40.5\n{}\t50.5\n\n"
 )
 LABVIEW = """LabVIEW Measurement\t
+Writer_Version\t2
+Reader_Version\t2
 Separator\tTab
 Decimal_Separator\t,
 X_Columns\tNo

@@ -32,10 +32,14 @@ _MOST_READ_SINGLY = 10_000
 
 @dataclass(frozen=True)
 class PointedOut:
-    """Spikes, clipping, flat stretches or drift in a channel. `rows` are the first and last of each."""
+    """Spikes, clipping, flat stretches or drift in a channel.
+
+    `rows` are the first and last of each, up to 50. `value` is the sample at the most notable, or the drift.
+    """
 
     kind: str
     message: str
+    value: float
     rows: list[tuple[int, int]]
 
 
@@ -255,7 +259,7 @@ class _ColumnTally:
         row_of = self._rows.row_of
         for oddity in self._screen.oddities():
             rows = sorted((row_of(first), row_of(last)) for first, last, _ in oddity.stretches[:_MOST_STRETCHES])
-            yield PointedOut(oddity.kind, oddity.message(row_of, self.column.unit), rows)
+            yield PointedOut(oddity.kind, oddity.message(row_of, self.column.unit), oddity.stretches[0].value, rows)
 
 
 def _sketch(outline: Outline, rows: RowIndex) -> Sketch:

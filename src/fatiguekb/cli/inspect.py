@@ -1,5 +1,6 @@
 """`fatiguekb inspect`."""
 
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -90,8 +91,9 @@ def _row(column: "InspectedColumn") -> tuple[str, ...]:
     shown = (format_number(one, 7) if isinstance(one, float) else str(one or "") for one in numbers)
     lacking = {"empty": column.empty if column.role != "empty" else 0, "unreadable": column.unreadable}
     remarks = [f"{count} {word}" for word, count in lacking.items() if count]
-    examples = ", ".join(column.examples[: 1 if column.role == "time" else None])
-    remarks += [" ".join(examples.split())[:_LONGEST_EXAMPLES] + " ..."] if examples else []
+    if column.examples:
+        examples = column.examples[: 1 if column.role == "time" else None]
+        remarks.append(textwrap.shorten(f"such as {', '.join(examples)}", _LONGEST_EXAMPLES, placeholder=" ..."))
     role = "numbers" if column.role == "channel" else column.role
     return (
         str(column.number),

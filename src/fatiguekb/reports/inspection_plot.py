@@ -50,6 +50,8 @@ def _draw_channel(axes: "Axes", column: InspectedColumn, is_history: bool) -> No
     axes.plot(np.repeat(rows, 2), np.column_stack([lows, highs]).ravel(), style, color=BLUE, linewidth=0.6)
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     for finding in column.findings:
-        if finding.kind != "drift":  # which covers every row
+        if finding.kind == "clipping":
+            axes.axhline(finding.value, color=RED, linewidth=1)
+        elif finding.kind != "drift":  # which covers every row
             for first, last in finding.rows:
                 axes.axvspan(first - 0.5, last + 0.5, color=RED, alpha=0.25, linewidth=2, zorder=0)

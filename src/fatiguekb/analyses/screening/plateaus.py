@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from fatiguekb.analyses.counting.points import Floats
 from fatiguekb.analyses.screening.oddities import ClippingCheck, FlatCheck, Oddity, Stretch
 
+# The samples that a check may look back on, also from the start of a piece.
+LOOK_BACK = 4096
 _MOST_TRIED = 50
 _NOISE_OF_ARITHMETIC = 1e-6  # of the range; single precision has about a tenth of this
 _STRAIGHT = 1e-3  # of a ramp's height
@@ -98,7 +100,7 @@ class FlatFinder:
             first, last = int(firsts[run]), int(lasts[run])
             if was_open and run == 0:
                 self._found[-1] = self._found[-1]._replace(last=origin + last)
-            elif last - first + 1 >= shortest and last >= old and self._is_odd(window[: first + 1]):
+            elif last - first + 1 >= shortest and last >= old and self._is_odd(window[: first + 1][-LOOK_BACK:]):
                 self._found.append(Stretch(origin + first, origin + last, float(window[first])))
             else:
                 continue

@@ -7,14 +7,12 @@ import numpy as np
 from fatiguekb.analyses.counting.points import Floats
 from fatiguekb.analyses.screening.drift import find_drift
 from fatiguekb.analyses.screening.oddities import Oddity, signal_checks
-from fatiguekb.analyses.screening.plateaus import Extreme, FlatFinder
+from fatiguekb.analyses.screening.plateaus import LOOK_BACK, Extreme, FlatFinder
 from fatiguekb.analyses.screening.sample_outline import Outline
 from fatiguekb.analyses.screening.spikes import SpikeFinder
 
 # Samples are taken in pieces of this one size, so that every file format gives the same sums to the last digit.
 PIECE_SAMPLES = 1 << 18
-# What a check may look back on, before the piece in hand.
-_LOOK_BACK = 4096
 
 
 def in_pieces(chunks: Iterable[Floats], size: int) -> Iterator[Floats]:
@@ -52,11 +50,11 @@ class Screen:
         self._flats.add(window, steps, origin, old)
         for extreme in (self.lowest, self.highest):
             extreme.add(window, origin, old)
-        signs = np.sign(np.diff(piece[:_LOOK_BACK]))
+        signs = np.sign(np.diff(piece[:LOOK_BACK]))
         signs = signs[signs != 0]
-        self._moves += len(piece[:_LOOK_BACK]) - 1
+        self._moves += len(piece[:LOOK_BACK]) - 1
         self._reversals += int(np.count_nonzero(signs[1:] != signs[:-1]))
-        self._tail = window[-_LOOK_BACK:].copy()
+        self._tail = window[-LOOK_BACK:].copy()
 
     @np.errstate(all="ignore")
     def oddities(self) -> list[Oddity]:
@@ -66,7 +64,7 @@ class Screen:
             return []
         span = self.highest.value - self.lowest.value
         clipped = list(filter(None, (extreme.clipping(samples) for extreme in (self.highest, self.lowest))))
-        has_cycles = self._reversals >= checks.drift.fewest_reversals or samples > _LOOK_BACK
+        has_cycles = self._reversals >= checks.drift.fewest_reversals or samples > LOOK_BACK
         found = (
             self._spikes.finish(self._tail, samples - len(self._tail), span),
             *clipped,
