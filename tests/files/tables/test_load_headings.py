@@ -15,7 +15,7 @@ SURE = {
     "range": "Δσ|ΔS [MPa]|stress range|Schwingbreite|peak-to-peak|delta_sigma",
 }
 DOUBTFUL = {
-    "mean": "preload|offset [MPa]|Tm|meen|mean strain|mean_2|static load|residual stress [MPa]|Mean_N",
+    "mean": "preload|offset [MPa]|Tm|meen|mean strain|mean_2|static load|residual stress [MPa]|Mean_N|Fm 2",
     "ratio": "r|R [%]|amplitude ratio",
     "max": "peak|Max Principal [MPa]|Fmax|max stress (% UTS)",
     "min": "Su [MPa]|valley",
@@ -23,6 +23,7 @@ DOUBTFUL = {
 NO_LOAD = (
     "Rm [MPa]|R_m|R_e [MPa]|r [mm]|R [mm]|Ra|Sa [um]|Tm [°C]|max temp|time [min]|aspect ratio|sample|duration|operation"
     "|node|name|comment|Lastspiele|cycles|mean diameter|yield stress [MPa]|X Location (mm)"
+    "|to row|PO number|cycles to failure"
 )
 
 

@@ -44,12 +44,16 @@ class _Word(NamedTuple):
     sure: bool = True
     needs_unit: bool = False
     is_load: bool = False
+    is_two_letters: bool = False
 
 
 def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
     """What a column of this name and unit surely is or may be; None if it is no load."""
     measure = measure_of(unit)
     words = list(_words(_tokens(name[:_LONGEST_HEADING])))
+    if measure != "load" and not any(word.is_load for word in words) and _Word("unknown") in words:
+        # Among other words, the `to` of `to row` and the `PO` of `PO number` are no symbols.
+        words = [word for word in words if not word.is_two_letters]
     roles = {word.role for word in words}
     parts = [word.part for word in words if word.part]
     says_load = any(word.is_load for word in words)
@@ -126,7 +130,7 @@ def _guessed(token: str) -> _Word:
     if not part and len(token) > 3:
         slips = difflib.get_close_matches(token, vocabulary.parts, 1, _ALIKE)
         part = next((near for near in slips if near[0] == token[0] and abs(len(near) - len(token)) < 2), "")
-    return _Word("unknown", part)
+    return _Word("unknown", part, sure=not token.isdecimal())
 
 
 class _Vocabulary(NamedTuple):
@@ -173,6 +177,7 @@ def _vocabulary() -> _Vocabulary:
                 for subscript in (*entry.get("subscripts", ()), *short, *entry.get("doubtful_subscripts", ())):
                     sure = word.sure and subscript not in entry.get("doubtful_subscripts", ())
                     spellings = [symbol + mark + subscript, symbol + subscript + mark]
-                    add(spellings, word._replace(role="part", part=part, sure=sure))
+                    is_brief = word.needs_unit and len(spellings[0]) == 2
+                    add(spellings, word._replace(role="part", part=part, sure=sure, is_two_letters=is_brief))
     stems = {"".join(_tokens(stem)): part for part, entry in parts.items() for stem in entry["stems"]}
     return _Vocabulary(words, joinable, stems, list(parts))
