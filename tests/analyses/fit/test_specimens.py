@@ -243,3 +243,9 @@ def test_what_was_read_of_a_workbook(tmp_path):
     assert reading["columns"][0] == {"name": "amplitude", "unit": "MPa", "lowest": 270, "highest": 420}
     assert reading["skipped"] == ["the column 'Specimen'"]
     assert "sheet Lot 3" in result.material.source
+
+
+def test_remarks_beside_the_outcomes_matter_only_if_they_speak_of_a_runout(fit):
+    assert_read_right(fit(beside("Remarks", lambda s: ["cracked" if s == 300 else ""])))
+    with pytest.raises(InputError, match="may be the outcome"):
+        fit(beside("Remarks", lambda s: ["run-out" if s == 300 else ""]))

@@ -59,8 +59,11 @@ def _candidates(chosen: ChosenRows, marks: RunoutMarks) -> list[Column]:
     worded = [column for column, texts in cells.items() if _known_words(texts)]
     headed = [column for column in cells if _is_headed_so(column) and column not in worded]
     flags = [column for column in cells if len(distinct(cells[column])) == 2]
-    if worded:  # free text beside the words, such as where it broke, is no rival; a flag is
-        return worded + [column for column in headed if column in flags]
+    if worded:
+        # Free text beside a column of outcomes, such as where it broke, is no rival unless it speaks of a run-out.
+        first = max(worded, key=lambda one: sum(map(_known_words(cells[one]).__contains__, map(cell_key, cells[one]))))
+        rivals = [one for one in worded if one != first and any(_known_words(cells[one]).values())]
+        return [first, *rivals, *(column for column in headed if column in flags)]
     named = set(map(cell_key, (*marks.runout, *marks.failure)))
     return headed or [column for column in flags if named.intersection(map(cell_key, cells[column]))]
 
