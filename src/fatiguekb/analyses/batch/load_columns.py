@@ -90,7 +90,7 @@ class LoadColumns:
         for cells in read:
             for code, error in enumerate(cells.errors):
                 problem = f"Column {cells.override.heading!r}: {error.problem}"
-                first.refuse(cells.error_codes == code, BadValueError(problem, error.mend))
+                first.refuse(np.asarray(cells.error_codes == code), BadValueError(problem, error.mend))
         headings = ", ".join(repr(one.heading) for one in self.stated)
         problem = f"The load is stated in two ways that do not agree, in {headings}"
         first.refuse(cycles.disagreeing, BadValueError(problem, "Correct the row"))
