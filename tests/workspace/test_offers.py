@@ -9,6 +9,7 @@ from company_files import case, write, write_materials, write_pack
 import fatiguekb
 from fatiguekb import InputError, Workspace
 from fatiguekb.plugins import installed
+from fatiguekb.plugins.plugin import owning_output
 
 MODELLED = {"model": "house-model", "inputs": ["diameter"]}
 
@@ -170,7 +171,8 @@ def test_browsing_covers_sound_plugins_and_says_which_it_left_out(site):
 
 def test_what_a_model_prints_stays_out_of_the_result(site, capsys):
     site.with_model("talker", answer="print('hello') or diameter * 0 + 0.8")
-    assert run(case("acme"), kb=write_pack(Path("acme"), **MODELLED))["miscellaneous_factor"] == 0.8
+    with owning_output():
+        assert run(case("acme"), kb=write_pack(Path("acme"), **MODELLED))["miscellaneous_factor"] == 0.8
     printed = capsys.readouterr()
     assert (printed.out, printed.err.split()[0]) == ("", "hello")
 

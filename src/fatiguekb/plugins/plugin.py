@@ -18,7 +18,6 @@ import pluggy
 from pydantic import BaseModel, ValidationError
 
 from fatiguekb.errors import BadValueError, InputError
-from fatiguekb.files.loggers.interface import Reader
 from fatiguekb.files.loggers.readers import ProvidedReader
 from fatiguekb.files.schema import schema_faults
 from fatiguekb.materials import BUILT_IN, Material, load_materials
@@ -164,6 +163,8 @@ class Plugin:
             yield ProvidedModel(replace(item, function=partial(_printing_aside, item.function)), self.provider)
 
     def _readers(self, items: list[Any]) -> Iterator[ProvidedReader]:
+        from fatiguekb.files.loggers.interface import Reader
+
         for item in items:
             if not isinstance(item, Reader):
                 raise _wrong_item(item, "a fatiguekb.Reader")

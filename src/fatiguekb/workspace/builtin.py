@@ -2,15 +2,18 @@
 
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fatiguekb.analyses.models import BUILTIN_MODELS
-from fatiguekb.files.loggers.interface import Reader
 from fatiguekb.files.loggers.readers import builtin_readers
 from fatiguekb.materials import BUILT_IN, Material, builtin_materials
 from fatiguekb.plugins.hooks import PROJECT, Model, hookimpl
 from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import Plugin
 from fatiguekb.resources import data_folder
+
+if TYPE_CHECKING:
+    from fatiguekb.files.loggers.interface import Reader
 
 
 @hookimpl
@@ -29,7 +32,7 @@ def fatiguekb_models() -> list[Model]:
 
 
 @hookimpl
-def fatiguekb_readers() -> list[Reader]:
+def fatiguekb_readers() -> "list[Reader]":
     return builtin_readers()
 
 

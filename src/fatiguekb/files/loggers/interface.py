@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-START_BYTES = 4096
-
 
 @dataclass(frozen=True)
 class Signal:

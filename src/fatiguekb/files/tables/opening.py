@@ -7,8 +7,7 @@ from typing import Literal, NoReturn
 
 from fatiguekb.errors import BadValueError, Fault, InputError, sentences
 from fatiguekb.files.forking import check_polars_can_run
-from fatiguekb.files.loggers.interface import START_BYTES
-from fatiguekb.files.loggers.readers import Readers
+from fatiguekb.files.loggers.readers import START_BYTES, Readers
 from fatiguekb.files.tables.binary import npy_source, parquet_source
 from fatiguekb.files.tables.delimited import delimited_source
 from fatiguekb.files.tables.signal_table import signal_table
