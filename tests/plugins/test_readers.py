@@ -87,3 +87,11 @@ def test_a_faulty_plugin_stops_no_other_file(site):
     workspace = Workspace()
     assert open_table(write(Path("load.dat"), "1\n2\n"), readers=workspace.readers).whole().numbers(1).sum() == 3
     assert "str where a fatiguekb.Reader is needed" in workspace.plugins[1].problems[0]
+
+
+def test_a_record_names_the_plugin_that_read_its_history_and_verifies(site, log):
+    install(site, read="[fatiguekb.Signal('Load', [0, 300, -200], 'MPa')]")
+    part = write(Path("part.toml"), case() | {"load": {"bending": {"history": {"file": log.name}}}})
+    command("run", part, "-o", "part.json")
+    assert json.loads(Path("part.json").read_text(encoding="utf-8"))["audit"]["plugins"] == ["acme 1.0"]
+    assert command("verify", "part.json").exit_code == 0
