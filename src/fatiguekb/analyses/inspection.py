@@ -24,6 +24,7 @@ from fatiguekb.files.tables import Chunk, Column, Table, list_sheets, open_table
 from fatiguekb.files.text import FilePath
 from fatiguekb.names import fold
 
+_MOST_COLUMNS = 1000
 _MOST_FAULTS = 3  # of a column
 _MOST_STRETCHES = 50
 _MOST_EXAMPLES = 5
@@ -133,6 +134,8 @@ def inspect_file(
 
 def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
     roles = ColumnRoles(table)
+    left_out = [f"columns {_MOST_COLUMNS + 1} to {len(chosen)}, unless one is named"] * (len(chosen) > _MOST_COLUMNS)
+    chosen = chosen[:_MOST_COLUMNS]
     tallies = [_ColumnTally(column, roles.of(column)) for column in chosen]
     # A logger's channels differ in length and in times, so each is read by itself.
     apart = any(column.samples is not None for column in table.columns)
@@ -154,6 +157,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
         faults.append(Fault("", "", f"{blank} rows among the values hold none", "A history may not lack a sample"))
     timings = [tally.timing for tally in tallies if tally.role == "channel"]
     is_history = any(timing != NO_TIMES for timing in timings) or not _lists_things(table)
+    has_text = any(tally.role == "text" for tally in tallies)
     return InspectedTable(
         table.sheet,
         format=table.format,
@@ -161,8 +165,10 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
         rows=reading.rows,
         first_row=reading.first_row or None,
         last_row=reading.last_row or None,
-        skipped=list(reading.skipped),
-        times=list(dict.fromkeys(timing.about for timing in timings if is_history)),
+        skipped=[*reading.skipped, *left_out],
+        times=list(
+            dict.fromkeys(timing.about for timing in timings if is_history and (timing != NO_TIMES or not has_text))
+        ),
         faults=list(dict.fromkeys(map(_in_words, faults))),
         columns=[tally.result(is_history) for tally in tallies],
     )

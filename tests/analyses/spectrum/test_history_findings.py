@@ -75,6 +75,12 @@ def test_a_run_says_what_it_read(tmp_path):
     assert result.input_paths == [tmp_path / "data/log.csv"]
 
 
+def test_a_table_of_blocks_says_what_was_read_too(tmp_path):
+    (tmp_path / "duty.csv").write_text("amplitude [MPa],cycles\n300,10\n250,20\n")
+    result = calculate(Document(case(axial={"blocks": "duty.csv"}), folder=tmp_path))
+    assert "2 rows, 2 to 3. Column 'amplitude': 250 to 300 MPa" in words(result)
+
+
 def changed(where, value, signal=MEASURED):
     signal = signal.copy()
     signal[where] = value

@@ -19,6 +19,8 @@ def of_material(source, **keys):
         *((f"SG [{unit}]", 0.0012) for unit in ("m/m", "mm/mm", "strain", "in/in")),
         ("SG [mm/m]", 1.2),
         ("Axial strain [%]", 0.12),
+        ("SG (µε)", 1200),
+        ("SG_microstrain", 1200),
     ],
 )
 def test_strain_becomes_stress(tmp_path, heading, size):

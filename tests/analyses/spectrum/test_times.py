@@ -81,6 +81,12 @@ def test_gaps_that_could_pass_for_uneven_steps(tmp_path, times):
     assert "samples are missing" in refusal(from_text(tmp_path, log("t [s]", times, WAVE[:2] * 50)))
 
 
+def test_dates_alone_give_no_duration(tmp_path):
+    result = calculate(from_text(tmp_path, log("Date", ["2024-05-01"] * 3 + ["2024-05-02"] * 2)))
+    assert "too coarse" in result.sections["spectrum"]["times"]["about"]
+    assert "life_hours" not in result.values
+
+
 def test_a_channel_goes_by_its_own_clock():
     columns = [Column("t", "t", "s", 1, samples=4), Column("x", "x", "s", 2, samples=4)]
     columns.append(Column("F", "F", "N", 3, samples=4, clock=2))

@@ -24,6 +24,8 @@ _STEPS_LEARNED_FROM = 1000
 # a list of peaks, only a far longer one tells.
 _EVEN_GAP, _ROUNDED_GAP, _UNEVEN_GAP = 1.5, 2.5, 10
 _UNEVEN_SHARE, _EVEN_SHARE = 0.02, 0.6
+# Where samples share their stamps, the span is out by up to one tick.
+_FEWEST_COARSE_TICKS = 50
 _MOST_FAULTS = 10
 _IF_MEANT = "If the times do not matter, set time = false in the history, or pass --no-time to `count`"
 
@@ -50,6 +52,7 @@ class _Timeline:
     last_row: int = 0
     longest_step: float | None = None
     is_even: bool = False
+    ticks: int = 0  # steps forward
     unreadable: list[Fault] = field(default_factory=list)
     jumps: list[Fault] = field(default_factory=list)
     jumped: float = 0.0
@@ -96,6 +99,8 @@ class Clock:
         line, span = sound[0], float(f"{spans.pop():.12g}")
         if line.seconds is None or not span:
             return Timing(f"{place} have no gap, but no unit, so they give no duration.", name, checked=True)
+        if line.ticks < min(_FEWEST_COARSE_TICKS, (self._samples - 1) * 2 / 3):
+            return Timing(f"{place} have no gap, but are too coarse to give a duration.", name, checked=True)
         rate = float(f"{(self._samples - 1) / span:.9g}") if line.is_even else None
         steps = f"at {format_number(rate, 6)} Hz" if rate else "in uneven steps"
         return Timing(f"{place} have no gap, and span {duration_words(span)} {steps}.", name, True, span, rate)
@@ -154,6 +159,7 @@ class Clock:
             # Late in a long record, single precision cannot hold the step exactly.
             longest = longest + np.abs(times) * float(np.finfo(np.float32).eps)
         wrong = np.flatnonzero((steps < 0) | (steps > longest))
+        line.ticks += int(np.count_nonzero(steps))
         line.jumped += float(np.abs(steps[wrong]).sum())
         for index in wrong[: _MOST_FAULTS - len(line.jumps)]:
             step, before = abs(float(steps[index])), chunk.row_numbers[index - 1] if index else line.last_row

@@ -26,6 +26,7 @@ _LIKE_A_NUMBER = re.compile(
     r"(?:record|rec|sample|scan|row|line|point|index|idx)(?:no\.?|nr\.?|number|#)?|no\.?|nr\.?|#"
 )
 _LIKE_A_SAMPLE = re.compile(r"[-+−(.,#0-9]|(nan|inf|n/a)$", re.IGNORECASE)
+_LIKE_A_STAMP = re.compile(r"[0-9]+[-/.: ]\w+[-/.: ]|[0-9]+:")
 _FIRST_ROWS = 1000
 _FEWEST_COUNTED = 4
 _MOST_LISTED = 50
@@ -47,6 +48,7 @@ class ColumnRoles:
     def __init__(self, table: Table) -> None:
         self.table = table
         self._clocks = {column.clock for column in table.columns}
+        self._cells: dict[int, list[str]] = {}
 
     def of(self, column: Column) -> Role:
         name = fold(column.name)
@@ -111,10 +113,13 @@ class ColumnRoles:
         return None
 
     def _first_cells(self, column: Column) -> list[str]:
-        return self._first.texts(column) if self._first else []
+        if self._first and column.number not in self._cells:
+            self._cells[column.number] = self._first.texts(column)
+        return self._cells.get(column.number, [])
 
     def _stamps(self, column: Column) -> list[str]:
-        return stamps.tidied(pl.Series(self._first_cells(column), dtype=pl.String)).to_list()
+        cells = self._first_cells(column)
+        return stamps.tidied(pl.Series(cells)).to_list() if cells and _LIKE_A_STAMP.match(cells[0]) else []
 
     def _forms(self, column: Column) -> list[str]:
         return next(map(stamps.forms_of, self._stamps(column)), [])
