@@ -74,17 +74,18 @@ def _by_key(before: dict[str, Any] | None, after: dict[str, Any] | None) -> Iter
     """A table that only one side has is told key by key too."""
     for path, old, new in leaves_differing(before or {}, after or {}):
         if (old is None or new is None) and isinstance(table := old or new, dict) and table:
-            yield from ((f"{path}.{key}", *sides) for key, *sides in _by_key(old, new))
+            yield from ((f"{path}.{key}", first, second) for key, first, second in _by_key(old, new))
         else:
             yield path, old, new
 
 
-def _tables(before: Record, after: Record) -> list[dict[str, str]]:
+def _tables(before: Record, after: Record) -> tuple[dict[str, str], dict[str, str]]:
     """On each side, the files that are not the other side's, line ends aside."""
     sides = [[file for file in record.audit.files if file.role == "table"] for record in (before, after)]
     old, new = ({(file.name, one) for file in side for one in (file.sha256, file.sha256_lf) if one} for side in sides)
     same = {name for name, _ in old & new}
-    return [{file.name: f"SHA-256 {file.sha256}" for file in side if file.name not in same} for side in sides]
+    first, second = ({file.name: f"SHA-256 {file.sha256}" for file in side if file.name not in same} for side in sides)
+    return first, second
 
 
 def _rule_changes(before: Record, after: Record) -> Iterator[Change]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fatiguekb.cases.case import Document
+from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Calculation, Finding
@@ -85,6 +86,7 @@ def as_first_calculated(outcome: Verification, book_checks: BookChecks) -> Calcu
     path = next((Path(file.name) for file in record.audit.files if file.role == "case"), None)
     file = path.name if path else Document({}).file
     case.document = replace(case.document, data=record.audit.case, file=file, path=path)
+    case.spectra = {key: entry_at(record.audit.case, key.split(".")) for key in case.spectra}  # not as they were found
     case.team = Team(checked=dict(book_checks))
     calculation.findings = [Finding(**finding) for finding in record.data["findings"]]
     calculation.sections |= {

@@ -25,7 +25,7 @@ class PortableStream:
         self._words = _words(bits)
 
     def uniform(self, low: float, high: float, size: int) -> Floats:
-        return low + (high - low) * np.array([self._share() for _ in range(size)])
+        return np.array([low + (high - low) * self._share() for _ in range(size)])
 
     def standard_normal(self, size: int) -> Floats:
         return np.array([self._normal() for _ in range(size)])
