@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from fatiguekb.errors import InputError
+from fatiguekb.files import output
 from fatiguekb.files.output import atomic_path, guard_outputs, write_all, write_atomic
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and permission bits")
@@ -70,3 +71,37 @@ def test_an_output_is_never_an_input(old):
             guard_outputs([old.parent / name], [old])
     with pytest.raises(InputError, match="twice"):
         guard_outputs([old.with_name("new")] * 2, [old])
+
+
+def test_a_refused_replace_puts_the_earlier_files_back(old, monkeypatch):
+    replace = Path.replace
+
+    def locked_pdf(self, target):
+        if target.suffix == ".pdf":
+            raise PermissionError
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", locked_pdf)
+    with pytest.raises(InputError, match=r"a\.pdf.*open in another program"):
+        write_all(dict.fromkeys((old, old.with_name("new.txt"), old.with_name("a.pdf")), b"new"))
+    assert contents(old.parent) == {"old.txt": "old"}
+
+
+def test_the_staged_name_fits_in_any_folder_that_windows_can_make(tmp_path):
+    with atomic_path(tmp_path / f"{'long' * 20}.parquet") as temporary:
+        assert 247 + len(f"/{temporary.name}") <= 259
+
+
+@pytest.mark.parametrize("name", ["con.pdf", "AUX.html", "com1.x.csv", "nul", "rev:B.pdf", "what?.pdf"])
+def test_names_that_windows_reserves(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(output, "_ON_WINDOWS", True)
+    with pytest.raises(InputError, match="Windows allows no file"):
+        write_atomic(tmp_path / name, b"")
+    write_atomic(tmp_path / "conrod.pdf", b"")
+    assert contents(tmp_path) == {"conrod.pdf": ""}
+
+
+def test_a_path_too_long_for_windows_is_not_called_a_missing_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(output, "_ON_WINDOWS", True)
+    with pytest.raises(InputError, match="259 characters"):
+        write_atomic(tmp_path / ("a" * 200) / ("b" * 60), b"")

@@ -34,6 +34,7 @@ def test_a_file_from_notepad(tmp_path):
         (r'file = "C:\Users\me\a.csv"', "forward slashes"),
         (r'h = { file = "data\new\test.csv" }', "forward slashes"),
         (r'file = "my data\run 1"', "forward slashes"),
+        (r'logo = "img\emblem.png"', "forward slashes"),
         ("values = [1,5, -2,5]", "one number or two"),
         ("cycles = 100.000", "Write 100000 or 100"),
         pytest.param("n = " + "9" * 5000, "too long", id="huge integer"),
@@ -70,3 +71,7 @@ def test_any_text_gives_a_table_or_a_refusal(text):
     except InputError:
         return
     assert isinstance(data, dict)
+
+
+def test_users_files_are_toml_1_1_like_our_own():
+    assert parse_toml('a = {\n  b = "\\x41", # a comment\n}', "f") == {"a": {"b": "A"}}

@@ -104,3 +104,28 @@ def test_a_bad_logo_is_named(result, tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(fatiguekb.InputError, match=f"{name}.*{message}"):
         result.to_pdf(logo=tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        '#import ("@lo" + "cal/a:1.0.0"): *',
+        '#let name = "\\u{40}local/a:1.0.0"\n#{ include name }',
+        '#let calc = "@lo" + "cal/a:1.0.0"\n#import calc: *',
+        '#eval("imp" + "ort \\"@lo" + "cal/a:1.0.0\\"")',
+    ],
+)
+def test_a_package_is_refused_however_its_name_is_put_together(result, tmp_path, code):
+    with pytest.raises(fatiguekb.InputError, match="reports are made offline"):
+        result.to_pdf(templates=override(tmp_path, "typ", f"{{% block front %}}\n{code}\n{{% endblock %}}"))
+
+
+def test_typsts_own_modules_and_the_words_in_text_are_no_packages(result, tmp_path):
+    body = '{% block front %}\n#import calc: pow\nWe include import duty: #pow(2, 5) #eval("6 * 7")\n{% endblock %}'
+    assert "Weincludeimportduty:3242" in pdf_pages(result.to_pdf(templates=override(tmp_path, "typ", body)))[0]
+
+
+def test_a_cmyk_logo_is_named(result, tmp_path):
+    Image.new("CMYK", (8, 8)).save(tmp_path / "print.jpg")
+    with pytest.raises(fatiguekb.InputError, match=r"print\.jpg: The logo is in CMYK"):
+        result.to_pdf(logo=tmp_path / "print.jpg")

@@ -63,3 +63,14 @@ def test_the_hash_follows_content_not_layout(tmp_path):
 def test_a_used_method_pickles():
     method = fatiguekb.run(shaft()).calculation.case.method
     assert pickle.loads(pickle.dumps(method)).rules["size-factor"].rule.hash == method.rules["size-factor"].rule.hash
+
+
+def test_a_pack_is_the_same_as_macos_and_windows_leave_it(tmp_path):
+    write_pack(folder := tmp_path / "house", GOOD)
+    (folder / "examples").mkdir()
+    for name in ("._pack.toml", "._rules.toml", "examples/._a.toml"):
+        (folder / name).write_bytes(b"\0\5\26\7\0\2\0\0Mac OS X")
+    (folder / "rules.toml").rename(folder / "rules.TOML")
+    (folder / "pack.toml").rename(folder / "Pack.toml")
+    assert fatiguekb.run(shaft(method="house"), kb=tmp_path)["miscellaneous_factor"] == 0.9
+    assert Pack(folder).examples == []

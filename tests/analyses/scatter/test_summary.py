@@ -176,3 +176,38 @@ def test_the_interval_is_the_exact_binomial_one(samples, share):
 def test_bad_settings_are_refused(analysis, words):
     with pytest.raises(fatiguekb.InputError, match=words):
         fatiguekb.run(bar(spread(300, 24), "200 MPa", **analysis))
+
+
+def on_a_given_line(coefficient, limit, life):
+    case = bar(limit, spread(230, 20), design_life=life)
+    case["given"] = {"endurance_limit": limit, "sn_coefficient": coefficient, "sn_exponent": -0.1}
+    return case
+
+
+def says_fixed(case):
+    return "scatter-strength-fixed" in [finding.id for finding in fatiguekb.run(case).findings]
+
+
+def test_a_given_line_that_scatters_beside_a_given_limit_is_sampled():
+    case, share = on_a_given_line(spread(900, 60), "200 MPa", 1e5), 1e5**-0.1
+    assert not says_fixed(case)
+    assert_near(scatter(case), PHI(-(900 * share - 230) / math.hypot(60 * share, 20)))
+
+
+@pytest.mark.parametrize(
+    ("coefficient", "limit", "life", "fixed"),
+    [
+        (spread(900, 60), "200 MPa", 1e8, True),
+        ("900 MPa", spread(200, 9), 1e5, True),
+        ("900 MPa", spread(200, 9), 1e8, False),
+    ],
+)
+def test_the_strength_is_fixed_unless_what_it_is_read_from_scatters(coefficient, limit, life, fixed):
+    assert says_fixed(on_a_given_line(coefficient, limit, life)) == fixed
+
+
+def test_blocks_read_the_given_line_too():
+    case = on_a_given_line(spread(900, 60), "200 MPa", 1e5)
+    case["load"]["axial"] = {"blocks": [{"amplitude": "260 MPa", "cycles": 10}]}
+    case["analysis"]["samples"] = 100
+    assert not says_fixed(case)

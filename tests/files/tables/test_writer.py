@@ -48,3 +48,16 @@ def test_refusals(tmp_path, monkeypatch):
         with pytest.raises(InputError, match=words):
             write(tmp_path / name, FRAME)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_mark_is_there_whichever_piece_needs_it(tmp_path):
+    plain, accented = pl.DataFrame({"id": ["a"]}), pl.DataFrame({"id": ["é"]})
+    assert write(tmp_path / "a.csv", plain, accented).read_text("utf-8") == "\ufeffid\na\né\n"
+    assert write(tmp_path / "a.csv", plain, plain).read_text("utf-8") == "id\na\na\n"
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+def test_a_long_id_keeps_its_digits_in_a_workbook(tmp_path):
+    frame = pl.DataFrame({"id": [2**53 + 1, 10**15 - 1], "life": [1e20, 1.0]})
+    sheet = openpyxl.load_workbook(write(tmp_path / "a.xlsx", frame)).active
+    assert list(sheet.values)[1:] == [("9007199254740993", 1e20), (10**15 - 1, 1)]
