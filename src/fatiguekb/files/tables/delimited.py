@@ -237,7 +237,11 @@ class _Reader:
 
     def _parted(self, block: bytes) -> pl.Series:
         text = pl.Series([block.decode()])
-        return text.str.replace_all(RUN_TOGETHER, "${1} -") if self.is_current else text
+        return (
+            text.str.replace_all(RUN_TOGETHER, "${1} -")
+            if self.is_current and any(letter in block for letter in b"eEdD")
+            else text
+        )
 
     def _quotes_are_simple(self, block: bytes) -> bool:
         sign = f"\\x{ord(self.delimiter):02x}"

@@ -20,6 +20,8 @@ from fatiguekb.files.tables.text_head import REPORT_SUMMARY, Head
 from fatiguekb.units.typography import quoted
 
 _NUMBER = r"(?:[-+−]?[.,]?[0-9]|[-+]?(?i:nan|inf)\b)"
+_ODD_LABEL = r"(?im)^ *(?:#|(?:minimum|maximum|total) )"
+_OF_NUMBERS = b'0123456789+-.,;:/|eE" \t\n'
 _END = re.compile(r"\W*(?:end|eof|ende)\W*", re.IGNORECASE)
 _MOST_HELD_BACK = 2000
 
@@ -61,7 +63,7 @@ class Interruptions:
         self._padding = f'[\\x20\\t"{sign}]*'
         self._data = f"^{self._padding}{_NUMBER}"
         if not self.numbered and self.numeric:
-            cell = f"[^{sign}]+[{sign}]+" if head.delimiter == SPACES else f'(?:"[^"]*"|[^{sign}])*{sign}'
+            cell = f"[^{sign}\\n]+[{sign}]+" if head.delimiter == SPACES else f'(?:"[^"\\n]*"|[^{sign}\\n])*{sign}'
             self._data = f'^ *(?:{cell}){{{min(self.numeric[0], 50)}}}[ "]*{_NUMBER}'
         self._suspect = f'(?m)^{self._padding}(?:[^-+.0-9\\x20\\t"\\n{sign}]|--)'
 
@@ -74,18 +76,17 @@ class Interruptions:
 
     def blank_out(self, block: bytes, first_row: int, is_last: bool) -> tuple[bytes, bytes]:
         """The block without its interruptions, and its last lines if they may go on in the next."""
-        text = pl.Series([block.decode()])
-        if not self.numeric or self._is_plain(block, text):
+        if not self.numeric or self._is_plain(block):
             self.rows_in_segment += block.count(b"\n") if self.head.rows else 0
             return block, b""
-        lines = text.str.split("\n")[0].head(-1)
+        lines = pl.Series([block.decode()]).str.split("\n")[0].head(-1)
         if (
             lines.str.count_matches('"', literal=True) % 2 == 1
         ).any() and not self.head.by_lines:  # cells of several lines
             return block, b""
         odd = ~lines.str.contains(self._data) | (lines == (self._heading_line or "\n"))
         if not self.numbered:
-            odd |= lines.str.contains(r"(?i)^\s*(?:#|(?:minimum|maximum|total)\s)")
+            odd |= lines.str.contains(_ODD_LABEL)
         filled = ~lines.str.contains(f"^{self._padding}$").to_numpy()
         edges = np.flatnonzero(np.diff(odd.to_numpy(), prepend=False, append=False)).reshape(-1, 2)
         end = len(lines)
@@ -111,13 +112,19 @@ class Interruptions:
             return block, b""
         return _joined(lines.head(end).set(pl.Series(dropped), "")), _joined(lines.slice(end))
 
-    def _is_plain(self, block: bytes, text: pl.Series) -> bool:
-        heading = self._heading_line
-        if not self.numbered or self.is_foreign or not block[block.rfind(b"\n", 0, -1) + 1 :].strip(b' \t\n,;"'):
+    def _is_plain(self, block: bytes) -> bool:
+        """Whether every line is data, as in nearly every block of a long file. It must be quick to tell."""
+        heading, last = self._heading_line, block[block.rfind(b"\n", 0, -1) + 1 :]
+        if self.is_foreign or not last.strip(b' \t\n,;"'):
             return False
         if heading and not re.search("^\\W*[A-Za-z]", heading) and f"{heading}\n".encode() in block:
             return False
-        return not text.str.contains(self._suspect)[0]
+        if self.numbered and not block.translate(None, _OF_NUMBERS) and b"----" not in block:
+            return True
+        text = pl.Series([block.decode()]).str
+        if self.numbered:
+            return not text.contains(self._suspect)[0]
+        return bool(text.contains(rf"\A(?:{self._data[1:]}.*\n)*\z")[0]) and not text.contains(_ODD_LABEL)[0]
 
     def count_rows(self, rows: int, first_row: int) -> None:
         self.rows_in_segment += rows
