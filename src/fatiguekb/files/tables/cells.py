@@ -38,6 +38,11 @@ _FORTRAN = (
 NOT_CALCULATED = "#UNCALCULATED"
 
 
+def not_calculated() -> BadValueError:
+    mend = "Open the workbook in a spreadsheet, have it recalculate every formula, and save it."
+    return BadValueError("The formula has no calculated value", mend)
+
+
 def with_e_exponents(text: str) -> str:
     for form in _FORTRAN:
         text = re.sub(form, r"\1E\2", text)
@@ -149,8 +154,7 @@ class NumberReader:
         """A cell that needs a closer look: a fraction, a number with its own unit, or a fault."""
         text = plain(cell[: limits.VALUE_LENGTH + 1])
         if text == NOT_CALCULATED:
-            mend = "Open the workbook in a spreadsheet, have it recalculate every formula, and save it."
-            raise BadValueError("The formula has no calculated value", mend)
+            raise not_calculated()
         text = with_e_exponents(text) if self.fortran else text
         not_a_number = BadValueError(f"{quoted(cell.strip())} is not a number", "Correct the cell, or delete its row.")
         try:

@@ -242,7 +242,7 @@ class _Top:
         if any(map(SURE_SETTING.match, row)):
             return True
         others = [row[place] for place in self.numeric if place != self.first]
-        unlabelled = _is_word(row[self.first]) or not row[self.first]
+        unlabelled = not is_datum(row[self.first]) and not DIGITS_FIRST.match(row[self.first])
         with_units = len(data) > 3 and all(_WITH_UNIT.fullmatch(row[place]) for place in self.numeric)
         return bool(others) and ((is_history and unlabelled and any(others)) or with_units)
 

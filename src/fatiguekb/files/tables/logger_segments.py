@@ -13,6 +13,7 @@ from fatiguekb.files.tables.layout import Row
 from fatiguekb.files.tables.logger_text import LABVIEW, MTS, labview_settings
 from fatiguekb.files.tables.settings_rows import floats_of
 from fatiguekb.files.tables.text_head import Head
+from fatiguekb.names import fold
 from fatiguekb.units.typography import quoted
 
 _APART = "Put each part in a file of its own."
@@ -110,7 +111,11 @@ class _MtsSections(Interruptions):
             return run
         self.note("a section with other channels", names.row)
         columns = [self.head.layout.columns[number - 1] for number in self.needed]
-        shared = [one.name for one in columns if one.heading in names.cells and not TIME_UNIT.fullmatch(one.unit or "")]
+        shared = [
+            one.name
+            for one in columns
+            if fold(one.heading) in map(fold, names.cells) and not TIME_UNIT.fullmatch(one.unit or "")
+        ]
         self._shared = (shared[0], names.row) if shared else None
         return run
 

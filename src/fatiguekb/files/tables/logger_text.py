@@ -177,7 +177,7 @@ def _labview(lines: list[str], file: str) -> Head:
 
 _SIGNATURES: dict[str, Callable[[list[str], str], Head]] = {
     "HBM_CATMAN_DATAFILE": _catman,
-    "LabVIEW Measurement[\t;,]*\n(?=Writer_Version)": _labview,
+    "LabVIEW Measurement[\t;, ]*\n(?=Writer_Version)": _labview,
     r"MTS793\|": _mts,
     r'TOA5"?[,;\t]': _toa5,
 }

@@ -77,6 +77,9 @@ def judge_first_row(row: Row, below: list[Row], under_heading: bool) -> Judgemen
     """What a first row of bare whole numbers is: pandas writes `,0` or `0,1,2` for names, and a logger its gains."""
     places = [at for at in range(len(row)) if row[at] or any(other[at] for other in below)]
     cells = [row[at] for at in places]
+    if below and not cells[0] and not under_heading and not _counts_from(0, cells[1:]):
+        is_index = _counts_from(0, [other[places[0]] for other in below])
+        return "doubtful" if is_index and len(below) > 1 else "data"
     if not below or not all(re.fullmatch(r"-?[0-9]{1,12}", cell) for cell in cells[1:] + cells[: bool(cells[0])]):
         return "data"
     if not cells[0]:
