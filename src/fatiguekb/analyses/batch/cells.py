@@ -12,7 +12,6 @@ from fatiguekb.analyses.batch.overrides import Override
 from fatiguekb.cases.values import read_input
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.files.tables.cells import NOT_CALCULATED, not_calculated
 from fatiguekb.units.conversions import needed
 
 Codes = NDArray[np.intp]
@@ -138,8 +137,6 @@ def _text_of(cell: Any) -> str:
 
 
 def _cell(override: Override, text: str, read: Callable[[str], float] | None) -> tuple[str, float]:
-    if text == NOT_CALCULATED:
-        raise not_calculated()
     if _NO_VALUE.fullmatch(text):
         raise BadValueError(f"The cell holds {text}, not a value" if text else "The cell is empty", FILL_IN)
     if not override.quantities:

@@ -32,6 +32,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.table_reading import ReadingJson
 from fatiguekb.files.tables import Chunk, Column, TableWriter, open_table
+from fatiguekb.files.tables.cells import NOT_CALCULATED, not_calculated
 from fatiguekb.files.tables.layout import is_datum
 from fatiguekb.files.tables.load_headings import load_heading
 from fatiguekb.files.tables.naming import Naming
@@ -145,6 +146,10 @@ class TableBatch:
         if override.quantities and raw.dtype.is_numeric():
             return of_numbers(override, raw.cast(pl.Float64).to_numpy()), raw
         texts = raw.cast(pl.String)
+        # The whole workbook waits to be calculated, so this is no fault of one row.
+        if self.table.sheet is not None and len(stale := (texts == NOT_CALCULATED).arg_true()):
+            error = not_calculated()
+            raise InputError(chunk.fault(stale[0], column, error.problem, error.mend))
         # Such as a life, which is in cycles unless its cell says hours.
         is_of_two_kinds = not override.unit and len(override.quantities) > 1
         if not override.name or (is_of_two_kinds and texts.str.contains(r"[0-9] ?[a-df-zA-DF-Z]").any()):
