@@ -105,11 +105,11 @@ WORKERS = """
 @pytest.mark.parametrize(
     "call",
     [
-        'fatiguekb.run("examples/history.toml")',
+        'fatiguekb.inspect("examples/history.csv")',
         'fatiguekb.batch("examples/shaft.toml", {"part.diameter [mm]": [30, 31]}).to_polars().write_csv()',
         'fatiguekb.run({"method": "norton", "material": {"name": "AISI 1050 CD"}}).to_pdf()',
     ],
-    ids=["history", "batch", "pdf"],
+    ids=["table", "batch", "pdf"],
 )
 def test_a_forked_worker_works_until_it_would_hang_and_is_then_refused(call):
     before, after = printed_by(WORKERS.format(call=call))
