@@ -32,6 +32,7 @@ def test_a_pack_keeps_its_own_quantity_of_that_name_or_key(tmp_path, name, key, 
     plain = fatiguekb.run(shaft(part=BAR, notch=None))
     coated = fatiguekb.run(shaft(method="house", part=BAR | {key: "0.2 mm"}, notch=None), workspace=workspace)
     assert coated["fatigue_safety_factor"] == pytest.approx(0.8 * plain["fatigue_safety_factor"])
+    assert command("rules", "check", tmp_path / "house").exit_code == 0
     coated.save(tmp_path / "record.json")
     assert command("verify", tmp_path / "record.json", "--kb", tmp_path / "house").exit_code == 0
 

@@ -155,8 +155,13 @@ def _make_room(
     """A quantity added `since` its pack's first release yields its name and key to a pack that may be older than it."""
     if "title" not in own:
         return
-    if name in quantities and quantities[name].since:
+    if (ours := quantities.get(name)) and ours.since:
+        if ours.key.startswith("material.") and (ours.key, ours.unit) == (own.get("key"), own.get("unit", "")):
+            return  # one property of the material, declared twice
         new = f"inherited_{name}"
+        # An estimate of an input would pass over what the case now states to the other.
+        for id_ in [id_ for id_, entry in rules.items() if ours.role == "input" and entry.rule.provides == name]:
+            del rules[id_]
         for table, model in ((quantities, Quantity), (checks, Check)):
             table.update({key: model.model_validate(renamed(one.to_data(), name, new)) for key, one in table.items()})  # type: ignore[misc]
         for id_, entry in rules.items():

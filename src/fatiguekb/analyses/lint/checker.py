@@ -94,6 +94,8 @@ class _Checker:
         self.tried = tried  # what was checked in another method, and would give the same here
         self.finished = False
         files = {key: file for pack in knowledge.chain(method.name) for key, file in pack.contents.files.items()}
+        # A quantity that has yielded its name to a later pack's is in no file under its new one.
+        files = {f"quantity.{name}": str(knowledge.pack(method.name).folder) for name in method.quantities} | files
         self.places = {key: Place(file, key) for key, file in files.items()}
 
     def run(self, models: Collection[str]) -> list[Flaw]:
