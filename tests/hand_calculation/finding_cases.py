@@ -369,6 +369,19 @@ def refused_as_people_state_them():
 def slips_and_wrong_methods():
     turns = {"bending": stress(50, 20)["bending"] | {"fixed_in_space": False}}
     yield "rotating-with-mean-bending", case(load=stress(50, 20)), case(load=turns)
+    fixed = {"load": {"bending": turns["bending"] | {"fixed_in_space": True}}}
+    yield "fixed-in-space-not-rotating", *pair(lambda x: case(part=x, **fixed), BAR, BAR | {"rotating": False})
+    yield "other-face-unchecked", *pair(lambda x: case(load=turns | stress(0, x, "axial")), -30, 30)
+    yield (
+        "strength-above-hardness",
+        *pair(lambda x: case(material=metal(ultimate="900 MPa", hardness=x)), "200 HB", "210 HB"),
+    )
+    yield "required-factor-below-one", *pair(lambda x: case(analysis={"required_safety_factor": x}), 0.9, 1)
+    steady = {
+        "analysis": {"load_line": "constant-amplitude", "required_safety_factor": 1.5},
+        "given": {"endurance_limit": "200 MPa"},
+    }
+    yield "amplitude-margin-short", *pair(lambda x: case(load=stress(x, 10), **steady), 140, 130)
     yield "plate-thicker-than-wide", case(part=PLATE | {"thickness": "41 mm"}), case(part=PLATE)
     yield "section-probably-turned", holed("axial", 0.1, BAR | {"width": "61 mm"}), holed("axial", 0.1, BAR)
     yield "flanges-wider-than-depth", case(part=I_BEAM | {"width": "125 mm"}), case(part=I_BEAM)

@@ -10,7 +10,7 @@ ROWS = [(level, *row) for level, groups in BY_LEVEL.items() for group in groups 
 # These need a history or a fit, and are tested with those.
 ELSEWHERE = {
     *("history-fixed-in-space", "limit-held-below-failures", "limit-above-failure", "limit-without-runouts"),
-    *("runouts-pull-slope", "finite-life-line"),
+    *("runouts-pull-slope", "finite-life-line", "swing-between-blocks"),
 }
 
 

@@ -173,7 +173,7 @@ class BatchResult(Mapping[str, NDArray[Any]]):
 
     def summary(self) -> dict[str, Any]:
         """Counts of verdicts, each finding in words with its number of rows, the first refusals, what was read."""
-        tally = Tally()
+        tally = Tally(self._job.headings.findings)
         tally.add(self._answers, range(self.row_count))
         return tally.to_dict() | {
             "remarks": self.remarks,

@@ -79,7 +79,8 @@ def count(
         _print_json(Cycles.concatenate(kept).in_order(), channel, equivalent)
         return
     residue = "the history repeats" if repeating else "ranges that never close count as half cycles"
-    say(f"{format_number(cycles, 12)} cycles in {table.place}, column {channel.column.name.removeprefix('column ')}; {residue}.", bold=True)
+    column = channel.column.name.removeprefix("column ")
+    say(f"{format_number(cycles, 12)} cycles in {table.place}, column {column}; {residue}.", bold=True)
     if rows:
         shown = (
             f"The {MOST_SHOWN} largest of {rows} ranges; -o writes them all" if rows > MOST_SHOWN else "Largest first"

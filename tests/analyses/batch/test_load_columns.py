@@ -116,3 +116,12 @@ def test_a_life_in_hours(column, tmp_path):
     strengths = [540 * (200 / 540) ** (np.log10(cycles / 1000) / 3) for cycles in (6e4, 12e4)]
     for table in (column, tmp_path / "t.csv"):
         assert batch(case, table)["fatigue_strength_at_life"] == pytest.approx(strengths)
+
+
+@pytest.mark.parametrize("heading", ["Lager A [kN]", "Antrieb [N*m]", "Oven [degC]", "Kt"])
+def test_a_column_that_acts_on_a_part_is_not_passed_over_in_silence(heading):
+    columns = {AMPLITUDE: [50, 60], heading: [2, 3], "X [mm]": [1, 2]}
+    (finding,) = batch(CASE, columns).summary()["findings"]
+    assert (finding["id"], finding["level"], finding["rows"]) == ("column-not-read", "warning", 2)
+    assert heading in finding["message"]
+    assert batch(CASE, columns, keep=[heading]).summary()["findings"] == []

@@ -122,3 +122,11 @@ def test_many_blocks_list_the_most_damaging_and_the_open_one():
     listed = calculate(case(axial=blocks(*rows, (50, 0, None)))).sections["spectrum"]
     assert [block["block"] for block in listed["blocks"]] == list(range(501, 1502))
     assert listed["blocks"][-1]["cycles"] is None
+
+
+def test_the_swing_between_the_means_of_blocks_is_warned_of():
+    apart = calculate(case(axial=blocks((20, 280, 1000), (20, -280, 1000))))
+    assert apart.values["damage"] == 0
+    assert apart.values["swing_damage"] == pytest.approx(1 / life(300))
+    assert "swing-between-blocks" in findings(apart)
+    assert "swing-between-blocks" not in findings(calculate(case(axial=blocks(*ROWS))))

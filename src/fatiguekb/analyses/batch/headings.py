@@ -13,6 +13,7 @@ from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.reader import MATERIAL_NAME, SPECTRUM_KEYS
 from fatiguekb.cases.values import read_input
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.load_headings import LoadHeading, load_heading, measure_of
 from fatiguekb.files.tables.naming import NamedColumns, Naming
@@ -28,6 +29,7 @@ _OF_AN_OUTPUT = {"verdict", "findings", "refusal"}
 _COMPONENT = re.compile(r"(?:s|ss|sig|sigma|σ|t|tau|τ|stress|normalstress|shearstress)+(?:[123]{2}|[xyz]{1,2})")
 _NO_TENSORS = "A table of stress-tensor components is not yet taken"
 _MOST_OFFERED = 3
+_ACTING = ("N", "N*m", "degC")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Headings:
     overrides: list[Override]
     passed_through: list[Column]
     named: NamedColumns
+    findings: list[Finding]  # of every row
 
     @property
     def remarks(self) -> list[str]:
@@ -81,7 +84,19 @@ class _Sorter:
         if self.faults:
             raise InputError(self.faults)
         unused = [column for column in named.columns if column.number not in read]
-        return Headings(list(self.overrides.values()), unused, named)
+        unread = [column for column in others if column in unused and self._looks_like_an_input(column)]
+        return Headings(list(self.overrides.values()), unused, named, [self._not_read(unread)] if unread else [])
+
+    def _looks_like_an_input(self, column: Column) -> bool:
+        """By a unit that labels and strengths do not have, or by the name of a factor that each load has."""
+        if any(f"given.{fold(column.name)}_{table.partition('.')[2]}" in self.known for table in self._loads()):
+            return True
+        return measure_of(column.unit) in ("load", "other") and dimension(column.unit or "") in map(dimension, _ACTING)
+
+    def _not_read(self, columns: list[Column]) -> Finding:
+        listed = ", ".join(repr(column.heading) for column in columns)
+        mend = f"Head it with a key or map it to one; if it is for information, add {self.named.options(keep=columns)}"
+        return Finding("column-not-read", "warning", "", f"No row is calculated with {listed}. {mend}.")
 
     def _add(self, override: Override) -> None:
         key = override.key

@@ -86,7 +86,7 @@ class TableBatch:
         return self.table.reading(columns).to_dict()
 
     def write(self, writer: TableWriter | None, extra: Sequence[str], progress: Advance) -> TableSummary:
-        batch, tally = self.batch, Tally()
+        batch, tally = self.batch, Tally(self.batch.headings.findings)
         check_names(extra, batch.method)
         digest, lines = _digest_and_lines(self.path)
         wanted = (*batch.method.answers, *STRESSES, *RANKED_BY, *extra)

@@ -43,7 +43,8 @@ def worst_row(outcome: Outcome) -> tuple[Rank, int] | None:
 class Tally:
     """Takes the outcomes of a table's pieces in order."""
 
-    def __init__(self) -> None:
+    def __init__(self, of_every_row: Sequence[Finding] = ()) -> None:
+        self._of_every_row = of_every_row
         self.verdicts: Counter[str] = Counter()
         self.rank: Rank | None = None
         self.worst: int | None = None  # the row's number
@@ -55,6 +56,9 @@ class Tally:
         """`numbers` are the rows' numbers as the user knows them. The result is the place of a new worst row."""
         verdicts = outcome.texts(VERDICT)
         self.verdicts.update(dict(zip(verdicts.choices, np.bincount(verdicts.codes).tolist(), strict=False)))
+        for finding in self._of_every_row if len(numbers) else ():
+            self._findings.setdefault(finding.id, (finding, int(numbers[0])))
+            self._counts[finding.id] += len(numbers)
         for name, flag in outcome.flags.items():
             self._findings.setdefault(name, (flag.finding, int(numbers[flag.first_row])))
             self._counts[name] += int(np.count_nonzero(flag.rows))

@@ -16,6 +16,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.files.table_reading import Reading
+from fatiguekb.formulas.scalars import just_above
 from fatiguekb.units import format_number, read_fraction, read_one_of, read_value
 
 LENGTHS = ("cycles", "share")
@@ -72,6 +73,16 @@ class Blocks(Spectrum):
 
     def batches(self) -> Iterator[Batch]:
         yield self.batch
+
+    def swing(self) -> Batch | None:
+        """One cycle from the lowest load of any block to the highest, unless a block spans that already."""
+        names, stated, loads, is_wider = list(self.batch.loads), self.batch.loads, {}, False
+        for amplitude, mean in zip(names[::2], names[1::2], strict=True):
+            high = (stated[mean] + stated[amplitude]).max(keepdims=True)
+            low = (stated[mean] - stated[amplitude]).min(keepdims=True)
+            loads |= {amplitude: (high - low) / 2, mean: (high + low) / 2}
+            is_wider |= bool(loads[amplitude][0] > just_above(float(stated[amplitude].max())))
+        return Batch(loads, np.ones(1), self.batch.starts[:1], self.batch.ends[:1]) if is_wider else None
 
     def place(self, start: int, end: int) -> str:
         return f"block {start + 1}" + ("" if self.rows is None else f" (row {self.rows[start]})")

@@ -23,6 +23,7 @@ from fatiguekb.evaluation.calculation import Calculation, calculate, fault_of
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.evaluation.working import work
+from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.units import format_quantity
@@ -66,7 +67,15 @@ def _summed(whole: Evaluation, spectrum: Spectrum) -> Evaluation:
     about = {"has_spectrum": True, "spectrum_kind": spectrum.kind, "has_open_block": spectrum.has_open_block}
     analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items()}
     analysis.inputs |= _severest_loads(analysis)
-    return _told(analysis, {})
+    return _told(analysis, {"swing_damage": _swing_damage(analysis)})
+
+
+def _swing_damage(analysis: SpectrumAnalysis) -> float | None:
+    swing = analysis.spectrum.swing() if isinstance(analysis.spectrum, Blocks) else None
+    try:
+        return analysis.damage_of([swing]) if swing else None
+    except (InputError, UnavailableError):
+        return None  # the rules do not cover a cycle that the case does not state, which is no fault of the case
 
 
 def _told(analysis: SpectrumAnalysis, facts: Mapping[str, float | bool | None]) -> Evaluation:
