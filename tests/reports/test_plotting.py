@@ -65,3 +65,10 @@ def test_the_compacted_svg_has_the_colours_of_the_png(tmp_path):
     images = typst.compile(str(page), format="png", ppi=150), image_of(figure("Hatched"), ".png")
     from_svg, direct = (ImageStat.Stat(Image.open(BytesIO(image)).convert("RGB")).mean for image in images)
     assert from_svg == pytest.approx(direct, abs=5)
+
+
+def test_the_last_bit_of_a_point_changes_no_byte():
+    def line(places):
+        return svg_of(Figure("", lambda canvas: canvas.add_subplot().plot(places, [x * x for x in places]), (2, 1)))
+
+    assert line([1, 1 + 3e-16, 2, 2 + 5e-16, 3 - 5e-16, 3]) == line([1, 2, 3])

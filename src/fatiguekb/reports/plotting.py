@@ -54,6 +54,8 @@ _STYLE: dict[str, Any] = {
 }
 _URL = re.compile(r"(?<=url\(#)[^)]+")
 _DECIMAL = re.compile(r"-?\d+\.\d{3,}")
+# Two points that are one on this machine may be a bit apart on another. A lone dot, `M p L p`, stays.
+_SAME_POINT = re.compile(r"(?<=M)([-\d.]+ [-\d.]+)(?:L\1(?=L))+|(?<=L)([-\d.]+ [-\d.]+)(?:L\2(?![\d.]))+")
 _SHIFT = re.compile(r"translate\([^)]*\)")
 
 
@@ -172,6 +174,7 @@ def _compact(node: ElementTree.Element, ids: dict[str, str]) -> str:
             value = ids[value]
         elif name in ("d", "x", "y", "width", "height"):
             value = re.sub(r" ?([A-Za-z]) ?", r"\1", " ".join(_rounded(value).split()))
+            value = _SAME_POINT.sub(r"\1\2", value)
         elif name == "transform":
             value = _SHIFT.sub(lambda shift: _rounded(shift[0]), value)
         elif name == "href" and value.startswith("#"):
