@@ -6,6 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from logger_files import LOAD, refusal, samples, write_tdms
 
+from fatiguekb import InputError
+from fatiguekb.analyses.spectrum.channel import Channel
 from fatiguekb.files.loggers import stored
 from fatiguekb.files.tables import open_table, signal_table
 
@@ -74,3 +76,43 @@ def test_segments_and_pieces_of_any_size_give_the_same_samples(tmp_path_factory,
         patch.setattr(stored, "_PIECE_BYTES", 8 * piece)
         patch.setattr(signal_table, "PIECE_SAMPLES", 4)
         assert samples(path, "Load") == list(range(sum(lengths)))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "word"),
+    [
+        (LINEAR, {"NI_Scale[0]_Linear_Slope": 0.05}, "scale"),
+        ({}, LINEAR, "scale"),
+        ({"unit_string": "kN"}, {"unit_string": "N"}, "unit"),
+    ],
+)
+def test_a_scale_or_unit_that_changes_is_refused(tmp_path, first, second, word):
+    steady = ("Rig", "Load 2", LOAD, LINEAR)
+    path = write_tdms(tmp_path / "log.tdms", *([("Rig", "Load", LOAD, one), steady] for one in (first, second)))
+    assert f"{word} changes after row 9" in refusal(path, "Load")
+    assert samples(path, "Load 2") == [value / 2 + 1 for value in LOAD * 2]
+
+
+def write_timed(path, *starts_and_steps):
+    noon = np.datetime64("2025-01-01T12:00", "us")
+    stated = [{"wf_start_time": noon + np.timedelta64(ms, "ms"), "wf_increment": step} for ms, step in starts_and_steps]
+    return write_tdms(path, *([("Rig", "Load", LOAD, one)] for one in stated))
+
+
+@pytest.mark.parametrize("starts", [(0, 0, 0), (0, 90, 180), (0, 92, 179), (0, 0, 180)])
+def test_segments_that_go_on_need_no_times(tmp_path, starts):
+    table = open_table(write_timed(tmp_path / "log.tdms", *((start, 0.01) for start in starts)))
+    assert [(column.sample_rate, column.clock) for column in table.columns] == [(100, None)]
+
+
+def test_a_gap_between_segments_is_refused_unless_times_do_not_matter(tmp_path):
+    table = open_table(write_timed(tmp_path / "log.tdms", (0, 0.01), (7_200_000, 0.01)))
+    with pytest.raises(InputError, match="between row 9 and row 10"):
+        list(Channel(table, None).read())
+    assert np.concatenate(list(Channel(table, None, time=False).read())).tolist() == LOAD * 2
+
+
+def test_a_step_that_changes_gives_the_true_times_and_no_rate(tmp_path):
+    path = write_timed(tmp_path / "log.tdms", (0, 0.01), (90, 0.1))
+    assert open_table(path).column("Load").sample_rate is None
+    assert samples(path, "Load time")[7:12] == pytest.approx([0.07, 0.08, 0.09, 0.19, 0.29])

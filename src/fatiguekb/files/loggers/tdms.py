@@ -4,6 +4,7 @@ import logging
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ import numpy as np
 from fatiguekb.files.loggers.interface import Reader, Signal
 from fatiguekb.files.loggers.libraries import complaints, damaged, library
 from fatiguekb.files.loggers.stored import Runs, Samples, rate_of, refused
+from fatiguekb.files.loggers.tdms_changes import UNITS, Changes, times_of
 from fatiguekb.files.text import opened
 
 _KIND = "TDMS"
@@ -32,10 +34,21 @@ def _recognises(path: Path, start: bytes) -> bool:
 def _read(path: Path) -> Iterator[Signal | str]:
     with opened(path) as stream:
         _check_segments(stream, path.stat().st_size)
-        file = _open(stream)
+        file = _open(stream, changes := Changes())
+    clocks = []
     for group in file.groups():
         for channel in group.channels():
-            yield _signal(path, file, group, channel)
+            signal, length = _signal(path, file, group, channel, changes), len(channel)
+            parts = changes.stretches(channel.path, length, str(channel.properties.get("wf_xunit_string", "")))
+            if isinstance(signal, Signal) and signal.sample_rate and len(parts) > 1:
+                # Its times become a channel, so that they are checked as any others are.
+                rate = signal.sample_rate if len({part.step for part in parts}) == 1 else None
+                signal = replace(signal, clock=f"{signal.name} time", sample_rate=rate)
+                clocks.append(
+                    Signal(signal.clock, partial(times_of, parts, length), "s", None, group.name, length=length)
+                )
+            yield signal
+    yield from clocks
 
 
 def _check_segments(stream: BinaryIO, size: int) -> None:
@@ -62,16 +75,22 @@ def _listening() -> Iterator[list[str]]:
         yield heard
 
 
-def _open(stream: BinaryIO) -> Any:
+def _open(stream: BinaryIO, changes: Changes | None = None) -> Any:
+    class File(library("nptdms", _KIND, "tdms").TdmsFile):  # type: ignore[misc]
+        def _read_file(self, reader: Any, *arguments: Any, **options: Any) -> None:
+            if changes:
+                changes.listen_to(reader)
+            super()._read_file(reader, *arguments, **options)
+
     with _listening() as heard:
-        file = library("nptdms", _KIND, "tdms").TdmsFile.open(stream)
+        file = File(stream, read_metadata_only=True, keep_open=True)
     partly_filled = any(segment.final_chunk_lengths_override is not None for segment in file._reader._segments)
     if partly_filled or not all(complaint.startswith(_HARMLESS) for complaint in heard):
         raise damaged(_KIND, "a segment does not hold the samples that it states")
     return file
 
 
-def _signal(path: Path, file: Any, group: Any, channel: Any) -> Signal | str:
+def _signal(path: Path, file: Any, group: Any, channel: Any, changes: Changes) -> Signal | str:
     stated, length = channel.properties, len(channel)
     with _listening() as heard:
         scalings = library("nptdms.scaling", _KIND, "tdms")
@@ -80,18 +99,22 @@ def _signal(path: Path, file: Any, group: Any, channel: Any) -> Signal | str:
     step_unit = str(stated.get("wf_xunit_string", ""))
     if kind not in "iufbM" or step_unit.lower() == "hz":
         return f"{group.name}/{channel.name}, which is no history of real numbers"
+    unit = str(next(filter(None, map(stated.get, UNITS)), ""))
     if heard:
         problem = "The channel has a kind of scaling that is not known"
-        return refused(channel.name, group.name, length, problem, "Export it scaled")
+        return refused(channel.name, group.name, length, problem, "Export it scaled", unit)
+    if change := changes.of_meaning(channel.path, length):
+        problem = f"The channel's {'unit' if change.key in UNITS else 'scale'} changes after row {change.position}"
+        mend = "Export it scaled and in one unit, or put each part in a file of its own"
+        return refused(channel.name, group.name, length, f"{problem} ({change.key})", mend, unit)
     step = stated.get("wf_increment", 0)
     # LabVIEW gives a plain array a step of 1 from its epoch.
     is_timed = isinstance(step, (int, float)) and not (step == 1 and stated.get("wf_start_time") == _LABVIEW_EPOCH)
-    unit = stated.get("unit_string") or stated.get("NI_UnitDescription") or stated.get("unit") or stated.get("Unit")
     samples = partial(_from_segments, path, file._reader._segments, channel.path, scaling)
     if kind == "M" or channel.scaler_data_types:
         samples = partial(_from_library, path, group.name, channel.name)
     rate = rate_of(step, step_unit) if is_timed else None
-    return Signal(channel.name, samples, str(unit or ""), rate, group.name, length=length)
+    return Signal(channel.name, samples, unit, rate, group.name, length=length)
 
 
 def _from_segments(path: Path, segments: list[Any], channel: str, scaling: Any) -> Iterator[Samples]:
