@@ -14,6 +14,7 @@ from fatiguekb.evaluation.rows import Floats, values_under
 from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.palette import BLUE, GREY, RED
 from fatiguekb.units import convert, pretty_unit, shown_unit
+from fatiguekb.version import Conventions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -56,8 +57,11 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
     axes, outline = canvas.add_subplot(), history.outline
     factor, name, unit = _load_axis(calculation, history)
     lows, highs = ((ends * history.factor + history.offset) * factor for ends in (outline.lows, outline.highs))
-    numbers = 1 + outline.middles
-    axes.plot(np.repeat(numbers, 2), np.column_stack([lows, highs]).ravel(), color=BLUE, linewidth=0.6)
+    rate = history.timing.sample_rate if calculation.case.document.conventions > Conventions.V0_1 else None
+    origin, step = (0, 1 / rate) if rate else (1, 1)
+    axes.plot(
+        np.repeat(origin + step * outline.middles, 2), np.column_stack([lows, highs]).ravel(), color=BLUE, linewidth=0.6
+    )
     worst = analysis.summary.severest
     if worst.count:
         amplitude, mean = (value * factor for value in worst.loads.values())
@@ -66,10 +70,11 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
         ends = np.array([mean - amplitude, mean + amplitude])
         spans = np.sort([[lows[first], highs[first]], [lows[last], highs[last]]])
         ends = min(ends, ends[::-1], key=lambda pair: np.abs(pair - np.clip(pair, *spans.T)).sum())
-        axes.plot([worst.start + 1, worst.end + 1], ends, "o", color=RED, fillstyle="none", label="Severest cycle")
+        places = origin + step * np.array([worst.start, worst.end])
+        axes.plot(places, ends, "o", color=RED, fillstyle="none", label="Severest cycle")
         canvas.legend(loc="outside upper right", frameon=False)
-    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
-    axes.set_xlabel("Sample")
+    axes.xaxis.get_major_locator().set_params(integer=not rate)  # type: ignore[call-arg]
+    axes.set_xlabel("Time [s]" if rate else "Sample")
     axes.set_ylabel(f"{name.capitalize()} [{unit}]", parse_math=False)
 
 
