@@ -141,3 +141,43 @@ def test_nothing_outside_the_file_is_read(h5, tmp_path):
     assert "never opened" in refusal(path, "virtual")
     assert "never loaded" in refusal(path, "filtered")
     assert "no column" in refusal(path, "soft")
+
+
+@pytest.mark.parametrize(
+    ("data", "notes", "unit"),
+    [
+        (np.array(LOAD, "i2"), {"k7": 6.0}, None),
+        (LOAD, {"k7": "0.1"}, None),
+        (TIMES, {"CalibrationFactor": 6.0}, None),
+        (TIMES, {"coeff": [0, 0.1]}, None),
+        (TIMES, {"scale_factor": "0.1"}, None),
+        (TIMES, {"temperature": 21.0, "gain": 1.0, "time_offset": 3.0}, "kN"),
+        (LOAD, {"fs": 100, "channel_number": 3, "start_time": 5.0}, "kN"),
+    ],
+)
+def test_a_number_that_may_be_a_scale_takes_the_unit_away(h5, mat, data, notes, unit):
+    h5.create_dataset("force", data=data).attrs.update(notes, unit="kN")
+    for path in (closed(h5), mat(rig={"force": data, "force_unit": "kN"} | notes)):
+        assert open_table(path).column("force").unit == unit
+
+
+def test_a_scale_of_a_group_above_takes_away_even_a_unit_in_the_name(h5):
+    h5.attrs["scale_factor"] = 0.1
+    h5["rig/Force [kN]"] = TIMES
+    assert described(closed(h5)) == [("Force", None, None, None)]
+
+
+def test_notes_that_start_with_the_channels_name_are_understood(mat):
+    path = mat(force=LOAD, force_unit="kN", force_fs=50, force_scale_factor=2)
+    assert described(path) == [("force", "kN", 50, None)]
+
+
+def test_a_case_is_told_why_the_unit_was_not_taken(h5, tmp_path):
+    h5.create_dataset("stress", data=LOAD).attrs.update(units="MPa", k7=6.0)
+    closed(h5)
+    (tmp_path / "case.toml").write_text(
+        'method = "shigley-11"\nmaterial.name = "AISI 1050 CD"\nload.bending.history = "log.h5"\n'
+        'part = {shape = "round", rotating = false, diameter = "30 mm", finish = "machined"}\n'
+    )
+    with pytest.raises(fatiguekb.InputError, match="k7 = 6 and the unit of stress"):
+        fatiguekb.run(tmp_path / "case.toml")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from fatiguekb.units import matching_unit, read_value
 from fatiguekb.units.numerals import split_numeral
 from fatiguekb.units.strain import MICROSTRAIN, strain_size
 from fatiguekb.units.typography import plain
+
+if TYPE_CHECKING:
+    from fatiguekb.analyses.spectrum.channel import Channel
 
 _FILE_KEYS = ("file", "column", "sheet", "encoding", "time", "time_unit")
 _KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating", "sample_rate")
@@ -154,11 +157,15 @@ def _from_file(load: LoadTable, entries: dict[str, Any], time_unit: str | None) 
     time = entries.get("time", True)
     time = time if isinstance(time, bool) else read_text(time)
     file = named_file(load, entries)
-    return _channel(file, column, time, time_unit), file.files
+    channel = _channel(file, column, time, time_unit)
+    doubts = [one for one in channel.table.skipped if f"the unit of {channel.name.rpartition('/')[2]}," in one]
+    if doubts and not channel.unit and "unit" not in entries:
+        raise BadValueError(f"The numbers have no unit. Skipped: {doubts[0]}", "Add unit, and scale if they need one")
+    return channel, file.files
 
 
 @lru_cache(maxsize=1)
-def _channel(file: NamedFile, column: str | None, time: str | bool, time_unit: str | None) -> Samples:
+def _channel(file: NamedFile, column: str | None, time: str | bool, time_unit: str | None) -> "Channel":
     """Kept, since a solve, a sweep, a batch or a scatter run asks for the same one hundreds of times."""
     from fatiguekb.analyses.spectrum.channel import Channel
 

@@ -36,6 +36,7 @@ _OWN_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 _MATLAB_PLAIN = ("", "struct", "cell", "char", "double", "single", "logical")
 _PLAIN_COPY = "Export the channel to a file of its own, plain or with gzip"
 _CHUNK_CACHE_BYTES = 64_000_000
+_MOST_NUMBERS_NOTED = 8
 
 
 def _is_hdf5(path: Path, start: bytes) -> bool:
@@ -163,10 +164,13 @@ def _refusing(shape: tuple[int, int], problem: str) -> Array:
 
 
 def _attributes(node: Any) -> dict[str, Note]:
-    notes = {}
+    notes: dict[str, Note] = {}
     for name in node.attrs:
         with suppress(TypeError):  # of a type that numpy lacks
-            if (note := _note(node.attrs[name])) is not None:
+            value = np.asarray(node.attrs[name])
+            if value.dtype.kind in "iuf" and value.size > 1:  # such as the coefficients of a calibration
+                notes[str(name)] = " ".join(f"{number:g}" for number in value.flat[:_MOST_NUMBERS_NOTED])
+            elif (note := _note(value)) is not None:
                 notes[str(name)] = note
     return notes
 

@@ -3,14 +3,18 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
+from fatiguekb.errors import BadValueError
 from fatiguekb.files.loggers.interface import Signal
-from fatiguekb.files.loggers.stored import Samples, rate_of
+from fatiguekb.files.loggers.stored import SECONDS, Samples, rate_of
+from fatiguekb.files.loggers.unsettled_scales import is_named_as_scale, is_unexplained, would_change_samples
+from fatiguekb.files.tables.headings import split_heading
 from fatiguekb.names import fold
 
 Note: TypeAlias = float | str | list[str]
@@ -27,8 +31,9 @@ _RATES = (
 )
 _STEPS = ("dt", "deltat", "timestep", "sampleinterval", "samplinginterval", "sampletime", "wfincrement", "xincrement")
 _STEP_UNITS = ("xunit", "xunits", "timeunit", "timeunits", "wfxunitstring")
-# Whether these have been applied, or multiply or divide, differs from one program to the next.
-_UNSETTLED = {"scale": 1, "scaling": 1, "gain": 1, "slope": 1, "factor": 1, "sensitivity": 1, "offset": 0}
+_PACKING = ("scalefactor", "addoffset")
+_MARKERS = ("fillvalue", "missingvalue")
+_UNDERSTOOD = (*_RATES, *_STEPS, *_PACKING, *_MARKERS, *_NAMES, *_UNITS)
 _VALUES = ("data", "values", "value", "samples", "signal", "y")
 
 
@@ -66,8 +71,10 @@ def matrix_shape(shape: tuple[int, ...]) -> tuple[int, int] | None:
     return (rows, columns) if len(lengths) <= 2 else None
 
 
-def signals_in(folder: Folder, group: str = "", rate: float | None = None) -> Iterator[Signal | str]:
-    """`rate` is the sample rate that a folder above states for all that is in it."""
+def signals_in(
+    folder: Folder, group: str = "", rate: float | None = None, outer: Mapping[str, Note] | None = None
+) -> Iterator[Signal | str]:
+    """`rate` is the sample rate that a folder above states for all that is in it, and `outer` its other notes."""
     members = _with_headers_applied(folder.members)
     beside = {fold(name): one for name, one in members.items() if isinstance(one, (float, str, list))}
     above = _folded(folder.notes)
@@ -75,16 +82,26 @@ def signals_in(folder: Folder, group: str = "", rate: float | None = None) -> It
     longest = max((max(one.shape) for one in arrays.values()), default=0)
     rate = _rate(above) or rate
     loads = [name for name in arrays if fold(name) not in ("t", "time")]
+    owners = tuple(filter(None, map(fold, arrays)))
+    common = {**(outer or {}), **above, **{key: note for key, note in beside.items() if not key.startswith(owners)}}
+    # A calibration may also be a short vector or a struct.
+    tables = [
+        fold(name)
+        for name, one in members.items()
+        if is_named_as_scale(fold(name))
+        and (max(one.shape) < longest if isinstance(one, Array) else isinstance(one, Folder) and _is_settings(one))
+    ]
     for name, member in members.items():
         is_element = name.startswith(("(", "{"))
         path = (group + name if is_element else f"{group}/{name}").removeprefix("/")
         if isinstance(member, Folder):
-            yield from signals_in(member, path, rate if arrays else _rate(beside) or rate)
+            yield from signals_in(member, path, rate if arrays else _rate(beside) or rate, common)
         elif isinstance(member, Passed):
             yield f"{path}, which {member.why}"
         elif isinstance(member, Array):
             # Notes beside an array are its own if it is alone there, or if they start with its name.
-            notes = (above | beside) if loads == [name] else {}
+            prefixed = {fold(name) + key for key in _UNDERSTOOD} & beside.keys()
+            notes = {key: note for key, note in (above | beside).items() if loads == [name] and key not in prefixed}
             notes |= {key.removeprefix(fold(name)): note for key, note in beside.items() if key.startswith(fold(name))}
             notes |= _folded(member.notes)
             # Shorter arrays beside one sample rate may have been sampled more slowly.
@@ -92,7 +109,31 @@ def signals_in(folder: Folder, group: str = "", rate: float | None = None) -> It
             is_named_beside = loads == [name] and fold(name) in _VALUES and not member.notes
             own_name = _text(beside, _NAMES) if is_named_beside else ""
             parent, _, title = path.rpartition("/") if is_element else (group, "", own_name or name)
-            yield from _signals(title, parent, replace(member, notes=notes), _rate(notes) or shared or rate)
+            doubts = [key for key in tables if key != fold(name)] + _named_scales(common | notes, notes)
+            yield from _signals(title, parent, replace(member, notes=notes), _rate(notes) or shared or rate, doubts)
+
+
+def _is_settings(folder: Folder) -> bool:
+    return not any(isinstance(one, (Array, Folder)) for one in folder.members.values())
+
+
+def _named_scales(notes: Mapping[str, Note], own: Mapping[str, Note]) -> list[str]:
+    """The notes that are called as a calibration is, but for the packing that is applied."""
+    applied = [key for key in _PACKING if isinstance(own.get(key), float)]
+    return _stated({key: note for key, note in notes.items() if is_named_as_scale(key) and key not in applied})
+
+
+def _stated(notes: Mapping[str, Note]) -> list[str]:
+    shown = {key: f"{note:g}" if isinstance(note, float) else note for key, note in notes.items()}
+    return [f"{key} = {shown[key]}" for key, note in notes.items() if would_change_samples(key, note)]
+
+
+def _may_be_counts(array: Array, axis: int, index: int) -> bool:
+    """Whether the samples start as whole numbers, as a converter's do."""
+    with suppress(BadValueError):  # it is refused when it is read
+        start = np.ma.filled(next(_scaled(array, axis, index)), 0)
+        return not np.any(np.abs(start - np.round(start.astype(float))) > 0)
+    return False
 
 
 def _with_headers_applied(members: Mapping[str, Variable]) -> dict[str, Variable]:
@@ -117,7 +158,7 @@ def _with_headers_applied(members: Mapping[str, Variable]) -> dict[str, Variable
     return applied
 
 
-def _signals(name: str, group: str, array: Array, rate: float | None) -> Iterator[Signal | str]:
+def _signals(name: str, group: str, array: Array, rate: float | None, doubts: list[str]) -> Iterator[Signal | str]:
     notes, (rows, columns) = array.notes, array.shape
     lists = [note for key in _NAMES if isinstance(note := notes.get(key), list) and len(note) in array.shape]
     width = len(lists[0]) if lists and (columns > 1 or len(lists[0]) == 1) else min(rows, columns)
@@ -130,20 +171,23 @@ def _signals(name: str, group: str, array: Array, rate: float | None) -> Iterato
         names = [stated or default for stated, default in zip(lists[0], names, strict=True)]
     units = next((note for key in _UNITS if isinstance(note := notes.get(key), list) and len(note) == width), None)
     units = units or [_text(notes, _UNITS)] * width
-    for key, neutral in _UNSETTLED.items():
-        if isinstance(note := notes.get(key), float) and note != neutral:
-            yield f"{key} = {note:g} and the unit of {name}, since the file does not say whether it has been applied"
-            units = [""] * width
-    for index in range(width):
-        samples = partial(_scaled, array, axis, index)
-        yield Signal(names[index], samples, units[index], rate, group, length=array.shape[axis])
+    unknown = _stated({key: note for key, note in notes.items() if key not in _UNDERSTOOD and is_unexplained(key)})
+    for index, (title, unit) in enumerate(zip(names, units, strict=True)):
+        bare, named_unit = (title, unit) if unit else split_heading(title)
+        is_load = named_unit and named_unit.lower() not in SECONDS
+        # No list of names is ever whole, so beside whole numbers any number that is not understood may be a scale.
+        if (doubts and (is_load or not named_unit)) or (unknown and is_load and _may_be_counts(array, axis, index)):
+            doubt = (doubts or unknown)[0]
+            yield f"{doubt} and the unit of {bare}, since the file does not say whether it has been applied"
+            title, unit = bare, ""
+        yield Signal(title, partial(_scaled, array, axis, index), unit, rate, group, length=array.shape[axis])
 
 
 def _scaled(array: Array, axis: int, index: int) -> Iterator[Samples]:
     """Packed and missing values are taken by the CF conventions, as netCDF and many loggers write them."""
     numbers = {key: note for key, note in array.notes.items() if isinstance(note, float)}
     scale, offset = numbers.get("scalefactor", 1), numbers.get("addoffset", 0)
-    markers = [numbers[key] for key in ("fillvalue", "missingvalue") if key in numbers]
+    markers = [numbers[key] for key in _MARKERS if key in numbers]
     for stored in array.along(axis, index):
         piece = stored if (scale, offset) == (1, 0) else stored.astype(float) * scale + offset
         yield np.ma.masked_array(piece, np.any([stored == marker for marker in markers], axis=0)) if markers else piece
