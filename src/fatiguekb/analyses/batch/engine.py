@@ -1,6 +1,6 @@
 """Working the rows. Those that share their texts share one case, and go through its rules as arrays."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -28,6 +28,7 @@ from fatiguekb.evaluation.trace import MixedRowsError, Notice
 from fatiguekb.evaluation.working import VERDICT, Working, work
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.naming import Naming
+from fatiguekb.files.tables.stated_means import fix_the_mean, stated_mean
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.rules.method import Method
 
@@ -48,6 +49,7 @@ class Batch:
         case = reader.read(document)
         self.headings = read_headings(columns, case, place, naming)
         stated, self.remarks = self.headings.overrides, self.headings.remarks
+        self.refuse_a_stated_mean((), dict.fromkeys(self.headings.passed_through, ()))
         self._loads = load_columns(stated, case, self.headings.named)
         for load in self._loads:
             document, remarks = load.fit(document, place)
@@ -66,6 +68,15 @@ class Batch:
     @property
     def method(self) -> Method:
         return self.case.method
+
+    def refuse_a_stated_mean(self, above: Sequence[Sequence[str]], unread: Mapping[Column, Iterable[str]]) -> None:
+        """Refuse a mean or ratio in a title, a heading or a remark, if the columns of a load do not give one."""
+        named, parts = self.headings.named, [one for one in self.headings.overrides if one.part]
+        for table in dict.fromkeys(one.table for one in parts if one.column):
+            if fix_the_mean([one.part for one in parts if one.table == table]):
+                continue
+            if stated := stated_mean(named, above, unread):
+                raise InputError(Fault(self.place, stated.place, stated.problem, stated.mend(named, f"{table}.")))
 
     def _plain_case(self) -> Case:
         """The case with some number under each key that has a column of them. Its faults are no row's."""

@@ -43,6 +43,7 @@ PIECE_ROWS = 250_000
 _READ_BYTES = 1 << 22
 _MOST_SHOWN_CELLS = 20
 _MOST_LABELS = 2
+_MOST_REMARKS = 200
 _LONGEST_LABEL = 50
 # Text that a sheet can hold as a number and show unchanged: not 007, and no more than 15 digits.
 _PLAIN_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?$"
@@ -66,6 +67,8 @@ class TableBatch:
     def read(self, chunk: Chunk) -> tuple[list[Cells], dict[int, pl.Series]]:
         """The cells for the engine; and by its number, each column that was read as the output repeats it."""
         repeated: dict[int, pl.Series] = {}
+        unread = [one for one in self.batch.headings.passed_through if fold(one.name) not in (FINDINGS, REFUSAL)]
+        self.batch.refuse_a_stated_mean(self.table.above, {one: _remarks(chunk.raw(one)) for one in unread})
 
         def read_column(override: Override, column: Column) -> Cells:
             cells, repeated[column.number] = self._cells(chunk, column, override)
@@ -168,6 +171,15 @@ class TableBatch:
         assert closer.numbers is not None
         numbers[rows] = (closer.numbers - override.offset) / override.scale
         return cells, raw if is_of_two_kinds else pl.Series(raw.name, numbers, nan_to_null=True)
+
+
+def _remarks(cells: pl.Series) -> list[str]:
+    """The first texts of a column, and the first that hold an equals sign. To judge every label would be slow."""
+    if cells.dtype not in (pl.String, pl.Categorical, pl.Enum):
+        return []
+    texts = cells.cast(pl.String).drop_nulls()
+    first, equations = texts.head(_MOST_REMARKS), texts.filter(texts.str.contains("=", literal=True))
+    return [*first.filter(first.str.contains(r"\pL")), *equations.unique(maintain_order=True).head(_MOST_REMARKS)]
 
 
 def _distinct(texts: pl.Series) -> tuple[list[str], Codes]:

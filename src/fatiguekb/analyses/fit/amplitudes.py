@@ -6,9 +6,10 @@ import numpy as np
 
 from fatiguekb.analyses.fit.lives import without_logarithm
 from fatiguekb.analyses.fit.regression import Floats
-from fatiguekb.errors import BadValueError, Fault, blaming
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.files.tables import Column
 from fatiguekb.files.tables.load_headings import load_heading
+from fatiguekb.files.tables.stated_means import fix_the_mean, holds_ratios, stated_mean
 from fatiguekb.materials.cells import cell_values, holds_numbers
 from fatiguekb.materials.chosen_rows import ChosenRows, cell_key
 from fatiguekb.materials.method import method_data
@@ -132,6 +133,8 @@ def read_amplitudes(chosen: ChosenRows, size: LoadColumn, loads: list[LoadColumn
             _ask_if_reversed(chosen, load)
     if size.part == "max" and not shown_reversed and not any(load.part == "min" and load.sure for load in others):
         _ask_if_reversed(chosen, size)
+    if not shown_reversed and not fix_the_mean([load.part for load in (size, *others) if load.sure]):
+        _ask_about_a_stated_mean(chosen)
     return amplitudes
 
 
@@ -204,6 +207,18 @@ def _is_set_reversed(chosen: ChosenRows) -> bool:
             if cell_key(text) != ("-1" if key == "ratio" else "0") and (key == "ratio" or read_value(text, "MPa")):
                 raise BadValueError(f"{text} is not the {key} of a fully reversed test", _MEND)
     return bool(stated)
+
+
+def _ask_about_a_stated_mean(chosen: ChosenRows) -> None:
+    """Offers no option to paste: what the file says is likelier to be true than that the tests were reversed."""
+    named = chosen.named
+    cells = {column: chosen.rows.texts(column) for column in chosen.filled(named.rest)}
+    if stated := stated_mean(named, chosen.table.above, cells):
+        mend = f"{_MEND}. If these are, add {named.options(set={'ratio': '-1'})}"
+        raise InputError(Fault(chosen.table.place, stated.place, stated.problem, mend))
+    for column, texts in cells.items():
+        if holds_ratios(column, texts):
+            chosen.ask(column, "Its cells look like load ratios", "", f"{_MEND}. {named.use_or_keep(column, ())}")
 
 
 def _ask_if_reversed(chosen: ChosenRows, load: LoadColumn) -> None:

@@ -92,8 +92,20 @@ def fit_material(
     if material.ultimate_strength and fit.tested_amplitudes[1] > read_value(material.ultimate_strength, "MPa"):
         warnings.append(f"Some amplitudes are above the ultimate strength, {material.ultimate_strength}: check both.")
     slopes = [] if any(fit.slopes() in warning for warning in warnings) else [fit.slopes()]
-    notes = " ".join([_statistics(fit), *slopes, *warnings, *tests.reading.sentences()])
+    notes = " ".join([_statistics(fit), *slopes, *warnings, *tests.reading.sentences(), *_as_told(table, marks)])
     return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings, tests.reading)
+
+
+def _as_told(table: TableOptions, marks: RunoutMarks | None) -> list[str]:
+    """What the file does not say, and the user did."""
+    naming, marks = table.naming, marks or RunoutMarks()
+    told = [f"column '{column}' is {key}" for key, column in naming.maps]
+    told += [f"{key} is {value}" for key, value in naming.sets if key not in ("name", *_STATIC)]
+    told += [f"stresses with no unit are in {naming.unit}"] * bool(naming.unit)
+    told += [f"'{mark}' marks a run-out" for mark in marks.runout]
+    told += [f"'{mark}' marks a failure" for mark in marks.failure]
+    told += [f"tests that reached {marks.cycles:.12g} cycles ran out"] if marks.cycles else []
+    return [f"Whoever made the fit said how to read the file: {'; '.join(told)}."] if told else []
 
 
 def _placed(fault: Fault, path: Path, stated: Mapping[str, object]) -> Fault:

@@ -20,11 +20,12 @@ from fatiguekb.analyses.spectrum.blocks import (
 )
 from fatiguekb.analyses.spectrum.loads import LoadTable, check_keys
 from fatiguekb.analyses.spectrum.sources import named_file, read_multiplier, unit_of_numbers
-from fatiguekb.errors import BadValueError, InputError, blaming
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
-from fatiguekb.files.tables import Chunk, Column
+from fatiguekb.files.tables import Chunk, Column, Table
 from fatiguekb.files.tables.naming import NamedColumns, Naming
+from fatiguekb.files.tables.stated_means import fix_the_mean, holds_ratios, stated_mean
 from fatiguekb.units import convert
 from fatiguekb.version import Conventions
 
@@ -47,7 +48,10 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
     for part in table.chunks(columns=columns.values()):
         if (rows := rows + len(part)) > limits.BLOCKS:
             raise too_many(load)
+    used = {column.number for column in columns.values()}
     chunk = table.whole(columns.values())
+    if conventions is not Conventions.V0_1 and not fix_the_mean({*columns, *named.values}):
+        _refuse_a_stated_mean(table, named, [column for column in named.rest if column.number not in used])
     values = {key: np.full(len(chunk), np.nan) for key in BLOCK_KEYS}
     blocks = StatedBlocks(load, "", values, table.place, chunk.row_numbers, file.files)
     for key, column in columns.items():
@@ -59,7 +63,6 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
     for key in set(PARTS) - {RATIO}:
         values[key] *= read_multiplier(load, entries)
     _refuse_needed_blanks(blocks, chunk, columns)
-    used = {column.number for column in columns.values()}
     if unread := [column.heading for column in table.columns if column.number not in used]:
         message = f"These columns of the table of blocks are not read: {', '.join(unread[:20])}"
         blocks.notices.append(Notice("columns-not-read", "note", "damage", message))
@@ -75,6 +78,17 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
         if idle := named.unused():
             blocks.notices.append(Notice("option-not-used", "note", "damage", f"In {load.key}, {' '.join(idle)}"))
     return blocks
+
+
+def _refuse_a_stated_mean(table: Table, named: NamedColumns, unread: list[Column]) -> None:
+    rows = table.whole(unread) if unread else None
+    cells = {column: rows.texts(column) for column in unread} if rows else {}
+    if stated := stated_mean(named, table.above, cells):
+        raise InputError(Fault(table.place, stated.place, stated.problem, f"{stated.mend(named)} beside `file`"))
+    for column in unread:
+        if holds_ratios(column, cells[column]):
+            mend = f"{named.use_or_keep(column, [RATIO])} beside `file`"
+            raise InputError(Fault(table.place, f"column {column.heading!r}", "Its cells look like load ratios", mend))
 
 
 def _numbers(blocks: StatedBlocks, chunk: Chunk, named: NamedColumns, column: Column) -> Floats:

@@ -52,6 +52,7 @@ def delimited_source(file: str, wanted: Collection[str], encoding: str | None, c
         conventions=conventions,
         mark=head.mark,
         passed_over=reader.passed_over,
+        above=layout.above,
     )
 
 

@@ -59,7 +59,8 @@ def read_layout(sample: list[Row], wanted: frozenset[str], file: str, convention
     for column, place in zip(layout.columns, layout.places, strict=True):
         own = [f"{row[0]} {row[place]}" if place else row[0] for row in settings if place < len(row)]
         columns.append(replace(with_strain_unit(column), sample_rate=stated_rate(own) or rate))
-    return replace(layout, columns=columns, skipped=tuple(skipped), names_row=top.default_names)
+    above = (*(sample[at] for at in titles), *settings)
+    return replace(layout, columns=columns, skipped=tuple(skipped), names_row=top.default_names, above=above)
 
 
 def rows_named(first: int, last: int) -> str:

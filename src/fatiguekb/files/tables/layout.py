@@ -39,6 +39,7 @@ class Layout:
     wanted_found: int
     skipped: tuple[str, ...] = ()
     names_row: int | None = None  # of default names, such as `0,1,2`
+    above: tuple[Row, ...] = ()  # the titles, settings and comments that were skipped
 
 
 def is_number(cell: str) -> bool:

@@ -20,9 +20,12 @@ _GREEK = {"σ": "sigma", "ς": "sigma", "τ": "tau", "δ": "delta", "∆": "delt
 _SPELT = str.maketrans({letter: f" {name} " for letter, name in _GREEK.items()})
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
+# As in `range (R=0.1)`, which is a range. `stated_means` sees to the ratio.
+_STATED_RATIO = re.compile(r"(?:\b(?:at|bei|for) )?(?<![^\W_])R ?= ?[-−–]?[0-9.][0-9.,]*")
 _LONGEST_PHRASE = 4
 _LONGEST_HEADING = 120
 _ALIKE = 0.75
+_PHRASES = ("results", "pulsating")
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class _Word(NamedTuple):
 def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
     """What a column of this name and unit surely is or may be; None if it is no load."""
     measure = measure_of(unit)
-    words = list(_words(_tokens(name[:_LONGEST_HEADING])))
+    words = list(_words(_tokens(_STATED_RATIO.sub(" ", name[:_LONGEST_HEADING]))))
     if measure != "load" and not any(word.is_load for word in words) and _Word("unknown") in words:
         # Among other words, the `to` of `to row` and the `PO` of `PO number` are no symbols.
         words = [word for word in words if not word.is_two_letters]
@@ -73,6 +76,20 @@ def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
     if part == "ratio":  # a small r is as often a radius
         return LoadHeading(part, sure and measure == "none" and name.strip() != "r", kind)
     return LoadHeading(part, sure and measure != "unclear", kind)
+
+
+def names_something_else(name: str) -> bool:
+    """Whether a heading is that of a property of the material, or of a subject other than load."""
+    return any(word.role in ("other", "property") for word in _words(_tokens(name[:_LONGEST_HEADING])))
+
+
+def names_a_result(name: str) -> bool:
+    """Whether a heading is that of a stress that a finite-element program derives, such as the von Mises stress."""
+    return bool(_vocabulary().results.search("".join(_tokens(name))))
+
+
+def names_a_pulsating_load(text: str) -> bool:
+    return bool(_vocabulary().pulsating.search("".join(_tokens(text))))
 
 
 def measure_of(unit: str | None) -> Measure:
@@ -138,6 +155,8 @@ class _Vocabulary(NamedTuple):
     joinable: set[str]
     stems: dict[str, str]
     parts: list[str]
+    results: re.Pattern[str]
+    pulsating: re.Pattern[str]
 
 
 @cache
@@ -180,4 +199,5 @@ def _vocabulary() -> _Vocabulary:
                     is_brief = word.needs_unit and len(spellings[0]) == 2
                     add(spellings, word._replace(role="part", part=part, sure=sure, is_two_letters=is_brief))
     stems = {"".join(_tokens(stem)): part for part, entry in parts.items() for stem in entry["stems"]}
-    return _Vocabulary(words, joinable, stems, list(parts))
+    results, pulsating = (re.compile("|".join("".join(_tokens(one)) for one in data[key])) for key in _PHRASES)
+    return _Vocabulary(words, joinable, stems, list(parts), results, pulsating)

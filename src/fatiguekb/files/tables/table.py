@@ -46,6 +46,7 @@ class Source:
     conventions: Conventions = LATEST
     mark: Mark | None = None  # the decimal mark, where the format leaves no doubt
     passed_over: set[int] = field(default_factory=set)  # rows, such as comments, that leave no gap
+    above: Sequence[Sequence[str]] = ()  # the cells of the rows that were skipped above the data
 
     @property
     def place(self) -> str:
@@ -75,7 +76,7 @@ class Table:
         self._extremes: dict[int, tuple[float, float]] = {}
         self.file, self.place, self.sheet = source.file, source.place, source.sheet
         self.columns, self.row_count, self.has_header = source.columns, source.row_count, source.has_header
-        self.format, self.skipped = source.format, source.skipped
+        self.format, self.skipped, self.above = source.format, source.skipped, source.above
 
     def find(self, name: str) -> Column | None:
         """The column of that heading or name, in any case and spacing, or None."""

@@ -217,6 +217,7 @@ def _read_sheet(book: _Book, index: int, wanted: frozenset[str]) -> tuple[tuple[
         format=book.format,
         skipped=[*layout.skipped, *_hidden_but_read(scan, block[0], layout, frame.columns)],
         conventions=book.conventions,
+        above=layout.above,
     )
     return (layout.wanted_found > 0, has_numbers), source
 
