@@ -69,7 +69,7 @@ def test_blocks_are_refused_with_the_option_that_mends_them(table):
     assert refused.exit_code == 2
     assert "ratio=0.1" in refused.output
     mended = json.loads(blocks(*table, ', set = ["ratio=0.1"]').stdout)
-    assert mended["results"] == json.loads(blocks("amplitude [MPa],cycles,R", ",0.1").stdout)["results"]
+    assert mended["values"]["nominal_mean_bending"]["value"] == pytest.approx(420 * (1 + 0.1) / (1 - 0.1))
 
 
 @pytest.mark.parametrize("table", [*TABLES.values(), ("amplitude [MPa],cycles,Q", ",0.10")])

@@ -15,7 +15,7 @@ from fatiguekb.cases.values import read_input
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.files.tables.headings import Column
-from fatiguekb.files.tables.load_headings import LoadHeading, load_heading, measure_of
+from fatiguekb.files.tables.load_headings import LoadHeading, load_heading, measure_of, names_a_result
 from fatiguekb.files.tables.naming import NamedColumns, Naming
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.schema import Quantity
@@ -88,9 +88,12 @@ class _Sorter:
         return Headings(list(self.overrides.values()), unused, named, [self._not_read(unread)] if unread else [])
 
     def _looks_like_an_input(self, column: Column) -> bool:
-        """By a unit that labels and strengths do not have, or by the name of a factor that each load has."""
+        """By the name of a factor that each load has, or by its unit, unless it is a strength or a derived stress."""
         if any(f"given.{fold(column.name)}_{table.partition('.')[2]}" in self.known for table in self._loads()):
             return True
+        if measure_of(column.unit) == "load" and dimension(column.unit or "") == dimension("MPa"):
+            is_result = names_a_result(column.name) or _COMPONENT.fullmatch(_letters(column.name))
+            return not is_result and column.name != "E" and load_heading(column.name, column.unit) is not None
         return measure_of(column.unit) in ("load", "other") and dimension(column.unit or "") in map(dimension, _ACTING)
 
     def _not_read(self, columns: list[Column]) -> Finding:

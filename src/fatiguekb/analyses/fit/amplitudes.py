@@ -212,12 +212,12 @@ def _is_set_reversed(chosen: ChosenRows) -> bool:
 def _ask_about_a_stated_mean(chosen: ChosenRows) -> None:
     """Offers no option to paste: what the file says is likelier to be true than that the tests were reversed."""
     named = chosen.named
-    cells = {column: chosen.rows.texts(column) for column in chosen.filled(named.rest)}
+    cells = {column: chosen.rows.texts(column) for column in named.rest}
     if stated := stated_mean(named, chosen.table.above, cells):
         mend = f"{_MEND}. If these are, add {named.options(set={'ratio': '-1'})}"
         raise InputError(Fault(chosen.table.place, stated.place, stated.problem, mend))
-    for column, texts in cells.items():
-        if holds_ratios(column, texts):
+    for column in chosen.filled(named.rest):
+        if holds_ratios(column, cells[column]):
             chosen.ask(column, "Its cells look like load ratios", "", f"{_MEND}. {named.use_or_keep(column, ())}")
 
 

@@ -37,7 +37,7 @@ class StatedMean(NamedTuple):
         use = named.options(set={prefix + self.part: self.value or "0.1"})
         other = named.options(keep=[self.column]) if self.column else named.options(set={f"{prefix}ratio": "-1"})
         own = "" if self.value else " with the true value"
-        return f"If that holds for every row, add {use}{own}; else give each row its own. If it holds for none, add {other}"
+        return f"If that holds for every row, add {use}{own}; else give each row its own. If it is untrue, add {other}"
 
 
 def fix_the_mean(parts: Collection[str]) -> bool:
@@ -49,7 +49,7 @@ def fix_the_mean(parts: Collection[str]) -> bool:
 def stated_mean(
     named: NamedColumns, above: Sequence[Sequence[str]], unread: Mapping[Column, Iterable[str]]
 ) -> StatedMean | None:
-    """The first statement of a cycle that is not fully reversed. `unread` has the cells of columns that are not read."""
+    """The first statement of a cycle that is not fully reversed. `unread` has the cells of the unread columns."""
     lines = [",".join(filter(None, map(str.strip, row))) for row in above]
     # Settings may also be a row of names over a row of values.
     lines += [f"{a} = {b}" for names, values in pairwise(above) for a, b in zip(names, values, strict=False) if a and b]
