@@ -33,6 +33,7 @@ _DIGITS = 7
 @click.option("--column", metavar="NAME", help="The column that holds the load, by its heading or its number from 1.")
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1251.")
+@click.option("--first-row", type=click.IntRange(1), metavar="N", help="The row at which the data start, if in doubt.")
 @click.option("--repeating", is_flag=True, help="The history starts again where it ends, so every cycle is whole.")
 @click.option("--time", metavar="NAME", help="The column of times to check for gaps, if its heading does not say so.")
 @click.option("--no-time", is_flag=True, help="Do not check the times.")
@@ -54,6 +55,7 @@ def count(
     output: Path | None,
     workspace: Workspace,
     as_json: bool,
+    first_row: int | None = None,
 ) -> None:
     """Count the rainflow cycles of a history (ASTM E1049)."""
     from fatiguekb.analyses.counting import Cycles
@@ -63,7 +65,9 @@ def count(
     guard_outputs(filter(None, [output]), [file])
     equivalent = _equivalent(slope, equivalent_cycles)
     wanted = [name for name in (column, time) if name]
-    table = open_table(file, sheet, wanted, gaps="refuse", encoding=encoding, readers=workspace.readers)
+    table = open_table(
+        file, sheet, wanted, gaps="refuse", encoding=encoding, first_row=first_row, readers=workspace.readers
+    )
     channel = Channel(table, column, False if no_time else time or True)
     kept: list[Cycles] = []
     rows, cycles = 0, 0.0

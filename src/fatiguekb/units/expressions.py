@@ -58,6 +58,9 @@ _REWRITES = [
 def parse_unit(typed: str) -> Unit:
     if len(typed) > limits.VALUE_LENGTH:
         raise _unreadable(typed)
+    if re.match(r"[xX×*÷] ?[01]", typed):
+        mend = "Give the numbers in a plain unit. For a history, add the `scale` that leads to a plain `unit`."
+        raise BadValueError(f"{quoted(typed)} holds a multiplier, which could be meant either way", mend)
     text = _rewritten(typed)
     unit = _product(text, typed) if text else ONE
     if unit.dimension == (("angle", 1), ("time", -1)):  # one cycle a turn

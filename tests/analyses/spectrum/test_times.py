@@ -81,6 +81,11 @@ def test_gaps_that_could_pass_for_uneven_steps(tmp_path, times):
     assert "samples are missing" in refusal(from_text(tmp_path, log("t [s]", times, WAVE[:2] * 50)))
 
 
+@pytest.mark.parametrize("heading", ["sec", "secs", "msec", "ms"])
+def test_a_bare_unit_of_time_heads_the_times(tmp_path, heading):
+    assert "samples are missing" in refusal(from_text(tmp_path, log(heading, [0, 1, 2, 7203, 7204])))
+
+
 def test_dates_alone_give_no_duration(tmp_path):
     result = calculate(from_text(tmp_path, log("Date", ["2024-05-01"] * 3 + ["2024-05-02"] * 2)))
     assert "too coarse" in result.sections["spectrum"]["times"]["about"]

@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fatiguekb.errors import InputError
+from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.files.tables import delimited, open_table
+from fatiguekb.files.tables.naming import Naming
+from fatiguekb.units.expressions import parse_unit
 from fatiguekb.version import Conventions
 
 LOAD = [-20.5, 10.5, -30.5, 50.5, -10.5, 30.5, -40.5, 40.5, -20.5]  # the largest range is 91
@@ -70,6 +72,10 @@ SAME = {
     "closing values": NAMES + CSV + "\nSamples:,9\nEND\n",
     "rule": NAMES + "----,----,----\n" + CSV,
     "row names of R": '"time","force [kN]"\n' + rows('"{n}",{t},{x}', 1),
+    "row names of R between spaces": '"time" "force [kN]"\n' + rows('"{n}" {t} {x}', 1),
+    "a named index": "            force [kN]    travel\ni\n" + SPACED,
+    "closing sentence with a comma": NAMES + CSV + "Test stopped at 12:00, 500 cycles\n",
+    "the same headings in a comment": NAMES + CSV.replace("0.04", "# Time,force,travel\n0.04"),
     "Instron": 'Length,"25.0",mm\nRate,4.0,mm/min\n\nTime,force,Count\n(sec),(kN),\n' + rows('"{t}","{x}","1"'),
     "Instron with results": 'Results Table 1\n,Peak,Width\n,(kN),(mm)\n"1","50.5","3.0"\n\n,Time,force\n,(s),(kN)\n'
     + rows(',"{t}","{x}"'),
@@ -210,6 +216,9 @@ def test_headings_go_to_the_columns_under_them(table, text, names):
         ("0,1\n0.0,200.5\n0.1,230.5\n0.2,190.5\n", 2, [200.5, 230.5, 190.5]),
         ("0,1\n0.1,2.5\n0.2,-1.5\n0.3,0.5\n", 2, [1, 2.5, -1.5, 0.5]),
         ("0\n0.31\n0.59\n0.81\n", 1, [0, 0.31, 0.59, 0.81]),
+        ("0\n" + rows("{x}"), 1, [0, *LOAD]),
+        ("x\n500\n" + rows("{x}"), 1, [500, *LOAD]),
+        ("time,0\n" + rows("{t},{x}"), 2, LOAD),
         ("0\n100\n-50\n", 1, [0, 100, -50]),
         ("x\n1.5\n# paused\n2.5\n", 1, [1.5, 2.5]),
         ("x\n1.234-105\n1.0D+03\n", 1, [1.234e-105, 1000]),
@@ -241,6 +250,8 @@ def test_only_data_are_samples_and_all_data_are(table, text, column, expected):
         (NAMES + "1,500,10\n" + CSV, "row 3: This row is unlike"),
         ("force,travel\n500 kN,10 mm\n" + rows("{x},1.1"), "row 2: This row is unlike"),
         ("0\n200.5\n230.5\n190.5\n", "row 1: This row is unlike"),
+        (NAMES + CSV + "# Time,travel,force\n" + CSV, "row 12: The headings start again"),
+        ("x [kN]\n1.5\n# x [N]\n2.5\n", "row 3: The headings start again"),
         (NAMES + CSV + "Gain,500,10\n" + CSV, "row 12.*settings"),
         (NAMES + CSV + NAMES.replace("kN", "N") + CSV, "row 12.*other units"),
         (NAMES + CSV + "\nTime,travel,force\n" + CSV, "row 13.*another follows"),
@@ -335,3 +346,75 @@ def test_a_file_with_a_piece_missing_gives_a_table_or_a_refusal(tmp_path_factory
         assert len(open_table(path).whole())
     except InputError as error:
         assert error.faults[0].file == str(path)  # noqa: PT017
+
+
+CASE_NAMES = ["x", "amplitude", "mean", "range", "cycles"]
+
+
+@pytest.mark.parametrize("label", ["Full scale", "Full-scale proof load", "Gain", "Offset"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x\n{},410\nShoulder,120\nKeyway,100\n",
+        "what,x\n{},410\nShoulder,120\nKeyway,100\n",
+        "node,x\n{},410\n1,120\n2,100\n",
+        "n,what,x\n1,{},410\n2,Shoulder,120\n3,Keyway,100\n",
+        "node,x\n1,120\n2,100\n3,90\n{},410\n",
+    ],
+)
+def test_a_load_case_is_a_row_whatever_its_name(table, text, label):
+    assert 410 in table(text.format(label), wanted=CASE_NAMES).whole().numbers("x")
+
+
+def test_a_doubtful_load_case_is_never_dropped(table):
+    with pytest.raises(InputError, match="row 2: This row is unlike"):
+        table("step,x\nFull scale,410\n1,120\n2,100\n", wanted=CASE_NAMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "column", "first"),
+    [
+        ("force,travel\nkN,mm\n500.0,10.0\n" + rows("{x},1.5"), 3, 1, 500),
+        ("force,travel\nkN,mm\n500,10\n" + rows("{x},{n}", 10), 3, 1, 500),
+        ("Time,force\n0.00,500.5\n" + rows("{t},{x}"), 2, 2, 500.5),
+        ("9 0.01\n" + rows("{t:.2f} {x}"), 1, 2, 0.01),
+    ],
+)
+def test_a_stated_first_row_settles_a_doubt(table, text, row, column, first):
+    with pytest.raises(InputError, match=f"--first-row.*{row} to read it, or {row + 1} to skip it"):
+        table(text)
+    assert table(text, first_row=row).whole().numbers(column).tolist() == [first, *LOAD]
+    assert table(text, first_row=row + 1).whole().numbers(column).tolist() == LOAD
+    with pytest.raises(InputError, match="cannot start at this row"):
+        table(text, first_row=99)
+
+
+def test_an_unusual_first_sample_is_remarked_on(table):
+    assert "row 2, which is read as data" in table("x\n500\n" + rows("{x}")).skipped[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Stress (x1000) [psi]", "x1000 psi"),
+        ("Stress x100 [MPa]", "x100 MPa"),
+        ("Strain x10^-6 [m/m]", "x10^-6 m/m"),
+        ("Stress (10³) [psi]", "10³ psi"),
+        ("Stress ×1e3", "×1e3"),
+        ("Bar 20 x 100 [MPa]", "MPa"),
+        ("X100 [MPa]", "MPa"),
+        ("Sx10 [MPa]", "MPa"),
+        ("Stress at x 100 mm [MPa]", "MPa"),
+    ],
+)
+def test_a_multiplier_belongs_to_the_unit(table, heading, unit):
+    text = f"n;{heading}\n" + rows("{n};{x}")
+    assert table(text).columns[1].unit == unit
+    assert " " not in (table(text, conventions=Conventions.V0_1).columns[1].unit or "")
+
+
+@pytest.mark.parametrize("key", ["mean", "mean [MPa]"])
+def test_a_mapped_column_keeps_its_multiplier(table, key):
+    columns = table("S x100 [MPa]\n1.5\n").columns
+    with pytest.raises((InputError, BadValueError), match="multiplier"):
+        parse_unit(Naming.of({key: 1}).apply(columns, "a.dat", ["mean"]).mapped["mean"].unit)

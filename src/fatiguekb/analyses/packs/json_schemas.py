@@ -123,7 +123,7 @@ def _spectra() -> Schema:
     file: Schema = {"file": _TEXT, "sheet": _TYPED, "encoding": _TEXT, "unit": _TEXT, "multiplier": _TYPED}
     naming = {key: {"type": ["object", "array", "string"]} for key in ("map", "set", "keep")}
     switch = {"type": ["boolean", "string"]}
-    samples = {"column": _TYPED, "values": {"type": "array", "items": _TYPED}}
+    samples = {"column": _TYPED, "first_row": {"type": "integer"}, "values": {"type": "array", "items": _TYPED}}
     times = {"time": switch, "time_unit": _TEXT, "sample_rate": _TEXT}
     history = _table(file | samples | times | {"scale": _TYPED, "offset": _TYPED, "repeating": switch})
     return {

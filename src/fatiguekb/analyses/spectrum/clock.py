@@ -16,7 +16,7 @@ from fatiguekb.units import conversion, format_number
 from fatiguekb.units.typography import plain, quoted
 
 _NUMBER = re.compile(r"\s*[-+−]?[0-9]*[.,]?[0-9]*(?:[eEdD][-+]?[0-9]+)?\s*")
-_UNIT_IN_NAME = re.compile(r"(?:^(?=seconds|minutes|hours)|[ _/(])(s|ms|us|msec|secs?|seconds|minutes|hours)\)?$")
+_UNIT_IN_NAME = re.compile(r"(?:^(?=m?sec|ms$|minutes|hours)|[ _/(])(s|ms|us|msec|secs?|seconds|minutes|hours)\)?$")
 _SHORT_UNITS = {"us": 1e-6, "usec": 1e-6, "ns": 1e-9, "msec": 1e-3, "d": 86_400.0}
 _AS_IT_IS = "a number or a typed time"
 _STEPS_LEARNED_FROM = 1000

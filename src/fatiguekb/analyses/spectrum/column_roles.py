@@ -20,7 +20,7 @@ Role = Literal["channel", "time", "record number", "text", "empty"]
 _TIMES = ("t", "time", "times", "timestamp", "datetime", "elapsedtime", "seconds", "zeit", "temps", "tiempo")
 _LIKE_A_TIME = re.compile(
     r"(?:(?:rel|abs|relative|absolute|elapsed|total|running|test|date|uhr)/?)?(?:t|time|zeit|timestamp|date|datum)"
-    r"(?:[/(]?(?:s|ms|us|µs|sec|secs|seconds|minutes|hours|utc)\)?)?|minutes|hours|xvalue"
+    r"(?:[/(]?(?:s|ms|us|µs|sec|secs|seconds|minutes|hours|utc)\)?)?|m?secs?|ms|millis(?:econds)?|sekunden|minutes|hours|xvalue"
 )
 _LIKE_A_NUMBER = re.compile(
     r"(?:record|rec|sample|scan|row|line|point|index|idx)(?:no\.?|nr\.?|number|#)?|no\.?|nr\.?|#"

@@ -25,7 +25,7 @@ from fatiguekb.units.typography import plain
 if TYPE_CHECKING:
     from fatiguekb.analyses.spectrum.channel import Channel
 
-_FILE_KEYS = ("file", "column", "sheet", "encoding", "time", "time_unit")
+_FILE_KEYS = ("file", "column", "sheet", "encoding", "first_row", "time", "time_unit")
 _KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating", "sample_rate")
 _EXAMPLE = 'Write history = { file = "load.csv", column = "stress" } or history = { values = [...], unit = "MPa" }'
 _STRESS = "MPa"

@@ -30,6 +30,7 @@ class NamedFile:
     encoding: str | None
     conventions: Conventions
     readers: Readers
+    first_row: int | None = None
 
     @property
     def files(self) -> dict[str, str]:
@@ -44,18 +45,21 @@ class NamedFile:
             wanted,
             gaps="refuse",
             encoding=self.encoding,
+            first_row=self.first_row,
             conventions=self.conventions,
             readers=self.readers,
         )
 
 
 def named_file(load: LoadTable, entries: dict[str, Any]) -> NamedFile:
-    """The file of the keys `file`, `sheet` and `encoding`."""
+    """The file of the keys `file`, `sheet`, `encoding` and `first_row`."""
     document, name, sheet = load.case.document, read_text(entries["file"]), entries.get("sheet")
     sheet = sheet if sheet is None or type(sheet) is int else read_text(sheet)
     encoding = read_text(entries["encoding"]) if "encoding" in entries else None
+    if (first_row := entries.get("first_row")) is not None and (type(first_row) is not int or first_row < 1):
+        raise BadValueError("first_row must be a row's number, from 1", "Write it without quotes: first_row = 3")
     path = named_path(document.folder, name)
-    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions, load.case.readers)
+    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions, load.case.readers, first_row)
 
 
 def read_multiplier(load: LoadTable, entries: dict[str, Any]) -> float:

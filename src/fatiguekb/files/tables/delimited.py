@@ -30,12 +30,17 @@ _MOST_CELLS = 4_000_000
 _ROWS_OF_ONE_FORM = 5
 
 
-def delimited_source(file: str, wanted: Collection[str], encoding: str | None, conventions: Conventions) -> Source:
+def delimited_source(
+    file: str, wanted: Collection[str], encoding: str | None, conventions: Conventions, first_row: int | None = None
+) -> Source:
     with closing(_text_blocks(file, _SAMPLE_BYTES, encoding)) as blocks:
         text = _ended(next(blocks, (b"", True))[0]).decode()
     is_current = conventions >= Conventions.V0_2
-    head = (logger_head(text, file) if is_current else None) or plain_head(text, wanted, file, conventions)
+    head = (logger_head(text, file) if is_current else None) or plain_head(text, wanted, file, conventions, first_row)
     layout = head.layout
+    if first_row not in (None, layout.first_data_row + 1):
+        problem = f"A first row is named, but this file says that its data start at row {layout.first_data_row + 1}"
+        raise InputError(Fault(file, "", problem, "Leave the first row out."))
     reader = _Reader(file, encoding, head, is_current, list(layout.skipped))
     first_row = layout.first_data_row + 1
     sample = [row[: head.width] for row in head.data] if is_current else head.data

@@ -41,14 +41,25 @@ IDENTIFIER = re.compile(
 )
 _PER_CENT = re.compile(r"(?<=[0-9]) ?%$")
 _WITH_UNIT = re.compile(r"[-+]?[0-9.,]+ ?[A-Za-zµ][A-Za-z/]*")
+# A history is asked for a channel and its times, each with and without its unit. Other tables have many usual names.
+_MOST_NAMES_OF_A_HISTORY = 4
+FIRST_ROW = "`first_row` in a history, --first-row for `count`"
 
 
-def read_layout(sample: list[Row], wanted: frozenset[str], file: str, conventions: Conventions) -> Layout:
-    """Where the names, units and data are, with what was skipped and any sample rate that is stated."""
+def read_layout(
+    sample: list[Row], wanted: frozenset[str], file: str, conventions: Conventions, first_row: int | None = None
+) -> Layout:
+    """Where the names, units and data are, with what was skipped and any sample rate that is stated.
+
+    `first_row`, from 1, is where the user says that the data start.
+    """
     if conventions < Conventions.V0_2:
         return find_layout(sample, wanted, file)
-    top = _Top(sample, wanted, file)
+    top = _Top(sample, wanted, file, first_row)
     layout = find_layout(top.sorted_sample(), wanted, file)
+    if first_row not in (None, layout.first_data_row + 1):
+        mend = f"Name a row of numbers among the first {len(sample)} ({FIRST_ROW})."
+        raise InputError(Fault(file, f"row {first_row}", "The data cannot start at this row", mend))
     start = layout.first_data_row if layout.heading_row is None else layout.heading_row
     titles = [at for at in range(start) if any(map(str.strip, sample[at])) and at not in top.dropped]
     skipped = [f"{rows_named(titles[0] + 1, titles[-1] + 1)}, above the table"] if titles else []
@@ -60,7 +71,14 @@ def read_layout(sample: list[Row], wanted: frozenset[str], file: str, convention
         own = [f"{row[0]} {row[place]}" if place else row[0] for row in settings if place < len(row)]
         columns.append(replace(with_strain_unit(column), sample_rate=stated_rate(own) or rate))
     above = (*(sample[at] for at in titles), *settings)
-    return replace(layout, columns=columns, skipped=tuple(skipped), names_row=top.default_names, above=above)
+    return replace(
+        layout,
+        columns=columns,
+        skipped=tuple(skipped),
+        names_row=top.default_names,
+        above=above,
+        lists_cases=top.lists_cases,
+    )
 
 
 def rows_named(first: int, last: int) -> str:
@@ -83,14 +101,18 @@ class _Top:
     sample: list[Row]
     wanted: frozenset[str]
     file: str
+    first_row: int | None = None
     dropped: dict[int, str] = field(default_factory=dict)
     default_names: int | None = None
+    unusual: int | None = None
+    has_units: bool = False
 
     def __post_init__(self) -> None:
         width = max(map(len, self.sample), default=0)
         padded = ([cell.strip() for cell in row] + [""] * (width - len(row)) for row in self.sample)
         self.rows = {index: row for index, row in enumerate(padded) if any(row)}
         self.changed: dict[int, Row] = {}
+        self.lists_cases = len(self.wanted) > _MOST_NAMES_OF_A_HISTORY
         tail = list(self.rows.values())[len(self.rows) // 2 :][-50:]
         for place in range(width):
             if 2 * sum(row[place].endswith("%") for row in tail) > len(tail):
@@ -113,7 +135,10 @@ class _Top:
         kinds: dict[str, list[int]] = {}
         for index, kind in sorted(self.dropped.items()):
             kinds.setdefault(kind, []).append(index + 1)
-        return [f"{rows_named(rows[0], rows[-1])}, {kind}" for kind, rows in kinds.items()]
+        notes = [f"{rows_named(rows[0], rows[-1])}, {kind}" for kind, rows in kinds.items()]
+        if self.unusual is not None:
+            notes.append(f"not row {self.unusual + 1}, which is read as data though it is unlike the rows under it")
+        return notes
 
     def _sort(self) -> None:
         order = list(self.rows)
@@ -125,10 +150,17 @@ class _Top:
             and self._names(self.rows[order[1]])
         ):
             self.dropped[order.pop(0)] = "default column names"
-        start = next((at for at, index in enumerate(order) if self._is_data(self.rows[index])), None)
+        stated = (self.first_row or 1) - 1
+        start = next(
+            (at for at, index in enumerate(order) if index >= stated and self._is_data(self.rows[index])), None
+        )
         if start is None:
             return
         above, data = order[:start], order[start:]
+        if self.first_row:
+            numbers = [index for index in above if index < stated and holds_data(self.rows[index], self.numeric)]
+            self.dropped |= dict.fromkeys(numbers, "above the stated first row")
+            above = [index for index in above if index not in numbers]
         heading = self._heading(above)
         if heading is not None:
             between = [index for index in above if index > heading]
@@ -139,13 +171,23 @@ class _Top:
         elif above and are_default_names(self.rows[above[-1]]) and any(map(is_datum, self.rows[above[-1]])):
             self._drop_default_names(above[-1])
             return
+        elif above and names_time((row := self.rows[above[-1]])[0]) and row[1:] == ["0"]:  # a Series of pandas
+            self.changed[above[-1]] = [row[0], "column 2"]
+            return
         elif above and holds_data(self.rows[above[-1]], self.numeric):
             data = [above[-1], *data]
-        judgement = judge_first_row(self.rows[data[0]], [self.rows[at] for at in data[1:200]], heading is not None)
-        if judgement == "doubtful":
-            raise self._doubt(data[0], heading is not None)
+        if not self.first_row:
+            self._judge(data, heading is not None)
+
+    def _judge(self, data: list[int], under_heading: bool) -> None:
+        first, *below = (self.rows[index] for index in data)
+        judgement = judge_first_row(first, below, under_heading, self.has_units)
         if judgement == "names":
             self._drop_default_names(data[0])
+        elif judgement == "doubtful" and not (self.lists_cases and under_heading):
+            raise self._doubt(data[0], under_heading)
+        elif judgement != "data" and not self.lists_cases:
+            self.unusual = data[0]
 
     def _drop_default_names(self, index: int) -> None:
         self.dropped[index], self.default_names = "default column names", index
@@ -153,7 +195,12 @@ class _Top:
     def _doubt(self, index: int, under_heading: bool) -> InputError:
         problem = "This row is unlike those under it, so it could hold settings or column numbers rather than data"
         mend = "write it like the others" if under_heading else "put a row with a name for each column above it"
-        return InputError(Fault(self.file, f"row {index + 1}", problem, f"Delete it, or if it is data, {mend}."))
+        mend = f"Delete it, or if it is data, {mend}."
+        if not self.lists_cases:
+            under = next((at for at in self.rows if at > index and self._is_data(self.rows[at])), index + 1)
+            reads = f"{index + 1} to read it, or " * self._is_data(self.rows[index])
+            mend = f"Say where the data start ({FIRST_ROW}): {reads}{under + 1} to skip it."
+        return InputError(Fault(self.file, f"row {index + 1}", problem, mend))
 
     def _is_data(self, row: Row) -> bool:
         cells = [row[place] for place in self.numeric if row[place] or place in self.always]
@@ -207,29 +254,39 @@ class _Top:
 
     def _sort_under(self, heading: int, between: list[int], data: list[int]) -> list[int]:
         """Drop what is no data from under the names, take the units, and return the rest."""
-        names, has_units = self.rows[heading], False
+        names = self.rows[heading]
         timed = names_time(names[self.first])
         counted = steps_evenly(floats_of(self.rows[index][self.first] for index in data[:20]))
         is_history = self.numbered and (timed or (counted and not IDENTIFIER.search(names[self.first])))
         # Where the first column names the rows, `Range` or `Zero` may be a load case.
-        is_series = timed or not IDENTIFIER.search(names[self.first])
-        is_series &= not any(_is_word(self.rows[index][self.first]) for index in data[:20])
+        worded = {place for index in data[:20] for place, cell in enumerate(self.rows[index]) if _is_word(cell)}
+        identified = not timed and bool(IDENTIFIER.search(names[self.first]))
+        is_series = not identified and self.first not in worded
+        if identified and self.lists_cases:
+            worded.add(self.first)
         for at, index in enumerate(between):
             row = self.rows[index]
             label, filled = row[self.first], list(filter(None, row))
             words = not holds_data(row, self.numeric) and not DIGITS_FIRST.match(label)
-            if not has_units and self._is_units(row, names):
-                has_units = True
+            if not self.has_units and self._is_units(row, names):
+                self.has_units = True
                 self._take_units(index, names)
             elif COMMENT.match(filled[0]) and (self.numbered or len(filled) == 1):
                 self.dropped[index] = "comments"
             elif are_default_names(row):
                 self.dropped[index] = "default column names"
+            elif not names[self.first] and filled == [label] and self.numbered and _is_word(label):  # a named index
+                names[self.first] = label
+                self.changed |= {heading: names, index: []}
+            elif not words and not timed and (self.first in worded or (worded and is_datum(label))):
+                return between[at:]
             elif (
                 SURE_SETTING.match(label)
                 or (is_series and self._is_setting(row))
                 or (timed and re.match(STATISTIC, label))
             ):
+                if self.lists_cases and not words:
+                    raise self._doubt(index, True)
                 self.dropped[index] = f"settings ({quoted(label)})"
             elif words and (self.numbered or not label) and (len(filled) > 1 or (len(names) > 1 and " " in label)):
                 self.dropped[index] = "more headings"

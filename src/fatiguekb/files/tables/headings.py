@@ -14,6 +14,14 @@ _AFTER_SIGN = re.compile(r"(.+?)(?:,| /| in )(.+)")
 # Without a sign between them only these are safe: `stress_min` is not in minutes.
 _SUFFIX = re.compile(r"(.+)[ _/](MPa|GPa|ksi|kpsi|psi|kN|Nm|kNm|lbf|mm)", re.IGNORECASE)
 _LAST_WORD = re.compile(r"(.+?)[ _]+([^ _]+)")
+_POWER = r"10 ?(?:(?:\^|\*\*) ?\(?[-+−]?[0-9]+|[⁻⁺]?[⁰¹²³⁴-⁹]+)|10?[eE][-+]?[0-9]+"
+_ROUND_NUMBER = r"1(?:[,.' ]?000)+|10+|0[.,]0*1"
+# The first form is a size such as `20 x 100`, which is no multiplier.
+_MULTIPLIER = re.compile(
+    r"(?<![^ (])M?[0-9.]+ ?[x×*/] ?[0-9]+"
+    rf"|((?:(?:(?<=[ _(,])x|(?<=\()X|[×*÷]|(?<=[ (])/) ?(?:{_POWER}|{_ROUND_NUMBER})|(?<=\()(?:{_POWER})"
+    r"|(?<=\()1,?000(?='?s?\))|(?<=[ (])(?:[Tt]housands|[Mm]illions))(?![.,]?[0-9]| ?mm\b))"
+)
 NO_UNIT = ("", "-", "--", "–", "—", "1")
 
 
@@ -60,6 +68,15 @@ def with_strain_unit(column: Column) -> Column:
             if name and strain_size(unit) and (pattern is _ROUND or unit.lower() not in ("strain", "ε", "e")):
                 return replace(column, name=name, unit=unit)
     return column
+
+
+def with_multiplier(column: Column) -> Column:
+    """The column with the `x1000` of its name put into its unit, so that its numbers never pass for plain ones.
+
+    It is not applied: `x100` heads both numbers that must be multiplied and numbers that have been.
+    """
+    stated = " ".join(filter(None, _MULTIPLIER.findall(column.name[:300])))
+    return replace(column, unit=f"{stated} {column.unit or ''}".strip()) if stated else column
 
 
 def count_wanted(row: list[str], wanted: frozenset[str]) -> int:

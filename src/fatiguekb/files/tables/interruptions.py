@@ -12,11 +12,13 @@ import polars as pl
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.tables.alignment import RULE
-from fatiguekb.files.tables.dialect import SPACES, cells_of
+from fatiguekb.files.tables.dialect import SPACES, cells_of, split_on_spaces
 from fatiguekb.files.tables.heading_rows import COMMENT, IDENTIFIER, rows_named
+from fatiguekb.files.tables.headings import split_heading
 from fatiguekb.files.tables.layout import DIGITS_FIRST, Row, is_datum, mostly_numbers
 from fatiguekb.files.tables.settings_rows import SETTING, SURE_SETTING
 from fatiguekb.files.tables.text_head import REPORT_SUMMARY, Head
+from fatiguekb.names import fold
 from fatiguekb.units.typography import quoted
 
 _NUMBER = r"(?:[-+−]?[.,]?[0-9]|[-+]?(?i:nan|inf)\b)"
@@ -146,6 +148,7 @@ class Interruptions:
         dropped, rest = [], []
         for line in (line for line in run if line.cells or line.text.strip() == "#"):
             if self._is_comment(line):
+                self._check_is_no_heading(line)
                 self.note("a comment", line.row)
                 dropped.append(line)
             elif RULE.fullmatch(line.text) and self.head.width > 1:
@@ -180,10 +183,26 @@ class Interruptions:
             problem = "The table ends above this row, and another follows, with other headings"
             raise InputError(Fault(self.file, f"row {lines[0].row}", problem, "Put each table in a file of its own."))
         setting = SURE_SETTING if IDENTIFIER.search(self.head.layout.columns[0].heading) else SETTING
+        if setting is SURE_SETTING and self.head.layout.lists_cases:
+            return
         for line in lines:
             if self.numbered and len(line.cells) > 1 and setting.match(line.cells[0]):
                 problem = f"The row {quoted(line.cells[0])} seems to hold settings, among the data"
                 raise InputError(Fault(self.file, f"row {line.row}", problem, "Delete it, or rename it if it is data."))
+
+    def _check_is_no_heading(self, comment: Line) -> None:
+        """Refuse a comment that names the columns again, but in another order or in other units."""
+        text, delimiter, layout = comment.text.lstrip(" \t#%/!*"), self.head.delimiter, self.head.layout
+        cells = split_on_spaces(text) if delimiter == SPACES else cells_of(text, delimiter)
+        if len(cells) != len(layout.columns):
+            return
+        again = [(fold(name), unit) for name, unit in map(split_heading, cells)]
+        own = [(fold(column.name), column.unit) for column in layout.columns]
+        shared = dict(again).keys() & dict(own).keys()
+        same = all(new[0] == old[0] and new[1] in (None, old[1]) for new, old in zip(again, own, strict=True))
+        if not same and 2 * len(shared) >= len(cells):
+            problem = "The headings start again in this comment, but with other names, order or units"
+            raise InputError(Fault(self.file, f"row {comment.row}", problem, "Put each part in a file of its own."))
 
     def _is_comment(self, line: Line) -> bool:
         if not COMMENT.match(line.text):
@@ -213,9 +232,10 @@ class Interruptions:
                 )
             elif valued:
                 stated = cells[0].endswith((":", "=")) or bool(SURE_SETTING.match(cells[0]))
-                is_prose = stated or (
-                    spaced and words > 1 and not is_datum(cells[0]) and (apart or len(cells) != self.head.width)
-                )
+                is_row = self.head.layout.lists_cases and len(cells) == self.head.width
+                sentence = words > 2 and ", " in line.text and not any(map(is_datum, cells))
+                unlike = spaced and words > 1 and not is_datum(cells[0]) and (apart or len(cells) != self.head.width)
+                is_prose = not is_row and (stated or sentence or unlike)
             else:
                 sentence = words > 1 and (spaced or len(cells) == 1 or ", " in line.text)
                 is_prose = (

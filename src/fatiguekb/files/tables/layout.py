@@ -40,6 +40,7 @@ class Layout:
     skipped: tuple[str, ...] = ()
     names_row: int | None = None  # of default names, such as `0,1,2`
     above: tuple[Row, ...] = ()  # the titles, settings and comments that were skipped
+    lists_cases: bool = False  # its rows are blocks, load cases or specimens, not samples
 
 
 def is_number(cell: str) -> bool:

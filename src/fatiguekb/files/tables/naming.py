@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.tables.headings import Column, split_heading
+from fatiguekb.files.tables.headings import Column, split_heading, with_multiplier
 from fatiguekb.names import fold, suggestion
-from fatiguekb.units.expressions import parse_unit
+from fatiguekb.units.expressions import is_everyday_unit, parse_unit
 from fatiguekb.units.typography import quoted
 
 # Where the options are typed, which decides how a refusal spells them.
@@ -232,7 +232,11 @@ def _one_column(text: str, columns: Sequence[Column]) -> Column:
 
 
 def _as_key(column: Column, key: str, unit: str | None) -> Column:
-    if unit and column.unit and unit != column.unit:
+    if unit and column.unit and (multiplier := with_multiplier(replace(column, unit=None)).unit):
+        if is_everyday_unit(unit):
+            problem = f"Column {quoted(column.heading)} has the multiplier {multiplier}, which {unit} would ignore"
+            raise BadValueError(problem, "Give the numbers in a plain unit, and take the multiplier out of the heading")
+    elif unit and column.unit and unit != column.unit:
         stated = parse_unit(unit)
         try:
             contradicts = parse_unit(column.unit) != stated

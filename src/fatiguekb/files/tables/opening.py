@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NoReturn
 
@@ -25,6 +26,7 @@ def open_table(
     gaps: Literal["skip", "refuse"] = "skip",
     *,
     encoding: str | None = None,
+    first_row: int | None = None,
     conventions: Conventions = LATEST,
     readers: Readers | None = None,
 ) -> Table:
@@ -32,6 +34,7 @@ def open_table(
 
     `wanted` names columns that may be there, which helps to find the heading row and the sheet.
     With `gaps="refuse"`, a blank row among the data of a one-column table is a missing value.
+    `first_row` is the row, from 1, at which the data of text or a sheet start, where that is in doubt.
     `readers` are a case's or a workspace's; without them no plugin is asked.
     """
     check_polars_can_run()
@@ -46,7 +49,9 @@ def open_table(
     def refuse(error: BadValueError) -> NoReturn:
         raise InputError(Fault(file, "", error.problem, sentences(error.mend, *readers.excuses(file, start))))
 
-    def check_unstated(kind: str, has_sheets: bool = False) -> None:
+    def check_unstated(kind: str, has_sheets: bool = False, has_rows: bool = False) -> None:
+        if first_row is not None and not has_rows:
+            raise InputError(Fault(file, "", f"A first row is named, but this is {kind}", "Leave the first row out."))
         if sheet is not None and not has_sheets:
             problem = "A sheet is named, but this file is not a workbook"
             raise InputError(Fault(file, "", problem, "Leave the sheet out."))
@@ -60,15 +65,15 @@ def open_table(
     if knows_loggers and (error := unread_format(Path(path), start)):
         refuse(error)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        check_unstated("a workbook", has_sheets=True)
-        return Table(workbook_source(file, sheet, wanted, conventions), gaps)
+        check_unstated("a workbook", has_sheets=True, has_rows=True)
+        return Table(workbook_source(file, sheet, wanted, conventions, first_row), gaps)
     if start.startswith(b"\x93NUMPY") or ending == ".npy":
         check_unstated("a NumPy file")
-        return Table(npy_source(file), gaps)
+        return Table(replace(npy_source(file), conventions=conventions), gaps)
     if ending == ".parquet" or (start.startswith(b"PAR1") and b"\x15" in start[:8]):
         check_unstated("a Parquet file")
-        return Table(parquet_source(file), gaps)
+        return Table(replace(parquet_source(file), conventions=conventions), gaps)
     if knows_loggers and encoding is None and is_binary(start):
         refuse(unknown_binary(Path(path)))
-    check_unstated("")
-    return Table(delimited_source(file, wanted, encoding, conventions), gaps)
+    check_unstated("", has_rows=True)
+    return Table(delimited_source(file, wanted, encoding, conventions, first_row), gaps)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from fatiguekb.files.tables.layout import Row
 
-Judgement = Literal["names", "data", "doubtful"]
+Judgement = Literal["names", "data", "unusual", "doubtful"]
 
 # Words that name no load case, specimen or material, and words that might.
 SURE_SETTING = re.compile(
@@ -73,14 +73,17 @@ def steps_evenly(values: list[float]) -> bool:
     return len(steps) > 1 and steps[0] > 0 and all(abs(step - steps[0]) < 0.3 * steps[0] for step in steps)
 
 
-def judge_first_row(row: Row, below: list[Row], under_heading: bool) -> Judgement:
-    """What a first row of bare whole numbers is: pandas writes `,0` or `0,1,2` for names, and a logger its gains."""
+def judge_first_row(row: Row, below: list[Row], under_heading: bool, under_units: bool) -> Judgement:
+    """What a first row of bare numbers is: pandas writes `,0` or `0,1,2` for names, and a logger its gains.
+
+    One that is only "unusual" may be read as a sample, since one more sample cannot lower the damage.
+    """
     places = [at for at in range(len(row)) if row[at] or any(other[at] for other in below)]
     cells = [row[at] for at in places]
     if below and not cells[0] and not under_heading and not _counts_from(0, cells[1:]):
         is_index = _counts_from(0, [other[places[0]] for other in below])
         return "doubtful" if is_index and len(below) > 1 else "data"
-    if not below or not all(re.fullmatch(r"-?[0-9]{1,12}", cell) for cell in cells[1:] + cells[: bool(cells[0])]):
+    if not below or not floats_of(cells[1:] + cells[: bool(cells[0])]):
         return "data"
     if not cells[0]:
         is_index = all(other[places[0]] for other in below) and _counts_from(0, cells[1:])
@@ -94,20 +97,26 @@ def judge_first_row(row: Row, below: list[Row], under_heading: bool) -> Judgemen
     far = [len(values) > 3 and _far_outside(value, values) for value, values in zip(own, columns, strict=True)]
     is_clock = len(cells) > 1 and steps_evenly(columns[0][:20])
     in_step = is_clock and steps_evenly([own[0], *columns[0][:20]])
-    if len(cells) == 1 and cells == ["0"]:
-        if under_heading:
+    if cells == ["0"]:
+        if under_heading or _leads_into(columns[0]):
             return "data"
-        return "doubtful" if (far[0] or pointed[0]) and not _leads_into(columns[0]) else "data"
+        is_apart = len(columns[0]) > 1 and _far_outside(0, columns[0])
+        return "doubtful" if is_apart else "unusual" if pointed[0] else "data"
     if len(cells) > 1 and _counts_from(0, cells):
         if (is_clock and not in_step and any(pointed)) or (len(cells) > 2 and all(pointed) and not in_step):
             return "names"
         unlike = any(far[1:]) or (
             not in_step and (all(pointed) or (not under_heading and (len(cells) > 2 or is_clock)))
         )
-        return "doubtful" if unlike else "data"
-    if len(below) > 3 and all(pointed) and not in_step and any(far) and (any(own) or is_clock):
+        return "data" if not unlike else "unusual" if under_heading and not any(pointed) else "doubtful"
+    if in_step or not any(far):
+        return "data"
+    is_count = not under_heading and cells[0] == str(len(below)) and pointed[0]
+    if is_count or (is_clock and (any(far[1:]) or (not under_heading and own[0] > columns[0][0]))):
         return "doubtful"
-    return "data"
+    if not any(own) or not all(value.is_integer() for value in own):
+        return "data"
+    return "doubtful" if len(cells) > 1 and (all(far) or under_units) else "unusual"
 
 
 def _far_outside(value: float, others: list[float]) -> bool:

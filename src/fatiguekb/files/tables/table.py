@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.files.table_reading import ColumnReading, Reading
 from fatiguekb.files.tables.cells import Mark, NumberReader, mark_of_file
-from fatiguekb.files.tables.headings import Column, split_heading
+from fatiguekb.files.tables.headings import Column, split_heading, with_multiplier
 from fatiguekb.files.tables.summaries import summary_rows
 from fatiguekb.names import fold, suggestion
 from fatiguekb.units.expressions import is_everyday_unit, parse_unit
@@ -76,6 +76,8 @@ class Table:
         self._extremes: dict[int, tuple[float, float]] = {}
         self.file, self.place, self.sheet = source.file, source.place, source.sheet
         self.columns, self.row_count, self.has_header = source.columns, source.row_count, source.has_header
+        if source.conventions >= Conventions.V0_2:
+            self.columns = list(map(with_multiplier, self.columns))
         self.format, self.skipped, self.above = source.format, source.skipped, source.above
 
     def find(self, name: str) -> Column | None:

@@ -55,7 +55,9 @@ class Head:
     ragged: bool = False
 
 
-def plain_head(text: str, wanted: Collection[str], file: str, conventions: Conventions) -> Head:
+def plain_head(
+    text: str, wanted: Collection[str], file: str, conventions: Conventions, first_row: int | None = None
+) -> Head:
     """The head of a table that bears the signature of no program."""
     names, declared = folded(wanted), declared_delimiter(text)
     if declared:
@@ -81,12 +83,14 @@ def plain_head(text: str, wanted: Collection[str], file: str, conventions: Conve
         problem = f"A row has more than {limits.TABLE_COLUMNS} cells"
         raise InputError(Fault(file, "", problem, "Put the values down a column, not along a row."))
     if is_current and delimiter == SPACES:
+        text = '"" ' * _has_row_names(sample, lines, delimiter) + text
         sample, grid = lined_up(text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], file)
     elif is_current:
         sample = [[] if len(row) and RULE.fullmatch("".join(row)) else row for row in sample]
         _unmark_headings(sample)
-        _make_room_for_row_names(sample, lines, delimiter)
-    layout = read_layout(sample, names, file, conventions)
+        if _has_row_names(sample, lines, delimiter):
+            sample[0].insert(0, "")
+    layout = read_layout(sample, names, file, conventions, first_row)
     data = sample[layout.first_data_row :]
     width = layout.places[-1] + 1
     if layout.heading_row is not None:
@@ -158,15 +162,15 @@ def _unmark_headings(sample: list[Row]) -> None:
             row[0] = f"# {row[0][1:]}"
 
 
-def _make_room_for_row_names(sample: list[Row], lines: list[str], delimiter: str) -> None:
+def _has_row_names(sample: list[Row], lines: list[str], delimiter: str) -> bool:
     """R numbers its rows in quotes, and writes no heading above the numbers."""
     rows = [at for at, row in enumerate(sample[1:20], 1) if row]
     if rows and all(
         len(sample[at]) == len(sample[0]) + 1 and lines[at].startswith(f'"{at}"{delimiter}') for at in rows
     ):
         unquoted = not any(lines[at].endswith('"') and is_number(sample[at][-1]) for at in rows)
-        if unquoted and all(sample[at][-1] for at in rows):
-            sample[0].insert(0, "")
+        return unquoted and all(sample[at][-1] for at in rows)
+    return False
 
 
 def _check_headings_are_used(headings: Row, data: list[Row], row: int, file: str) -> None:

@@ -74,12 +74,14 @@ def list_sheets(path: FilePath) -> list[Sheet]:
         return [Sheet(name, entry.hidden) for name, entry in listed if entry.scan]
 
 
-def workbook_source(file: str, sheet: str | int | None, wanted: Collection[str], conventions: Conventions) -> Source:
+def workbook_source(
+    file: str, sheet: str | int | None, wanted: Collection[str], conventions: Conventions, first_row: int | None = None
+) -> Source:
     with _refusing(file):
         book = _open_book(file, conventions)
         if sheet is None:
-            return _only_table(book, folded(wanted))
-        return _read_sheet(book, _named_sheet(book, sheet), folded(wanted))[1]
+            return _only_table(book, folded(wanted), first_row)
+        return _read_sheet(book, _named_sheet(book, sheet), folded(wanted), first_row)[1]
 
 
 @contextmanager
@@ -150,12 +152,12 @@ def _named_sheet(book: _Book, sheet: str | int) -> int:
     return (alike or by_number)[0]
 
 
-def _only_table(book: _Book, wanted: frozenset[str]) -> Source:
+def _only_table(book: _Book, wanted: frozenset[str], first_row: int | None) -> Source:
     found, refusals = [], []
     sheets = [index for index, entry in enumerate(book.entries) if entry.scan]
     for index in (index for index in sheets if not book.is_hidden(index)):
         try:
-            found.append(_read_sheet(book, index, wanted))
+            found.append(_read_sheet(book, index, wanted, first_row))
         except _NoTableError as error:
             refusals.append(error)
         except InputError as error:
@@ -182,7 +184,9 @@ def _only_table(book: _Book, wanted: frozenset[str]) -> Source:
     return chosen
 
 
-def _read_sheet(book: _Book, index: int, wanted: frozenset[str]) -> tuple[tuple[bool, bool], Source]:
+def _read_sheet(
+    book: _Book, index: int, wanted: frozenset[str], first_row: int | None
+) -> tuple[tuple[bool, bool], Source]:
     """A sheet, and how like the wanted table it is: whether it has a wanted heading, and whether it has numbers."""
     import fastexcel
 
@@ -198,7 +202,7 @@ def _read_sheet(book: _Book, index: int, wanted: frozenset[str]) -> tuple[tuple[
     frame = _with_unreadable(_with_per_cent(_cells(reader, index), scan), scan)
     sample = [[cell or "" for cell in row] for row in frame.head(SAMPLE_ROWS).iter_rows()]
     try:
-        layout = read_layout(sample, wanted, place, book.conventions)
+        layout = read_layout(sample, wanted, place, book.conventions, first_row)
     except InputError as error:
         has_numbers = any(is_number(cell) for row in sample for cell in row)
         raise (InputError if has_numbers else _NoTableError)(error.faults) from None
