@@ -116,7 +116,7 @@ def judge_first_row(row: Row, below: list[Row], under_heading: bool, under_units
         return "doubtful"
     if not any(own) or not all(value.is_integer() for value in own):
         return "data"
-    return "doubtful" if len(cells) > 1 and (all(far) or under_units) else "unusual"
+    return "doubtful" if len(cells) > 1 and (under_units or all(far + pointed)) else "unusual"
 
 
 def _far_outside(value: float, others: list[float]) -> bool:
