@@ -76,7 +76,7 @@ def _input_row(outline: Outline, name: str, library: Text) -> tuple[Text, ...]:
         if stated.reason and stated.origin != "given" and not stated.replaces
         else ""
     )
-    used = shown(stated.value, quantity, case.units, _DIGITS)
+    used: Text = shown(stated.value, quantity, case.units, _DIGITS)
     typed: Text = (_WHOLE_FLOAT.sub("", stated.typed), reason)
     solved = outline.calculation.sections.get("solve")
     if solved and stated.key in (solved["for"], *(held["key"] for held in solved["held"])):

@@ -76,7 +76,8 @@ class Blocks(Spectrum):
 
     def swing(self) -> Batch | None:
         """One cycle from the lowest load of any block to the highest, unless a block spans that already."""
-        names, stated, loads, is_wider = list(self.batch.loads), self.batch.loads, {}, False
+        names, stated, is_wider = list(self.batch.loads), self.batch.loads, False
+        loads: dict[str, Floats] = {}
         for amplitude, mean in zip(names[::2], names[1::2], strict=True):
             high = (stated[mean] + stated[amplitude]).max(keepdims=True)
             low = (stated[mean] - stated[amplitude]).min(keepdims=True)
