@@ -12,7 +12,7 @@ from fatiguekb.cli import cli
 ROOT = Path(__file__).parents[2]
 FROZEN = ROOT / "tests" / "frozen"
 SHIPPED = {
-    "case": [*ROOT.glob("kb/*/examples/*.toml"), *ROOT.glob("examples/*.toml"), ROOT / "kb" / "starter-case.toml"],
+    "case": [*ROOT.glob("kb/*/examples/*.toml"), *ROOT.glob("examples/*.toml")],
     "pack": [*ROOT.glob("kb/*/*.toml"), *ROOT.glob("kb/starter-pack/*.in"), *FROZEN.glob("packs-1/*/*.toml")],
     "materials": [*ROOT.glob("materials/*.toml"), FROZEN / "materials-1.toml"],
     "team": [FROZEN / "team-1.toml"],

@@ -29,12 +29,12 @@ from fatiguekb.api.run import default_workspace
 from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.files.table_reading import ReadingJson
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.naming import Naming, Pairs
 from fatiguekb.names import suggestion
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:

@@ -158,7 +158,7 @@ class _Reader:
             raise
         inputs = self.case.inputs
         inputs[MATERIAL] = Input(material.name, "case", key, str(raw))
-        about = {"basis": material.basis, "material_evidence": material.evidence}
+        about = {name: getattr(material, fact) for fact, name in self.method.declarations.material.items()}
         for name, typed in (material.properties() | about).items():
             if name in inputs:
                 inputs[name] = replace(inputs[name], replaces=str(typed))

@@ -12,13 +12,13 @@ from fatiguekb.cli.naming_options import naming_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.record.tables import named_files
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.outputs import check_outputs, render_outputs
 from fatiguekb.reports.sections.batch import counts_sentence, level_of, read_sentences, rows_in_words, withheld_sentence
 from fatiguekb.reports.style import PAPERS, Style
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:

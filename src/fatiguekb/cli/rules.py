@@ -95,11 +95,14 @@ def check(folder: Path | None, workspace: Workspace, as_json: bool) -> None:
     if as_json:
         packs = [{"name": pack.name, "version": pack.version, "hash": pack.hash} for pack in review.packs]
         findings = [flaw.to_dict() for flaw in review.flaws]
-        print_json({"passed": not findings, "packs": packs, "findings": findings, "unfinished": review.unfinished})
+        rest = {"unfinished": review.unfinished, "hints": list(map(str, review.hints))}
+        print_json({"passed": not findings, "packs": packs, "findings": findings, **rest})
     else:
         print_table((pack.name, pack.version, f"hash {pack.hash}") for pack in review.packs)
         for kind, fault in review.flaws:
             say(f"[{kind}] {fault}")
+        for hint in review.hints:
+            say(f"[missing declaration] {hint}", "yellow")
         names, count = ", ".join(pack.name for pack in review.packs), len(review.flaws)
         if count:
             say(f"{count} finding{'s' * (count > 1)} in {names}.", "red", bold=True)

@@ -13,8 +13,9 @@ from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import Notice, Step
-from fatiguekb.evaluation.working import VERDICT, Working, where_to_state, work
+from fatiguekb.evaluation.working import Working, where_to_state, work
 from fatiguekb.names import fold
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.version import Conventions
 
 RESULT_FORMAT = 1

@@ -10,10 +10,8 @@ from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import MixedRowsError, Notice, Step
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, both, negated
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.schema import Check
-
-# The quantity that says whether the case meets its requirements. A case for which it has no value is refused.
-VERDICT = "verdict"
 
 
 @dataclass(slots=True)

@@ -9,7 +9,7 @@ from fatiguekb.record.selection import Reach, rules_within
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.schema import System, content_hash
 
-DECLARED_PARTS = ("works", "quantities", "checks")
+DECLARED_PARTS = ("works", "quantities", "checks", "declarations")
 _MOST_CACHED = 128
 
 
@@ -37,8 +37,7 @@ def embedded_method(method: Method, system: System, reach: Reach | None) -> dict
     return parts
 
 
-def declarations(method: Method) -> dict[str, Any]:
-    """All of a method but its rules."""
+def all_but_rules(method: Method) -> dict[str, Any]:
     return {
         "method": {
             "name": method.name,
@@ -49,12 +48,13 @@ def declarations(method: Method) -> dict[str, Any]:
         "works": {name: work.to_data() for name, work in method.works.items()},
         "quantities": {name: quantity.to_data() for name, quantity in method.quantities.items()},
         "checks": [check.to_data() for check in method.checks.values()],
+        "declarations": method.declarations.model_copy(update={"form": {}}).to_data(),
     }
 
 
 def _declared(method: Method) -> dict[str, Any]:
     if "record declarations" not in method.cache:
-        parts = declarations(method)
+        parts = all_but_rules(method)
         parts["hashes"] = {name: hash_of(part) for name, part in parts.items()}
         method.cache["record declarations"] = parts
     declared: dict[str, Any] = method.cache["record declarations"]

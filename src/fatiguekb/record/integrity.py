@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.names import fold
 from fatiguekb.record.changes import leaves_differing
-from fatiguekb.record.embedding import DECLARED_PARTS, declarations, hash_of
+from fatiguekb.record.embedding import DECLARED_PARTS, all_but_rules, hash_of
 from fatiguekb.record.reading import Record
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
@@ -18,7 +18,7 @@ _MOST_FIELDS = 5
 def broken_hashes(record: Record) -> Iterator[str]:
     stored = record.data["audit"]
     for part in (*_HASHED_AS_STORED, *DECLARED_PARTS):
-        if record.audit.hashes.get(part) != hash_of(stored[part]):
+        if record.audit.hashes.get(part) != (hash_of(stored[part]) if part in stored else None):
             yield f"audit.{part} does not match its hash: it was changed after the record was written"
     for entry, raw in zip(record.audit.rules, stored["rules"], strict=True):
         # As written, or as read: there 2 is 2.0 again, whatever tool passed the JSON on.
@@ -69,7 +69,7 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
         embedded, installed = ({entry.id for entry in one.candidates.get(name, ())} for one in (method, twin))
         if embedded != installed:
             yield f"The rules for {name} are not those of {claim} ({', '.join(sorted(embedded ^ installed))})"
-    own, theirs = declarations(method), declarations(twin)
+    own, theirs = all_but_rules(method), all_but_rules(twin)
     for part in DECLARED_PARTS:
         sides = [
             {check["id"]: check for check in side[part]} if part == "checks" else side[part] for side in (own, theirs)

@@ -20,6 +20,7 @@ from fatiguekb.record.look import Look
 from fatiguekb.record.opening import Kind, embedded_json
 from fatiguekb.record.package import with_shared_parts
 from fatiguekb.record.schema import Audit, Stored
+from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.method import Method, PackRule, PackStamp
 from fatiguekb.version import LATEST, Conventions, __version__
 
@@ -61,7 +62,7 @@ class Record:
     def method(self) -> Method:
         audit = self.audit
         parts = (*audit.works.values(), *audit.quantities.values(), *audit.checks, *audit.rules)
-        key = (repr(audit.method), repr(audit.packs), *audit.works, *audit.quantities, *map(id, parts))
+        key = (repr((audit.method, audit.packs, audit.declarations)), *audit.works, *audit.quantities, *map(id, parts))
         if key not in self.made:
             self.made[key] = self._method()
         method: Method = self.made[key]
@@ -86,10 +87,12 @@ class Record:
             raise self._inconsistent(f"The chosen rule {absent[0]} is not there")
         chosen = {name: by_id[rule_id] for name, rule_id in audit.method.chosen.items()}
         checks = {check.id: check for check in audit.checks}
-        packs = tuple(stamps.values())
-        return Method(
-            audit.method.name, audit.method.title, packs, audit.works, audit.quantities, listed, checks, chosen
-        )
+        try:
+            stated = None if audit.declarations is None else Declarations.of(audit.declarations, audit.quantities)
+        except ValidationError as error:
+            raise _malformed(self.name, error, "audit.declarations") from None
+        about = audit.method.name, audit.method.title, tuple(stamps.values())
+        return Method(*about, audit.works, audit.quantities, listed, checks, chosen, stated)
 
     def _inconsistent(self, problem: str) -> InputError:
         return InputError(Fault(self.name, "audit.rules", problem, _MEND))
@@ -134,7 +137,7 @@ def as_record(data: Any, name: str, made: dict[Any, Any] | None = None) -> Recor
         _check_conventions(data, name)
         raise _malformed(name, error) from None
     raw = data["audit"]
-    made.update({id(raw[part]): getattr(audit, part) for part in DECLARED_PARTS})
+    made.update({id(raw[part]): getattr(audit, part) for part in DECLARED_PARTS if part in raw})
     made.update(zip(map(id, raw["rules"]), audit.rules, strict=True))
     return Record(data, audit, name, made)
 

@@ -62,6 +62,7 @@ class Audit(Strict):
     works: dict[str, Work]
     quantities: dict[str, Quantity]
     checks: list[Check]
+    declarations: dict[str, object] | None = None  # checked against the quantities when the method is made
     rules: list[RuleEntry]
 
 

@@ -56,7 +56,7 @@ def rules_within(method: Method, system: System, reach: Reach | None) -> list[Pa
 def _untraced(method: Method, system: System, reach: Reach) -> set[str]:
     """What may be evaluated without leaving a step: for a refusing check, a result that broke, or a diagram."""
     plans = Plans.of(method, system)
-    queue = [*method.results, *_DRAWN]
+    queue = [*method.results, *method.declarations.named, *_DRAWN]
     for check in method.checks.values():
         queue += (*check.when.names, *check.when.probed, *_shown_in([check]))
     stated = (reach.settled - reach.derived).difference(_CURVES)

@@ -1,14 +1,18 @@
 """The answer of a calculation in words, for the terminal and the report alike."""
 
 import math
+from collections.abc import Iterable
 
 from fatiguekb.cases.case import Value
+from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.formulas import Formula
+from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.rules.declarations.terms import PLACEHOLDER, Phrase
 from fatiguekb.rules.schema import Quantity, System
 from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
 
 _MOST_DIGITS = 12
-_CRITERIA = {"swt": "Smith-Watson-Topper", "asme-elliptic": "ASME-elliptic"}
 
 
 def shown(value: Value, quantity: Quantity, system: System, digits: int = 4) -> str:
@@ -26,15 +30,61 @@ def shown(value: Value, quantity: Quantity, system: System, digits: int = 4) -> 
 
 
 def shown_value(calculation: Calculation, name: str) -> str:
-    """With more digits where a safety factor would otherwise be rounded up to the required one."""
-    value, case = calculation.values[name], calculation.case
-    required = calculation.values.get("required_safety_factor", 1.0)
-    digits = 4
-    if name.endswith("safety_factor") and isinstance(value, float) and isinstance(required, float):
-        limits = [limit for limit in (1.0, required) if value < limit and not math.isclose(value, limit)]
-        while digits < _MOST_DIGITS and any(float(f"{value:.{digits}g}") >= limit for limit in limits):
+    """A result as `shown`, with more digits where a failing answer would otherwise be rounded onto its limit."""
+    value, case, digits = calculation.values[name], calculation.case, 4
+    answer = case.method.declarations.answer.get(name)
+    if answer and (answer.governs or answer.fails_at) and isinstance(value, float):
+        limits = [one for one in (answer.fails_at, limit_of(calculation, name)) if one is not None]
+        missed = [limit for limit in limits if answer.ratio(value, limit) < 1 and not math.isclose(value, limit)]
+        while digits < _MOST_DIGITS and any(answer.ratio(float(f"{value:.{digits}g}"), one) >= 1 for one in missed):
             digits += 1
     return shown(value, case.method.quantities[name], case.units, digits)
+
+
+def limit_of(calculation: Calculation, name: str) -> float | None:
+    """The limit that the case sets on an answer."""
+    answer = calculation.case.method.declarations.answer.get(name)
+    limit = answer and (calculation.values.get(answer.limit) if isinstance(answer.limit, str) else answer.limit)
+    return limit if isinstance(limit, float) else None
+
+
+def shown_limit(calculation: Calculation, limit: str | float) -> str:
+    return shown_value(calculation, limit) if isinstance(limit, str) else format_number(limit)
+
+
+def margin(calculation: Calculation, name: str) -> float | None:
+    """By what share a governing answer is better than its limit, where there is a verdict."""
+    answer = calculation.case.method.declarations.governing.get(name)
+    value, limit = calculation.values.get(name), limit_of(calculation, name)
+    if calculation.verdict == "none" or answer is None or limit is None or not isinstance(value, float):
+        return None
+    return 0.0 if math.isclose(value, limit) else answer.ratio(value, limit) - 1
+
+
+def holds(calculation: Calculation, condition: Formula | None) -> bool:
+    """Whether a condition is known to hold. Asking leaves the trace as it is."""
+    try:
+        return condition is None or bool(calculation.evaluation.what_if({}).compute(condition))
+    except (UnavailableError, InputError):
+        return False
+
+
+def said(calculation: Calculation, phrases: Iterable[Phrase]) -> list[str]:
+    """For each quantity that the phrases are about, the first that holds, with the case's values in it."""
+    texts: dict[str, str] = {}
+    for phrase in phrases:
+        step = calculation.steps.get(phrase.about)
+        is_apt = not phrase.about or (step and step.origin == "rule" and step.name in calculation.needed)
+        has_values = calculation.values.keys() >= set(PLACEHOLDER.findall(phrase.text))
+        if phrase.about not in texts and is_apt and has_values and holds(calculation, phrase.when):
+            texts[phrase.about] = PLACEHOLDER.sub(lambda found: in_words(calculation, found[1]), phrase.text)
+    return list(texts.values())
+
+
+def in_words(calculation: Calculation, name: str) -> str:
+    """A value as `shown_value`, or a choice by the name that the method gives it."""
+    text = shown_value(calculation, name)
+    return calculation.case.method.declarations.words.choice(name, text)
 
 
 def headline(calculation: Calculation) -> list[str]:
@@ -44,11 +94,10 @@ def headline(calculation: Calculation) -> list[str]:
 
 
 def title_of(calculation: Calculation, name: str) -> str:
-    """A material with no knee has no endurance limit, and a result must not say that it has."""
-    values = calculation.values
-    if name == "endurance_limit" and values.get("has_knee") is False and "endurance_cycles" in values:
-        return f"Fatigue strength of the part at {shown_value(calculation, 'endurance_cycles')} cycles"
-    return reworded(calculation, calculation.case.method.quantities[name].title)
+    """A quantity's title, as the method words it for this case."""
+    method = calculation.case.method
+    declared = said(calculation, method.declarations.words.titles.get(name, ()))
+    return declared[0] if declared else reworded(calculation, method.quantities[name].title)
 
 
 def reworded(calculation: Calculation, text: str) -> str:
@@ -64,15 +113,3 @@ def unused_sentence(calculation: Calculation) -> str:
     inputs = calculation.case.inputs
     stated = (f"{key} = {inputs[name].typed}" for name, key in calculation.unused.items())
     return f"Unused, since no answer rests on them: {'; '.join(stated)}." if calculation.unused else ""
-
-
-def criterion_name(choice: str) -> str:
-    return _CRITERIA.get(choice, choice.title())
-
-
-def margin(calculation: Calculation, name: str) -> float | None:
-    """By what share a safety factor exceeds the required one, where the verdict rests on it."""
-    factor, required = calculation.values.get(name), calculation.values.get("required_safety_factor")
-    if calculation.verdict == "none" or not isinstance(factor, float) or not isinstance(required, float):
-        return None
-    return 0.0 if math.isclose(factor, required) else factor / required - 1

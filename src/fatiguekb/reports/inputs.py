@@ -9,14 +9,13 @@ from fatiguekb.errors import sentences
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import placeless
-from fatiguekb.reports.headline import criterion_name, reworded, shown
+from fatiguekb.reports.headline import reworded, said, shown
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.model import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.references import References
 from fatiguekb.reports.working.outline import Outline
 
 _DIGITS = 7
-_LOADS = ("bending", "axial", "torsion")
 # TOML hands over 2e5 as 200000.0.
 _WHOLE_FLOAT = re.compile(r"(?<=\d{4})\.0$")
 _LISTED_AT_MOST = 20
@@ -58,7 +57,7 @@ def _table_rank(case: Case, stated: Input) -> tuple[int, str]:
 
 def _is_listed(name: str, stated: Input, outline: Outline) -> bool:
     if stated.origin == "material":
-        return name in outline.wanted and name not in ("basis", "material_evidence")
+        return name in outline.wanted and name not in outline.declarations.material.values()
     return not (stated.value is True and not stated.typed)  # the flag that a table is there
 
 
@@ -117,23 +116,18 @@ def assumptions(outline: Outline) -> Grid:
     for name in _defaults(outline):
         rows.append(("Default", _statement(outline, name), _steps(outline, _users(outline, name))))
         anchors.append(f"{outline.prefix}input-{name}")
-    rows += (*_absent_loads(outline), *_conventions(outline))
+    rows += (("Default", text, "") for text in said(outline.calculation, outline.declarations.words.assumed))
+    rows += _conventions(outline)
     return Grid(("Kind", "Assumption", "Step"), rows, (0, 1, 0), "llr", anchors=anchors)
 
 
 def _statement(outline: Outline, name: str) -> Text:
     case, quantity = outline.calculation.case, outline.quantities[name]
     value = case.inputs[name].value if name in case.inputs else outline.calculation.values[name]
-    text = criterion_name(str(value)) if name == "criterion" else shown(value, quantity, case.units, _DIGITS)
+    text = outline.declarations.words.choice(name, shown(value, quantity, case.units, _DIGITS))
     # A step may use the symbol of a default, and this is the only place that defines it.
     symbol: Text = (" ", _symbol(outline, name)) if quantity.symbol and name not in case.inputs else ""
     return (reworded(outline.calculation, quantity.title), symbol, f": {text}.")
-
-
-def _absent_loads(outline: Outline) -> Iterator[tuple[Text, ...]]:
-    absent = [load for load in _LOADS if not outline.calculation.values.get(f"has_{load}")]
-    if 0 < len(absent) < len(_LOADS) and "stress_amplitude" not in outline.calculation.case.inputs:
-        yield ("Default", f"No {' or '.join(absent)} load acts.", "")
 
 
 def _steps(outline: Outline, names: list[str]) -> Text:
@@ -162,7 +156,7 @@ def _defaults(outline: Outline) -> Iterator[str]:
 
 def _is_idle(calculation: Calculation, name: str) -> bool:
     """A default that says only that the case did not ask for something."""
-    if name == "required_safety_factor":
+    if any(name == answer.limit for answer in calculation.case.method.declarations.governing.values()):
         return calculation.verdict == "none"
     key = calculation.case.method.quantities[name].key
     return calculation.values[name] is False and key.startswith(("analysis.", "load."))

@@ -4,19 +4,22 @@ import math
 from collections.abc import Iterator, Sequence
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.working import keys_to_state
-from fatiguekb.reports.headline import criterion_name, headline, margin, shown_value, title_of, unused_sentence
+from fatiguekb.reports.headline import (
+    headline,
+    limit_of,
+    margin,
+    said,
+    shown_limit,
+    shown_value,
+    title_of,
+    unused_sentence,
+)
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.model import Chapter, Grid, Link, Prose, Remark, Styled, Text
 from fatiguekb.reports.sections import batch, scatter, solve
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.units import format_number
-
-_FACTORS = ("fatigue_safety_factor", "yield_safety_factor")
-_REQUIRED = "required_safety_factor"
-_LIMITS = {"life": ("≥", "design_life"), "repeats": ("≥", "design_repeats"), "design_damage": ("≤", "damage_limit")}
-_MARGIN = "Margin = safety factor / required factor − 1."
 
 
 def _margin_text(share: float | None) -> Text:
@@ -32,11 +35,12 @@ def _step_link(outline: Outline, name: str, word: str = "") -> Text:
 
 
 def _requirement(calculation: Calculation, name: str) -> tuple[Text, Text]:
-    """What the case asks of a result, and the margin if it is a safety factor."""
-    if name in _FACTORS:
-        return f"≥ {shown_value(calculation, _REQUIRED)}", _margin_text(margin(calculation, name))
-    sign, limit = _LIMITS.get(name, ("", ""))
-    return f"{sign} {shown_value(calculation, limit)}" if limit in calculation.values else "", ""
+    """What the case asks of a result, and the margin if it governs."""
+    answer = calculation.case.method.declarations.answer.get(name)
+    if answer is None or answer.limit is None or limit_of(calculation, name) is None:
+        return "", ""
+    sign = "≥" if answer.safe == "higher" else "≤"
+    return f"{sign} {shown_limit(calculation, answer.limit)}", _margin_text(margin(calculation, name))
 
 
 def results_grid(outline: Outline) -> Grid:
@@ -53,24 +57,12 @@ def results_grid(outline: Outline) -> Grid:
     return Grid(("Result", "Symbol", "Value", "Step"), rows, (4, 1, 2, 0.8), "llrr")
 
 
-def basis(outline: Outline) -> str:
-    """A safety factor means little until one knows what it is a factor on."""
-    calculation, values = outline.calculation, outline.calculation.values
-    sentences = []
-    by_rule = {name for name in outline.numbers if calculation.steps[name].origin == "rule"}
-    if _FACTORS[0] in by_rule and "criterion" in values and values.get("load_path") != "static":
-        if values.get("has_spectrum") and values.get("has_design_repeats"):
-            against = "the damage limit over the design life"
-        elif "design_life" in values:
-            against = f"the strength at the design life of {shown_value(calculation, 'design_life')} cycles"
-        else:
-            against = f"the {in_sentence(title_of(calculation, 'endurance_limit'))}"
-        criterion = criterion_name(str(values["criterion"]))
-        sentences.append(f"The fatigue factor is a factor on load, against {against}, by the {criterion} criterion.")
-    if "reliability_factor" in by_rule and "reliability" in values and not values.get("uses_design_line"):
-        sentences.append(f"The reliability factor is that for {shown_value(calculation, 'reliability')}.")
+def basis(calculation: Calculation) -> str:
+    """The sentences under the results: what the answers are measured against, and what a margin is."""
+    words = calculation.case.method.declarations.words
+    sentences = said(calculation, words.basis)
     if calculation.verdict != "none":
-        sentences.append(_MARGIN)
+        sentences.append(words.margin)
     if headline(calculation) and all(finding.level == "note" for finding in calculation.findings):
         sentences.append("The calculation raised no warning.")
     return " ".join(sentences)
@@ -118,29 +110,37 @@ def _not_computed(calculation: Calculation) -> Iterator[Remark]:
 
 
 def package_summary(calculations: Sequence[Calculation], titles: Sequence[Link]) -> Chapter:
-    """One row for each case: the lowest margin first, then those with no requirement by their lowest factor."""
-
-    def lowest_margin(one: Calculation) -> float | None:
-        return min((share for name in _FACTORS if (share := margin(one, name)) is not None), default=None)
+    """One row for each case: the lowest margin first, then those with no requirement by their worst answer."""
+    declared = [one.case.method.declarations for one in calculations]
+    columns = {
+        name: answer.short or one.case.method.quantities[name].title
+        for one, about in zip(calculations, declared, strict=True)
+        for name, answer in about.answer.items()
+        if answer.short or answer.governs
+    }
+    margins = [
+        min(((share, name) for name in about.governing if (share := margin(one, name)) is not None), default=None)
+        for one, about in zip(calculations, declared, strict=True)
+    ]
 
     def rank(index: int) -> tuple[bool, bool, float]:
-        one = calculations[index]
-        share, factors = lowest_margin(one), (float(one.values.get(name, math.inf)) for name in _FACTORS)
-        return one.verdict != "fail", share is None, min(factors) if share is None else share
+        one, lowest, governing = calculations[index], margins[index], declared[index].governing.items()
+        ratios = (answer.ratio(float(one.values[name]), 1) for name, answer in governing if name in one.values)
+        return one.verdict != "fail", lowest is None, lowest[0] if lowest else min(ratios, default=math.inf)
 
     rows: list[tuple[Text, ...]] = []
     for index in sorted(range(len(calculations)), key=rank):
-        one = calculations[index]
-        values = [shown_value(one, name) if name in one.values else "–" for name in (*_FACTORS, "life")]
-        required = "–" if one.verdict == "none" else shown_value(one, _REQUIRED)
+        one, lowest = calculations[index], margins[index]
+        values = [shown_value(one, name) if name in one.values else "–" for name in columns]
+        limit = declared[index].answer[lowest[1]].limit if lowest else None
+        against = (shown_limit(one, limit), _margin_text(lowest[0])) if lowest and limit else ("–", "–")
         verdict = {"pass": Styled("good", "PASS"), "fail": Styled("bad", "FAIL")}.get(one.verdict, "none")
-        warnings = str(len(one.open_warnings))
-        rows.append((titles[index], *values, required, _margin_text(lowest_margin(one)) or "–", warnings, verdict))
-    headings = ("Case", "Fatigue factor", "Yield factor", "Life, cycles", "Required factor", "Lowest margin")
-    grid = Grid((*headings, "Open warnings", "Verdict"), rows, (4, 1.1, 1.1, 1.2, 1.2, 1.3, 1.3, 1.1), "lrrrrrrr")
+        rows.append((titles[index], *values, *against, str(len(one.open_warnings)), verdict))
+    limits = " / ".join(dict.fromkeys(about.words.limit for about in declared))
+    headings = ("Case", *columns.values(), limits, "Lowest margin", "Open warnings", "Verdict")
+    grid = Grid(headings, rows, (4, *[1.15] * len(columns), 1.2, 1.3, 1.3, 1.1), "l".ljust(len(headings), "r"))
+    note = " ".join(("The lowest margin is first.", *dict.fromkeys(about.words.margin for about in declared)))
     verdicts = [one.verdict for one in calculations]
     counts = f"{verdicts.count('pass')} pass, {verdicts.count('fail')} fail, {verdicts.count('none')} without a verdict"
     sentence = Styled("bad" if "fail" in verdicts else "strong", f"{len(verdicts)} cases: {counts}.")
-    return Chapter(
-        "Summary", [Prose(sentence), grid, Prose(Styled("quiet", f"The lowest margin is first. {_MARGIN}"), "small")]
-    )
+    return Chapter("Summary", [Prose(sentence), grid, Prose(Styled("quiet", note), "small")])

@@ -1,13 +1,19 @@
 """A method: the quantities, rules and checks that a chain of packs leaves standing."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from typing import Any, NamedTuple
 
+from pydantic import ValidationError
+
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.schema import schema_faults
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
+from fatiguekb.resources import data_folder
+from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, requirements
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
 from fatiguekb.rules.renaming import renamed
 from fatiguekb.rules.schema import Check, Effect, Quantity, Rule, Source, Work
@@ -45,6 +51,7 @@ class Method:
     rules: dict[str, PackRule]  # by the id without its pack; a rule brought in from elsewhere, by its full id
     checks: dict[str, Check]
     chosen: dict[str, PackRule] = field(default_factory=dict)  # by quantity: what a case's [rules] picked
+    stated: Declarations | None = None  # None for the packs and records that declare nothing
     # What the layers above work out once per method. It holds closures, so it is not pickled.
     cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -59,6 +66,20 @@ class Method:
             if not entry.rule.selectable:
                 by_quantity.setdefault(entry.rule.provides, []).append(entry)
         return by_quantity | {name: [entry] for name, entry in self.chosen.items()}
+
+    @cached_property
+    def declarations(self) -> Declarations:
+        """What it says about itself. Where it says nothing, it is taken to be as like the textbook as it can be."""
+        stated = self.stated or Declarations.as_far_as(_textbook_declarations(), self.quantities)
+        return stated.with_answers(self.requirements)
+
+    @cached_property
+    def requirements(self) -> list[Requirement]:
+        """The comparisons of a result with a limit on which its verdict rules fail a case."""
+        forms = (entry.rule.form("SI") for entry in self.candidates.get(VERDICT, ()))
+        found = requirements(branch for form in forms for branch in form.branches)
+        known = self.quantities
+        return [one for one in found if one.name in self.results and (one.limit in known or type(one.limit) is float)]
 
     @cached_property
     def goals(self) -> list[tuple[str, Formula]]:
@@ -121,12 +142,15 @@ def build_method(chain: list[Pack]) -> Method:
     quantities: dict[str, Quantity] = {}
     rules: dict[str, PackRule] = {}
     checks: dict[str, Check] = {}
+    about: dict[str, Any] = {}
     stamps = [PackStamp(pack.name, pack.version, pack.hash, pack.provider) for pack in chain]
     for pack, stamp in zip(chain, stamps, strict=True):
         contents = pack.contents
         works |= contents.works
         for name, own in contents.quantities.items():
-            _make_room(name, own, declared, quantities, rules, checks)
+            if _make_room(name, own, declared, quantities, rules, checks):
+                about = renamed(about, name, f"inherited_{name}")
+        about = _merged(about, contents.declared)
         for name, data in contents.quantities.items():
             key = f"quantity.{name}"
             declared[name] = _amended(declared.get(name, {}), data)
@@ -141,7 +165,34 @@ def build_method(chain: list[Pack]) -> Method:
     faults += _dangling(rules.values(), works, quantities)
     if faults:
         raise InputError(faults)
-    return Method(chain[-1].name, chain[-1].manifest.title, tuple(stamps), works, quantities, rules, checks)
+    stated = _declarations(about, quantities, chain) if about else None
+    title = chain[-1].manifest.title
+    return Method(chain[-1].name, title, tuple(stamps), works, quantities, rules, checks, stated=stated)
+
+
+def _merged(inherited: Any, own: Any) -> Any:
+    """Tables key by key; any other value of a later pack replaces the earlier one."""
+    if isinstance(inherited, dict) and isinstance(own, dict):
+        return inherited | {key: _merged(inherited.get(key), value) for key, value in own.items()}
+    return own
+
+
+def _declarations(data: object, quantities: Collection[str], chain: list[Pack]) -> Declarations:
+    try:
+        return Declarations.of(data, quantities)
+    except ValidationError as error:
+        files = {key: file for pack in chain for key, file in pack.contents.files.items()}
+        places = ((fault, ".".join(re.split(r"[.\[]", fault.key)[:2])) for fault in schema_faults(error, ""))
+        raise InputError(replace(one, file=files.get(key, str(chain[-1].folder))) for one, key in places) from None
+
+
+@cache
+def _textbook_declarations() -> Any:
+    """What every pack and record implied before methods declared themselves."""
+    chain = [Pack(data_folder("kb") / "common")]
+    while parent := chain[0].manifest.extends:
+        chain.insert(0, Pack(data_folder("kb") / parent))
+    return reduce(_merged, (pack.contents.declared for pack in chain))
 
 
 def _make_room(
@@ -151,13 +202,16 @@ def _make_room(
     quantities: dict[str, Quantity],
     rules: dict[str, PackRule],
     checks: dict[str, Check],
-) -> None:
-    """A quantity added `since` its pack's first release yields its name and key to a pack that may be older than it."""
+) -> bool:
+    """A quantity added `since` its pack's first release yields its name and key to a pack that may be older than it.
+
+    The result is whether it took another name.
+    """
     if "title" not in own:
-        return
+        return False
     if (ours := quantities.get(name)) and ours.since:
         if ours.key.startswith("material.") and (ours.key, ours.unit) == (own.get("key"), own.get("unit", "")):
-            return  # one property of the material, declared twice
+            return False  # one property of the material, declared twice
         new = f"inherited_{name}"
         # An estimate of an input would pass over what the case now states to the other.
         for id_ in [id_ for id_, entry in rules.items() if ours.role == "input" and entry.rule.provides == name]:
@@ -171,6 +225,7 @@ def _make_room(
     for other, quantity in quantities.items():
         if quantity.since and quantity.key and quantity.key == own.get("key") and name not in quantities:
             quantities[other] = quantity.model_copy(update={"key": ""})
+    return bool(ours and ours.since)
 
 
 def _amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

@@ -14,10 +14,11 @@ from fatiguekb.files.schema import schema_faults
 from fatiguekb.files.toml import read_toml
 from fatiguekb.names import suggestion
 from fatiguekb.rules import schema
+from fatiguekb.rules.declarations import SECTIONS as DECLARED
 from fatiguekb.rules.schema import PACK_FORMAT, Check, Manifest, Rule, Work, content_hash
 
 MANIFEST_FILE = "pack.toml"
-_SECTIONS = ("format", "pack", "work", "quantity", "rule", "check", "citation")
+_SECTIONS = ("format", "pack", "work", "quantity", "rule", "check", "citation", *DECLARED)
 _PLACEHOLDER = re.compile(r"\$\{(\w+)\}")
 _MOST_COPIES = 50
 _FOR_EACH = 'Write it like for_each = ["bending", "axial"]'
@@ -34,7 +35,8 @@ class Contents:
     rules: dict[str, Rule] = field(default_factory=dict)
     checks: dict[str, Check] = field(default_factory=dict)
     citations: dict[str, schema.Source] = field(default_factory=dict)
-    files: dict[str, str] = field(default_factory=dict)  # "rule ID", "check ID" or "quantity.NAME": its file
+    declared: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)  # "rule ID", "quantity.NAME", "answer.NAME", ...: its file
 
 
 class Pack:
@@ -136,6 +138,16 @@ def _read_document(document: dict[str, Any], file: str, contents: Contents, faul
     for key, data in _listed(document, "check", file, contents, faults):
         if check := validated(Check, data, file, key, faults):
             contents.checks[check.id] = check
+    for section in filter(document.__contains__, DECLARED):
+        if not isinstance(entries := document[section], dict):
+            faults.append(Fault(file, section, "It must be a table", f"Head it [{section}]"))
+            continue
+        for name, value in entries.items():
+            table = isinstance(value, dict) and "for_each" in value
+            for copy in _copies({**value, "@": name}, file, f"{section}.{name}", faults) if table else [value]:
+                full_name = copy.pop("@") if table else name
+                _claim(f"{section}.{full_name}", file, contents, faults)
+                contents.declared.setdefault(section, {})[full_name] = copy
 
 
 def _named(document: dict[str, Any], section: str, file: str, faults: list[Fault]) -> list[tuple[str, Any]]:

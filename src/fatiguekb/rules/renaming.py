@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 # In these a name stands only inside braces.
-_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol")
-_NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default")
+_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol", "text")
+_NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default", "help")
 
 
 def renamed(data: Any, old: str, new: str, field: str = "") -> Any:

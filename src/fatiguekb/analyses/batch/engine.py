@@ -25,11 +25,12 @@ from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, fault_of,
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats, Rows, in_groups
 from fatiguekb.evaluation.trace import MixedRowsError, Notice
-from fatiguekb.evaluation.working import VERDICT, Working, work
+from fatiguekb.evaluation.working import Working, work
 from fatiguekb.files.tables.headings import Column
 from fatiguekb.files.tables.naming import Naming
 from fatiguekb.files.tables.stated_means import fix_the_mean, stated_mean
 from fatiguekb.formulas.arrays import Labels
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 
 # Enough rows to make the rules' own overhead small, and few enough for their arrays to stay in the cache.

@@ -12,9 +12,9 @@ from fatiguekb.errors import Fault
 from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.evaluation.rows import Floats, Rows
 from fatiguekb.evaluation.trace import Notice
-from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.masks import Mask
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.schema import Quantity, System
 
 REFUSED = "refused"

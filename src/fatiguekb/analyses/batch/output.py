@@ -9,10 +9,10 @@ from fatiguekb.cases.case import Case
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.forking import check_polars_can_run
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.names import fold, suggestion
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 from fatiguekb.units import convert, shown_unit
 

@@ -29,7 +29,6 @@ from fatiguekb.analyses.progress import Advance
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import with_key
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.evaluation.working import VERDICT
 from fatiguekb.files.table_reading import ReadingJson
 from fatiguekb.files.tables import Chunk, Column, TableWriter, open_table
 from fatiguekb.files.tables.cells import NOT_CALCULATED, not_calculated
@@ -38,6 +37,7 @@ from fatiguekb.files.tables.load_headings import load_heading
 from fatiguekb.files.tables.naming import Naming
 from fatiguekb.files.text import opened
 from fatiguekb.names import fold
+from fatiguekb.rules.declarations import VERDICT
 
 PIECE_ROWS = 250_000
 _READ_BYTES = 1 << 22

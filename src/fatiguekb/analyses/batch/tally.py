@@ -9,7 +9,7 @@ import numpy as np
 
 from fatiguekb.analyses.batch.outcome import REFUSED, Outcome, finding_order, positions
 from fatiguekb.evaluation.calculation import Finding
-from fatiguekb.evaluation.working import VERDICT
+from fatiguekb.rules.declarations import VERDICT
 
 _REQUIRED = "required_safety_factor"
 _FACTORS = ("fatigue_safety_factor", "yield_safety_factor")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fatiguekb.analyses.lint import coverage, dimensions, names, ranges
 from fatiguekb.analyses.lint.cycles import Dependencies
+from fatiguekb.analyses.lint.declared import false_declarations, missing_declarations
 from fatiguekb.analyses.lint.flaws import Flaw, Kind, Place, place_of
 from fatiguekb.analyses.lint.forms import forms_flaws
 from fatiguekb.analyses.lint.jumps import jump_flaws
@@ -33,6 +34,7 @@ _SOURCE_MEND = 'Add source = { work = "...", locator = "..." }, naming a [work] 
 class Review:
     packs: Sequence[Pack]
     flaws: list[Flaw] = field(default_factory=list)
+    hints: list[Fault] = field(default_factory=list)  # for packs that declare nothing, and work as they always did
     rules: int = 0
     unfinished: list[str] = field(default_factory=list)  # packs on which some checks wait until the flaws are mended
 
@@ -55,6 +57,16 @@ def review_packs(packs: Sequence[Pack], installed: Iterable[Pack], models: Colle
             continue
         checker = _Checker(method, knowledge, {pack.folder for pack in packs}, tried)
         review.flaws += checker.run(models)
+        review.flaws += (
+            checker.places[key].flaw("declaration", *words)
+            for key, *words in false_declarations(method)
+            if pack.contents.declared
+        )
+        for key, *words in missing_declarations(method) if pack.manifest.method else ():
+            if pack.contents.declared:
+                review.flaws.append(Place(str(pack.folder), key).flaw("declaration", *words))
+            else:
+                review.hints.append(Fault(str(pack.folder), key, *words))
         review.rules += len(pack.contents.rules)
         review.unfinished += [] if checker.finished else [pack.name]
     inherited = _inherited_flaws(review, knowledge, models)
@@ -100,7 +112,7 @@ class _Checker:
 
     def run(self, models: Collection[str]) -> list[Flaw]:
         method = self.method
-        flaws = list(self._declarations())
+        flaws = list(self._quantities_and_checks())
         if any(flaw.kind != "range" for flaw in flaws if flaw.fault.key.startswith("quantity.")):
             return flaws
         broken = {flaw.fault.key for flaw in flaws}
@@ -122,7 +134,7 @@ class _Checker:
         systems = _SYSTEMS if entry.rule.SI and entry.rule.US else _SYSTEMS[:1]
         return [Plans.of(self.method, system).for_rule(entry) for system in systems]
 
-    def _declarations(self) -> Iterator[Flaw]:
+    def _quantities_and_checks(self) -> Iterator[Flaw]:
         method = self.method
         places = {name: self.places[f"quantity.{name}"] for name in method.quantities}
         unsound = [flaw for name, place in places.items() for flaw in names.quantity_flaws(name, method, place)]

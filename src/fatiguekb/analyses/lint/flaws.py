@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 from fatiguekb.errors import Fault
 from fatiguekb.evaluation.plan import Plan
 
-Kind = Literal[
-    "source", "name", "type", "dimension", "cycle", "gap", "overlap", "unreachable", "range", "jump", "forms", "tangled"
-]
+Kind = (
+    Literal["source", "name", "type", "dimension", "declaration"]
+    | Literal["cycle", "gap", "overlap", "unreachable", "range", "jump", "forms", "tangled"]
+)
 
 
 class Flaw(NamedTuple):

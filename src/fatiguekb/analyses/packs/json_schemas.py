@@ -9,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from fatiguekb.cases.case import CASE_FORMAT
 from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
 from fatiguekb.rules import schema as pack_format
+from fatiguekb.rules.declarations import SECTIONS
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.schema import Quantity
 
@@ -178,6 +179,7 @@ def pack_schema() -> Schema:
         "rule": {"type": "array", "items": {"$ref": "#/definitions/Rule"}},
         "check": {"type": "array", "items": {"$ref": "#/definitions/Check"}},
     }
+    sections |= {section: {"type": "object"} for section in SECTIONS}
     return as_document(_table(sections, definitions=definitions), "fatiguekb rule pack")
 
 

@@ -9,7 +9,6 @@ from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.diagrams.axes import key, mark
 from fatiguekb.reports.diagrams.curves import envelope
 from fatiguekb.reports.diagrams.reading import Reading
-from fatiguekb.reports.headline import criterion_name
 from fatiguekb.reports.palette import BLUE, GREY, INK, PALE, RED
 
 if TYPE_CHECKING:
@@ -105,7 +104,8 @@ def _draw_limits(axes: "Axes", reading: Reading, curve: "tuple[Floats, Floats]",
     stress, criterion = reading.stress, str(reading.get("criterion"))
     at_life = reading.get("design_life") and reading.get("design_strength") == reading.get("fatigue_strength_at_life")
     life = f"\nfor {reading.text('design_life')} cycles" if at_life else ""
-    label = f"{criterion_name(criterion)}, from {reading.text('design_strength')}{life}"
+    words = reading.calculation.case.method.declarations.words
+    label = f"{words.choice('criterion', criterion)}, from {reading.text('design_strength')}{life}"
     axes.plot(stress(curve[0]), stress(curve[1]), color=BLUE, label=label)
     means = np.union1d(np.linspace(curve[0][0], curve[0][-1], 100), [0.0])
     safe = np.interp(means, *curve)

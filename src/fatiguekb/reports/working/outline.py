@@ -5,20 +5,6 @@ from fatiguekb.formulas import tree
 from fatiguekb.reports.headline import reworded
 from fatiguekb.reports.working.other_loads import other_branches
 
-# Printed beside the needed steps whenever they have a value, since checkers ask for them.
-FOR_COMPARISON = ("von_mises_yield_safety_factor", "nominal_yield_safety_factor")
-# In the order an engineer works. A pack's own groups follow, unless a step needs them sooner.
-_GROUP_TITLES = {
-    "material": "Material",
-    "section": "Section",
-    "endurance": "Endurance limit",
-    "line": "S-N line",
-    "notch": "Notch",
-    "stress": "Stresses",
-    "factor": "Safety factors",
-    "life": "Life",
-}
-
 
 def without_zeros(node: tree.Node, zeros: set[str]) -> tree.Node | None:
     """The formula less the terms that those names make zero. None if nothing is left."""
@@ -49,6 +35,8 @@ class Outline:
     def __init__(self, calculation: Calculation, prefix: str = "") -> None:
         self.calculation = calculation
         self.quantities = calculation.case.method.quantities
+        self.declarations = calculation.case.method.declarations
+        self.for_comparison = self.declarations.study.for_comparison
         self.prefix = prefix
         self.spectrum_anchor = f"{prefix}analysis-spectrum"
         self.wanted = self._wanted()
@@ -74,7 +62,7 @@ class Outline:
 
     def _wanted(self) -> list[str]:
         steps = self.calculation.steps
-        wanted = set(self.calculation.needed) | set(FOR_COMPARISON)
+        wanted = set(self.calculation.needed) | set(self.for_comparison)
         queue = [name for name in steps if name in wanted]
         for name in queue:
             queue += (new := [read for read in self.calculation.inputs_of(steps[name]) if read not in wanted])
@@ -90,7 +78,7 @@ class Outline:
             node, is_link = application.branch.formula.tree, quantity.role == "link"
             if node == tree.Number(0.0) or (steps[name].value == 0 and without_zeros(node, zeros) is None):
                 zeros.add(name)
-                if is_link or (name not in self.calculation.needed and name not in FOR_COMPARISON):
+                if is_link or (name not in self.calculation.needed and name not in self.for_comparison):
                     self.absent.add(name)
             elif isinstance(node, tree.Name) and node.name in steps and node.name not in application.plan.locals:
                 # A result that only renames its neighbour, like Sut when not hot, keeps its line but not its symbol.
@@ -132,7 +120,8 @@ class Outline:
     def _grouped(self, printed: list[str]) -> list[tuple[str, list[str]]]:
         """By group, then as the packs declare them, but never before a step's inputs."""
         declared = {name: place for place, name in enumerate(self.quantities)}
-        order = (*_GROUP_TITLES, *(quantity.group for quantity in self.quantities.values() if quantity.group), "")
+        chapters = {group: chapter.title for group, chapter in self.declarations.chapter.items()}
+        order = (*chapters, *(quantity.group for quantity in self.quantities.values() if quantity.group), "")
         ranks = {group: rank for rank, group in enumerate(dict.fromkeys(order))}
         groups: dict[str, list[str]] = {}
         left = set(printed)
@@ -147,5 +136,5 @@ class Outline:
 
         for name in sorted(printed, key=lambda name: (ranks[self.quantities[name].group], declared[name])):
             place(name, self.quantities[name].group)
-        titles = {group: _GROUP_TITLES.get(group, group.capitalize() or "Other values") for group in groups}
+        titles = {group: chapters.get(group, group.capitalize() or "Other values") for group in groups}
         return [(reworded(self.calculation, titles[group]), names) for group, names in groups.items()]

@@ -16,7 +16,7 @@ from fatiguekb.reports.model import Link, Step, StepGroup, Styled, Text, listed
 from fatiguekb.reports.references import References
 from fatiguekb.reports.working import notes
 from fatiguekb.reports.working.other_loads import OtherBranch
-from fatiguekb.reports.working.outline import FOR_COMPARISON, Outline
+from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.substitution import Substitution
 from fatiguekb.units import convert, format_number, shown_unit
 
@@ -52,7 +52,7 @@ class _StepWriter:
             for finding in self.calculation.findings
             if finding.quantity == name and finding.level == "warning"
         ]
-        if name in FOR_COMPARISON and name not in self.calculation.needed:
+        if name in self.outline.for_comparison and name not in self.calculation.needed:
             flags.append("For comparison only.")
         return replace(step, title=reworded(self.calculation, step.title), notes=[*step.notes, *flags])
 

@@ -1,0 +1,197 @@
+"""What a method says about itself, as typed objects. docs/rule-format.md describes every key."""
+
+import math
+from collections.abc import Collection, Iterable, Iterator
+from copy import deepcopy
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field, PrivateAttr, ValidationError
+
+from fatiguekb.formulas import tree
+from fatiguekb.rules.declarations.curves import Diagrams
+from fatiguekb.rules.declarations.cycle import Cycle
+from fatiguekb.rules.declarations.terms import Named, Phrase
+from fatiguekb.rules.schema import Branch, FormulaText, Strict
+
+# The quantity that says whether a case meets its requirements. It is the one name that every method shares.
+VERDICT = "verdict"
+Safe = Literal["higher", "lower"]
+
+
+def safe_ratio(value: float, limit: float, safe: Safe) -> float:
+    high, low = (value, limit) if safe == "higher" else (limit, value)
+    return 1.0 if high == low else high / low if low > 0 else math.inf if high > low else 0.0
+
+
+class Answer(Strict):
+    """A result, which way is safe, and the limit set on it. One that `governs` gives the case its margin."""
+
+    safe: Safe
+    limit: Named | float | None = None
+    governs: bool = False
+    fails_at: float | None = None
+    mode: str = ""
+    short: str = ""
+
+    def ratio(self, value: float, limit: float) -> float:
+        """How many times better than the limit the value is."""
+        return safe_ratio(value, limit, self.safe)
+
+
+class Chapter(Strict):
+    """A group of quantities, as a heading of the working."""
+
+    title: str
+    safe: Safe = "higher"
+
+
+class Words(Strict):
+    subject: str = "Fatigue calculation"
+    margin: str = "A margin is the ratio of a result to its limit, taken the safe way, less 1."
+    limit: str = "Limit"
+    starter: str = "New case"
+    shared_axis: str = ""
+    basis: tuple[Phrase, ...] = ()
+    assumed: tuple[Phrase, ...] = ()
+    no_verdict: tuple[Phrase, ...] = ()
+    failure: tuple[Phrase, ...] = ()
+    titles: dict[Named, tuple[Phrase, ...]] = Field(default_factory=dict)
+    choices: dict[Named, dict[str, str]] = Field(default_factory=dict)
+
+    def choice(self, name: str, value: str) -> str:
+        """A quantity's value as a report prints it. Where its choices have names, a plugin's is capitalised too."""
+        return self.choices[name].get(value, value.title()) if name in self.choices else value
+
+
+class Strength(Strict):
+    """How the fatigue strength is made, so that a scatter run counts its scatter just once."""
+
+    limit: Named
+    at_life: Named
+    line: tuple[Named, ...] = Field(min_length=1)
+    static: tuple[Named, ...] = ()
+    reliability: Named
+    factor: Named
+    design_line: Named | None = None
+    not_sampled: str
+    static_only: str
+
+
+class Studies(Strict):
+    ranked: tuple[Named, ...] = ()
+    ranked_unloaded: tuple[Named, ...] = ()
+    tie_breaks: tuple[Named, ...] = ()
+    columns: tuple[Named, ...] = ()
+    for_comparison: tuple[Named, ...] = ()
+    variants: Named | None = None
+    strength: Strength | None = None
+
+
+class Entry(Strict):
+    """A key of a case, or a table of keys, as a form or a starter case shows it."""
+
+    help: str = ""
+    when: FormulaText | None = None
+    example: bool | float | str | None = None
+    starter: Literal["set", "offered", "left-out"] = "left-out"
+
+
+class FormTable(Entry):
+    keys: dict[str, Entry] = Field(default_factory=dict)
+
+
+class Declarations(Strict):
+    answer: dict[Named, Answer] = Field(default_factory=dict)
+    cycle: Cycle | None = None
+    diagram: Diagrams = Diagrams.model_construct()
+    chapter: dict[str, Chapter] = Field(default_factory=dict)
+    words: Words = Words.model_construct()
+    study: Studies = Studies.model_construct()
+    material: dict[Literal["basis", "evidence"], Named] = Field(default_factory=dict)
+    form: dict[str, FormTable] = Field(default_factory=dict)
+    _named: frozenset[str] = PrivateAttr(frozenset())
+
+    @classmethod
+    def of(cls, data: object, quantities: Collection[str]) -> "Declarations":
+        """Raises ValidationError for what is malformed or names no quantity."""
+        named: set[str] = set()
+        declarations = cls.model_validate(data, context=(quantities, named))
+        declarations._named = frozenset(named)
+        return declarations
+
+    @classmethod
+    def as_far_as(cls, data: dict[str, Any], quantities: Collection[str]) -> "Declarations":
+        """Those of another method's declarations that these quantities bear out."""
+        data = deepcopy(data) | {"form": {}}
+        while True:
+            try:
+                fitting = cls.of(data, quantities)
+            except ValidationError as error:
+                _drop(data, error.errors(include_url=False)[-1]["loc"])
+            else:
+                return fitting if fitting.governing else cls.of({"chapter": data["chapter"]}, quantities)
+
+    def with_answers(self, compared: Iterable["Requirement"]) -> "Declarations":
+        """Adds the results that the verdict compares and that nobody declared."""
+        added = {
+            one.name: Answer.model_construct(safe=one.safe, limit=one.limit, governs=True)
+            for one in compared
+            if one.name not in self.answer
+        }
+        return self.model_copy(update={"answer": self.answer | added}) if added else self
+
+    @property
+    def named(self) -> frozenset[str]:
+        """Every quantity that they read."""
+        return self._named
+
+    @property
+    def governing(self) -> dict[str, Answer]:
+        return {name: answer for name, answer in self.answer.items() if answer.governs}
+
+    @property
+    def ranked(self) -> tuple[str, ...]:
+        """The answers that a study follows, the most telling first."""
+        return self.study.ranked or tuple(self.governing | self.answer)
+
+
+SECTIONS = tuple(Declarations.model_fields)
+
+
+class Requirement(NamedTuple):
+    """A comparison on which a verdict rule fails a case: a result, and a quantity or a number as its limit."""
+
+    name: str
+    safe: Safe
+    limit: str | float
+    branch: Branch
+
+
+def requirements(branches: Iterable[Branch]) -> Iterator[Requirement]:
+    """The comparisons that end the conditions of the branches that give `fail`."""
+    for branch in branches:
+        if branch.when and branch.formula and branch.formula.tree == tree.Text("fail"):
+            yield from (Requirement(*found, branch) for found in _compared(branch.when.tree))
+
+
+def _compared(node: tree.Node) -> Iterator[tuple[str, Safe, str | float]]:
+    match node:
+        case tree.Logic(word, operands):
+            for operand in operands[-1:] if word == "and" else operands:
+                yield from _compared(operand)
+        case tree.Comparison(sign, left, tree.Name(limit) | tree.Number(limit)) if sign[0] in "<>":
+            worst = "min" if sign[0] == "<" else "max"
+            for result in left.arguments if isinstance(left, tree.Call) and left.function == worst else [left]:
+                if isinstance(result, tree.Name):
+                    yield result.name, "higher" if sign[0] == "<" else "lower", limit
+
+
+def _drop(holder: Any, place: tuple[int | str, ...]) -> None:
+    """Delete the innermost entry on the way to that place."""
+    key = place[0]
+    for part in place[1:]:
+        inner = holder[key]
+        if not ((isinstance(inner, dict) and part in inner) or (isinstance(inner, list) and isinstance(part, int))):
+            break
+        holder, key = inner, part
+    del holder[key]

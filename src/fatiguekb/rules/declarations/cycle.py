@@ -1,0 +1,7 @@
+"""What a cycle is to a method, so that blocks and histories can go through its rules."""
+
+from fatiguekb.rules.schema import Strict
+
+
+class Cycle(Strict):
+    pass
