@@ -15,7 +15,7 @@ from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 from scipy import signal
 from timing import best_times
 
-from fatiguekb.analyses.counting import RainflowCounter, rainflow
+from fatiguekb.counting import RainflowCounter, rainflow
 
 Signal = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fatiguekb import InputError
-from fatiguekb.files.tables import open_table
+from fatiguekb.tables.opening import open_table
 
 LOAD = [-2.0, 1.0, -3.0, 5.0, -1.0, 3.0, -4.0, 4.0, -2.0]
 

@@ -7,9 +7,6 @@ from fatiguekb.errors import InputError as InputError
 from fatiguekb.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from fatiguekb.analyses.counting import Cycles as Cycles
-    from fatiguekb.analyses.counting import rainflow as rainflow
-    from fatiguekb.analyses.inspection import Inspection as Inspection
     from fatiguekb.api.batch import BatchResult as BatchResult
     from fatiguekb.api.batch import batch as batch
     from fatiguekb.api.design import NoSolutionError as NoSolutionError
@@ -25,26 +22,29 @@ if TYPE_CHECKING:
     from fatiguekb.api.material_tables import import_materials as import_materials
     from fatiguekb.api.result import Result as Result
     from fatiguekb.api.run import run as run
-    from fatiguekb.files.loggers.interface import Reader as Reader
-    from fatiguekb.files.loggers.interface import Signal as Signal
+    from fatiguekb.counting import Cycles as Cycles
+    from fatiguekb.counting import rainflow as rainflow
+    from fatiguekb.histories.inspection import Inspection as Inspection
     from fatiguekb.materials import Material as Material
     from fatiguekb.plugins.hooks import Model as Model
     from fatiguekb.plugins.hooks import hookimpl as hookimpl
+    from fatiguekb.tables.loggers.interface import Reader as Reader
+    from fatiguekb.tables.loggers.interface import Signal as Signal
     from fatiguekb.workspace import Workspace as Workspace
 
 # Each name is imported when first used, so that no command pays for another's libraries.
 _HOMES = {
     "BatchResult": "api.batch",
-    "Cycles": "analyses.counting",
+    "Cycles": "counting",
     "FitResult": "api.material_tables",
     "ImportResult": "api.material_tables",
-    "Inspection": "analyses.inspection",
+    "Inspection": "histories.inspection",
     "Material": "materials",
     "Model": "plugins.hooks",
     "NoSolutionError": "api.design",
-    "Reader": "files.loggers.interface",
+    "Reader": "tables.loggers.interface",
     "Result": "api.result",
-    "Signal": "files.loggers.interface",
+    "Signal": "tables.loggers.interface",
     "Solution": "api.design",
     "Sweep": "api.design",
     "Workspace": "workspace",
@@ -53,7 +53,7 @@ _HOMES = {
     "hookimpl": "plugins.hooks",
     "import_materials": "api.material_tables",
     "inspect": "api.inspecting",
-    "rainflow": "analyses.counting",
+    "rainflow": "counting",
     "run": "api.run",
     "sensitivity": "api.design",
     "solve": "api.design",

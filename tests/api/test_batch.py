@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 
 from fatiguekb import InputError, Model, Workspace, batch
-from fatiguekb.analyses.batch import engine
 from fatiguekb.plugins.hooks import ProvidedModel
+from fatiguekb.studies.batch import engine
 
 AMPLITUDE, MEAN = "load.bending.amplitude [MPa]", "load.bending.mean [MPa]"
 CASE = {

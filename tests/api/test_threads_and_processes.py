@@ -12,8 +12,8 @@ import matplotlib
 import pytest
 from sample_cases import ROOT
 
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.plotting import image_of
+from fatiguekb.reports.section_blocks import Figure
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 
@@ -73,7 +73,7 @@ def test_mplbackend_stops_no_figure_and_stays_the_hosts(backend, kept):
     script = """
         import os
         import fatiguekb.reports.fit_plot
-        from fatiguekb.reports.blocks import Figure
+        from fatiguekb.reports.section_blocks import Figure
         from fatiguekb.reports.plotting import image_of
 
         image_of(Figure("", lambda canvas: canvas.add_subplot()), ".png")

@@ -3,7 +3,7 @@ import pytest
 from sample_cases import ROOT, SHAFT_FILE, faults_of, finding_ids, shaft
 
 import fatiguekb
-from fatiguekb.analyses.validation import agreements
+from fatiguekb.packtools.known_answers import agreements
 
 
 def test_every_fault_of_a_file_is_reported_at_once():

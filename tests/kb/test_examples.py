@@ -3,7 +3,7 @@
 import pytest
 from hand_calculation.product import PACKS, WORKSPACE
 
-from fatiguekb.analyses.validation import agreements
+from fatiguekb.packtools.known_answers import agreements
 
 EXAMPLES = [path for pack in PACKS for path in pack.examples]
 

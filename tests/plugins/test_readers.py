@@ -10,7 +10,7 @@ from logger_files import refusal
 from sample_cases import command
 
 from fatiguekb import Workspace
-from fatiguekb.files.tables import open_table
+from fatiguekb.tables.opening import open_table
 
 SIGNAL = "[fatiguekb.Signal('Load', [0, 5, -3], 'kN', 10)]"
 

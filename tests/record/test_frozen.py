@@ -7,7 +7,7 @@ import pytest
 from sample_cases import ROOT, command
 from sample_records import WORKSPACE
 
-from fatiguekb.record.reading import read_records
+from fatiguekb.record.saved_record import read_records
 from fatiguekb.record.verification import verify
 
 FROZEN = ROOT / "tests" / "frozen"

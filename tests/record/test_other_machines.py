@@ -15,10 +15,10 @@ from printed_reports import leave_out_pictures
 from sample_cases import ROOT, SHAFT_FILE, command, shaft
 from sample_records import WORKSPACE, recorded, rehashed, saved, saved_case, verified
 
-from fatiguekb.analyses.scatter.stream import numpy_keeps_the_stream
 from fatiguekb.record import line_ends, look, record_bytes, writing
 from fatiguekb.reports import pdf
-from fatiguekb.reports.outputs import write_outputs
+from fatiguekb.reports.report_files import write_outputs
+from fatiguekb.studies.scatter.stream import numpy_keeps_the_stream
 from fatiguekb.workspace import Workspace
 
 HISTORY = b"stress\n0\n300\n-250\n280\n-100\n320\n0\n"

@@ -3,7 +3,7 @@ from sample_cases import ROOT
 from sample_records import WORKSPACE
 
 from fatiguekb.record import record_of
-from fatiguekb.record.reading import as_record
+from fatiguekb.record.saved_record import as_record
 from fatiguekb.record.verification import as_first_calculated, verify
 from fatiguekb.reports import building
 

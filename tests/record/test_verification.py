@@ -10,7 +10,7 @@ from sample_records import WORKSPACE, embedded_rule, recorded, rehashed, saved, 
 
 from fatiguekb.errors import InputError
 from fatiguekb.record import record_bytes
-from fatiguekb.record.reading import as_record
+from fatiguekb.record.saved_record import as_record
 from fatiguekb.record.verification import verify
 from fatiguekb.workspace import Workspace
 

@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fatiguekb.analyses.fit.sn_fit import Specimen, fit_sn
+from fatiguekb.fitting.sn_fit import Specimen, fit_sn
 from fatiguekb.reports.fit_plot import fit_figure, fit_plot
 from fatiguekb.reports.plotting import drawn
 

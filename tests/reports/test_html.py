@@ -10,7 +10,7 @@ from printed_reports import AWKWARD, pdf_pages, squeezed
 from sample_cases import ROOT, SHAFT_FILE, shaft
 
 import fatiguekb
-from fatiguekb.reports.outputs import write_outputs
+from fatiguekb.reports.report_files import write_outputs
 
 QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 TEXT = f"{AWKWARD} 疲労 </style><!--"

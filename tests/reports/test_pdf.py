@@ -10,7 +10,7 @@ from printed_reports import AWKWARD, leave_out_pictures, pdf_pages, squeezed
 from sample_cases import SHAFT_FILE, shaft
 
 import fatiguekb
-from fatiguekb.reports.outputs import write_outputs
+from fatiguekb.reports.report_files import write_outputs
 
 REVIEW = {
     "project": "Winch",

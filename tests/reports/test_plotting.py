@@ -7,8 +7,8 @@ import pytest
 import typst
 from PIL import Image, ImageStat
 
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.plotting import image_of, svg_of
+from fatiguekb.reports.section_blocks import Figure
 
 TEXT = r"</svg><script>$\x$ Wöhler Вал 軸 -->"
 

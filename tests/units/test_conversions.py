@@ -3,7 +3,8 @@ import pint
 import pytest
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.units import catalogue, conversion, convert, dimension, matching_unit
+from fatiguekb.units import conversion, convert, dimension, matching_unit
+from fatiguekb.units import unit_table as catalogue
 
 REGISTRY = pint.UnitRegistry()
 PINT_NAMES = {"mNm": "mN*m", "MNm": "MN*m", "uin": "microinch", "rpm": "1/min", "%": "percent"}

@@ -116,7 +116,7 @@ def test_pint_quantities():
 
 def test_everyday_values_load_no_heavy_library():
     code = (
-        "import sys, fatiguekb.units as u, fatiguekb.files.toml, fatiguekb.files.output, fatiguekb.files.schema;"
+        "import sys, fatiguekb.units as u, fatiguekb.files.toml, fatiguekb.files.output, fatiguekb.files.schema_faults;"
         "u.read_value('500 in-lb', 'N*m'); print({'numpy', 'pint', 'polars'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import fatiguekb
-from fatiguekb.analyses.validation import agreements
+from fatiguekb.packtools.known_answers import agreements
 
 KPSI = 6.894757293168361
 

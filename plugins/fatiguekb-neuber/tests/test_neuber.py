@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import fatiguekb
-from fatiguekb.analyses.validation import agreements
+from fatiguekb.packtools.known_answers import agreements
 
 EXAMPLE = fatiguekb.Workspace().knowledge.pack("neuber").examples[0]
 

@@ -1,1 +1,1 @@
-"""Analyses built on the rules of a single case: spectra, sizing, batches and fits."""
+"""Import paths of release 0.1 that other programs rely on."""

@@ -9,10 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguekb.analyses.batch.cells import Cells, of_array
-from fatiguekb.analyses.batch.engine import Batch
-from fatiguekb.analyses.batch.outcome import REFUSED, Outcome, Texts
-from fatiguekb.analyses.batch.output import (
+from fatiguekb.api.columns import PLACE, read_columns
+from fatiguekb.api.result import Result
+from fatiguekb.api.run import default_workspace
+from fatiguekb.cases.document import CaseSource, open_document
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.names import suggestion
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.studies.batch.batch_summary import RANKED_BY, Tally, worst_row
+from fatiguekb.studies.batch.engine import Batch
+from fatiguekb.studies.batch.outcome import REFUSED, Outcome, Texts
+from fatiguekb.studies.batch.override_cells import Cells, of_array
+from fatiguekb.studies.batch.result_columns import (
     FINDINGS,
     REFUSAL,
     STRESSES,
@@ -22,19 +31,10 @@ from fatiguekb.analyses.batch.output import (
     shown_names,
     to_frame,
 )
-from fatiguekb.analyses.batch.tally import RANKED_BY, Tally, worst_row
-from fatiguekb.api.columns import PLACE, read_columns
-from fatiguekb.api.result import Result
-from fatiguekb.api.run import default_workspace
-from fatiguekb.cases.document import CaseSource, open_document
-from fatiguekb.errors import Fault, InputError
-from fatiguekb.evaluation.rows import Floats
-from fatiguekb.files.forking import check_polars_can_run
-from fatiguekb.files.table_reading import ReadingJson
-from fatiguekb.files.tables.headings import Column
-from fatiguekb.files.tables.naming import Naming, Pairs
-from fatiguekb.names import suggestion
-from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.tables.forking import check_polars_can_run
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.naming import Naming, Pairs
+from fatiguekb.tables.what_was_read import ReadingJson
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def batch(
     naming = Naming.of(map, set, unit, keep, encoding)
     workspace, document = workspace or default_workspace(), open_document(case)
     if isinstance(columns, (str, os.PathLike)):
-        from fatiguekb.analyses.batch.table_file import TableBatch
+        from fatiguekb.studies.batch.table_file import TableBatch
 
         file = TableBatch(workspace, document, Path(columns), sheet, naming)
         rows = file.table.whole()

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from fatiguekb.analyses.progress import Advance
-from fatiguekb.analyses.solve.solution import find_solution
-from fatiguekb.analyses.solve.study import Study, open_study
-from fatiguekb.analyses.solve.target import read_target
-from fatiguekb.analyses.sweep import Sweep, run_sweep
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import default_workspace
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.errors import BadValueError, blaming
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
-from fatiguekb.reports.sections.solve import no_solution
+from fatiguekb.progress import Advance
+from fatiguekb.reports.sections.solve_section import no_solution
+from fatiguekb.studies.solve.solution import find_solution
+from fatiguekb.studies.solve.study import Study, open_study
+from fatiguekb.studies.solve.target import read_target
+from fatiguekb.studies.sweep import Sweep, run_sweep
 from fatiguekb.workspace import Workspace
 
 __all__ = ["NoSolutionError", "Solution", "Sweep", "sensitivity", "solve", "sweep"]

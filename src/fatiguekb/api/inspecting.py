@@ -1,8 +1,8 @@
 """Looking into a file from Python."""
 
-from fatiguekb.analyses.inspection import Inspection, inspect_file
 from fatiguekb.api.run import workspace_for
 from fatiguekb.files.text import FilePath
+from fatiguekb.histories.inspection import Inspection, inspect_file
 from fatiguekb.workspace import Workspace
 
 

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, TypeAlias
 from fatiguekb.api.run import workspace_for
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.files.output import guard_outputs, write_all
-from fatiguekb.files.table_reading import Reading
-from fatiguekb.files.tables.naming import Naming, Pairs
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials import Material, MaterialLibrary
 from fatiguekb.materials.chosen_rows import TableOptions
 from fatiguekb.materials.importing import import_table
 from fatiguekb.materials.loading import material_file_text
 from fatiguekb.names import fold
+from fatiguekb.tables.naming import Naming, Pairs
+from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import read_fraction, read_value
 from fatiguekb.units.typography import quoted
 from fatiguekb.workspace import Paths, Workspace
 
 if TYPE_CHECKING:
-    from fatiguekb.analyses.fit.sn_fit import Levels, SNFit
+    from fatiguekb.fitting.sn_fit import Levels, SNFit
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = str | float | Iterable[str | float] | None
@@ -137,8 +137,8 @@ def fit_material(
 
     Refusals raise InputError. `naming` is as for `import_materials`.
     """
-    from fatiguekb.analyses.fit import material as fitting
-    from fatiguekb.analyses.fit.outcomes import RunoutMarks
+    from fatiguekb.fitting import fitted_material as fitting
+    from fatiguekb.fitting.outcomes import RunoutMarks
 
     naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for((), materials, workspace)
     written = None if output is None else Path(output)
@@ -200,7 +200,7 @@ def _cycles(stated: str | float | None, naming: Naming) -> float | None:
 
 
 def _probability(stated: str | float | None, option: str) -> float | None:
-    from fatiguekb.analyses.fit.sn_fit import check_probability
+    from fatiguekb.fitting.sn_fit import check_probability
 
     if stated is None:
         return None

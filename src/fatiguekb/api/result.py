@@ -48,7 +48,7 @@ class Result:
         self, path: FilePath, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None
     ) -> None:
         """Write the report or the record: `.html`, `.pdf` or `.json`, by the ending."""
-        from fatiguekb.reports.outputs import write_outputs
+        from fatiguekb.reports.report_files import write_outputs
 
         write_outputs([self.calculation], [path], self._style(paper, logo, templates))
 

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault
-from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.materials import Material
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.schema import System
+from fatiguekb.rules.pack_format import System
+from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.version import LATEST, Conventions
 
 CASE_FORMAT = 1

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fatiguekb.cases.case import Document
-from fatiguekb.cases.values import read_text
+from fatiguekb.cases.typed_values import read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import suggestion
 from fatiguekb.rules.knowledge import KnowledgeBase

@@ -6,13 +6,13 @@ from typing import Any
 
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
 from fatiguekb.cases.cues import cued_flags
-from fatiguekb.cases.values import read_as, read_choice, read_expectation, read_input, read_text
+from fatiguekb.cases.typed_values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.materials import Material
-from fatiguekb.materials.model import ONCE_EXTRA
+from fatiguekb.materials.material import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.schema import Quantity
+from fatiguekb.rules.pack_format import Quantity
 
 FindMaterial = Callable[[str], Material]
 

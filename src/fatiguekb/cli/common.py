@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from fatiguekb.analyses.progress import Advance
 from fatiguekb.plugins.plugin import owning_output
+from fatiguekb.progress import Advance
 from fatiguekb.workspace import Workspace
 
 FAILED = 1

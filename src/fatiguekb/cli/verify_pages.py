@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from fatiguekb.record.look import Look, template_hashes
+from fatiguekb.record.named_tables import is_inside
 from fatiguekb.record.pages import Pages, compare_pages, unchecked, unconfirmed
-from fatiguekb.record.reading import REPORT_ENDINGS, RecordFile
-from fatiguekb.record.tables import is_inside
+from fatiguekb.record.saved_record import REPORT_ENDINGS, RecordFile
 from fatiguekb.record.verification import Verification, as_first_calculated
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering, rendering_of
 from fatiguekb.reports.style import Style

@@ -11,7 +11,7 @@ from fatiguekb.formulas import Formula
 from fatiguekb.formulas.compiler import Compiled, UnavailableError
 from fatiguekb.formulas.masks import Mask, both, either, negated
 from fatiguekb.names import suggestion
-from fatiguekb.rules.schema import Branch, Finding, Range
+from fatiguekb.rules.pack_format import Branch, Finding, Range
 
 if TYPE_CHECKING:
     from fatiguekb.evaluation.evaluation import Evaluation

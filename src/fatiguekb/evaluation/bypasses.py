@@ -7,7 +7,7 @@ from fatiguekb.evaluation.notices import finding_id, in_sentence
 from fatiguekb.evaluation.trace import Notice, Step
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, both
-from fatiguekb.rules.schema import Effect
+from fatiguekb.rules.pack_format import Effect
 
 
 def behind(names: Iterable[str], steps: Mapping[str, Step]) -> dict[str, None]:

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeVar
 
 from fatiguekb import limits
 from fatiguekb.cases.case import Case, Input
-from fatiguekb.cases.values import read_as
+from fatiguekb.cases.typed_values import read_as
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.application import Application
@@ -18,7 +18,7 @@ from fatiguekb.formulas.compiler import Compiled, UnavailableError
 from fatiguekb.formulas.masks import Mask, either
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
-from fatiguekb.rules.schema import Finding, Quantity
+from fatiguekb.rules.pack_format import Finding, Quantity
 
 Kind = TypeVar("Kind", bound="Evaluation")
 _PYTHON_TYPES = {"number": float, "cycles": float, "fraction": float, "text": str, "flag": bool}
@@ -131,7 +131,7 @@ class Evaluation:
         raise AssertionError("a single case takes one branch")
 
     def run_model(self, application: Application) -> Any:
-        from fatiguekb.evaluation.models import run_model
+        from fatiguekb.evaluation.model_call import run_model
 
         return run_model(application)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.evaluation.trace import Notice
-from fatiguekb.rules.schema import Branch, Quantity, Range
+from fatiguekb.rules.pack_format import Branch, Quantity, Range
 from fatiguekb.units import convert
 
 

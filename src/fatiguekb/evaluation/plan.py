@@ -6,7 +6,7 @@ from functools import cached_property
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.formulas import Formula
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.schema import Branch, System
+from fatiguekb.rules.pack_format import Branch, System
 from fatiguekb.units import coherent_unit, conversion
 
 MEND_THE_PACK = "Mend the pack; `fatiguekb rules check` helps"

@@ -18,9 +18,10 @@ from fatiguekb.formulas import arrays
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.compiler import Compiled
 from fatiguekb.formulas.masks import Mask, settle
-from fatiguekb.rules.schema import Quantity
+from fatiguekb.rules.pack_format import Quantity
 
 Outcome = TypeVar("Outcome")
+Positions = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Rows = slice | NDArray[np.intp]
 

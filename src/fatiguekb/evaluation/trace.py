@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from fatiguekb.cases.case import Origin
 from fatiguekb.formulas.masks import Mask
-from fatiguekb.rules.schema import Range, System
+from fatiguekb.rules.pack_format import Range, System
 from fatiguekb.units import format_quantity
 
 if TYPE_CHECKING:

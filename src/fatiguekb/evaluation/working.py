@@ -11,7 +11,7 @@ from fatiguekb.evaluation.trace import MixedRowsError, Notice, Step
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, both, negated
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.rules.schema import Check
+from fatiguekb.rules.pack_format import Check
 
 
 @dataclass(slots=True)

@@ -2,6 +2,6 @@
 
 from fatiguekb.materials.library import MaterialLibrary
 from fatiguekb.materials.loading import BUILT_IN, builtin_materials, load_materials
-from fatiguekb.materials.model import Material
+from fatiguekb.materials.material import Material
 
 __all__ = ["BUILT_IN", "Material", "MaterialLibrary", "builtin_materials", "load_materials"]

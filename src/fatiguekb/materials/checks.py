@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.method import method_data
-from fatiguekb.materials.model import ONCE_EXTRA, PROPERTIES, UNITS, graphite_of, standard_spelling
+from fatiguekb.materials.material import ONCE_EXTRA, PROPERTIES, UNITS, graphite_of, standard_spelling
+from fatiguekb.materials.method_data import method_data
 from fatiguekb.units import read_fraction, read_value
 
 KeyedError = tuple[str, BadValueError]

@@ -9,11 +9,13 @@ import numpy as np
 import polars as pl
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.loggers.readers import Readers
-from fatiguekb.files.table_reading import Reading
-from fatiguekb.files.tables import Chunk, Column, open_table
-from fatiguekb.files.tables.naming import NamedColumns, Naming
 from fatiguekb.names import fold
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.loggers.readers import Readers
+from fatiguekb.tables.naming import NamedColumns, Naming
+from fatiguekb.tables.opening import open_table
+from fatiguekb.tables.table import Chunk
+from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units.typography import quoted
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from fatiguekb.materials.method import method_data
+from fatiguekb.materials.method_data import method_data
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _LONGEST = 120

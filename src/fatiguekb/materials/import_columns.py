@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.files.tables import Column
-from fatiguekb.files.tables.layout import is_number
-from fatiguekb.materials.cells import holds_numbers
 from fatiguekb.materials.chosen_rows import ChosenRows
 from fatiguekb.materials.heading_words import listed, pieces_of, squeezed, words_in
-from fatiguekb.materials.method import method_data
-from fatiguekb.materials.model import PROVENANCE, UNITS, Family, Material, standard_spelling
+from fatiguekb.materials.material import PROVENANCE, UNITS, Family, Material, standard_spelling
+from fatiguekb.materials.method_data import method_data
+from fatiguekb.materials.typed_cells import holds_numbers
 from fatiguekb.names import fold
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.layout import is_number
 from fatiguekb.units import dimension, matching_unit
 
 KEYS = [key for key in Material.model_fields if key not in (*PROVENANCE, "extra", "test_points")]

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.table_reading import Reading
-from fatiguekb.files.tables import Column
-from fatiguekb.files.tables.headings import split_heading
-from fatiguekb.files.tables.layout import is_datum, is_number
 from fatiguekb.files.text import file_hash
-from fatiguekb.materials.cells import Cell, typed_cells
 from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions
 from fatiguekb.materials.import_columns import EXTRA, KEYS, columns_by_key, usual_headings
 from fatiguekb.materials.library import size_text
 from fatiguekb.materials.loading import checked_material
-from fatiguekb.materials.model import UNITS, Material, standard_spelling
+from fatiguekb.materials.material import UNITS, Material, standard_spelling
 from fatiguekb.materials.spelling import literal, spell
+from fatiguekb.materials.typed_cells import Cell, typed_cells
+from fatiguekb.tables.headings import Column, split_heading
+from fatiguekb.tables.layout import is_datum, is_number
+from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units.typography import quoted
 
 Row = dict[str, str | float | BadValueError]

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.model import Family, Material, graphite_of, standard_spelling
+from fatiguekb.materials.material import Family, Material, graphite_of, standard_spelling
 from fatiguekb.materials.spelling import Spelling, literal, spell
 from fatiguekb.names import fold, suggestion
 

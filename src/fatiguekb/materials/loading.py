@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.toml import lower_keys, read_toml
-from fatiguekb.materials.model import PROVENANCE, SHAPE_ONLY, Material
+from fatiguekb.materials.material import PROVENANCE, SHAPE_ONLY, Material
 from fatiguekb.materials.spelling import literal
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder, is_shipped
@@ -53,7 +53,7 @@ def load_materials(path: Path | str) -> list[Material]:
 
 def checked_material(entry: Mapping[str, object]) -> Material:
     """The material that an entry states. The faults of a refusal name keys only: the caller knows file and place."""
-    from fatiguekb.files.schema import schema_faults
+    from fatiguekb.files.schema_faults import schema_faults
     from fatiguekb.materials.checks import value_faults
 
     faults = [error.at("", key) for key, error in value_faults(entry)]

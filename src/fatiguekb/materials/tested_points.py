@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from fatiguekb.materials.method import method_data
+from fatiguekb.materials.method_data import method_data
 
 Outcome = Literal["failure", "runout"]
 

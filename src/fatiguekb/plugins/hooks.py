@@ -1,6 +1,6 @@
 """What a plugin may implement. docs/plugins.md has a working example of each hook."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
-    from fatiguekb.files.loggers.interface import Reader
     from fatiguekb.materials import Material
+    from fatiguekb.tables.loggers.interface import Reader
 
 PROJECT = "fatiguekb"
 
@@ -59,3 +59,6 @@ class ProvidedModel:
 
     model: Model
     provider: str
+
+
+Models = Mapping[str, ProvidedModel]

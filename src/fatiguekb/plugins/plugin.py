@@ -18,13 +18,13 @@ import pluggy
 from pydantic import BaseModel, ValidationError
 
 from fatiguekb.errors import BadValueError, InputError
-from fatiguekb.files.loggers.readers import ProvidedReader
-from fatiguekb.files.schema import schema_faults
+from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.materials import BUILT_IN, Material, load_materials
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import PROJECT, Hooks, Model, ProvidedModel
 from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.rules.pack import Pack, find_packs
+from fatiguekb.tables.loggers.readers import ProvidedReader
 
 HOOKS = ("fatiguekb_rule_packs", "fatiguekb_materials", "fatiguekb_models", "fatiguekb_readers")
 PACKS, MATERIALS, MODELS, READERS = HOOKS
@@ -163,7 +163,7 @@ class Plugin:
             yield ProvidedModel(replace(item, function=partial(_printing_aside, item.function)), self.provider)
 
     def _readers(self, items: list[Any]) -> Iterator[ProvidedReader]:
-        from fatiguekb.files.loggers.interface import Reader
+        from fatiguekb.tables.loggers.interface import Reader
 
         for item in items:
             if not isinstance(item, Reader):

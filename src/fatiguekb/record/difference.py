@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fatiguekb.record.changes import Change, leaves_differing, result_changes
-from fatiguekb.record.reading import Record
+from fatiguekb.record.saved_record import Record
 
 _DECLARED = {"quantities": "quantity", "checks": "check", "works": "work"}
 # That another book's rule cites another book goes without saying.

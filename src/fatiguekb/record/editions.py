@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fatiguekb.materials import BUILT_IN
-from fatiguekb.record.reading import Record
+from fatiguekb.record.saved_record import Record
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.version import Conventions
 

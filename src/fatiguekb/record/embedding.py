@@ -7,7 +7,7 @@ from typing import Any
 
 from fatiguekb.record.selection import Reach, rules_within
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.schema import System, content_hash
+from fatiguekb.rules.pack_format import System, content_hash
 
 DECLARED_PARTS = ("works", "quantities", "checks", "declarations")
 _MOST_CACHED = 128

@@ -6,10 +6,10 @@ from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.names import fold
 from fatiguekb.record.changes import leaves_differing
 from fatiguekb.record.embedding import DECLARED_PARTS, all_but_rules, hash_of
-from fatiguekb.record.reading import Record
+from fatiguekb.record.saved_record import Record
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.schema import content_hash
+from fatiguekb.rules.pack_format import content_hash
 
 _HASHED_AS_STORED = ("program", "plugins", "models", "files", "case", "material", "packs", "method")
 _MOST_FIELDS = 5

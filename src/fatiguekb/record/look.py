@@ -14,7 +14,7 @@ from fatiguekb.cases.team import BookCheck
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.record.line_ends import LF, hash_with
 from fatiguekb.resources import data_folder
-from fatiguekb.rules.schema import Strict, content_hash
+from fatiguekb.rules.pack_format import Strict, content_hash
 
 HTML_MARK = "<!-- fatiguekb-style "
 PDF_ATTACHMENT = "fatiguekb-style.json"

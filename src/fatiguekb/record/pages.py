@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from fatiguekb.files.text import decode
 from fatiguekb.record.look import BUILD
-from fatiguekb.record.reading import RecordFile
+from fatiguekb.record.saved_record import RecordFile
 from fatiguekb.version import __version__
 
 Status = Literal["none", "skipped", "identical", "altered", "unconfirmed", "unchecked"]

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fatiguekb.analyses.calculate import calculate_case
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.reader import read_case
 from fatiguekb.cases.team import Team
@@ -13,9 +12,10 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.materials import BUILT_IN, Material
 from fatiguekb.plugins.hooks import ProvidedModel
-from fatiguekb.record.reading import Record
-from fatiguekb.record.tables import Located
+from fatiguekb.record.named_tables import Located
+from fatiguekb.record.saved_record import Record
 from fatiguekb.record.writing import overall_verdict
+from fatiguekb.studies.requested import calculate_case
 from fatiguekb.version import LATEST
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.settings import find_team_file

@@ -8,7 +8,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.plan import Plan, Plans
 from fatiguekb.evaluation.trace import PLACEHOLDER
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.schema import Finding, System
+from fatiguekb.rules.pack_format import Finding, System
 
 # These sections tell how the case was arrived at. They do not follow from it.
 ROUTE_SECTIONS = ("solve", "batch")

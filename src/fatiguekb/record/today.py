@@ -8,10 +8,10 @@ from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.record.changes import Change, result_changes
 from fatiguekb.record.difference import difference
-from fatiguekb.record.reading import Record, as_record
+from fatiguekb.record.named_tables import Located
 from fatiguekb.record.recomputing import as_of_today, result_of
+from fatiguekb.record.saved_record import Record, as_record
 from fatiguekb.record.selection import ROUTE_SECTIONS
-from fatiguekb.record.tables import Located
 from fatiguekb.record.writing import record_of
 from fatiguekb.workspace import Workspace
 

@@ -14,10 +14,10 @@ from fatiguekb.record.changes import Change, result_changes
 from fatiguekb.record.editions import false_edition
 from fatiguekb.record.integrity import broken_hashes, false_claims, installed_twin, unmatched_packs
 from fatiguekb.record.look import BookChecks
-from fatiguekb.record.reading import Record
+from fatiguekb.record.named_tables import locate_tables
 from fatiguekb.record.recomputing import NotRecomputableError, from_the_record, result_of
+from fatiguekb.record.saved_record import Record
 from fatiguekb.record.selection import ROUTE_SECTIONS
-from fatiguekb.record.tables import locate_tables
 from fatiguekb.record.today import Today, today_of
 from fatiguekb.record.writing import SAVED
 from fatiguekb.version import LATEST, __version__

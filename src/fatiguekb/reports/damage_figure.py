@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.palette import BLUE
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.units import format_number
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fatiguekb.analyses.fit.sn_fit import SNFit
-from fatiguekb.reports.blocks import Figure
+from fatiguekb.fitting.sn_fit import SNFit
 from fatiguekb.reports.diagrams.axes import plain_log_stress
 from fatiguekb.reports.palette import BLUE, INK, RED
 from fatiguekb.reports.plotting import IMAGE_FORMATS, image_of
+from fatiguekb.reports.section_blocks import Figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.formulas import Formula
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.rules.declarations.terms import PLACEHOLDER, Phrase
-from fatiguekb.rules.schema import Quantity, System
+from fatiguekb.rules.pack_format import Quantity, System
 from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
 
 _MOST_DIGITS = 12

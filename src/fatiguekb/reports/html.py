@@ -10,8 +10,8 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.record import HTML_ID, look
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.mathml import mathml
-from fatiguekb.reports.model import Link, Picture, Report, Styled
 from fatiguekb.reports.rendering import Rendering, Stamp, drawn_with, stated_look
+from fatiguekb.reports.report import Link, Picture, Report, Styled
 from fatiguekb.reports.style import Style
 from fatiguekb.reports.templating import printable, render
 

@@ -11,8 +11,8 @@ from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import placeless
 from fatiguekb.reports.headline import reworded, said, shown
 from fatiguekb.reports.maths import typeset
-from fatiguekb.reports.model import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.references import References
+from fatiguekb.reports.report import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.working.outline import Outline
 
 _DIGITS = 7

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fatiguekb.analyses.inspection import InspectedColumn, InspectedTable, Inspection
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.reports.blocks import Figure
+from fatiguekb.histories.inspection import InspectedColumn, InspectedTable, Inspection
 from fatiguekb.reports.palette import BLUE, RED
+from fatiguekb.reports.section_blocks import Figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

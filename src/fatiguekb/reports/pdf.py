@@ -13,15 +13,15 @@ from typing import Any
 from markupsafe import Markup
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.forking import forked_refusal
 from fatiguekb.record import PDF_ATTACHMENT, look
 from fatiguekb.reports import typst_packages
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.typst import string, typst_maths
-from fatiguekb.reports.model import Link, Picture, Report, Styled
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering, Stamp, drawn_with, stated_look
+from fatiguekb.reports.report import Link, Picture, Report, Styled
 from fatiguekb.reports.style import Style
 from fatiguekb.reports.templating import printable, render
+from fatiguekb.tables.forking import forked_refusal
 
 _TEMPLATE = "report.typ.j2"
 # PDF/A must carry a date, and the clock's would change the bytes.

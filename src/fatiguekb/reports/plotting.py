@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.palette import BLUE, GREEN, GREY, GRID, INK, RED
 from fatiguekb.reports.plot_settings import own_settings
+from fatiguekb.reports.section_blocks import Figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas

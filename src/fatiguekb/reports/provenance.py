@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from fatiguekb.materials import BUILT_IN
-from fatiguekb.reports.model import Grid, Styled, Text
+from fatiguekb.reports.report import Grid, Styled, Text
 from fatiguekb.version import __version__
 
 PROGRAM = f"fatiguekb {__version__}"

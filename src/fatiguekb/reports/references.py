@@ -1,8 +1,8 @@
 """The works that a report cites, numbered as they first appear."""
 
-from fatiguekb.reports.model import Grid, Link, Styled, Text
+from fatiguekb.reports.report import Grid, Link, Styled, Text
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.schema import Source, Work
+from fatiguekb.rules.pack_format import Source, Work
 
 
 class References:

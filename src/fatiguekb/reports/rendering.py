@@ -7,9 +7,9 @@ from pathlib import Path
 
 from fatiguekb.errors import InputError
 from fatiguekb.record import look
-from fatiguekb.reports.model import Report
+from fatiguekb.reports.report import Report
 from fatiguekb.reports.style import Style
-from fatiguekb.rules.schema import content_hash
+from fatiguekb.rules.pack_format import content_hash
 
 # What a picture took from the machine's own fonts: see plotting.svg_of.
 _BORROWED = re.compile(r'<svg [^<>]* data-fonts="([0-9a-f]+)">')

@@ -16,8 +16,10 @@ from fatiguekb.reports.headline import (
     unused_sentence,
 )
 from fatiguekb.reports.maths import typeset
-from fatiguekb.reports.model import Chapter, Grid, Link, Prose, Remark, Styled, Text
-from fatiguekb.reports.sections import batch, scatter, solve
+from fatiguekb.reports.report import Chapter, Grid, Link, Prose, Remark, Styled, Text
+from fatiguekb.reports.sections import batch_section as batch
+from fatiguekb.reports.sections import scatter_section as scatter
+from fatiguekb.reports.sections import solve_section as solve
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.units import format_number
 

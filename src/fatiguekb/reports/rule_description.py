@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from fatiguekb.formulas import Formula
-from fatiguekb.reports.blocks import Table
+from fatiguekb.reports.section_blocks import Table
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.schema import Branch, Finding, Form, Range, Rule
+from fatiguekb.rules.pack_format import Branch, Finding, Form, Range, Rule
 from fatiguekb.units import coherent_unit
 
 _OUTSIDE = {"refuse": "refused", "clamp": "held at the end, with a warning", "warn": "extrapolated, with a warning"}

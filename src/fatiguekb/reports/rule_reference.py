@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from fatiguekb.analyses.packs.catalogue import own_rules
-from fatiguekb.reports.blocks import Table
+from fatiguekb.packtools.rule_listing import own_rules
 from fatiguekb.reports.rule_description import Fact, describe_finding, describe_rule, one_line
+from fatiguekb.reports.section_blocks import Table
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack import Pack

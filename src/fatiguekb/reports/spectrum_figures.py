@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fatiguekb.analyses.spectrum.analysis import SpectrumAnalysis
-from fatiguekb.analyses.spectrum.history_cycles import History
-from fatiguekb.analyses.spectrum.summary import LIFE
-from fatiguekb.analyses.spectrum.tallies import RangeMeanMatrix
+from fatiguekb.damage.histograms import RangeMeanMatrix
+from fatiguekb.damage.history_cycles import History
+from fatiguekb.damage.running_sums import LIFE
+from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.rows import Floats, values_under
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.palette import BLUE, GREY, RED
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.units import convert, pretty_unit, shown_unit
 from fatiguekb.version import Conventions
 

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.schema import schema_faults
+from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, requirements
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
+from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Work
 from fatiguekb.rules.renaming import renamed
-from fatiguekb.rules.schema import Check, Effect, Quantity, Rule, Source, Work
 
 
 class PackStamp(NamedTuple):

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.schema import schema_faults
+from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import read_toml
 from fatiguekb.names import suggestion
-from fatiguekb.rules import schema
+from fatiguekb.rules import pack_format as schema
 from fatiguekb.rules.declarations import SECTIONS as DECLARED
-from fatiguekb.rules.schema import PACK_FORMAT, Check, Manifest, Rule, Work, content_hash
+from fatiguekb.rules.pack_format import PACK_FORMAT, Check, Manifest, Rule, Work, content_hash
 
 MANIFEST_FILE = "pack.toml"
 _SECTIONS = ("format", "pack", "work", "quantity", "rule", "check", "citation", *DECLARED)

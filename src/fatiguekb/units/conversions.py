@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.units.catalogue import KINDS
 from fatiguekb.units.expressions import parse_unit
 from fatiguekb.units.typography import quoted
+from fatiguekb.units.unit_table import KINDS
 
 Values = TypeVar("Values")
 

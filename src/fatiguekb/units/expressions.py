@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import suggestion
-from fatiguekb.units import catalogue
+from fatiguekb.units import unit_table as catalogue
 from fatiguekb.units.typography import plain, quoted
 
 Dimension = tuple[tuple[str, float], ...]

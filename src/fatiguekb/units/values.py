@@ -11,11 +11,11 @@ from typing import Any
 
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError
-from fatiguekb.units.catalogue import COUNTED_IN_THOUSANDS, ROUND_IN_THOUSANDS, SPELLINGS
 from fatiguekb.units.conversions import exact_conversion, matching_unit, needed
 from fatiguekb.units.expressions import parse_unit
 from fatiguekb.units.numerals import Comma, Numeral, split_numeral
 from fatiguekb.units.typography import plain, quoted
+from fatiguekb.units.unit_table import COUNTED_IN_THOUSANDS, ROUND_IN_THOUSANDS, SPELLINGS
 
 _PLUS_MINUS = re.compile(r"^(?:±|\+/?-) ?")
 _HARDNESS_FIRST = re.compile(r"(HBW?|BHN) ?([0-9.,]+)", re.IGNORECASE)

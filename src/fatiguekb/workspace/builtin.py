@@ -4,16 +4,16 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fatiguekb.analyses.models import BUILTIN_MODELS
-from fatiguekb.files.loggers.readers import builtin_readers
 from fatiguekb.materials import BUILT_IN, Material, builtin_materials
 from fatiguekb.plugins.hooks import PROJECT, Model, hookimpl
 from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import Plugin
 from fatiguekb.resources import data_folder
+from fatiguekb.tables.loggers.readers import builtin_readers
+from fatiguekb.workspace.builtin_models import BUILTIN_MODELS
 
 if TYPE_CHECKING:
-    from fatiguekb.files.loggers.interface import Reader
+    from fatiguekb.tables.loggers.interface import Reader
 
 
 @hookimpl

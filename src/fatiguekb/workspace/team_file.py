@@ -10,9 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, fi
 
 from fatiguekb.cases.team import BookCheck, Team
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.schema import schema_faults
+from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
-from fatiguekb.rules.schema import Strict
+from fatiguekb.rules.pack_format import Strict
 from fatiguekb.workspace.settings import Pin, Settings
 
 TEAM_FORMAT = 1

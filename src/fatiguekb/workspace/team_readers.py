@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.loggers.readers import ProvidedReader, Readers, first_to_know, knows
 from fatiguekb.plugins.plugin import READERS, Plugin
+from fatiguekb.tables.loggers.readers import ProvidedReader, Readers, first_to_know, knows
 from fatiguekb.workspace.builtin import built_in
 from fatiguekb.workspace.offers import Offers, working
 

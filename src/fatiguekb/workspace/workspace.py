@@ -5,23 +5,23 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fatiguekb.analyses.calculate import calculate_case
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.files.loggers.readers import Readers
 from fatiguekb.materials import MaterialLibrary
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import MATERIALS
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.pack import MANIFEST_FILE
+from fatiguekb.studies.requested import calculate_case
+from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.workspace.book_checks import book_check_notices
+from fatiguekb.workspace.case_reading import asked_plugins, models_within, read_within, readers_within
 from fatiguekb.workspace.catalogue import Catalogue
 from fatiguekb.workspace.offers import Models
-from fatiguekb.workspace.reading import asked_plugins, models_within, read_within, readers_within
 from fatiguekb.workspace.settings import find_team_file
 from fatiguekb.workspace.team_readers import TeamReaders
 

@@ -5,8 +5,8 @@ import pytest
 
 import fatiguekb
 from fatiguekb.api import design
-from fatiguekb.reports.blocks import Figure, Paragraph
 from fatiguekb.reports.plotting import svg_of
+from fatiguekb.reports.section_blocks import Figure, Paragraph
 from fatiguekb.reports.sections import analysis_sections
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

@@ -7,7 +7,7 @@ import fatiguekb
 from fatiguekb.reports import building
 from fatiguekb.reports.html import html_of
 from fatiguekb.reports.maths.mathml import mathml
-from fatiguekb.reports.model import Link
+from fatiguekb.reports.report import Link
 from fatiguekb.reports.style import Style
 from fatiguekb.units import convert, shown_unit
 

@@ -1,12 +1,12 @@
 """The diagrams of a case. Every curve is worked out by the case's own rules."""
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.diagrams.curves import sn_curve
 from fatiguekb.reports.diagrams.factors import factors_figure
 from fatiguekb.reports.diagrams.mean_amplitude import mean_amplitude_figure
 from fatiguekb.reports.diagrams.part_sketch import sketch
 from fatiguekb.reports.diagrams.sn import sn_figure
+from fatiguekb.reports.section_blocks import Figure
 
 __all__ = ["case_figures", "sketch", "sn_curve"]
 

@@ -6,9 +6,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.blocks import Figure
-from fatiguekb.reports.diagrams.reading import Reading
+from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.palette import BLUE, INK, PALE
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.units import format_number
 
 if TYPE_CHECKING:

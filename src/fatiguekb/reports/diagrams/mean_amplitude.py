@@ -5,11 +5,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.diagrams.axes import key, mark
 from fatiguekb.reports.diagrams.curves import envelope
-from fatiguekb.reports.diagrams.reading import Reading
+from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.palette import BLUE, GREY, INK, PALE, RED
+from fatiguekb.reports.section_blocks import Figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fatiguekb.reports.diagrams.pen import Point, arc
-from fatiguekb.reports.diagrams.reading import Reading
+from fatiguekb.reports.diagrams.shown_values import Reading
 
 SHOULDERS = ("shoulder", "sharp-shoulder", "rounded-shoulder")
 KEYSEATS = ("keyseat", "sled-runner-keyseat")

@@ -4,12 +4,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.blocks import Figure
 from fatiguekb.reports.diagrams.cross_section import draw_section
 from fatiguekb.reports.diagrams.part import KEYSEATS, SHOULDERS, Part
 from fatiguekb.reports.diagrams.pen import CENTRE_LINE, Pen, Point, arc
-from fatiguekb.reports.diagrams.reading import Reading
+from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.palette import RED
+from fatiguekb.reports.section_blocks import Figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas

@@ -7,9 +7,9 @@ from fatiguekb.formulas import tree
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.digits import USUAL, exactly, whole_if_short
-from fatiguekb.reports.model import Styled, Text, listed
+from fatiguekb.reports.report import Styled, Text, listed
 from fatiguekb.reports.working.substitution import Substitution
-from fatiguekb.rules.schema import Range
+from fatiguekb.rules.pack_format import Range
 from fatiguekb.units import conversion, format_number, pretty_unit, shown_unit
 
 

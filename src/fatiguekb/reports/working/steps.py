@@ -12,8 +12,8 @@ from fatiguekb.reports.headline import reworded, shown, shown_value
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.boxes import Box
 from fatiguekb.reports.maths.digits import USUAL, whole_if_short
-from fatiguekb.reports.model import Link, Step, StepGroup, Styled, Text, listed
 from fatiguekb.reports.references import References
+from fatiguekb.reports.report import Link, Step, StepGroup, Styled, Text, listed
 from fatiguekb.reports.working import notes
 from fatiguekb.reports.working.other_loads import OtherBranch
 from fatiguekb.reports.working.outline import Outline

@@ -18,10 +18,10 @@ from fatiguekb.reports.maths.digits import (
     rounds_to,
     whole_if_short,
 )
-from fatiguekb.reports.model import Equation, Text
+from fatiguekb.reports.report import Equation, Text
 from fatiguekb.reports.working.conditions import deciding_comparisons
 from fatiguekb.reports.working.outline import without_zeros
-from fatiguekb.rules.schema import System
+from fatiguekb.rules.pack_format import System
 from fatiguekb.units import coherent_unit, convert, format_number, shown_unit
 
 

@@ -8,10 +8,10 @@ from typing import Any, Literal, NamedTuple
 from pydantic import Field, PrivateAttr, ValidationError
 
 from fatiguekb.formulas import tree
-from fatiguekb.rules.declarations.curves import Diagrams
+from fatiguekb.rules.declarations.charts import Diagrams
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.declarations.terms import Named, Phrase
-from fatiguekb.rules.schema import Branch, FormulaText, Strict
+from fatiguekb.rules.pack_format import Branch, FormulaText, Strict
 
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
 VERDICT = "verdict"

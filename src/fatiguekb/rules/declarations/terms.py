@@ -7,7 +7,7 @@ from pydantic import AfterValidator, ValidationInfo, model_validator
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import suggestion
-from fatiguekb.rules.schema import FormulaText, Strict
+from fatiguekb.rules.pack_format import FormulaText, Strict
 
 PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")
 

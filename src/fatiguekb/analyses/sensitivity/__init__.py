@@ -1,5 +1,0 @@
-"""Which inputs and empirical factors move a case's answers most."""
-
-from fatiguekb.analyses.sensitivity.ranking import add_sensitivity
-
-__all__ = ["add_sensitivity"]

@@ -1,0 +1,133 @@
+"""`fatiguekb compare`."""
+
+from pathlib import Path
+
+import click
+
+from fatiguekb.cases.case import Document
+from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.damage import calculate_plain
+from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.trace import Step
+from fatiguekb.reports.headline import headline, shown_value
+from fatiguekb.studies import comparison as comparing
+from fatiguekb.studies.comparison import Lineup, Variant, branch_of, maker_of, same
+from fatiguekb.workspace import Workspace
+
+_NO_VALUE = "-"
+
+
+@click.command()
+@click.argument("case", type=PATH)
+@workspace_options
+@json_option
+def compare(case: Path, workspace: Workspace, as_json: bool) -> None:
+    """Every method and criterion side by side, with the rules that cause each difference."""
+
+    def calculate(document: Document) -> Calculation:
+        variant = workspace.read(document)
+        return calculate_plain(variant, workspace.models_for(variant))
+
+    own = workspace.read(case)
+    comparison = comparing.compare(own, workspace.knowledge_for(own).method_names, calculate)
+    if as_json:
+        print_json(comparison.to_dict())
+        return
+    say(own.title or own.file, bold=True)
+    _print_methods(comparison.methods)
+    _print_criteria(comparison.criteria)
+
+
+def _print_methods(lineup: Lineup) -> None:
+    say()
+    say("Methods", bold=True)
+    names = _names_to_show(lineup)
+    rows = [(name, *(_cell(variant, name) for variant in lineup.variants)) for name in names]
+    rows.append(("verdict", *map(_verdict, lineup.variants)))
+    print_table(rows, ("", *(variant.name for variant in lineup.variants)))
+    _print_explanations(lineup)
+
+
+def _print_criteria(lineup: Lineup) -> None:
+    if not lineup.calculations:
+        return
+    say()
+    say(f"Criteria, by {lineup.calculations[0].case.method.name}", bold=True)
+    names = [name for name in _answers(lineup) if _varies(lineup, name)]
+    if not names and not any(variant.faults or variant.causes for variant in lineup.variants):
+        say("The criterion makes no difference to this case.", indent=2)
+        return
+    rows = [(one.name, *(_cell(one, name) for name in names), _verdict(one)) for one in lineup.variants]
+    print_table(rows, ("", *names, "verdict"))
+    _print_explanations(lineup)
+
+
+def _answers(lineup: Lineup) -> list[str]:
+    return list(dict.fromkeys(name for calculation in lineup.calculations for name in headline(calculation)))
+
+
+def _varies(lineup: Lineup, name: str) -> bool:
+    first, *others = (calculation.values.get(name) for calculation in lineup.calculations)
+    return not all(same(first, value) for value in others)
+
+
+def _names_to_show(lineup: Lineup) -> list[str]:
+    """The results that differ, in the order of the working, and then the answers."""
+    if not lineup.calculations:
+        return []
+    answers = _answers(lineup)
+    differing = {name for variant in lineup.variants for name in variant.differences}
+    results = dict.fromkeys(name for one in lineup.calculations for name in one.case.method.results)
+    return [name for name in results if name in differing and name not in answers] + answers
+
+
+def _cell(variant: Variant, name: str) -> str:
+    calculation = variant.calculation
+    return shown_value(calculation, name) if calculation and name in calculation.values else _NO_VALUE
+
+
+def _verdict(variant: Variant) -> str:
+    return variant.calculation.verdict if variant.calculation else "refused"
+
+
+def _rule(step: Step) -> str:
+    return f"{maker_of(step)} ({branch})" if (branch := branch_of(step)) else maker_of(step)
+
+
+def _print_explanations(lineup: Lineup) -> None:
+    baseline = lineup.baseline
+    for variant in lineup.variants:
+        if variant.faults:
+            say()
+            say(f"{variant.name} refuses the case:", "yellow", indent=2)
+            for fault in variant.faults:
+                say(str(fault), indent=4)
+        elif baseline and variant is not baseline and variant.causes:
+            say()
+            say(f"Why {variant.name} differs from {baseline.name}:", indent=2)
+            _print_causes(variant, baseline, _answers(lineup))
+    _print_warnings(lineup)
+
+
+def _print_causes(variant: Variant, baseline: Variant, answers: list[str]) -> None:
+    for cause in variant.causes:
+        name = cause.quantity
+        own, other = _rule(cause.step), _rule(cause.baseline)
+        moved = [answer for answer in answers if answer != name and name in variant.differences.get(answer, ())]
+        text = f"{name} is {_cell(variant, name)} by {own}, not {_cell(baseline, name)}"
+        text += f" by {other}." if other != own else "."
+        say(f"{text} It moves {', '.join(moved)}." if moved else text, indent=4)
+
+
+def _print_warnings(lineup: Lineup) -> None:
+    """A number that comes with a warning must not be shown without it."""
+    raised: dict[tuple[str, str], list[str]] = {}
+    for variant in lineup.variants:
+        for finding in variant.calculation.open_warnings if variant.calculation else ():
+            raised.setdefault((finding.id, finding.message), []).append(variant.name)
+    if raised:
+        say()
+    for (finding_id, message), names in raised.items():
+        who = "all" if len(names) == len(lineup.calculations) > 1 else ", ".join(names)
+        say(f"Warning [{finding_id}] ({who}) {message}", "yellow", indent=2)

@@ -1,0 +1,75 @@
+"""`fatiguekb diff`."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+
+from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.terminal import say
+from fatiguekb.evaluation.calculation import RESULT_FORMAT
+from fatiguekb.record import record_of
+from fatiguekb.record.changes import Change
+from fatiguekb.record.difference import Difference, differences
+from fatiguekb.record.saved_record import Record, as_record, read_records
+from fatiguekb.record.wording import share_of, sides_of, subject_of
+from fatiguekb.workspace import Workspace
+
+_MOST_LINES = 200
+
+
+@click.command()
+@click.argument("before", type=PATH, metavar="A")
+@click.argument("after", type=PATH, metavar="B")
+@workspace_options
+@json_option
+def diff(before: Path, after: Path, workspace: Workspace, as_json: bool) -> None:
+    """What changed between two records or cases, and which results moved. Exits 1 if anything did.
+
+    A and B are .json, .html or .pdf records, or .toml cases, which are calculated now.
+    """
+    found = differences(_records(before, workspace), _records(after, workspace))
+    differs = any(one.differs for one in found)
+    if as_json:
+        print_json({"format": RESULT_FORMAT, "differs": differs, "cases": [one.to_dict() for one in found]})
+    elif not differs:
+        say(f"No difference between {before} and {after}.")
+    else:
+        say(f"From {before} to {after}", bold=True)
+        for one in found:
+            _print_difference(one, titled=len(found) > 1)
+    if differs:
+        raise SystemExit(FAILED)
+
+
+def _records(path: Path, workspace: Workspace) -> list[Record]:
+    if path.suffix.lower() == ".toml":
+        return [as_record(record_of(workspace.calculate(path)), str(path))]
+    return read_records(path).records
+
+
+def _print_difference(difference: Difference, titled: bool) -> None:
+    if titled:
+        say()
+        say(f"{difference.title or 'Untitled case'}{'' if difference.differs else ': no difference'}", bold=True)
+    for name, changes in difference.groups.items():
+        if changes:
+            say()
+            say(name.capitalize(), bold=True)
+            print_changes(changes, old_to_new)
+    if difference.differs and not difference.results and all(change.kind != "case" for change in difference.inputs):
+        say()
+        say("No result moved.")
+
+
+def old_to_new(change: Change) -> str:
+    return " -> ".join(sides_of(change)) + share_of(change)
+
+
+def print_changes(changes: Sequence[Change], words: Callable[[Change], str], indent: int = 2) -> None:
+    """Every value is named. Only the many lines of a long list or table are cut short."""
+    shown = [change for number, change in enumerate(changes) if number < _MOST_LINES or change.kind == "value"]
+    for change in shown:
+        say(f"{subject_of(change)}: {words(change)}", indent=indent)
+    if len(shown) < len(changes):
+        say(f"... and {len(changes) - len(shown)} more, which --json lists.", indent=indent)

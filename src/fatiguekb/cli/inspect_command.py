@@ -1,0 +1,106 @@
+"""`fatiguekb inspect`."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fatiguekb.cli.common import PATH, json_option, print_json, progress, workspace_options
+from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.errors import Fault, InputError, sentences
+from fatiguekb.files.output import guard_outputs, write_atomic
+from fatiguekb.progress import shown_by
+from fatiguekb.units import format_number
+from fatiguekb.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fatiguekb.histories.inspection import InspectedColumn, InspectedTable
+
+_PLOT_ENDINGS = (".png", ".svg", ".pdf")
+_HEADINGS = ("", "Column", "Unit", "Holds", "Numbers", "Lowest", "at row", "Highest", "at row", "Rate [Hz]", "")
+_LONGEST_EXAMPLES = 60
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.option("--column", metavar="NAME", help="Only this column, by its heading or its number from 1.")
+@click.option("--sheet", metavar="NAME", help="Only this sheet of a workbook, hidden or not.")
+@click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1251.")
+@click.option("-o", "--output", type=PATH, help="Plot the channels to a .png, .svg or .pdf file.")
+@workspace_options
+@json_option
+def inspect(
+    file: Path,
+    column: str | None,
+    sheet: str | None,
+    encoding: str | None,
+    output: Path | None,
+    workspace: Workspace,
+    as_json: bool,
+) -> None:
+    """Show what a table or a logger's file holds, as it is read.
+
+    Points out gaps, bad cells, spikes, clipping, flat stretches and drift.
+    """
+    from fatiguekb.histories.inspection import inspect_file
+
+    if output and output.suffix.lower() not in _PLOT_ENDINGS:
+        raise InputError(Fault(str(output), "", "A plot cannot be saved so", "End its name in .png, .svg or .pdf"))
+    guard_outputs(filter(None, [output]), [file])
+    with shown_by(progress):
+        inspection = inspect_file(file, column, sheet, encoding, workspace.readers)
+    if output:
+        from fatiguekb.reports.inspection_plot import inspection_figure
+        from fatiguekb.reports.plotting import image_of
+
+        write_atomic(output, image_of(inspection_figure(inspection), output.suffix))
+    if as_json:
+        print_json(inspection.to_dict())
+        return
+    for table in inspection.tables:
+        _print_table(inspection.file, table)
+    if output:
+        say(f"Wrote {output}")
+
+
+def _print_table(file: str, table: "InspectedTable") -> None:
+    place = file + (f" ({table.format})" if table.format else "")
+    place += ("" if table.sheet is None else f", sheet '{table.sheet}'") + " (hidden)" * table.hidden
+    if table.rows:
+        say(f"{place}: {table.rows} rows, {table.first_row} to {table.last_row}.", bold=True)
+    else:
+        say(f"{place}: not read." + " Name it with --sheet." * (table.hidden and not table.columns), bold=True)
+    if table.columns:
+        rows = [_HEADINGS, *map(_row, table.columns)]
+        used = [place for place in range(len(_HEADINGS)) if any(row[place] for row in rows[1:])]
+        headings, *cells = ([row[place] for place in used] for row in rows)
+        print_table(cells, headings, "".join("rlllrrrrrrl"[place] for place in used))
+    for line in (*([sentences(f"Skipped: {'; '.join(table.skipped)}")] if table.skipped else ()), *table.times):
+        say(line, indent=2)
+    for fault in (*table.faults, *(fault for column in table.columns for fault in column.faults)):
+        say(f"Fault: {fault}", "red", indent=2)
+    for column in table.columns:
+        for finding in column.findings:
+            say(f"[{finding.kind}] {column.name}: {finding.message}.", "yellow", indent=2)
+    say()
+
+
+def _row(column: "InspectedColumn") -> tuple[str, ...]:
+    numbers = (column.lowest, column.lowest_row, column.highest, column.highest_row, column.sample_rate)
+    shown = (format_number(one, 7) if isinstance(one, float) else str(one or "") for one in numbers)
+    lacking = {"empty": column.empty if column.role != "empty" else 0, "unreadable": column.unreadable}
+    remarks = [f"{count} {word}" for word, count in lacking.items() if count]
+    if column.examples:
+        examples = column.examples[: 1 if column.role == "time" else None]
+        remarks.append(textwrap.shorten(f"such as {', '.join(examples)}", _LONGEST_EXAMPLES, placeholder=" ..."))
+    role = "numbers" if column.role == "channel" else column.role
+    return (
+        str(column.number),
+        column.name,
+        column.unit or "",
+        role,
+        str(column.samples or ""),
+        *shown,
+        "; ".join(remarks),
+    )

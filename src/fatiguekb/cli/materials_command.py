@@ -1,0 +1,186 @@
+"""`fatiguekb materials`: browse the library, import a company's table, fit test results."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.naming_options import naming_options
+from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.errors import blaming
+from fatiguekb.materials import Material
+from fatiguekb.units import format_number
+
+if TYPE_CHECKING:
+    from fatiguekb.fitting.sn_fit import SNFit
+    from fatiguekb.workspace import Workspace
+
+_output_option = click.option("-o", "--output", type=PATH, required=True, help="The material file to write (.toml).")
+_force_option = click.option("--force", is_flag=True, help="Replace the output if it exists.")
+_sheet_option = click.option("--sheet", help="The sheet to read, in a workbook.")
+_where_option = click.option(
+    "--where", multiple=True, metavar="COLUMN=VALUE", help="Read only the rows with this value."
+)
+
+
+@click.group()
+def materials() -> None:
+    """Browse materials, import a company's table, fit S-N tests."""
+
+
+@materials.command("list")
+@click.argument("words", nargs=-1)
+@click.option("--family", help="Only this family, such as steel or aluminium.")
+@workspace_options
+@json_option
+def list_materials(words: tuple[str, ...], family: str | None, workspace: "Workspace", as_json: bool) -> None:
+    """List the materials, or those that mention all the WORDS."""
+    with blaming("", "--family"):
+        found = workspace.materials.search(" ".join(words), family)
+    if as_json:
+        print_json({"materials": [_described(material) for material in found]})
+    elif not found:
+        _say("No material matches.")
+    else:
+        _print_columns(
+            [("Name", "Family", "Ultimate", "Yield", "Basis", "Origin")]
+            + [(m.name, m.family, m.ultimate_strength, m.yield_strength, m.basis, m.origin) for m in found]
+        )
+
+
+@materials.command()
+@click.argument("name", nargs=-1, required=True)
+@workspace_options
+@json_option
+def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
+    """Show one material, with its source."""
+    with blaming("", ""):
+        described = _described(workspace.materials.find(" ".join(name)))
+    if as_json:
+        print_json(described)
+        return
+    described |= {f"extra.{key}": value for key, value in described.pop("extra", {}).items()}
+    _print_columns(
+        (key if number == 0 else " ", item)
+        for key, value in described.items()
+        for number, item in enumerate(value if isinstance(value, list) else [value])
+    )
+
+
+@materials.command("import")
+@click.argument("file", type=PATH)
+@_output_option
+@_sheet_option
+@naming_options
+@_where_option
+@click.option("--source", help="The source to cite for rows that give none.")
+@_force_option
+@workspace_options
+@json_option
+def import_table(as_json: bool, **options: Any) -> None:
+    """Turn a table or workbook into a checked material file.
+
+    The headings are name, family, ultimate_strength [MPa], source, and any other key of a material.
+    """
+    from fatiguekb.api.material_tables import import_materials
+
+    result = import_materials(**options)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        done = f"Wrote {len(result.materials)} material{'s' * (len(result.materials) > 1)} to {result.output}."
+        _say(*result.reading.sentences(), *(f"Warning: {warning}" for warning in result.warnings), done)
+
+
+@materials.command()
+@click.argument("file", type=PATH)
+@_output_option
+@_sheet_option
+@naming_options
+@_where_option
+@click.option("--runout", multiple=True, metavar="VALUE", help="The outcome that means a run-out.")
+@click.option("--failure", multiple=True, metavar="VALUE", help="The outcome that means a failure.")
+@click.option("--runout-cycles", metavar="N", help="Tests that reached these cycles were stopped unbroken.")
+@click.option("--levels", default="all", metavar="all|finite-life", help="The stress levels to fit. Default: all.")
+@click.option("--name", help="The material's name. Default: that of FILE.")
+@click.option("--like", metavar="NAME", help="Take the family and the static strengths from this library material.")
+@click.option("--family", help="Such as steel or aluminium.")
+@click.option("--ultimate-strength", help='Such as "690 MPa".')
+@click.option("--yield-strength", help='Such as "580 MPa".')
+@click.option("--reliability", help="Of the design line, such as 90%.")
+@click.option("--confidence", help="Of the design line and the intervals, such as 95%.")
+@click.option("--plot", type=PATH, help="The plot to write: .svg, .png or .pdf. Default: the output, as .svg.")
+@_force_option
+@workspace_options
+@json_option
+def fit(as_json: bool, **options: Any) -> None:
+    """Fit an S-N line to fully reversed tests, and write it as a material.
+
+    The headings are amplitude [MPa], cycles and outcome (failure or runout). --map also takes range, max, min, mean,
+    ratio, reversals, "cycles [thousands]", log_cycles and log_amplitude.
+    """
+    from fatiguekb.api.material_tables import fit_material
+
+    result = fit_material(**options)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    _say(*result.reading.sentences(), "")
+    _print_fit(result.fit)
+    done = f'Wrote "{result.material.name}" to {result.output}, and {result.plot}.'
+    _say("", *(f"Warning: {warning}" for warning in result.warnings), done)
+
+
+def _described(material: Material) -> dict[str, Any]:
+    return material.to_entry() | {"origin": material.origin}
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        say(line)
+
+
+def _print_columns(rows: Iterable[Iterable[object]]) -> None:
+    print_table((["-" if cell is None else str(cell) for cell in row] for row in rows), indent=0)
+
+
+def _print_fit(result: "SNFit") -> None:
+    def span(ends: Iterable[float]) -> str:
+        return " to ".join(map(format_number, ends))
+
+    def line(coefficient: float) -> str:
+        return f"S = {format_number(coefficient, 5)} N^{format_number(result.exponent)} MPa"
+
+    method = result.to_dict()["method"]
+    confidence = f"{100 * result.confidence:g} % confidence"
+    intercept, slope = result.line.intervals(result.confidence)
+    design = f"{line(result.design_coefficient)} at {100 * result.reliability:g} % reliability, {confidence}"
+    lines = (("all levels", result.all_levels_line), ("finite-life levels", result.finite_life_line))
+    slopes = [(f"Slope, {levels}", f"k = {-one.slope:.1f}") for levels, one in lines if one and result.runouts]
+    _print_columns(
+        [
+            ("Median line", line(result.coefficient)),
+            ("Design line", design),
+            ("Exponent", f"{span(result.exponent_interval)} at {confidence}"),
+            ("log N = A + B log S", f"A: {span(intercept)}; B: {span(slope)}"),
+            *slopes,
+            ("Scatter of log N", format_number(result.line.scatter)),
+            ("Valid for", f"{span(result.tested_amplitudes)} MPa, {span(result.tested_cycles)} cycles"),
+            ("Method", f"{method['title']}: {method['source']}"),
+        ]
+    )
+    count, left_out = len(result.specimens), set(result.left_out)
+    _say("", f"{len(result.used)} of {count} points set the line:" if left_out else f"All {count} points were used:")
+    _print_columns(
+        [("Row", "Amplitude [MPa]", "Cycles", "Outcome")]
+        + [
+            (
+                one.row,
+                format_number(one.amplitude),
+                f"{one.cycles:.12g}",
+                one.outcome + ", left out" * (one in left_out),
+            )
+            for one in result.specimens
+        ]
+    )

@@ -1,0 +1,205 @@
+"""`fatiguekb rules`: browse, check, start and compare rule packs."""
+
+import json
+from pathlib import Path
+
+import click
+
+from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.files.output import write_atomic
+from fatiguekb.packtools.pack_differences import PackDifferences, compare_packs
+from fatiguekb.packtools.rule_listing import find_rule, search_rules
+from fatiguekb.packtools.starter import write_starter_pack
+from fatiguekb.reports.rule_description import Fact, describe_rule
+from fatiguekb.reports.rule_reference import rule_reference
+from fatiguekb.rules.pack import Pack, find_packs
+from fatiguekb.workspace import Workspace
+
+_STARTER_PARENT = "shigley-11"
+_SIGNS = {"added": ("+", "green"), "removed": ("-", "red"), "changed": ("~", "yellow")}
+
+
+@click.group()
+def rules() -> None:
+    """Browse, check, start and compare rule packs."""
+
+
+@rules.command("list")
+@click.argument("words", nargs=-1)
+@click.option("--method", help="Only the rules that this method uses, its inherited ones included.")
+@click.option("--quantity", help="Only the rules that provide this quantity.")
+@workspace_options
+@json_option
+def list_rules(
+    words: tuple[str, ...], method: str | None, quantity: str | None, workspace: Workspace, as_json: bool
+) -> None:
+    """List the rules, or those that mention all the WORDS."""
+    found = search_rules(workspace.knowledge, method, quantity, list(words))
+    if as_json:
+        print_json({"rules": [listed.summary() for listed in found]})
+    elif not found:
+        say("No rule matches.")
+    else:
+        rows = (
+            (entry.id + " *" * entry.rule.selectable, entry.rule.provides, entry.rule.evidence, entry.rule.title)
+            for entry, _ in found
+        )
+        print_table(rows, ("Rule", "Provides", "Evidence", "Title"), indent=0)
+        if any(entry.rule.selectable for entry, _ in found):
+            say("* Used only where a case chooses it under [rules].")
+
+
+@rules.command()
+@click.argument("rule_id", metavar="ID")
+@click.option("--method", help="The method in which to find an ID that names no pack.")
+@workspace_options
+@json_option
+def show(rule_id: str, method: str | None, workspace: Workspace, as_json: bool) -> None:
+    """Show one rule, such as shigley-11/surface-factor: formulas, tables, ranges and source."""
+    listed = find_rule(workspace.knowledge, rule_id, method)
+    if as_json:
+        print_json(listed.in_full())
+        return
+    entry = listed.entry
+    say(f"{entry.id}: {entry.rule.title}", bold=True)
+    place = [
+        Fact("Pack", text=f"{entry.pack.name} {entry.pack.version}, hash {entry.pack.hash}"),
+        Fact("File", text=entry.file),
+        Fact("Rule hash", text=entry.rule.hash),
+    ]
+    for block in (*describe_rule(*listed), *place):
+        if isinstance(block, Fact):
+            say(" ".join(filter(None, (f"{block.label}:", block.code, block.text))), indent=2 + 2 * block.depth)
+        else:
+            if block.caption:
+                say(block.caption, indent=4)
+            print_table(block.rows, block.headings, indent=6)
+
+
+@rules.command()
+@click.argument("folder", type=PATH, required=False, metavar="[DIR]")
+@workspace_options
+@json_option
+def check(folder: Path | None, workspace: Workspace, as_json: bool) -> None:
+    """Find faults in the packs in DIR, or in all installed packs. Exits 1 if there are any.
+
+    It looks for wrong dimensions, unknown names, cycles, gaps and overlaps among conditions, contradictory ranges,
+    missing sources, undeclared jumps, and SI and US forms that disagree.
+    """
+    from fatiguekb.packtools.lint import review_packs
+
+    installed = workspace.knowledge.packs
+    review = review_packs(find_packs(folder) if folder else installed, installed, list(workspace.models))
+    if as_json:
+        packs = [{"name": pack.name, "version": pack.version, "hash": pack.hash} for pack in review.packs]
+        findings = [flaw.to_dict() for flaw in review.flaws]
+        rest = {"unfinished": review.unfinished, "hints": list(map(str, review.hints))}
+        print_json({"passed": not findings, "packs": packs, "findings": findings, **rest})
+    else:
+        print_table((pack.name, pack.version, f"hash {pack.hash}") for pack in review.packs)
+        for kind, fault in review.flaws:
+            say(f"[{kind}] {fault}")
+        for hint in review.hints:
+            say(f"[missing declaration] {hint}", "yellow")
+        names, count = ", ".join(pack.name for pack in review.packs), len(review.flaws)
+        if count:
+            say(f"{count} finding{'s' * (count > 1)} in {names}.", "red", bold=True)
+        else:
+            say(f"No findings in {names} ({review.rules} rule{'s' * (review.rules != 1)}).", "green", bold=True)
+        if review.unfinished:
+            say("Some checks could not run. Mend these findings, then check again.")
+    if review.flaws:
+        raise SystemExit(FAILED)
+
+
+@rules.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.option("--extends", default=_STARTER_PARENT, show_default=True, metavar="METHOD", help="The method to build on.")
+@click.option("--name", help="The pack's name, which a case gives as its method. Default: that of DIR.")
+@workspace_options
+@json_option
+def new(folder: Path, extends: str, name: str | None, workspace: Workspace, as_json: bool) -> None:
+    """Start a pack of house rules in DIR, with three commented rules and an example case."""
+    files = write_starter_pack(folder, extends, workspace.knowledge, name)
+    pack = Pack(folder)
+    if as_json:
+        print_json({"name": pack.name, "extends": pack.manifest.extends, "files": list(map(str, files))})
+        return
+    say(f"Wrote the pack {pack.name}, which extends {pack.manifest.extends}:")
+    for file in files:
+        say(str(file), indent=2)
+    say("Its figures are placeholders. They apply only to a case that asks for them, and then with a warning.")
+    others = "".join(f' --kb "{other}"' for other in workspace.pack_folders)
+    say(f'Try it:        fatiguekb run "{files[-1]}" --kb "{folder}"{others}')
+    say(f'After an edit: fatiguekb rules check "{folder}"{others}')
+
+
+@rules.command()
+@click.argument("old", metavar="A")
+@click.argument("new_", metavar="B")
+@workspace_options
+@json_option
+def diff(old: str, new_: str, workspace: Workspace, as_json: bool) -> None:
+    """Show what changed from pack A to pack B, each a folder or an installed name. Exits 1 if they differ."""
+    differences = compare_packs(_one_pack(old, workspace), _one_pack(new_, workspace))
+    if as_json:
+        print_json(differences.to_dict())
+    else:
+        _print_differences(differences)
+    if not differences.same_content:
+        raise SystemExit(FAILED)
+
+
+@rules.command()
+@click.argument("packs", nargs=-1, metavar="[PACK]...")
+@click.option("-o", "--output", type=PATH, help="The file to write (.md). Default: print it.")
+@workspace_options
+def reference(packs: tuple[str, ...], output: Path | None, workspace: Workspace) -> None:
+    """Write every rule of the installed packs, or of those named, as one Markdown page."""
+    knowledge = workspace.knowledge
+    if output and output.suffix.lower() != ".md":
+        raise InputError(Fault(str(output), "", "The reference is Markdown", "End its name in .md"))
+    with blaming("", ""):
+        page = rule_reference(knowledge, [knowledge.pack(name) for name in packs] or knowledge.packs)
+    if output:
+        write_atomic(output, page.encode())
+        say(f"Wrote {output}.")
+    else:
+        click.echo(page, nl=False)
+
+
+def _one_pack(name: str, workspace: Workspace) -> Pack:
+    """A folder that holds a pack comes before an installed pack of that name."""
+    folder = Path(name)
+    if not (folder / "pack.toml").is_file() and (name in workspace.knowledge or not folder.exists()):
+        try:
+            return workspace.knowledge.pack(name)
+        except BadValueError as error:
+            if name in workspace.knowledge:
+                raise InputError(error.at("", "")) from None
+            raise InputError(Fault(name, "", "This is neither a folder nor an installed pack", error.mend)) from None
+    first, *others = find_packs(folder)
+    if others:
+        raise InputError(Fault(name, "", "This folder holds several packs", f"Name one, such as {first.folder}"))
+    return first
+
+
+def _print_differences(differences: PackDifferences) -> None:
+    def shown(value: object) -> str:
+        return "(absent)" if value is None else json.dumps(value, ensure_ascii=False)
+
+    for side, pack in (("A", differences.old), ("B", differences.new)):
+        say(f"{side}: {pack.name} {pack.version}, hash {pack.hash[:12]}, in {pack.folder}", bold=True)
+    for change in differences.changes:
+        sign, colour = _SIGNS[change.change]
+        say(f"{sign} {' '.join(filter(None, (change.kind, change.name)))}: {change.change}", colour)
+        for key, old, new_ in change.keys if change.change != "removed" else ():
+            say(f"{key}: {shown(old)} -> {shown(new_)}" if sign == "~" else f"{key}: {shown(new_)}", indent=4)
+    if differences.same_content:
+        say("The packs say the same.")
+    elif not differences.changes:
+        say("Every entry is the same, but they are written or arranged differently, so the hashes differ.")
+    if differences.version_not_raised:
+        say(f"Warning: the content changed but the version is still {differences.new.version}. Raise it.", "yellow")

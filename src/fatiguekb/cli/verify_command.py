@@ -1,0 +1,178 @@
+"""`fatiguekb verify`."""
+
+from pathlib import Path
+
+import click
+
+from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.diff_command import old_to_new, print_changes
+from fatiguekb.cli.terminal import say
+from fatiguekb.cli.verify_pages import check_pages
+from fatiguekb.errors import Fault, InputError, sentences
+from fatiguekb.evaluation.calculation import RESULT_FORMAT
+from fatiguekb.record import verification
+from fatiguekb.record.changes import Change
+from fatiguekb.record.pages import Pages
+from fatiguekb.record.saved_record import RecordFile, read_records
+from fatiguekb.record.today import Today
+from fatiguekb.record.verification import Verification
+from fatiguekb.record.wording import sides_of
+from fatiguekb.workspace import Workspace
+
+_MOST_CAUSES = 15
+
+
+@click.command()
+@click.argument("record", type=PATH)
+@click.option("--files", type=PATH, metavar="DIR", help="Look here for history files, not beside the record.")
+@click.option("--templates", type=PATH, metavar="DIR", help="The templates that the report was made with.")
+@click.option("--record-only", is_flag=True, help="Check the record inside a report, and not its visible pages.")
+@click.option("--strict", is_flag=True, help="Exit 1 also if the visible pages cannot be checked here.")
+@workspace_options
+@json_option
+def verify(
+    record: Path,
+    files: Path | None,
+    templates: Path | None,
+    record_only: bool,
+    strict: bool,
+    workspace: Workspace,
+    as_json: bool,
+) -> None:
+    """Recompute a saved .json, .html or .pdf from its own record. Exits 1 if anything differs."""
+    if files is not None and not files.is_dir():
+        raise InputError(Fault(str(files), "--files", "There is no such folder", "Name the history files' folder"))
+    saved = read_records(record)
+    outcomes = _verify_each(saved, workspace, files)
+    if record_only and saved.kind != "json":
+        pages = Pages("skipped", "The visible pages were NOT checked, as asked. They may show something else.")
+    else:
+        pages = check_pages(saved, outcomes, workspace, templates)
+    pages_failed = pages.fails(strict)
+    verified = all(outcome.verified for outcome in outcomes) and not pages_failed
+    if as_json:
+        cases = [outcome.to_dict() for outcome in outcomes]
+        print_json({"format": RESULT_FORMAT, "verified": verified, "pages": pages.to_dict(), "cases": cases})
+    else:
+        _print_outcomes(outcomes, pages, pages_failed)
+    if not verified:
+        raise SystemExit(FAILED)
+
+
+def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bool) -> None:
+    """A failure comes first, so that nobody stops reading at a part that is sound."""
+    doubted = pages_failed or pages.status == "unchecked"
+    if doubted:
+        say(f"NOT VERIFIED. {pages.message}" if pages_failed else pages.message, "red", bold=True)
+        for place in pages.places:
+            say(f"shown:    {place['shown']}", indent=2)
+            say(f"expected: {place['expected']}", indent=2)
+        say()
+    failures = sum(not outcome.verified for outcome in outcomes)
+    if failures and len(outcomes) > 1:
+        say(f"NOT VERIFIED: {failures} of the {len(outcomes)} cases. They are listed first.", "red", bold=True)
+        say()
+    if len(outcomes) > 1 and (overturned := [one for one in outcomes if one.verified and _fails_only_today(one.today)]):
+        names = "; ".join(one.record.title or one.record.name for one in overturned)
+        say(
+            f"TODAY {len(overturned)} of the {len(outcomes)} cases would FAIL that did not then: {names}",
+            "red",
+            bold=True,
+        )
+        say()
+    for number, outcome in enumerate(sorted(outcomes, key=lambda one: one.verified)):
+        if number:
+            say()
+        _print_outcome(outcome, doubted)
+    if pages.message and not doubted:
+        say(pages.message, "green" if pages.status == "identical" else "yellow")
+
+
+def _verify_each(saved: RecordFile, workspace: Workspace, files: Path | None) -> list[Verification]:
+    outcomes = []
+    faults: list[Fault] = []
+    for record in saved.records:
+        try:
+            outcomes.append(verification.verify(record, workspace, saved.path.parent, files))
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return outcomes
+
+
+def _print_outcome(outcome: Verification, pages_doubted: bool) -> None:
+    record = outcome.record
+    say(f"{record.name}: {record.title}" if record.title else record.name, bold=True)
+    if outcome.verified:  # before the good news, at which a reader may stop
+        _print_alarm(outcome)
+    if outcome.verified and pages_doubted:
+        say("The record inside the file follows from its own case and rules. That says nothing about the pages.")
+    elif outcome.verified:
+        count = len(record.data["values"])
+        say(f"The record is verified: all {count} values, the findings and the verdict follow from it alone.", "green")
+    else:
+        say("NOT VERIFIED: the record is not what its own case and rules give, or not what it claims.", "red", True)
+    for problem in outcome.problems:
+        say(sentences(problem), indent=2)
+    print_changes(outcome.differences, _recorded_and_recomputed)
+    for note in outcome.notes:
+        say(f"Note: {sentences(note)}", "yellow")
+    _print_today(outcome.today)
+
+
+def _fails_only_today(today: Today) -> bool:
+    return today.verdict is not None and today.verdict.after == "fail"
+
+
+def _print_alarm(outcome: Verification) -> None:
+    """What anyone who relies on the record must know of today's answer."""
+    today, recorded = outcome.today, _verdict(outcome.record.data["verdict"])
+    if today.verdict:
+        colour = "red" if _fails_only_today(today) else "yellow"
+        say(
+            f"TODAY'S ANSWER DIFFERS: the record says {recorded}, and today it is {_verdict(today.verdict.after)}.",
+            colour,
+            True,
+        )
+    elif today.refused:
+        say(
+            f"TODAY THERE IS NO ANSWER: the record says {recorded}, and the case is refused here. See below.",
+            "yellow",
+            True,
+        )
+    for warning in today.new_warnings:
+        say(f"Today it has a warning that the record lacks: {warning.message} [{warning.id}]", "yellow", bold=True)
+
+
+def _verdict(word: str) -> str:
+    return "no verdict" if word == "none" else word.upper()
+
+
+def _recorded_and_recomputed(change: Change) -> str:
+    return "recorded {}, recomputed {}".format(*sides_of(change))
+
+
+def _chief_causes(today: Today) -> list[Change]:
+    """A new release changes hundreds of declarations, which would bury the rest."""
+    if len(today.causes) <= _MOST_CAUSES:
+        return today.causes
+    rules = [change for change in today.causes if change.kind in ("rule", "rule-used")][:_MOST_CAUSES]
+    return [change for change in today.causes if change.kind in ("material", "version")] + rules
+
+
+def _print_today(today: Today) -> None:
+    if today.refused:
+        say("Today's installed rules and materials cannot calculate this case:", "yellow")
+        for reason in today.refused:
+            say(reason, indent=2)
+    elif today.results:
+        say("Today's installed rules and materials would change the answer (the record's rules -> today's):", "yellow")
+        print_changes(today.results, old_to_new)
+        if today.causes:
+            say("What is installed differs from the record in:")
+            print_changes(_chief_causes(today), old_to_new)
+            if more := len(today.causes) - len(_chief_causes(today)):
+                say(f"... and {more} more changes of the rules, which --json lists.", indent=2)
+    else:
+        say("Today's installed rules and materials give the same answer as the record's own.")

@@ -1,0 +1,89 @@
+"""Counted cycles, and the table in which they are gathered."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguekb.counting.points import Floats, Indices, Points
+
+WHOLE = 1.0
+HALF = 0.5
+
+_COLUMN_TYPES = (np.float64, np.float64, np.float64, np.int64, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """One row for each whole or half cycle, in no set order; `in_order` sorts them.
+
+    `ranges` are peak to valley (twice the amplitude) and never zero. `counts` are 1 or 0.5. `starts` and `ends` are
+    the 0-based positions of the earlier and the later of the two reversals; a flat top stands at its first sample.
+    """
+
+    ranges: Floats
+    means: Floats
+    counts: Floats
+    starts: Indices
+    ends: Indices
+
+    def __len__(self) -> int:
+        return len(self.ranges)
+
+    def select(self, rows: slice | NDArray[np.integer[Any]] | NDArray[np.bool_]) -> "Cycles":
+        """The rows picked by a slice, by row numbers or by a mask."""
+        return Cycles(*(column[rows] for column in self._columns()))
+
+    def in_order(self) -> "Cycles":
+        """The same cycles by their start, which no two share: the same table however the history was fed."""
+        return self.select(np.argsort(self.starts))
+
+    @staticmethod
+    def concatenate(parts: Iterable["Cycles"]) -> "Cycles":
+        tables = [_blank_columns(0), *(part._columns() for part in parts)]
+        return Cycles(*(np.concatenate(pieces) for pieces in zip(*tables, strict=True)))
+
+    def _columns(self) -> list[NDArray[Any]]:
+        return [self.ranges, self.means, self.counts, self.starts, self.ends]
+
+
+class CycleTable:
+    """Gathers cycles straight into their final arrays; joining pieces afterwards would cost as much as counting."""
+
+    def __init__(self, capacity: int) -> None:
+        self._columns = _blank_columns(capacity)
+        self._size = 0
+
+    def __len__(self) -> int:
+        return self._size
+
+    def add(self, first: Points, second: Points, count: float) -> None:
+        """Record a cycle from each point of `first` to the matching point of `second`."""
+        size = self._size + len(first)
+        if size > len(self._columns[0]):
+            self._grow(2 * size)
+        ranges, means, counts, starts, ends = (column[self._size : size] for column in self._columns)
+        np.abs(np.subtract(first.values, second.values, out=ranges), out=ranges)
+        np.multiply(np.add(first.values, second.values, out=means), 0.5, out=means)
+        counts[:] = count
+        starts[:] = first.positions
+        ends[:] = second.positions
+        self._size = size
+
+    def finish(self) -> Cycles:
+        columns, self._columns = self._columns, []
+        for column in columns:
+            # Gives back the unused rows without a copy. Safe, since no view of a column outlives `add`.
+            column.resize(self._size, refcheck=False)
+        return Cycles(*columns)
+
+    def _grow(self, capacity: int) -> None:
+        for number, column in enumerate(self._columns):
+            self._columns[number] = np.empty(capacity, column.dtype)
+            self._columns[number][: self._size] = column[: self._size]
+
+
+def _blank_columns(rows: int) -> list[NDArray[Any]]:
+    return [np.empty(rows, kind) for kind in _COLUMN_TYPES]

@@ -1,0 +1,133 @@
+"""Blocks from a table file, one a row."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fatiguekb import limits
+from fatiguekb.damage.block_columns import block_columns, usual_headings
+from fatiguekb.damage.blocks import (
+    BLOCK_KEYS,
+    LENGTHS,
+    MOST_FAULTS,
+    StatedBlocks,
+    is_infinite,
+    read_entry,
+    too_many,
+)
+from fatiguekb.damage.cycle_parts import PARTS, RATIO
+from fatiguekb.damage.named_file import named_file, read_multiplier, unit_of_numbers
+from fatiguekb.damage.spectrum import LoadTable, check_keys
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.evaluation.trace import Notice
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.naming import NamedColumns, Naming
+from fatiguekb.tables.stated_means import fix_the_mean, holds_ratios, stated_mean
+from fatiguekb.tables.table import Chunk, Table
+from fatiguekb.units import convert
+from fatiguekb.version import Conventions
+
+_OPTIONS = ("map", "set", "unit", "keep", "encoding")
+TABLE_KEYS = ("file", "sheet", "multiplier", *_OPTIONS)
+
+
+def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
+    conventions = load.case.document.conventions
+    try:
+        check_keys(entries, TABLE_KEYS)
+        naming = Naming.of(**{option: entries.get(option) for option in _OPTIONS}, place="case")
+        file = named_file(load, entries)
+        table = file.open(naming.wanted(usual_headings(conventions)))
+    except BadValueError as error:
+        raise load.refusal(error.problem, error.mend) from None
+    named = naming.apply(table.columns, table.place, BLOCK_KEYS)
+    columns = block_columns(load, named)
+    rows = 0
+    for part in table.chunks(columns=columns.values()):
+        if (rows := rows + len(part)) > limits.BLOCKS:
+            raise too_many(load)
+    used = {column.number for column in columns.values()}
+    chunk = table.whole(columns.values())
+    if conventions is not Conventions.V0_1 and not fix_the_mean({*columns, *named.values}):
+        _refuse_a_stated_mean(table, named, [column for column in named.rest if column.number not in used])
+    values = {key: np.full(len(chunk), np.nan) for key in BLOCK_KEYS}
+    blocks = StatedBlocks(load, "", values, table.place, chunk.row_numbers, file.files)
+    for key, column in columns.items():
+        with blaming(table.place, f"column {column.heading!r}"):
+            values[key] = _numbers(blocks, chunk, named, column)
+    for key, typed in named.values.items():
+        with blaming(load.case.file, f"{load.key}.set.{key}"):
+            values[key][:] = read_entry(blocks, key, typed)
+    for key in set(PARTS) - {RATIO}:
+        values[key] *= read_multiplier(load, entries)
+    _refuse_needed_blanks(blocks, chunk, columns)
+    if unread := [column.heading for column in table.columns if column.number not in used]:
+        message = f"These columns of the table of blocks are not read: {', '.join(unread[:20])}"
+        blocks.notices.append(Notice("columns-not-read", "note", "damage", message))
+    if "cycles" in columns and np.isnan(values["cycles"][-1]):
+        message = f"Row {chunk.row_numbers[-1]}, the last, has no cycles, so it asks how many remain"
+        blocks.notices.append(Notice("last-row-open", "warning", "remaining_cycles", message, "If not, fill it in"))
+    if conventions is not Conventions.V0_1:
+        read = [
+            named.as_read(column if key in (RATIO, *LENGTHS) else named.with_unit(column))
+            for key, column in columns.items()
+        ]
+        blocks.readings.append(replace(table.reading(read), file=file.name))
+        if idle := named.unused():
+            blocks.notices.append(Notice("option-not-used", "note", "damage", f"In {load.key}, {' '.join(idle)}"))
+    return blocks
+
+
+def _refuse_a_stated_mean(table: Table, named: NamedColumns, unread: list[Column]) -> None:
+    rows = table.whole(unread) if unread else None
+    cells = {column: rows.texts(column) for column in unread} if rows else {}
+    if stated := stated_mean(named, table.above, cells):
+        raise InputError(Fault(table.place, stated.place, stated.problem, f"{stated.mend(named)} beside `file`"))
+    for column in unread:
+        if holds_ratios(column, cells[column]):
+            mend = f"{named.use_or_keep(column, [RATIO])} beside `file`"
+            raise InputError(Fault(table.place, f"column {column.heading!r}", "Its cells look like load ratios", mend))
+
+
+def _numbers(blocks: StatedBlocks, chunk: Chunk, named: NamedColumns, column: Column) -> Floats:
+    """In the engine's unit, with NaN for an empty cell. `column.name` is its key."""
+    if column.name == RATIO:
+        return convert(_ratios(chunk, column), column.unit or "", "")
+    numbers = chunk.numbers(column, allow_empty=column.name != "share")
+    if column.name in LENGTHS:
+        return convert(numbers, column.unit, "cycles" if column.name == "cycles" else "") if column.unit else numbers
+    unit, factor = unit_of_numbers(blocks.table, named.naming.unit, column.unit)
+    blocks.take_unit(unit)
+    return numbers * factor
+
+
+def _ratios(chunk: Chunk, column: Column) -> Floats:
+    """Unlike any other cell, a ratio may be infinite."""
+    texts = chunk.texts(column)
+    if not any(map(is_infinite, texts)):
+        return chunk.numbers(column, allow_empty=True)
+    reader, ratios = chunk.table.number_reader(column), np.full(len(texts), np.nan)
+    for at, text in enumerate(texts):
+        try:
+            ratios[at] = -math.inf if is_infinite(text) else reader.read_cell(text) if text else math.nan
+        except BadValueError as error:
+            raise InputError(chunk.fault(at, column, error.problem, error.mend)) from None
+    chunk.table.note_numbers(column, ratios)
+    return ratios
+
+
+def _refuse_needed_blanks(blocks: StatedBlocks, chunk: Chunk, columns: dict[str, Column]) -> None:
+    """An empty cell is no zero. It may be left only where the row's other cells fix the cycle."""
+    has = {key: ~np.isnan(blocks.columns[key]) for key in PARTS}
+    stated = np.sum([has["amplitude"] | has["range"], *(has[key] for key in PARTS[2:])], axis=0)
+    faults = [
+        chunk.fault(int(at), column, "The cell is empty", "Fill it in, or delete its row")
+        for key, column in columns.items()
+        if key in PARTS
+        for at in np.flatnonzero(~has[key] & (stated < 2))[:MOST_FAULTS]
+    ]
+    if faults:
+        raise InputError(faults[:MOST_FAULTS])

@@ -1,0 +1,173 @@
+"""From the keys inside `history = { ... }` to a history that is ready to count."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fatiguekb.cases.typed_values import read_as, read_text
+from fatiguekb.counting.samples import LARGEST_SAMPLE
+from fatiguekb.damage.history_cycles import History, Samples
+from fatiguekb.damage.named_file import NamedFile, named_file, read_multiplier, unit_of_numbers
+from fatiguekb.damage.spectrum import LoadTable, check_keys
+from fatiguekb.errors import BadValueError
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.histories.timing import NO_TIMES, Timing
+from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.units import matching_unit, read_value
+from fatiguekb.units.numerals import split_numeral
+from fatiguekb.units.strain import MICROSTRAIN, strain_size
+from fatiguekb.units.typography import plain
+
+if TYPE_CHECKING:
+    from fatiguekb.histories.channel import Channel
+
+_FILE_KEYS = ("file", "column", "sheet", "encoding", "first_row", "time", "time_unit")
+_KEYS = (*_FILE_KEYS, "values", "unit", "scale", "offset", "multiplier", "repeating", "sample_rate")
+_EXAMPLE = 'Write history = { file = "load.csv", column = "stress" } or history = { values = [...], unit = "MPa" }'
+_STRESS = "MPa"
+
+
+@dataclass(frozen=True)
+class _Typed:
+    values: Floats
+    name: str = ""
+    unit: str | None = None
+    timing: Timing = NO_TIMES
+
+    def read(self) -> Iterator[Floats]:
+        yield self.values
+
+    def row_of(self, position: int) -> int:
+        return position + 1
+
+    def reading(self) -> None:
+        return None
+
+
+def read_history(load: LoadTable) -> History:
+    raw = load.case.spectra[load.key]
+    entries = {"file": raw} if isinstance(raw, str) else raw
+    if not isinstance(entries, dict) or ("file" in entries) == ("values" in entries):
+        raise load.refusal("A history needs either a file or its values", _EXAMPLE)
+
+    def entry(key: str, read: Callable[[Any], Any], absent: Any) -> Any:
+        try:
+            return read(entries[key]) if key in entries else absent
+        except BadValueError as error:
+            raise load.refusal(error.problem, error.mend, key) from None
+
+    try:
+        check_keys(entries, _KEYS if "file" in entries else [key for key in _KEYS if key not in _FILE_KEYS])
+        scale, time_unit = entry("scale", _read_scale, None), entry("time_unit", _read_time_unit, None)
+        if "file" in entries:
+            samples, files = _from_file(load, entries, time_unit)
+        else:
+            samples, files = entry("values", _read_values, None), {}
+        microstrain = _microstrain(samples, entry("unit", read_text, None), scale) if _STRESS in load.units else None
+        if microstrain:
+            unit, factor = _STRESS, microstrain
+        else:
+            unit, factor = unit_of_numbers(load, entries.get("unit"), samples.unit, scale)
+    except BadValueError as error:
+        raise load.refusal(error.problem, error.mend) from None
+    multiplier = read_multiplier(load, entries)
+    strain_offset = entry("offset", _read_microstrain, None) if microstrain else None
+    repeating = entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")), None)
+    history = History(
+        kind="history",
+        keys={load.quantities(part)[unit]: load.key for part in ("amplitude", "mean")},
+        files=files,
+        load=load,
+        samples=samples,
+        unit=unit,
+        factor=factor * multiplier,
+        offset=0.0,
+        is_strain=bool(microstrain),
+        repeating=bool(repeating),
+        repeating_is_stated=repeating is not None,
+        sample_rate=entry("sample_rate", _read_rate, None),
+    )
+    if strain_offset is not None:
+        return replace(history, strain_offset=strain_offset * multiplier)
+    return replace(history, offset=entry("offset", lambda typed: read_value(typed, unit), 0.0) * multiplier)
+
+
+def _microstrain(samples: Samples, stated: str | None, scale: float | None) -> float | None:
+    """The microstrain in one unit of the samples, if they are a strain. With a `scale`, `stated` holds after it."""
+    size = strain_size(stated or samples.unit or "", samples.name)
+    if size is None:
+        if (stated or samples.unit or "").strip() == "%":
+            raise BadValueError("Per cent could be of anything", 'If it is a strain, set unit = "% strain"')
+        return None
+    if stated is None and scale is not None and abs(scale) != 1:
+        # Taken as a strain, a scale that was meant to give a stress would be applied twice over.
+        problem = f"The column is in {samples.unit}, and nothing says what `scale` turns that into"
+        raise BadValueError(problem, 'Add unit = "MPa" or unit = "microstrain", or remove `scale` to use the modulus')
+    if stated and samples.unit and scale is None and not math.isclose(strain_size(samples.unit, stated) or 0, size):
+        problem = f"The unit is {stated}, but the column is headed {samples.unit}"
+        raise BadValueError(problem, "Remove `unit` to use the heading's, or add the `scale` from a sensor's unit")
+    return size / MICROSTRAIN * (scale or 1)
+
+
+def _read_microstrain(typed: Any) -> float | None:
+    """None for a value that is no strain, such as a stress."""
+    numeral, unit = split_numeral(plain(read_text(typed)))
+    size = strain_size(unit)
+    return size and float(numeral.value("unknown")) * size / MICROSTRAIN
+
+
+def _read_scale(typed: Any) -> float:
+    if scale := read_value(typed, ""):
+        return scale
+    raise BadValueError("A scale of zero would leave no load", "Remove it, or give the factor on every sample")
+
+
+def _read_rate(typed: Any) -> float:
+    if (rate := read_value(typed, "Hz")) > 0:
+        return rate
+    raise BadValueError("It must be above zero", 'Give the samples a second, such as "100 Hz"')
+
+
+def _read_time_unit(typed: Any) -> str:
+    matching_unit(read_text(typed), ["s"])
+    return read_text(typed)
+
+
+def _read_values(typed: Any) -> _Typed:
+    if not isinstance(typed, list) or not typed:
+        raise BadValueError("It must be a list of one or more numbers", _EXAMPLE)
+    values = np.empty(len(typed))
+    for position, item in enumerate(typed):
+        try:
+            values[position] = read_value(item, "")
+        except BadValueError as error:
+            mend = "Give plain, finite numbers, and their unit as `unit`"
+            raise BadValueError(f"Value {position + 1}: {error.problem}", mend) from None
+        if abs(values[position]) > LARGEST_SAMPLE:
+            raise BadValueError(f"Value {position + 1} is too large to count", "Check its exponent")
+    return _Typed(values)
+
+
+def _from_file(load: LoadTable, entries: dict[str, Any], time_unit: str | None) -> tuple[Samples, dict[str, str]]:
+    column = read_text(entries["column"]) if "column" in entries else None
+    time = entries.get("time", True)
+    time = time if isinstance(time, bool) else read_text(time)
+    file = named_file(load, entries)
+    channel = _channel(file, column, time, time_unit)
+    doubts = [one for one in channel.table.skipped if f"the unit of {channel.name.rpartition('/')[2]}," in one]
+    if doubts and not channel.unit and "unit" not in entries:
+        raise BadValueError(f"The numbers have no unit. Skipped: {doubts[0]}", "Add unit, and scale if they need one")
+    return channel, file.files
+
+
+@lru_cache(maxsize=1)
+def _channel(file: NamedFile, column: str | None, time: str | bool, time_unit: str | None) -> "Channel":
+    """Kept, since a solve, a sweep, a batch or a scatter run asks for the same one hundreds of times."""
+    from fatiguekb.histories.channel import Channel
+
+    table = file.open([name for name in (column, time) if isinstance(name, str)])
+    return Channel(table, column, time, time_unit, file.conventions)

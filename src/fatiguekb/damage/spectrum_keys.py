@@ -1,0 +1,67 @@
+"""From the `blocks` or `history` keys of a case to its one spectrum."""
+
+from fatiguekb.cases.case import Case
+from fatiguekb.cases.reader import SIZE_KEYS
+from fatiguekb.damage.blocks import line_up, read_blocks
+from fatiguekb.damage.spectrum import LoadTable, Spectrum
+from fatiguekb.errors import Fault, InputError
+
+_PARTS = (*SIZE_KEYS, "ratio")
+
+
+def read_spectrum(case: Case) -> Spectrum:
+    """Refuses the case with its own faults too, before any long file is read."""
+    tables = [LoadTable(case, *key.rsplit(".", 1)) for key in case.spectra]
+    faults = case.faults + [fault for table in tables for fault in _stated_twice(table)]
+    try:
+        spectrum = _read(tables)
+    except InputError as error:
+        raise InputError([*faults, *error.faults]) from None
+    if faults:
+        raise InputError(faults)
+    return spectrum
+
+
+def _read(tables: list[LoadTable]) -> Spectrum:
+    histories = [table for table in tables if table.form == "history"]
+    if not histories:
+        return line_up([read_blocks(table) for table in tables])
+    table = histories[0]
+    if others := [other.key for other in tables if other is not table]:
+        problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
+        raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
+    _refuse_other_amplitudes(table)
+    from fatiguekb.damage.history import read_history
+
+    return read_history(table)
+
+
+def _stated_twice(table: LoadTable) -> list[Fault]:
+    inputs = table.case.inputs
+    stated = [inputs[name] for part in _PARTS for name in table.quantities(part).values() if name in inputs]
+    mend = "Put it in each block" if table.form == "blocks" else "Remove it; `offset` inside the braces adds a mean"
+    return [Fault(table.case.file, one.key, f"This load is also stated by {table.key}", mend) for one in stated]
+
+
+def _refuse_other_amplitudes(history: LoadTable) -> None:
+    case = history.case
+    for table in load_tables(case):
+        stated = {
+            part: [case.inputs[name].value for name in table.quantities(part).values() if name in case.inputs]
+            for part in _PARTS
+        }
+        extremes = {
+            *stated["max"],
+            *stated["min"],
+            *(high * ratio for high in stated["max"] for ratio in stated["ratio"]),
+        }
+        alternates = any((*stated["amplitude"], *stated["range"])) or len(extremes) > 1
+        if alternates and table.table != history.table:
+            problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
+            raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")
+
+
+def load_tables(case: Case) -> list[LoadTable]:
+    """Every table of loads that the method knows."""
+    keys = (key for key in case.method.keyed if key.startswith("load.") and key.endswith(".amplitude"))
+    return [LoadTable(case, key.removesuffix(".amplitude"), "") for key in keys]

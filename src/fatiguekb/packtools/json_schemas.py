@@ -1,0 +1,192 @@
+"""JSON Schemas of case and pack files, for editors. They offer keys and choices; the program judges the values."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+
+from fatiguekb.cases.case import CASE_FORMAT
+from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
+from fatiguekb.rules import pack_format
+from fatiguekb.rules.declarations import SECTIONS
+from fatiguekb.rules.method import Method
+from fatiguekb.rules.pack_format import Quantity
+
+Schema = dict[str, Any]
+
+# The draft that TOML editors read.
+_DIALECT = "http://json-schema.org/draft-07/schema#"
+_TEXT: Schema = {"type": "string"}
+_TYPED: Schema = {"type": ["string", "number"]}
+_TEXTS: Schema = {"type": "array", "items": _TEXT}
+# What `for_each` fills in may stand for a value of any kind.
+_TEMPLATE: Schema = {"type": "string", "pattern": r"\$\{\w+\}"}
+_ITEM: Schema = {"type": ["string", "object"], "additionalProperties": _TEXT}
+
+
+def as_document(schema: Schema, title: str) -> Schema:
+    return {"$schema": _DIALECT, **schema, "title": title}
+
+
+def _table(properties: Schema, **more: Any) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False, **more}
+
+
+def _offering(choices: Iterable[str]) -> Schema:
+    """Any text, with these suggested: other spellings, and what other packs add, are good too."""
+    offered = list(dict.fromkeys(choices))
+    return {"anyOf": [{"enum": offered}, _TEXT]} if offered else _TEXT
+
+
+def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> Schema:
+    """Every key that one of the methods takes."""
+    quantities: dict[str, Quantity] = {}
+    keyed: dict[str, dict[str, None]] = {}
+    tables: dict[str, dict[str, None]] = {}
+    rules: dict[str, list[str]] = {}
+    for method in methods:
+        for name, quantity in method.quantities.items():
+            choices = (*quantities.get(name, quantity).choices, *quantity.choices)
+            quantities[name] = quantities.get(name, quantity).model_copy(update={"choices": choices})
+        for key, names in method.keyed.items():
+            keyed.setdefault(key, {}).update(dict.fromkeys(names))
+        for table, keys in table_keys(method).items():
+            tables.setdefault(table, {}).update(dict.fromkeys(keys))
+        for entry in method.rules.values():
+            rules.setdefault(entry.rule.provides, []).append(entry.id)
+    results = {name: _input([quantity]) for name, quantity in quantities.items() if quantity.role == "result"}
+    fixed: Schema = {
+        "format": {"enum": [CASE_FORMAT, str(CASE_FORMAT)]},
+        "title": _TYPED,
+        "method": _offering(method.name for method in methods),
+        "units": _offering(("SI", "US")) | {"description": "The units shown, and which printed form of a fit is used"},
+        "plugins": {"anyOf": [_TEXT, _TEXTS]},
+        MATERIAL_NAME: {"anyOf": [_offering(material_names), {"type": "number"}]},
+        "given": _table(results, description="Values that replace a rule's result"),
+        "rules": _table({name: _offering(ids) for name, ids in rules.items()}, description="Other rules to use"),
+        "waive": {"type": "object", "additionalProperties": _TEXT, "description": "A finding's id, and the reason"},
+        "review": _table(dict.fromkeys(REVIEW_KEYS, _TYPED)),
+        "expect": _table({name: _expected(quantity) for name, quantity in quantities.items()}),
+    }
+    spectra = _spectra()
+
+    def schema_of(key: str) -> Schema:
+        if key in tables:
+            return _table({name: schema_of(f"{key}.{name}" if key else name) for name in tables[key]})
+        if key in keyed:
+            return _input([quantities[name] for name in keyed[key]])
+        schema: Schema = fixed.get(key) or spectra.get(key.rpartition(".")[2], {})
+        return schema
+
+    return as_document(schema_of("") | {"required": ["method"], "definitions": _plain_values()}, "fatiguekb case")
+
+
+def _value(quantity: Quantity) -> Schema:
+    if quantity.type == "text":
+        return {"anyOf": [_offering(quantity.choices), {"type": "number"}]}
+    if quantity.type == "flag":
+        return {"type": ["boolean", "string"]}
+    return _TYPED
+
+
+def _stated(value: Schema, may_scatter: bool) -> Schema:
+    scatter = {"distribution": _offering(("normal", "lognormal", "uniform")), "deviation": _TYPED, "tolerance": _TYPED}
+    details = {"value": value, "reason": _TEXT} | (scatter if may_scatter else {})
+    return {"anyOf": [value, _table(details, required=["value"])]}
+
+
+def _plain_values() -> Schema:
+    return {"with-unit": _stated(_TEXT, True), "number": _stated(_TYPED, True)}
+
+
+def _input(quantities: list[Quantity]) -> Schema:
+    if not quantities[0].is_numeric:
+        shape = _stated(_value(quantities[0]), False)
+    else:
+        shape = {"allOf": [{"$ref": f"#/definitions/{'with-unit' if quantities[0].unit else 'number'}"}]}
+    said = [f"{one.title}{f', with a unit such as {one.unit}' if one.unit else ''}" for one in quantities]
+    said = [" / ".join(said), quantities[0].advice.rstrip(".")]
+    default = {} if quantities[0].default is None else {"default": quantities[0].default}
+    return {"description": ". ".join(filter(None, said))} | shape | default
+
+
+def _expected(quantity: Quantity) -> Schema:
+    value = _value(quantity)
+    details = _table({"value": value, "tolerance": _TYPED}, required=["value"])
+    return {"description": quantity.title, "anyOf": [value, details]}
+
+
+def _spectra() -> Schema:
+    from fatiguekb.damage.blocks import BLOCK_KEYS
+
+    block = _table(dict.fromkeys(BLOCK_KEYS, _TYPED))
+    file: Schema = {"file": _TEXT, "sheet": _TYPED, "encoding": _TEXT, "unit": _TEXT, "multiplier": _TYPED}
+    naming = {key: {"type": ["object", "array", "string"]} for key in ("map", "set", "keep")}
+    switch = {"type": ["boolean", "string"]}
+    samples = {"column": _TYPED, "first_row": {"type": "integer"}, "values": {"type": "array", "items": _TYPED}}
+    times = {"time": switch, "time_unit": _TEXT, "sample_rate": _TEXT}
+    history = _table(file | samples | times | {"scale": _TYPED, "offset": _TYPED, "repeating": switch})
+    return {
+        "blocks": {
+            "description": "Load blocks in the order they are applied, or a table file of them",
+            "anyOf": [{"type": "array", "items": block}, _TEXT, _table(file | naming, required=["file"])],
+        },
+        "history": {"description": "A load history, to be rainflow counted", "anyOf": [history, _TEXT]},
+    }
+
+
+class _ForToml(GenerateJsonSchema):
+    """TOML has no null, and draft 7 keeps its parts under `definitions`."""
+
+    def nullable_schema(self, schema: Any) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> JsonSchemaValue:
+        return {key: value for key, value in super().default_schema(schema).items() if value is not None}
+
+
+def model_definitions(*models: type[BaseModel]) -> Schema:
+    _, whole = models_json_schema(
+        [(model, "validation") for model in models], ref_template="#/definitions/{model}", schema_generator=_ForToml
+    )
+    definitions: Schema = whole["$defs"]
+    return definitions
+
+
+def pack_schema() -> Schema:
+    """Any .toml file of a pack."""
+    parts = (pack_format.Manifest, pack_format.Work, pack_format.Quantity, pack_format.Rule, pack_format.Check)
+    definitions = model_definitions(*parts)
+    # A pack may amend just one key of an inherited quantity.
+    del definitions["Quantity"]["required"]
+    for name, definition in definitions.items():
+        if name not in ("Manifest", "Work"):
+            definition["properties"] = {key: _or_template(part) for key, part in definition["properties"].items()}
+        if name in ("Quantity", "Rule", "Check"):
+            repeats = "Repeats the entry once for each item, filling in each ${name}"
+            definition["properties"]["for_each"] = {"type": "array", "items": _ITEM, "description": repeats}
+
+    def named(definition: str) -> Schema:
+        return {"type": "object", "additionalProperties": {"$ref": f"#/definitions/{definition}"}}
+
+    sections = {
+        "format": {"const": pack_format.PACK_FORMAT},
+        "pack": {"$ref": "#/definitions/Manifest"},
+        "work": named("Work"),
+        "citation": named("Source"),
+        "quantity": named("Quantity"),
+        "rule": {"type": "array", "items": {"$ref": "#/definitions/Rule"}},
+        "check": {"type": "array", "items": {"$ref": "#/definitions/Check"}},
+    }
+    sections |= {section: {"type": "object"} for section in SECTIONS}
+    return as_document(_table(sections, definitions=definitions), "fatiguekb rule pack")
+
+
+def _or_template(schema: Schema) -> Schema:
+    schema = {key: value for key, value in schema.items() if key != "propertyNames"}
+    for key in ("items", "additionalProperties"):
+        if isinstance(schema.get(key), dict):
+            schema[key] = _or_template(schema[key])
+    is_narrow = "pattern" in schema or "enum" in schema or schema.get("type") in ("number", "integer", "boolean")
+    return {"anyOf": [schema, _TEMPLATE]} if is_narrow else schema

@@ -1,0 +1,123 @@
+"""Rules that depend on one another, under conditions that can all hold at once."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from fatiguekb import limits
+from fatiguekb.evaluation.plan import Plan
+from fatiguekb.formulas import tree
+from fatiguekb.packtools.lint.flaws import Flaw, Place, place_of
+from fatiguekb.packtools.lint.logic import Goal, Puzzle, TangledError, Witness, fails, holds
+from fatiguekb.packtools.lint.propositions import Guard, in_words, reads_of, rule_reads
+from fatiguekb.rules.method import Method
+
+_MOST_PATHS = 5_000
+
+
+class Edge(NamedTuple):
+    """A quantity asks for `target` when the guard holds: through a rule, or with none through its `applies`."""
+
+    target: str
+    guard: Guard
+    plan: Plan | None
+
+
+class Dependencies:
+    def __init__(self, method: Method, plans: Iterable[Plan], places: Mapping[str, Place]) -> None:
+        self._method = method
+        self._places = places
+        self._plans: dict[str, list[Plan]] = {}
+        for plan in plans:
+            self._plans.setdefault(plan.rule.provides, []).append(plan)
+        self._edges = {name: self._edges_of(name, self._plans.get(name, ())) for name in method.quantities}
+        self._readers = _readers(self._edges)
+
+    def _edges_of(self, name: str, plans: Iterable[Plan]) -> list[Edge]:
+        applies = self._method.quantities[name].applies
+        # A stated value is taken as it is, and asks for nothing.
+        guard: Guard = (fails(tree.Probe("stated", name)),)
+        # Nor does a quantity that a check has refused. The case's other rules still run, to find all its faults.
+        checks = (check for check in self._method.checks.values() if (check.level, check.quantity) == ("refuse", name))
+        guard += tuple(Goal(check.when.tree, (False, None)) for check in checks)
+        edges = [Edge(*read, None) for read in reads_of(applies.tree, guard)] if applies else []
+        guard += (holds(applies.tree),) if applies else ()
+        edges += [Edge(target, guard + when, plan) for plan in plans for target, when in rule_reads(plan)]
+        return [edge for edge in edges if edge.target in self._method.quantities]
+
+    def flaws(self) -> Iterator[Flaw]:
+        done: set[str] = set()
+        for name in self._edges:
+            if name not in done and (found := self._cycle(name, self._edges[name], self._edges, done)):
+                yield self._flaw(*found)
+                done.update(edge.target for edge in found[0])
+            done.add(name)
+        yield from self._too_deep()
+
+    def _too_deep(self) -> Iterator[Flaw]:
+        """Peels off, layer by layer, the quantities that need no others. A ring is never peeled."""
+        waiting = {name: {edge.target for edge in edges} for name, edges in self._edges.items()}
+        for _ in range(limits.RULE_CHAIN_DEPTH + 1):
+            free = {name for name, needs in waiting.items() if not needs}
+            waiting = {name: needs - free for name, needs in waiting.items() if needs}
+        if name := next((name for name, needs in waiting.items() if not needs), None):
+            problem = f"Its rules depend on one another more than {limits.RULE_CHAIN_DEPTH} deep"
+            yield self._places[name].flaw("cycle", problem, "Join some of the steps")
+
+    def flaws_when_chosen(self, chosen: Sequence[Plan]) -> Iterator[Flaw]:
+        """With a selectable rule, and those it brings, in place of the usual ones."""
+        own = {plan.rule.provides: self._edges_of(plan.rule.provides, [plan]) for plan in chosen}
+        for name, edges in own.items():
+            if found := self._cycle(name, edges, self._edges | own, set(), own):
+                yield self._flaw(*found, blamed=chosen[0])
+                return
+
+    def _cycle(
+        self, start: str, first: list[Edge], edges: Mapping[str, list[Edge]], done: set[str], also: Iterable[str] = ()
+    ) -> tuple[list[Edge], Witness] | None:
+        """The shortest cycle through `start`."""
+        returning = (_reached([start, *also], self._readers) | {start, *also}) - done
+        paths = [[edge] for edge in first if edge.target in returning]
+        for path in paths:
+            goals = [goal for edge in path for goal in edge.guard]
+            witness = Puzzle((goal.condition for goal in goals), self._method.quantities).solve(goals)
+            if witness is None:
+                continue
+            if path[-1].target == start:
+                return path, witness
+            if len(paths) > _MOST_PATHS:
+                raise TangledError
+            ahead = returning - {edge.target for edge in path}
+            paths += [[*path, edge] for edge in edges[path[-1].target] if edge.target in ahead]
+        return None
+
+    def _flaw(self, cycle: list[Edge], witness: Witness, blamed: Plan | None = None) -> Flaw:
+        packs, plans = [pack.name for pack in self._method.packs], [edge.plan for edge in cycle if edge.plan]
+        blamed = blamed or max(plans, key=lambda plan: packs.index(plan.entry.pack.name), default=None)
+        names = [edge.target for edge in cycle]
+        turn = names.index(blamed.rule.provides) if blamed and blamed.rule.provides in names else 0
+        problem = f"The rules depend on one another: {' -> '.join([*names[turn:], *names[: turn + 1]])}"
+        mend = "Work one of them out from something else, or give the rules conditions that exclude each other"
+        if blamed is None:
+            return self._places[names[0]].flaw("cycle", problem, mend)
+        witness = {name: value for name, value in witness.items() if value or not name.startswith("stated(")}
+        case = f", {in_words(witness, blamed)}" if witness else ""
+        through = ", ".join(dict.fromkeys(plan.entry.id for plan in plans))
+        return place_of(blamed).flaw("cycle", f"{problem} (through {through}){case}", mend)
+
+
+def _readers(edges: Mapping[str, list[Edge]]) -> dict[str, set[str]]:
+    readers: dict[str, set[str]] = {}
+    for name, own in edges.items():
+        for edge in own:
+            readers.setdefault(edge.target, set()).add(name)
+    return readers
+
+
+def _reached(names: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
+    reached: set[str] = set()
+    pending = list(names)
+    while pending:
+        new = links.get(pending.pop(), set()) - reached
+        reached |= new
+        pending += new
+    return reached

@@ -1,0 +1,222 @@
+"""Steps in a result where one branch, or one rule, gives way to the next."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from fatiguekb.evaluation.application import Application
+from fatiguekb.evaluation.plan import Plan
+from fatiguekb.formulas import Formula, scalars, tree
+from fatiguekb.formulas.compiler import UnavailableError, compile_tree
+from fatiguekb.packtools.lint.bench import Bench, Draws, Outcome
+from fatiguekb.packtools.lint.flaws import Flaw, amount, place_of
+from fatiguekb.packtools.lint.logic import written
+from fatiguekb.packtools.lint.names_and_types import NUMBER, type_of
+from fatiguekb.packtools.lint.propositions import to_engine, to_rule
+from fatiguekb.rules.method import Method
+from fatiguekb.rules.pack_format import System
+
+# A smaller step comes from coefficients rounded to three figures.
+TOLERANCE = 0.005
+_NEAR, _FAR = 1e-8, 1e-4
+_MOST_CASES, _ENOUGH_RUNS, _ENOUGH_CROSSINGS = 200, 60, 25
+
+
+class Step(NamedTuple):
+    before: Outcome
+    after: Outcome
+
+
+class Search(NamedTuple):
+    step: Step | None
+    runs: int  # cases that gave a value on both sides of the joint, one at least by the joint's own rule
+    crossings: int  # those in which the two came from different pieces
+
+
+@dataclass(frozen=True)
+class Joint:
+    """A comparison that decides between `pieces`, and the quantity that is moved across it."""
+
+    plan: Plan
+    test: tree.Comparison
+    pieces: Sequence[Plan]
+    in_rule: bool  # a branch's, and so in the rule's units
+    names: tuple[str, ...]  # every name it compares, also through `where`
+    moved: str
+
+    @property
+    def fixed_at(self) -> tuple[str, float] | None:
+        """The name and the number, in the rule's units, if the comparison is just that."""
+        constants = self.plan.form.constants if self.in_rule else {}
+        for one, other in ((self.test.left, self.test.right), (self.test.right, self.test.left)):
+            reads = {node.name for node in tree.walk(other) if isinstance(node, tree.Name)}
+            if isinstance(one, tree.Name) and reads <= constants.keys():
+                limit = compile_tree(other, scalars.OPERATIONS)(constants)  # type: ignore[arg-type]
+                return one.name, limit if self.in_rule else to_rule(self.plan, one.name, limit)
+        return None
+
+    def is_declared_by(self, plan: Plan, name: str, value: float | None) -> bool:
+        if value is None:
+            return name in self.names
+        fixed = self.fixed_at
+        if fixed is None or fixed[0] != name:
+            return False
+        return math.isclose(to_engine(self.plan, name, fixed[1]), to_engine(plan, name, value), rel_tol=1e-4)
+
+
+def jump_flaws(plan: Plan, rivals: Sequence[Plan], method: Method, system: System, is_whole: bool) -> Iterator[Flaw]:
+    """`rivals` are the rules among which `when` decides, this one included."""
+    place = place_of(plan)
+    joints = list(_joints(plan, rivals)) if type_of(plan.quantity) == NUMBER else []
+    searches = [(joint, _search(joint, Bench(method, system, Draws(joint.pieces)))) for joint in joints]
+    found = [(joint, search.step) for joint, search in searches if search.step]
+    # A joint that no made-up case crosses, such as one at infinity, is given the benefit of the doubt.
+    possible = [joint for joint, search in searches if search.step or not search.crossings]
+    for name, value in _declarations(plan):
+        if not any(joint.is_declared_by(plan, name, value) for joint in possible):
+            at = "any joint" if value is None else amount(value, plan.unit_of(name))
+            problem = f"`jumps` declares a jump at {at} of {name}, but the result does not step there"
+            yield place.flaw("jump", problem, "Check the limits of the branches, or remove it from `jumps`")
+    reported: set[object] = set()
+    for joint, step in found:
+        sides = (step.before.plan, step.after.plan)
+        if any(joint.is_declared_by(side, *declared) for side in sides for declared in _declarations(side)):
+            continue
+        # Inputs that follow from one another, like an S-N line and its ends, may be what makes the pieces meet.
+        tied = Bench(method, system, Draws(joint.pieces), tied=True, is_whole=is_whole)
+        tied_step, runs, _ = _search(joint, tied)
+        if tied_step is None and (runs or tied.is_incomplete):
+            continue
+        where = joint.fixed_at or frozenset(map(written, tree.children(joint.test)))
+        # Two rules meet at one joint, which is laid at the later of them.
+        if where not in reported and plan is max(sides, key=joint.pieces.index):
+            reported.add(where)
+            yield _undeclared(joint, tied_step or step)
+
+
+def _declarations(plan: Plan) -> Iterator[tuple[str, float | None]]:
+    return ((name, value) for name, values in plan.form.jumps.items() for value in values or (None,))
+
+
+def _undeclared(joint: Joint, step: Step) -> Flaw:
+    plan, fixed = joint.plan, joint.fixed_at
+    unit = plan.unit_of(plan.rule.provides)
+    before, after = (amount(to_rule(plan, plan.rule.provides, side.value), unit) for side in step)
+    if fixed:
+        at, declaration = f"at {fixed[0]} = {amount(fixed[1], plan.unit_of(fixed[0]))}", f"{fixed[0]} = [{fixed[1]:g}]"
+    else:
+        at, declaration = f"where {written(joint.test.left)} = {written(joint.test.right)}", f"{joint.moved} = []"
+    mend = f"Check the limit and the coefficients. If the source really steps there, add jumps = {{ {declaration} }}"
+    return place_of(plan).flaw("jump", f"The result jumps from {before} to {after} {at}", mend)
+
+
+def _joints(plan: Plan, rivals: Sequence[Plan]) -> Iterator[Joint]:
+    conditions = [(branch.when, True) for branch in plan.branches] if len(plan.branches) > 1 else []
+    conditions += [(plan.rule.when, False)] if len(rivals) > 1 else []
+    seen = set()
+    for condition, in_rule in conditions:
+        where = plan.form.where if in_rule else {}
+        nodes = list(tree.walk(condition.tree)) if condition else []
+        for name in _names(nodes, where):
+            nodes += tree.walk(where[name].tree) if name in where else ()
+        for node in nodes:
+            if isinstance(node, tree.Comparison) and (written(node), in_rule) not in seen:
+                seen.add((written(node), in_rule))
+                names = _names(list(tree.walk(node)), where)
+                numbers = [name for name in names if name in plan.mentions and type_of(plan.quantities[name]) == NUMBER]
+                numbers.sort(key=lambda name: plan.quantities[name].role != "input")
+                if numbers:
+                    yield Joint(plan, node, [plan] if in_rule else rivals, in_rule, tuple(names), numbers[0])
+
+
+def _names(nodes: list[tree.Node], where: dict[str, Formula]) -> list[str]:
+    names = list(dict.fromkeys(node.name for node in nodes if isinstance(node, tree.Name)))
+    for name in names:
+        names += [inner for inner in where[name].names if inner not in names] if name in where else []
+    return names
+
+
+def _search(joint: Joint, bench: Bench) -> Search:
+    runs = crossings = 0
+    for _ in range(_MOST_CASES):
+        bench.next_case()
+        try:
+            at = _position(joint, bench)
+        except UnavailableError:
+            continue
+        if at is None:
+            continue
+        for sides in ((0, 1), (-1, 0)) if joint.test.operator in ("==", "!=") else ((-1, 1),):
+            near = _across(joint, bench, at, sides, _NEAR)
+            runs += near is not None and joint.plan in (near.before.plan, near.after.plan)
+            if near is None or near.before[:2] == near.after[:2]:
+                continue
+            crossings += 1
+            if not math.isclose(near.before.value, near.after.value, rel_tol=TOLERANCE):
+                far = _across(joint, bench, at, sides, _FAR)
+                if far and _stays_open(near, far) and not bench.is_refused():
+                    return Search(near, runs, crossings)
+        if crossings >= _ENOUGH_CROSSINGS or (bench.tied and runs >= _ENOUGH_RUNS):
+            break
+    return Search(None, runs, crossings)
+
+
+def _across(joint: Joint, bench: Bench, at: float, sides: tuple[int, int], distance: float) -> Step | None:
+    outcomes = []
+    for side in sides:
+        value = at + side * distance * (abs(at) or 1)
+        bench.pin({joint.moved: value})
+        outcome = bench.outcome(joint.pieces) if bench.is_possible(joint.moved, value) else None
+        if outcome is None:
+            return None
+        outcomes.append(outcome)
+    return Step(*outcomes)
+
+
+def _stays_open(near: Step, far: Step) -> bool:
+    """A gap that closes on the way to the joint is a steep slope or a pole, not a step."""
+    values = (near.before.value, near.after.value)
+    gaps = []
+    for step in (near, far):
+        pair = [step.before.value, step.after.value]
+        if any(map(math.isinf, values)):
+            pair = [scalars.OPERATIONS["/"](1.0, value) for value in pair]
+        gaps.append(abs(pair[0] - pair[1]))
+    return bool(gaps[0] >= 0.8 * gaps[1])
+
+
+def _position(joint: Joint, bench: Bench) -> float | None:
+    """The value of the moved quantity at which the two sides of the comparison meet."""
+    plan, fixed = joint.plan, joint.fixed_at
+    if fixed and fixed[0] == joint.moved:
+        return to_engine(plan, *fixed) if math.isfinite(fixed[1]) else None
+    difference = compile_tree(tree.Arithmetic("-", joint.test.left, joint.test.right), scalars.OPERATIONS)
+
+    def excess(value: float) -> float:
+        bench.pin({joint.moved: value})
+        scope: Bench | Application | None = bench.start(plan, []) if joint.in_rule else bench
+        if scope is None:
+            raise UnavailableError
+        return float(difference(scope))
+
+    low, high = bench.draws.span(joint.moved)
+    for ends in pairwise((high * 100, high, low, low / 100, -high)):
+        (first, first_excess), (second, second_excess) = ((end, excess(end)) for end in ends)
+        if first_excess * second_excess < 0:
+            return _root(excess, first, first_excess, second, second_excess)
+    return None
+
+
+def _root(excess: Callable[[float], float], first: float, at_first: float, second: float, at_second: float) -> float:
+    """Most comparisons are linear, and one chord settles them. The rest are bisected."""
+    middle = (first * at_second - second * at_first) / (at_second - at_first)
+    if math.isfinite(middle) and excess(middle * (1 - 1e-10)) * excess(middle * (1 + 1e-10)) <= 0:
+        return middle
+    for _ in range(60):
+        middle = math.copysign(math.sqrt(first * second), first) if first * second > 0 else (first + second) / 2
+        if math.isclose(first, second, rel_tol=1e-10):
+            break
+        first, second = (middle, second) if excess(middle) * at_first > 0 else (first, middle)
+    return middle

@@ -1,0 +1,85 @@
+"""The shape of a record. docs/records.md describes every key."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictStr
+
+from fatiguekb.rules.pack_format import Check, Quantity, Rule, Strict, Work
+from fatiguekb.version import Conventions
+
+
+class _Open(BaseModel):
+    """Further keys are compared with the recomputed result, not refused."""
+
+    model_config = ConfigDict(extra="ignore", frozen=True, defer_build=True)
+
+
+class Program(Strict):
+    name: str
+    version: str
+    conventions: int = Field(default=Conventions.V0_1, ge=Conventions.V0_1, strict=True)
+    numpy: str = ""  # where it drew random samples
+
+
+class PackEntry(Strict):
+    name: str
+    version: str
+    hash: str
+    provider: str = ""
+
+
+class FileEntry(Strict):
+    role: Literal["case", "material", "team", "table"]
+    name: str
+    sha256: str
+    bytes: int | None = None
+    sha256_lf: str = ""  # of a text file with Unix line ends, where it had others
+
+
+class MethodEntry(Strict):
+    name: str
+    title: str
+    chosen: dict[str, str]
+
+
+class RuleEntry(Strict):
+    id: str
+    hash: str
+    rule: Rule
+    borrowed: Literal["listed", "chosen"] | None = None
+
+
+class Audit(Strict):
+    program: Program
+    plugins: list[str]
+    models: dict[str, str]
+    packs: list[PackEntry]
+    files: list[FileEntry]
+    case: dict[str, Any]
+    material: dict[str, Any] | None
+    hashes: dict[str, str]
+    method: MethodEntry
+    works: dict[str, Work]
+    quantities: dict[str, Quantity]
+    checks: list[Check]
+    declarations: dict[str, object] | None = None  # checked against the quantities when the method is made
+    rules: list[RuleEntry]
+
+
+class ValueEntry(_Open):
+    value: StrictBool | StrictFloat | StrictStr
+    unit: str = ""
+    rule: str = ""
+
+
+class FindingEntry(_Open):
+    id: str
+
+
+class Stored(_Open):
+    title: str = ""
+    verdict: str
+    values: dict[str, ValueEntry]
+    not_computed: dict[str, list[str]]
+    findings: list[FindingEntry]
+    audit: Audit

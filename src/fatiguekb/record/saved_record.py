@@ -1,0 +1,187 @@
+"""A saved record, checked for shape, and the method and material that it holds."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from fatiguekb import limits
+from fatiguekb.cases.document import entry_at
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.evaluation.calculation import RESULT_FORMAT
+from fatiguekb.files.nesting import levels
+from fatiguekb.files.text import read_bytes
+from fatiguekb.materials import Material
+from fatiguekb.materials.material import SHAPE_ONLY
+from fatiguekb.record.embedding import DECLARED_PARTS
+from fatiguekb.record.extraction import Kind, embedded_json
+from fatiguekb.record.look import Look
+from fatiguekb.record.package import with_shared_parts
+from fatiguekb.record.record_format import Audit, Stored
+from fatiguekb.rules.declarations import Declarations
+from fatiguekb.rules.method import Method, PackRule, PackStamp
+from fatiguekb.version import LATEST, Conventions, __version__
+
+REPORT_ENDINGS = (".html", ".htm", ".pdf")
+_MEND = "It was changed or damaged after it was written; use the original"
+
+
+@dataclass(frozen=True)
+class Record:
+    """One case's record. `data` is its JSON, and `name` is what messages call it."""
+
+    data: dict[str, Any]
+    audit: Audit
+    name: str
+    # What was made of the parts that a package's cases share, by their identity. Each case would cost 2 MB again.
+    made: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    @property
+    def title(self) -> str:
+        return str(self.data.get("title", ""))
+
+    @property
+    def conventions(self) -> Conventions:
+        """Those to recompute it by. Refused if they are later than this release's."""
+        _check_conventions(self.data, self.name)
+        return Conventions(self.audit.program.conventions)
+
+    @cached_property
+    def material(self) -> Material | None:
+        if self.audit.material is None:
+            return None
+        try:
+            # Its values are checked when the case is read, by the record's own rules.
+            return Material.model_validate(self.audit.material | {"path": None}, context=SHAPE_ONLY)
+        except ValidationError as error:
+            raise _malformed(self.name, error, "audit.material") from None
+
+    @cached_property
+    def method(self) -> Method:
+        audit = self.audit
+        parts = (*audit.works.values(), *audit.quantities.values(), *audit.checks, *audit.rules)
+        key = (repr((audit.method, audit.packs, audit.declarations)), *audit.works, *audit.quantities, *map(id, parts))
+        if key not in self.made:
+            self.made[key] = self._method()
+        method: Method = self.made[key]
+        return method
+
+    def _method(self) -> Method:
+        audit = self.audit
+        stamps = {pack.name: PackStamp(pack.name, pack.version, pack.hash, pack.provider) for pack in audit.packs}
+        listed: dict[str, PackRule] = {}
+        by_id: dict[str, PackRule] = {}
+        for stored in audit.rules:
+            pack, _, bare_id = stored.id.rpartition("/")
+            key = {None: bare_id, "listed": stored.id, "chosen": None}[stored.borrowed]
+            if pack not in stamps or bare_id != stored.rule.id or stored.rule.provides not in audit.quantities:
+                raise self._inconsistent(f"The rule {stored.id} does not match the record's packs and quantities")
+            if key in listed:
+                raise self._inconsistent(f"The rule {stored.id} is there twice")
+            by_id[stored.id] = PackRule(stored.rule, stamps[pack], self.name)
+            if key is not None:
+                listed[key] = by_id[stored.id]
+        if absent := [rule_id for rule_id in audit.method.chosen.values() if rule_id not in by_id]:
+            raise self._inconsistent(f"The chosen rule {absent[0]} is not there")
+        chosen = {name: by_id[rule_id] for name, rule_id in audit.method.chosen.items()}
+        checks = {check.id: check for check in audit.checks}
+        try:
+            stated = None if audit.declarations is None else Declarations.of(audit.declarations, audit.quantities)
+        except ValidationError as error:
+            raise _malformed(self.name, error, "audit.declarations") from None
+        about = audit.method.name, audit.method.title, tuple(stamps.values())
+        return Method(*about, audit.works, audit.quantities, listed, checks, chosen, stated)
+
+    def _inconsistent(self, problem: str) -> InputError:
+        return InputError(Fault(self.name, "audit.rules", problem, _MEND))
+
+
+@dataclass(frozen=True)
+class RecordFile:
+    path: Path
+    kind: Kind
+    content: bytes
+    records: list[Record]
+    look: Look | None
+
+
+def read_records(path: Path) -> RecordFile:
+    """The one record in a file, or those of a package."""
+    is_report = path.suffix.lower() in REPORT_ENDINGS
+    content = read_bytes(path, limits.REPORT_BYTES if is_report else limits.RECORD_BYTES)
+    kind, documents, look = embedded_json(content, str(path))
+    cases = [case for document in documents for case in _cases_in(document, str(path))]
+    if len(cases) > limits.RECORD_CASES:
+        raise InputError(Fault(str(path), "", f"The file holds more than {limits.RECORD_CASES} records", _MEND))
+    names = [f"{path}, case {number}" if len(cases) > 1 else str(path) for number in range(1, len(cases) + 1)]
+    made: dict[Any, Any] = {}
+    records = [as_record(case, name, made) for case, name in zip(cases, names, strict=True)]
+    try:
+        return RecordFile(path, kind, content, records, Look.model_validate_json(look))
+    except ValidationError:  # the record can do without it
+        return RecordFile(path, kind, content, records, None)
+
+
+def as_record(data: Any, name: str, made: dict[Any, Any] | None = None) -> Record:
+    if not isinstance(data, dict) or "audit" not in data:
+        mend = "Name a file that `fatiguekb run CASE -o FILE` wrote"
+        raise InputError(Fault(name, "", "This is not the record of a calculation: it has no `audit`", mend))
+    _check_format(data, name)
+    _check_size(data, name)
+    made = {} if made is None else made
+    try:
+        audit = Stored.model_validate(with_shared_parts(data, lambda part: made.get(id(part), part))).audit
+    except ValidationError as error:
+        _check_conventions(data, name)
+        raise _malformed(name, error) from None
+    raw = data["audit"]
+    made.update({id(raw[part]): getattr(audit, part) for part in DECLARED_PARTS if part in raw})
+    made.update(zip(map(id, raw["rules"]), audit.rules, strict=True))
+    return Record(data, audit, name, made)
+
+
+def _cases_in(document: dict[str, Any], file: str) -> list[Any]:
+    if "cases" not in document or "audit" in document:
+        return [document]
+    _check_format(document, file)
+    cases, shared = document["cases"], document.get("shared", {})
+    extra = document.keys() - {"format", "cases", "shared"}
+    if extra or not (cases and isinstance(cases, list) and isinstance(shared, dict)):
+        problem = "A package holds a list of records, what they share, and nothing else"
+        raise InputError(Fault(file, "cases", problem, _MEND))
+    return [
+        with_shared_parts(case, lambda part: shared.get(part, part) if isinstance(part, str) else part)
+        for case in cases
+    ]
+
+
+def _check_format(data: dict[str, Any], name: str) -> None:
+    if data.get("format") != RESULT_FORMAT:
+        problem = f"This version reads records of format {RESULT_FORMAT}"
+        raise InputError(Fault(name, "format", problem, "Update fatiguekb"))
+
+
+def _check_conventions(data: dict[str, Any], name: str) -> None:
+    edition = entry_at(data, ["audit", "program", "conventions"])
+    if isinstance(edition, int) and edition > LATEST:
+        version = str(entry_at(data, ["audit", "program", "version"]))[:20]
+        problem = f"It was written by fatiguekb {version}, whose conventions this version ({__version__}) does not know"
+        raise InputError(Fault(name, "audit.program.conventions", problem, "Update fatiguekb"))
+
+
+def _check_size(data: dict[str, Any], name: str) -> None:
+    """Of the parts that are validated item by item. A case with its history typed in may be far longer."""
+    audit = data["audit"] | {"case": None} if isinstance(data["audit"], dict) else None
+    parts = [audit, *(data.get(key) for key in ("values", "not_computed", "findings"))]
+    if sum(len(one) for level in levels(parts) for one in level) > limits.RECORD_RULE_ITEMS:
+        problem = f"The record's rules and values have more than {limits.RECORD_RULE_ITEMS} items"
+        raise InputError(Fault(name, "", problem, _MEND))
+
+
+def _malformed(name: str, error: ValidationError, *within: str) -> InputError:
+    first = error.errors(include_input=False, include_url=False)[0]
+    key = ".".join(str(part)[:60] for part in (*within, *first["loc"]))
+    problem = f"The record is malformed here: {first['msg'].removeprefix('Value error, ')[:300]}"
+    return InputError(Fault(name, key, problem, _MEND))

@@ -1,0 +1,100 @@
+"""Writing results as .html, .pdf and .json. Every file is made before any is written."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fatiguekb import limits
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.record import record_bytes
+from fatiguekb.reports.style import Style
+
+if TYPE_CHECKING:
+    from fatiguekb.reports.report import Report
+
+REPORT_ENDINGS = (".html", ".pdf")
+ENDINGS = (*REPORT_ENDINGS, ".json")
+
+Paths = Iterable[str | os.PathLike[str]]
+
+
+def check_outputs(paths: Paths, endings: Sequence[str] = ENDINGS) -> None:
+    """What can be refused before any work is done."""
+    faults = []
+    for path in map(Path, paths):
+        if _ending(path) not in endings:
+            choices = f"{', '.join(endings[:-1])} or {endings[-1]}"
+            faults.append(Fault(str(path), "", "The ending does not say what to write", f"End the name in {choices}"))
+        elif os.path.isdir(path):  # noqa: PTH112 - unlike Path's, it does not raise for a name that is too long
+            faults.append(Fault(str(path), "", "This is a folder", "Name a file to write"))
+        elif not os.path.isdir(path.parent):  # noqa: PTH112
+            problem = f"The folder {path.parent} does not exist"
+            faults.append(Fault(str(path), "", problem, "Create it, or choose another"))
+    if faults:
+        raise InputError(faults)
+
+
+def write_outputs(
+    calculations: Sequence[Calculation], paths: Paths, style: Style | None = None, inputs: Paths = ()
+) -> None:
+    """Several calculations make one package. `inputs` are files to protect besides the calculations' own."""
+    write_all(render_outputs(calculations, paths, style, inputs))
+
+
+def render_outputs(
+    calculations: Sequence[Calculation],
+    paths: Paths,
+    style: Style | None = None,
+    inputs: Paths = (),
+    others: Paths = (),
+) -> dict[Path, bytes]:
+    """The content of each file, for a caller that has `others` to write with them. Those are guarded too."""
+    targets = [Path(path) for path in paths]
+    check_outputs(targets)
+    guarded = [*targets, *map(Path, others)]
+    style = _guarded(guarded, calculations, style or Style(), inputs)
+
+    @cache
+    def report() -> "Report":
+        from fatiguekb.reports.building import build_report
+
+        return build_report(calculations)
+
+    return {
+        path: record_bytes(calculations) if _ending(path) == ".json" else _rendered(report(), path, style, guarded)
+        for path in targets
+    }
+
+
+def write_report(report: "Report", calculations: Sequence[Calculation], paths: Sequence[Path], style: Style) -> None:
+    """Write a report of another kind that was made from these calculations."""
+    style = _guarded(paths, calculations, style, ())
+    write_all({path: _rendered(report, path, style, paths) for path in paths})
+
+
+def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style: Style, inputs: Paths) -> Style:
+    """The style made complete, once it is sure that no target is an input."""
+    style = style.for_cases([one.case for one in calculations])
+    guard_outputs(targets, [*inputs, *style.input_paths, *(path for one in calculations for path in one.input_paths)])
+    return style
+
+
+def _rendered(report: "Report", path: Path, style: Style, targets: Sequence[Path]) -> bytes:
+    """The report in the form that the path's ending names. No target may be a file that a template loaded for it."""
+    from fatiguekb.reports.rendering import rendering_of
+
+    rendering = rendering_of(_ending(path).lstrip("."), report, style)
+    guard_outputs(targets, rendering.templates.values())
+    content = rendering.content
+    if len(content) > limits.REPORT_BYTES:
+        problem = f"The report is over the limit of {limits.REPORT_BYTES / 1e6:g} MB, so it could not be verified"
+        raise InputError(Fault(str(path), "", problem, "Write fewer cases to one file"))
+    return content
+
+
+def _ending(path: Path) -> str:
+    return ".html" if path.suffix.lower() == ".htm" else path.suffix.lower()

@@ -1,0 +1,75 @@
+"""The batch from which a worst row was taken."""
+
+from typing import Any
+
+from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
+from fatiguekb.tables.what_was_read import Reading
+
+_VERDICTS = {"pass": "pass", "fail": "fail", "none": "with no verdict", "refused": "refused"}
+_MOST_LISTED = 30
+
+
+def build(calculation: Calculation) -> Section:
+    summary = calculation.sections["batch"]
+    cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
+    blocks: list[Block] = [Paragraph(answer(summary)), cells]
+    blocks += map(Paragraph, (*read_sentences(summary), *summary["remarks"]))
+    if findings := summary["findings"]:
+        rows = [(one["id"], level_of(one), f"{one['rows']:,}", str(one["first_row"])) for one in findings]
+        blocks.append(Table(("Finding", "Level", "Rows", "First row"), rows, "Findings in the whole table", "llrr"))
+    if refusals := summary["first_refusals"]:
+        rows_refused = [(str(one["row"]), one["reason"]) for one in refusals]
+        caption = "The first reasons for refusal. A refused row was not calculated, and may be worse than this one"
+        blocks.append(Table(("Row", "Reason"), rows_refused, caption, "rl"))
+    return Section("Batch", [*blocks, Paragraph(f"SHA-256 of the table: {summary['sha256']}")])
+
+
+def answer(summary: dict[str, Any]) -> str:
+    text = f"This calculation is row {summary['worst_row']}, the worst of {_table(summary)}. {counts_sentence(summary)}"
+    if summary["verdicts"].get("refused") and not withheld_sentence(summary):
+        text += " The verdict here does not cover the refused rows."
+    if any(level_of(finding) == "warning" for finding in summary["findings"]):
+        text += " Some rows raised a warning."
+    return text
+
+
+def withheld_verdict(calculation: Calculation) -> str:
+    """What a report says in place of its verdict, if this is the worst row of a batch that cannot be said to pass."""
+    return withheld_sentence(calculation.sections.get("batch", {}))
+
+
+def withheld_sentence(summary: dict[str, Any]) -> str:
+    if summary.get("verdict") != "refused":
+        return ""
+    refused = summary["verdicts"]["refused"]
+    return (
+        f"NO VERDICT: {refused:,} of {rows_in_words(summary['rows'])} could not be calculated, "
+        f"and a refused row may be the worst. The first is row {summary['first_refusals'][0]['row']}."
+    )
+
+
+def read_sentences(summary: dict[str, Any]) -> list[str]:
+    """What was read, and what was not. A summary from before that was recorded has neither."""
+    lines = Reading.from_dict(summary["read"]).sentences() if summary.get("read") else []
+    if unused := summary.get("unused_columns"):
+        more = f" and {len(unused) - _MOST_LISTED} more" if len(unused) > _MOST_LISTED else ""
+        lines.append(f"Passed through unused: {', '.join(map(repr, unused[:_MOST_LISTED]))}{more}.")
+    return lines
+
+
+def counts_sentence(summary: dict[str, Any]) -> str:
+    counts = (f"{count:,} {_VERDICTS[verdict]}" for verdict, count in summary["verdicts"].items() if count)
+    return f"{rows_in_words(summary['rows'])}: {', '.join(counts)}."
+
+
+def rows_in_words(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def level_of(finding: dict[str, Any]) -> str:
+    return "waived" if finding.get("waived") else str(finding["level"])
+
+
+def _table(summary: dict[str, Any]) -> str:
+    return f"{summary['table']}, sheet {summary['sheet']}" if summary["sheet"] else str(summary["table"])

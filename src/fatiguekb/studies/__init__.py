@@ -1,0 +1,1 @@
+"""Calculating one case many times: solve, sweep, sensitivity, scatter, compare and batch."""

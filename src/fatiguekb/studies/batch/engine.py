@@ -1,0 +1,313 @@
+"""Working the rows. Those that share their texts share one case, and go through its rules as arrays."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.document import with_value
+from fatiguekb.damage import calculate_plain
+from fatiguekb.errors import Fault, InputError, blaming
+from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, fault_of, finding_of
+from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.rows import Floats, Rows, in_groups
+from fatiguekb.evaluation.trace import MixedRowsError, Notice
+from fatiguekb.evaluation.working import Working, work
+from fatiguekb.formulas.arrays import Labels
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.method import Method
+from fatiguekb.studies.batch.codes import classes_of, rows_by_class
+from fatiguekb.studies.batch.empty_cells import needed_keys, worked_without
+from fatiguekb.studies.batch.key_columns import read_headings
+from fatiguekb.studies.batch.load_columns import load_columns
+from fatiguekb.studies.batch.outcome import Outcome, Refusal, positions
+from fatiguekb.studies.batch.override_cells import UNSTATED, Cells, of_texts
+from fatiguekb.studies.batch.overrides import Override
+from fatiguekb.studies.batch.variants import CaseReader, document_for, empty_keys, material_remarks
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.naming import Naming
+from fatiguekb.tables.stated_means import fix_the_mean, stated_mean
+
+# Enough rows to make the rules' own overhead small, and few enough for their arrays to stay in the cache.
+CHUNK_ROWS = 100_000
+_MOST_CASES_KEPT = 500
+# A model that fails on this many rows is broken, and finding each of them would take long.
+_MOST_MODEL_FAILURES = 200
+
+
+class Batch:
+    """A case and the columns of a table. `overrides` are the keys that each row sets."""
+
+    def __init__(
+        self, reader: CaseReader, document: Document, columns: Sequence[Column], place: str, naming: Naming
+    ) -> None:
+        self.reader, self.place = reader, place
+        case = reader.read(document)
+        self.headings = read_headings(columns, case, place, naming)
+        stated, self.remarks = self.headings.overrides, self.headings.remarks
+        self.refuse_a_stated_mean((), dict.fromkeys(self.headings.passed_through, ()))
+        self._loads = load_columns(stated, case, self.headings.named)
+        for load in self._loads:
+            document, remarks = load.fit(document, place)
+            self.remarks += remarks
+        self.overrides = [one for one in stated if not one.part]
+        self.overrides += [one for load in self._loads for one in load.overrides]
+        self.remarks += material_remarks(document, [one.key for one in stated])
+        self.document = document
+        self.case = self._plain_case()
+        self._bases: dict[tuple[str | int, ...], Evaluation] = {}
+        self.input_paths: set[Path] = set()  # the files that the rows so far were calculated from
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_bases": {}}
+
+    @property
+    def method(self) -> Method:
+        return self.case.method
+
+    def refuse_a_stated_mean(self, above: Sequence[Sequence[str]], unread: Mapping[Column, Iterable[str]]) -> None:
+        """Refuse a mean or ratio in a title, a heading or a remark, if the columns of a load do not give one."""
+        named, parts = self.headings.named, [one for one in self.headings.overrides if one.part]
+        for table in dict.fromkeys(one.table for one in parts if one.column):
+            if fix_the_mean([one.part for one in parts if one.table == table]):
+                continue
+            if stated := stated_mean(named, above, unread):
+                raise InputError(Fault(self.place, stated.place, stated.problem, stated.mend(named, f"{table}.")))
+
+    def _plain_case(self) -> Case:
+        """The case with some number under each key that has a column of them. Its faults are no row's."""
+        document = self.document
+        for override in self.overrides:
+            if override.quantities:
+                document = with_value(document, override.key, _stand_in(override))
+        case = self.reader.read(document)
+        keys = [override.key for override in self.overrides if not override.quantities]
+        if faults := [fault for fault in case.faults if fault.key not in keys]:
+            raise InputError(faults)
+        return case
+
+    def cells(self, read: Callable[[Override, Column], Cells], size: int) -> list[Cells]:
+        """The cells of each override. `read` gives those of one column."""
+
+        def cells_of(one: Override) -> Cells:
+            with blaming(self.place, f"column {one.heading!r}"):
+                return read(one, one.column) if one.column else of_texts(one, [one.value], np.zeros(size, np.intp))
+
+        found = [cells_of(one) for one in self.headings.overrides if not one.part]
+        return found + [cells for load in self._loads for cells in load.cells(list(map(cells_of, load.stated)))]
+
+    def calculate_row(self, columns: Sequence[Cells], row: int) -> Calculation:
+        calculation = self.reader.calculate(document_for(self.document, columns, row))
+        if faults := _needed_by(calculation, empty_keys(columns, row)):
+            raise InputError(faults)
+        return calculation
+
+    def evaluate(
+        self,
+        columns: Sequence[Cells],
+        size: int,
+        names: Collection[str] | None = None,
+        tick: Callable[[int], None] = lambda rows: None,
+    ) -> Outcome:
+        """The verdict and these quantities, or else all that a single run gives. `tick` is told of rows done."""
+        outcome = Outcome(size)
+        names = names if names is None else {*names, VERDICT}
+        for group in _groups(columns, outcome):
+            if self.case.spectra:
+                for row in positions(group).tolist():
+                    self._work_alone(columns, row, names, outcome)
+                    tick(1)
+            else:
+                self._work_together(columns, group, names, outcome)
+                tick(group.stop if isinstance(group, slice) else len(group))
+        return outcome
+
+    def _base(self, columns: Sequence[Cells], row: int) -> Evaluation:
+        """The case of a row's group, worked once, so that the steps no column touches are not worked again."""
+        key = tuple(cells.blank(row) or cells.choice(row) for cells in columns)
+        if key not in self._bases:
+            if len(self._bases) >= _MOST_CASES_KEPT:
+                self._bases.clear()
+            case = self.reader.read(document_for(self.document, columns, row, _of_the_group))
+            if case.faults:
+                raise InputError(case.faults)
+            self.input_paths.update(filter(None, (case.team.file, case.material.path if case.material else None)))
+            own = {name: float(numbers[row]) for name, numbers in _numbers(columns, row).items()}
+            self._bases[key] = Evaluation(case, self.reader.models_for(case)).what_if(own)
+            with suppress(InputError):  # it comes again for the rows that cause it
+                work(self._bases[key])
+        return self._bases[key]
+
+    def _work_together(
+        self, columns: Sequence[Cells], group: Rows, names: Collection[str] | None, outcome: Outcome
+    ) -> None:
+        first = 0 if isinstance(group, slice) else int(group[0])
+        try:
+            base = self._base(columns, first)
+        except InputError as error:
+            outcome.refusals += [Refusal(group, fault) for fault in error.faults]
+            return
+        numbers, empty = _numbers(columns, first), empty_keys(columns, first)
+        worked = partial(_worked, names, empty)
+        for chunk in _chunks(group):
+            self._work_chunk(base, {name: array[chunk] for name, array in numbers.items()}, chunk, worked, outcome)
+
+    def _work_chunk(
+        self,
+        base: Evaluation,
+        values: dict[str, Any],
+        chunk: Rows,
+        worked: Callable[[Evaluation], "_Worked"],
+        outcome: Outcome,
+    ) -> None:
+        try:
+            parts = list(in_groups(base, values, worked))
+        except InputError as error:
+            # A model fails for all its rows at once. Halving finds those that it fails on.
+            places = positions(chunk)
+            if len(places) > 1:
+                for half in (slice(len(places) // 2), slice(len(places) // 2, None)):
+                    own = {name: array[half] for name, array in values.items()}
+                    self._work_chunk(base, own, places[half], worked, outcome)
+                return
+            outcome.model_failures += 1
+            if outcome.model_failures > _MOST_MODEL_FAILURES:
+                raise
+            outcome.refusals += [Refusal(chunk, fault, of_the_case=True) for fault in error.faults]
+            return
+        for part, (working, found, lacking) in parts:
+            rows = chunk if isinstance(part, slice) else positions(chunk)[part]
+            if lacking:
+                outcome.refusals += [Refusal(rows, fault) for fault in lacking]
+                continue
+            if refusals := working.refusals:
+                outcome.refusals += [self._refusal(working.evaluation, notice, rows) for notice in refusals]
+                continue
+            for name, value in found.items():
+                outcome.put(name, base.method.quantities[name], rows, value)
+            for notice in working.notices:
+                outcome.flag(notice.id, rows, notice.rows, partial(finding_of, base.case, notice))
+
+    def _work_alone(self, columns: Sequence[Cells], row: int, names: Collection[str] | None, outcome: Outcome) -> None:
+        rows, empty = slice(row, row + 1), empty_keys(columns, row)
+        try:
+            case = self.reader.read(document_for(self.document, columns, row))
+            calculation = calculate_plain(case, self.reader.models_for(case))
+        except InputError as error:
+            outcome.refusals += [Refusal(rows, Fault("", key, "The cell is empty")) for key in empty]
+            outcome.refusals += [
+                Refusal(rows, fault, of_the_case=not empty and self._is_the_cases(fault.key)) for fault in error.faults
+            ]
+            return
+        self.input_paths.update(calculation.input_paths)
+        if lacking := _needed_by(calculation, empty):
+            outcome.refusals += [Refusal(rows, fault) for fault in lacking]
+            return
+        if empty:
+            calculation.add_notices(worked_without(empty))
+        for name, value in calculation.values.items():
+            if names is None or name in names:
+                outcome.put(name, case.method.quantities[name], rows, value)
+        for finding in calculation.findings:
+            if finding.id != IDLE_WAIVER:  # a waiver is meant for the rows that need it
+                outcome.flag(finding.id, rows, True, lambda _, finding=finding: finding)  # type: ignore[misc]
+
+    def _refusal(self, evaluation: Evaluation, notice: Notice, rows: Rows) -> Refusal:
+        fault = fault_of(evaluation, notice)
+        if any(isinstance(value, (np.ndarray, Labels)) for value, _ in notice.values.values()):
+            return Refusal(rows, fault, notice, evaluation.case.units)
+        return Refusal(rows, fault, of_the_case=self._is_the_cases(fault.key))
+
+    def _is_the_cases(self, keys: str) -> bool:
+        return all(one.quantities and one.key not in keys.split(", ") for one in self.overrides)
+
+
+def _needed_by(calculation: Calculation, empty: Sequence[str]) -> list[Fault]:
+    steps = calculation.evaluation.steps
+    return (
+        needed_keys(calculation.evaluation, {name: steps[name] for name in calculation.needed}, empty) if empty else []
+    )
+
+
+def _numbers(columns: Sequence[Cells], row: int) -> dict[str, Floats]:
+    """The columns of numbers that a row's group states, by quantity."""
+    return {one.choice(row): one.numbers for one in columns if one.numbers is not None and not one.blank(row)}
+
+
+def _of_the_group(cells: Cells, row: int) -> str:
+    return cells.choice(row) if cells.numbers is None else _stand_in(cells.override, cells.choice(row))
+
+
+def _stand_in(override: Override, name: str = "") -> str:
+    """A possible value, which lets the case be read before the rows' own take its place."""
+    quantity = override.quantities[name or override.name or next(iter(override.quantities))]
+    low = next((end for end in (quantity.minimum, quantity.above) if end is not None), None)
+    high = next((end for end in (quantity.maximum, quantity.below) if end is not None), None)
+    number = (1.0 if low is None else low + 1) if high is None else high - 1 if low is None else (low + high) / 2
+    return f"{number:e} {quantity.unit}".strip()
+
+
+def _groups(columns: Sequence[Cells], outcome: Outcome) -> Iterator[Rows]:
+    """The rows that share all their texts. Those with a cell that could not be read are refused on the way."""
+    unread = np.zeros(outcome.size, bool)
+    for cells in columns:
+        if cells.error_codes is not None:
+            bad = np.flatnonzero(cells.error_codes >= 0)
+            unread[bad] = True
+            for places in rows_by_class(cells.error_codes[bad]):
+                error = cells.errors[cells.error_codes[bad[places[0]]]]
+                outcome.refusals.append(Refusal(bad[places], error.at("", cells.override.key)))
+    splits: list[tuple[NDArray[Any], int]] = [
+        (cells.codes, len(cells.choices)) for cells in columns if cells.codes is not None
+    ]
+    splits += [(cells.blanks, UNSTATED + 1) for cells in columns if cells.blanks is not None]
+    if splits or outcome.refusals:
+        codes, _ = classes_of([*splits, (unread, 2)], outcome.size)
+        yield from (rows for rows in rows_by_class(codes) if not unread[rows[0]])
+    elif outcome.size:
+        yield slice(0, outcome.size)
+
+
+def _chunks(group: Rows) -> Iterator[Rows]:
+    size = group.stop if isinstance(group, slice) else len(group)
+    for start in range(0, size, CHUNK_ROWS):
+        chunk = slice(start, min(start + CHUNK_ROWS, size))
+        yield chunk if isinstance(group, slice) else group[chunk]
+
+
+class _Worked(NamedTuple):
+    working: Working
+    values: dict[str, Any]
+    lacking: list[Fault]  # empty cells that these rows need
+
+
+def _worked(names: Collection[str] | None, empty: Sequence[str], evaluation: Evaluation) -> _Worked:
+    """As in a single run, a value that no goal needs is left out for the rows where it would have warned."""
+    working = work(evaluation)
+    lacking = needed_keys(evaluation, working.needed, empty)
+    if working.refusals or lacking:
+        return _Worked(working, {}, lacking)
+    working.notices += worked_without(empty)
+    method = evaluation.method
+    for name in (*evaluation.inputs, *method.results) if names is None else names:
+        if name in method.quantities:
+            try:
+                evaluation.step(name)
+            except InputError:
+                continue
+    doubtful: set[str] = set()
+    for name, step in evaluation.steps.items():
+        if name not in working.needed:
+            warned = [notice.rows for notice in step.notices if notice.level != "note"]
+            if any(rows is True for rows in warned) or not doubtful.isdisjoint(step.reads):
+                doubtful.add(name)
+            elif warned:
+                raise MixedRowsError(warned[0])
+    steps = (step for name, step in evaluation.steps.items() if names is None or name in names)
+    values = {step.name: step.value for step in steps if step.missing is None and step.name not in doubtful}
+    return _Worked(working, values, [])

@@ -1,0 +1,158 @@
+"""What a batch gives for its rows, gathered from the groups in which they were worked."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguekb.errors import Fault
+from fatiguekb.evaluation.calculation import Finding
+from fatiguekb.evaluation.rows import Floats, Rows
+from fatiguekb.evaluation.trace import Notice
+from fatiguekb.formulas.arrays import Labels
+from fatiguekb.formulas.masks import Mask
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.pack_format import Quantity, System
+from fatiguekb.studies.batch.codes import classes_of
+
+REFUSED = "refused"
+
+
+def positions(rows: Rows) -> NDArray[np.intp]:
+    return np.arange(rows.start, rows.stop) if isinstance(rows, slice) else rows
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Row i reads `choices[codes[i]]`."""
+
+    codes: NDArray[Any]
+    choices: list[Any]
+
+    def to_array(self) -> NDArray[np.object_]:
+        return np.array(self.choices, dtype=object).take(self.codes)
+
+    def are(self, text: str | bool) -> NDArray[np.bool_]:
+        return np.array([choice == text for choice in self.choices]).take(self.codes)
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """One reason, for some rows. Where it quotes values that differ by row, `notice` holds them."""
+
+    rows: Rows
+    fault: Fault
+    notice: Notice | None = None
+    units: System = "SI"
+    of_the_case: bool = False  # no column has a part in it
+
+    def faults(self) -> Iterator[Fault]:
+        """For each row, if they differ."""
+        if self.notice is None:
+            yield self.fault
+            return
+        for row in range(len(positions(self.rows))):
+            problem, mend = self.notice.words(self.units, row)
+            yield replace(self.fault, problem=problem, mend=mend)
+
+
+@dataclass
+class Flag:
+    """One finding, worded for `first_row`, and all the rows that have it."""
+
+    finding: Finding
+    first_row: int
+    rows: NDArray[np.bool_]
+
+
+@dataclass
+class Outcome:
+    size: int
+    quantities: dict[str, Quantity] = field(default_factory=dict)  # those with a value in some row
+    flags: dict[str, Flag] = field(default_factory=dict)
+    refusals: list[Refusal] = field(default_factory=list)
+    model_failures: int = 0
+    _numbers: dict[str, Floats] = field(default_factory=dict)
+    _pieces: dict[str, list[tuple[Rows, Any]]] = field(default_factory=dict)
+
+    def put(self, name: str, quantity: Quantity, rows: Rows, value: Any) -> None:
+        """Arrays of numbers are copied in while they are still in the cache. The rest waits until it is asked for."""
+        self.quantities[name] = quantity
+        if isinstance(value, np.ndarray) and quantity.is_numeric:
+            self._array(name)[rows] = value
+        else:
+            self._pieces.setdefault(name, []).append((rows, value))
+
+    def flag(self, finding_id: str, rows: Rows, mask: Mask, worded: Callable[[int], Finding]) -> None:
+        """`worded` is given a row's place among `rows`."""
+        place = 0 if mask is True else int(mask.argmax())
+        first = rows.start + place if isinstance(rows, slice) else int(rows[place])
+        if (flag := self.flags.get(finding_id)) is None:
+            flag = self.flags[finding_id] = Flag(worded(place), first, np.zeros(self.size, bool))
+        elif first < flag.first_row:
+            flag.finding, flag.first_row = worded(place), first
+        flag.rows[rows] |= mask
+
+    def numbers(self, name: str) -> Floats:
+        """NaN where a row has no value."""
+        array = self._array(name)
+        for rows, value in self._pieces.pop(name, ()):
+            array[rows] = value
+        return array
+
+    def texts(self, name: str) -> Texts:
+        """Of a text or a flag. A row with no value has "", but its verdict is `refused`."""
+        pieces = self._pieces.get(name, [])
+        places: dict[Any, int] = {REFUSED if name == VERDICT else "": 0}
+        codes = np.zeros(self.size, np.uint32)
+        for rows, value in pieces:
+            if isinstance(value, (str, bool)):
+                codes[rows] = places.setdefault(value, len(places))
+                continue
+            own, choices = (value.codes, value.choices) if isinstance(value, Labels) else (value, (False, True))
+            codes[rows] = np.array([places.setdefault(choice, len(places)) for choice in choices], np.uint32).take(own)
+        return Texts(codes, list(places))
+
+    def finding_ids(self) -> Texts:
+        """Open warnings first, as in a single run."""
+        flags = sorted(self.flags.values(), key=lambda flag: finding_order(flag.finding))
+        codes, examples = classes_of(((flag.rows, 2) for flag in flags if not flag.rows.all()), self.size)
+        names = [flag.finding.id + (" (waived)" if flag.finding.waived else "") for flag in flags]
+        held = ((name for name, flag in zip(names, flags, strict=True) if flag.rows[row]) for row in examples)
+        return Texts(codes, ["; ".join(ids) for ids in held])
+
+    def reasons(self) -> Texts:
+        """Why each row was refused, or ""."""
+        choices, codes = [""], np.zeros(self.size, np.intp)
+        for refusal in self.refusals:
+            texts = [str(replace(fault, file="")) for fault in refusal.faults()]
+            earlier = codes[refusal.rows]
+            if len(texts) == 1:
+                earlier, places = np.unique(earlier, return_inverse=True)
+                texts *= len(earlier)
+            else:
+                places = np.arange(len(texts))
+            start = len(choices)
+            choices += [_joined((choices[code], text)) for code, text in zip(earlier.tolist(), texts, strict=True)]
+            codes[refusal.rows] = start + places
+        return Texts(codes, choices)
+
+    def case_faults(self) -> list[Fault]:
+        """What is wrong with the case itself, if that and nothing else in the rules refused every row."""
+        own = [refusal for refusal in self.refusals if refusal.of_the_case]
+        return [] if VERDICT in self.quantities else [refusal.fault for refusal in own]
+
+    def _array(self, name: str) -> Floats:
+        if name not in self._numbers:
+            self._numbers[name] = np.full(self.size, np.nan)
+        return self._numbers[name]
+
+
+def finding_order(finding: Finding) -> tuple[bool, bool, str]:
+    return finding.level != "warning", bool(finding.waived), finding.id
+
+
+def _joined(texts: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, texts)))

@@ -1,0 +1,91 @@
+"""The columns of a batch's results, headed with their units."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from fatiguekb.cases.case import Case
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.names import fold, suggestion
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.method import Method
+from fatiguekb.studies.batch.outcome import Outcome, Texts
+from fatiguekb.tables.forking import check_polars_can_run
+from fatiguekb.units import convert, shown_unit
+
+if TYPE_CHECKING:
+    import polars as pl
+
+FINDINGS, REFUSAL = "findings", "refusal"
+STRESSES = ("stress_amplitude", "mean_stress", "reversed_stress")
+
+
+def check_names(names: Sequence[str], method: Method) -> None:
+    known = method.quantities
+    if strays := [name for name in names if name not in known]:
+        raise InputError(Fault("", name, "There is no such quantity", suggestion(name, known)) for name in strays)
+
+
+def shown_names(case: Case, outcome: Outcome, extra: Sequence[str] = ()) -> list[str]:
+    """The stresses and answers that the case asks for, whether or not these rows have them, then `extra`."""
+    names = [*case.method.answers, *STRESSES]
+    if case.spectra:
+        asked = set(outcome.quantities)
+    else:
+        asked, evaluation = set(), Evaluation(case, {})
+        for name, is_goal in case.method.goals:
+            with suppress(UnavailableError):
+                if name in names and evaluation.holds(is_goal):
+                    asked.add(name)
+    return [name for name in dict.fromkeys((*(name for name in names if name in asked), *extra)) if name != VERDICT]
+
+
+def result_columns(case: Case, outcome: Outcome, names: Sequence[str]) -> Iterator[tuple[str, Floats | Texts]]:
+    """In the units that the case shows."""
+    yield VERDICT, outcome.texts(VERDICT)
+    for name in names:
+        quantity = case.method.quantities[name]
+        if quantity.is_numeric:
+            unit = shown_unit(quantity.unit, case.units)
+            yield f"{name} [{unit}]" if unit else name, convert(outcome.numbers(name), quantity.unit, unit)
+        else:
+            texts = outcome.texts(name)
+            yield (
+                name,
+                Texts(texts.codes, [str(one).lower() if isinstance(one, bool) else one for one in texts.choices]),
+            )
+    yield FINDINGS, outcome.finding_ids()
+    yield REFUSAL, outcome.reasons()
+
+
+def own_headings(headings: Sequence[str], results: Collection[str]) -> list[str]:
+    """The table's headings, made to differ from the results' and from one another."""
+    taken, distinct = set(map(fold, results)), []
+    for heading in headings:
+        name, copies = heading, 0
+        while fold(name) in taken:
+            copies += 1
+            name = f"{heading} (input)" if copies == 1 else f"{heading} (input {copies})"
+        taken.add(fold(name))
+        distinct.append(name)
+    return distinct
+
+
+def to_frame(own: "Sequence[pl.Series]", results: dict[str, Floats | Texts]) -> "pl.DataFrame":
+    """The table's own columns, then the results. A missing value is null."""
+    import polars as pl
+
+    check_polars_can_run()
+    headings = own_headings([cells.name for cells in own], results)
+    columns = [cells.alias(heading) for cells, heading in zip(own, headings, strict=True)]
+    for heading, values in results.items():
+        if isinstance(values, Texts):
+            columns.append(
+                pl.Series(heading, [text or None for text in values.choices], pl.String).gather(values.codes)
+            )
+        else:
+            columns.append(pl.Series(heading, values, nan_to_null=True))
+    return pl.DataFrame(columns)

@@ -1,0 +1,207 @@
+"""A batch from file to file, a piece at a time, so that a table of any length needs the same memory."""
+
+import gc
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fatiguekb.cases.case import Document
+from fatiguekb.cases.document import with_key
+from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.files.text import opened
+from fatiguekb.names import fold
+from fatiguekb.progress import Advance
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.studies.batch.batch_summary import RANKED_BY, Tally
+from fatiguekb.studies.batch.engine import Batch
+from fatiguekb.studies.batch.override_cells import Cells, Codes, of_numbers, of_texts
+from fatiguekb.studies.batch.overrides import Override, column_keys
+from fatiguekb.studies.batch.result_columns import (
+    FINDINGS,
+    REFUSAL,
+    STRESSES,
+    check_names,
+    result_columns,
+    shown_names,
+    to_frame,
+)
+from fatiguekb.studies.batch.variants import CaseReader, document_for
+from fatiguekb.tables.headings import Column
+from fatiguekb.tables.layout import is_datum
+from fatiguekb.tables.load_headings import load_heading
+from fatiguekb.tables.naming import Naming
+from fatiguekb.tables.number_cells import NOT_CALCULATED, not_calculated
+from fatiguekb.tables.opening import open_table
+from fatiguekb.tables.table import Chunk
+from fatiguekb.tables.what_was_read import ReadingJson
+from fatiguekb.tables.writer import TableWriter
+
+PIECE_ROWS = 250_000
+_READ_BYTES = 1 << 22
+_MOST_SHOWN_CELLS = 20
+_MOST_LABELS = 2
+_MOST_REMARKS = 200
+_LONGEST_LABEL = 50
+# Text that a sheet can hold as a number and show unchanged: not 007, and no more than 15 digits.
+_PLAIN_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?$"
+
+
+@dataclass(frozen=True)
+class TableSummary:
+    section: dict[str, Any]  # for `Calculation.sections`
+    worst: Document | None  # the case of the worst row
+
+
+class TableBatch:
+    def __init__(self, reader: CaseReader, document: Document, path: Path, sheet: str | None, naming: Naming) -> None:
+        self.path = path
+        case = reader.read(document)
+        wanted = naming.wanted(column_keys(case))
+        self.table = open_table(path, sheet, wanted, gaps="refuse", encoding=naming.encoding, readers=case.readers)
+        self.batch = Batch(reader, document, self.table.columns, self.table.place, naming)
+        self._units: dict[int, str | None] = {}  # of each column's extremes, where its cells bring their own
+
+    def read(self, chunk: Chunk) -> tuple[list[Cells], dict[int, pl.Series]]:
+        """The cells for the engine; and by its number, each column that was read as the output repeats it."""
+        repeated: dict[int, pl.Series] = {}
+        unread = [one for one in self.batch.headings.passed_through if fold(one.name) not in (FINDINGS, REFUSAL)]
+        self.batch.refuse_a_stated_mean(self.table.above, {one: _remarks(chunk.raw(one)) for one in unread})
+
+        def read_column(override: Override, column: Column) -> Cells:
+            cells, repeated[column.number] = self._cells(chunk, column, override)
+            if cells.numbers is not None and len(cells.choices) == 1:
+                self.table.note_numbers(column, (cells.numbers - override.offset) / override.scale)
+                engine_unit = override.quantities[cells.choices[0]].unit if cells.choices[0] else ""
+                self._units[column.number] = column.unit or engine_unit or None
+            return cells
+
+        return self.batch.cells(read_column, len(chunk)), repeated
+
+    def reading(self) -> ReadingJson:
+        """Ask once the rows have been gone through."""
+        read = [one.column for one in self.batch.headings.overrides if one.column]
+        columns = [
+            replace(self.table.columns[column.number - 1], unit=self._units.get(column.number)) for column in read
+        ]
+        return self.table.reading(columns).to_dict()
+
+    def write(self, writer: TableWriter | None, extra: Sequence[str], progress: Advance) -> TableSummary:
+        batch, tally = self.batch, Tally(self.batch.headings.findings)
+        check_names(extra, batch.method)
+        digest, lines = _digest_and_lines(self.path)
+        wanted = (*batch.method.answers, *STRESSES, *RANKED_BY, *extra)
+        names: list[str] | None = None
+        case_faults: list[Fault] = []
+        worst, worst_cells, done = None, {}, 0
+
+        def tick(rows: int) -> None:
+            nonlocal done
+            done += rows
+            progress(done, self.table.row_count or lines)
+
+        for chunk in self.table.chunks(PIECE_ROWS):
+            columns, repeated = self.read(chunk)
+            outcome = batch.evaluate(columns, len(chunk), wanted, tick)
+            case_faults = case_faults or outcome.case_faults()
+            if (row := tally.add(outcome, chunk.row_numbers)) is not None:
+                title = f"{self._name_of(chunk, row)}: the worst row of {self.path.name}"
+                title += f" (base case: {batch.case.title})" if batch.case.title else ""
+                worst = with_key(document_for(batch.document, columns, row), "title", title)
+                shown = [chunk.raw(column) for column in self.table.columns[:_MOST_SHOWN_CELLS]]
+                worst_cells = {cells.name: "" if cells[row] is None else str(cells[row]) for cells in shown}
+            if writer is not None:
+                names = names or shown_names(batch.case, outcome, extra)
+                own = [repeated.get(one.number, chunk.raw(one)) for one in self.table.columns]
+                if writer.file.lower().endswith(".xlsx"):
+                    own = [_for_a_sheet(cells) for cells in own]
+                writer.write(to_frame(own, dict(result_columns(batch.case, outcome, names))))
+            gc.collect()  # it counts objects, not bytes, and would let the arrays of many pieces pile up
+        if worst is None and case_faults:
+            raise InputError(case_faults)
+        source: dict[str, object] = {"table": self.path.name, "sheet": self.table.sheet, "sha256": digest}
+        source |= {"read": self.reading(), "unused_columns": [one.heading for one in batch.headings.passed_through]}
+        about = {"worst_cells": worst_cells, "remarks": batch.remarks}
+        return TableSummary(source | tally.to_dict() | about, worst)
+
+    def _name_of(self, chunk: Chunk, row: int) -> str:
+        """A row's first labels: text, or a whole number with its heading. Else the number of the row."""
+        labels: list[str] = []
+        for column in self.batch.headings.passed_through[:_MOST_SHOWN_CELLS]:
+            cell = chunk.raw(column)[row]
+            text = "" if cell is None else " ".join(str(cell).split())[:_LONGEST_LABEL]
+            if column.unit or fold(column.name) in (VERDICT, FINDINGS, REFUSAL):
+                continue
+            if whole := re.fullmatch(r"([0-9]+)(?:\.0)?", text):
+                if not labels and self.table.has_header and load_heading(column.name) is None:
+                    labels.append(f"{column.name[:_LONGEST_LABEL]} {whole[1]}")
+            elif text and not is_datum(text):
+                labels.append(text)
+        return ", ".join(labels[:_MOST_LABELS]) or f"Row {chunk.row_numbers[row]}"
+
+    def _cells(self, chunk: Chunk, column: Column, override: Override) -> tuple[Cells, pl.Series]:
+        """The cells as read, and as the output repeats them: numbers as numbers, whatever their decimal mark was."""
+        raw = chunk.raw(column)
+        if raw.dtype.is_nested() or raw.dtype in (pl.Binary, pl.Object, pl.Duration):
+            raise BadValueError(f"The column holds values of type {raw.dtype}", "Use numbers or text")
+        if override.quantities and raw.dtype.is_numeric():
+            return of_numbers(override, raw.cast(pl.Float64).to_numpy()), raw
+        texts = raw.cast(pl.String)
+        # The whole workbook waits to be calculated, so this is no fault of one row.
+        if self.table.sheet is not None and len(stale := (texts == NOT_CALCULATED).arg_true()):
+            error = not_calculated()
+            raise InputError(chunk.fault(stale[0], column, error.problem, error.mend))
+        # Such as a life, which is in cycles unless its cell says hours.
+        is_of_two_kinds = not override.unit and len(override.quantities) > 1
+        if not override.name or (is_of_two_kinds and texts.str.contains(r"[0-9] ?[a-df-zA-DF-Z]").any()):
+            return of_texts(override, *_distinct(texts)), raw
+        reader = self.table.number_reader(column)
+        numbers = reader.read(texts).to_numpy(writable=True)
+        rows = np.flatnonzero(~np.isfinite(numbers))
+        if not len(rows):
+            return of_numbers(override, numbers), raw if is_of_two_kinds else pl.Series(raw.name, numbers)
+        numbers[rows] = 0
+        cells, closer = (
+            of_numbers(override, numbers),
+            of_texts(override, *_distinct(texts.gather(rows)), reader.read_cell),
+        )
+        cells.take(rows, closer)
+        assert closer.numbers is not None
+        numbers[rows] = (closer.numbers - override.offset) / override.scale
+        return cells, raw if is_of_two_kinds else pl.Series(raw.name, numbers, nan_to_null=True)
+
+
+def _remarks(cells: pl.Series) -> list[str]:
+    """The first texts of a column, and the first that hold an equals sign. To judge every label would be slow."""
+    if cells.dtype not in (pl.String, pl.Categorical, pl.Enum):
+        return []
+    texts = cells.cast(pl.String).drop_nulls()
+    first, equations = texts.head(_MOST_REMARKS), texts.filter(texts.str.contains("=", literal=True))
+    return [*first.filter(first.str.contains(r"\pL")), *equations.unique(maintain_order=True).head(_MOST_REMARKS)]
+
+
+def _distinct(texts: pl.Series) -> tuple[list[str], Codes]:
+    texts = texts.fill_null("")
+    distinct = texts.unique(maintain_order=True)
+    return distinct.to_list(), texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp)
+
+
+def _for_a_sheet(cells: pl.Series) -> pl.Series:
+    if cells.dtype == pl.String and (cells.str.contains(_PLAIN_NUMBER) & (cells.str.len_bytes() <= 16)).all():
+        return cells.cast(pl.Float64)
+    return cells
+
+
+def _digest_and_lines(path: Path) -> tuple[str, int]:
+    """The count of lines is only for showing progress through a text table."""
+    digest, lines = hashlib.sha256(), 0
+    with opened(path) as stream:
+        while block := stream.read(_READ_BYTES):
+            digest.update(block)
+            lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+    return digest.hexdigest(), lines

@@ -1,0 +1,186 @@
+"""Solving a study for a target: which crossing is the answer, and what to say about it."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from statistics import median
+from typing import Any
+
+from fatiguekb.damage import calculate_plain
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.calculation import json_value
+from fatiguekb.progress import Advance
+from fatiguekb.studies.solve.grid import first_values
+from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, search
+from fatiguekb.studies.solve.study import Study, refusal_words
+from fatiguekb.studies.solve.target import Target
+from fatiguekb.studies.solve.trial import try_value
+
+# A result further than this from its target, a hair's breadth from missing it, has jumped.
+_JUMP = 1e-6
+_CURVE_REACH = 2
+_CURVE_DENSITY = 30
+
+
+def find_solution(
+    study: Study, target: Target, between: tuple[object, object] | None = None, progress: Advance | None = None
+) -> dict[str, Any]:
+    """The `solve` section of the result. A case that no value can save is refused."""
+    variable = study.variable
+    if target.name == variable.name:
+        problem = f"{target.name} is both the input and the target"
+        raise InputError(Fault(study.case.file, "--target", problem, "Choose a result that depends on it"))
+    span = _read_span(study, between)
+    landmarks = _landmarks(study)
+    start = _start(study, landmarks)
+    count = 0
+
+    def attempt(x: float, guarded: bool) -> Trial:
+        nonlocal count
+        if progress:
+            progress(count := count + 1, None)
+        return try_value(study, target, x, guarded)
+
+    values = first_values(variable.quantity, start, landmarks, span)
+    # Far outside its range a fit can turn back, and offer a razor-sharp notch as the cure. The search goes there
+    # only if it is told to, or if the case lies there whatever the value.
+    for guarded in (False,) if span else (True, False):
+        trials = search(partial(attempt, guarded=guarded), values, target.value)
+        if any(trial.value is not None for trial in trials):
+            break
+    else:
+        raise _why_never(study, target, trials, start)
+    section = {
+        "solved": False,
+        "for": variable.key,
+        "title": variable.quantity.title,
+        "type": variable.quantity.type,
+        "unit": variable.quantity.unit,
+        "start": variable.start,
+        "target": {
+            "quantity": target.name,
+            "value": json_value(target.value),
+            "unit": target.quantity.unit,
+            "met_when": "at least" if target.at_least else "at most",
+        },
+    }
+    found = crossings(trials)
+    return section | (_solved(study, target, trials, found, start) if found else _unsolved(trials, target))
+
+
+def _why_never(study: Study, target: Target, trials: list[Trial], start: float) -> InputError:
+    """The refusal that the value is least to blame for: one that calculates but lacks the target, else the start's."""
+    trial = min(trials, key=lambda trial: (trial.path is not None, abs(trial.x - start)))
+    assert trial.refusal is not None
+    problem = f"No value of {study.variable.key} that was tried gives a {target.name}"
+    return InputError([*trial.refusal.faults, Fault(study.case.file, "--for", problem)])
+
+
+def _read_span(study: Study, between: tuple[object, object] | None) -> tuple[float, float] | None:
+    if between is None:
+        return None
+    with blaming(study.case.file, "--between"):
+        low, high = sorted(map(study.variable.read, between))
+        if low == high:
+            raise BadValueError("The two ends are the same", "Give a lower and a higher value")
+    return low, high
+
+
+def _landmarks(study: Study) -> list[float]:
+    quantities, unit = study.case.method.quantities, study.variable.quantity.unit
+    return [stated.value for name, stated in study.case.inputs.items() if unit and quantities[name].unit == unit]
+
+
+def _start(study: Study, landmarks: list[float]) -> float:
+    """The stated value; else the one a rule or default gives; else any of about the right size."""
+    if study.variable.start is not None:
+        return study.variable.start
+    with suppress(InputError):
+        value = calculate_plain(study.case, study.models).values.get(study.variable.name)
+        if isinstance(value, float) and math.isfinite(value):
+            return value
+    low, high = study.variable.quantity.span
+    if landmarks:
+        return median(landmarks)
+    return (low + high) / 2 if math.isfinite(high - low) else min(max(low, 0) + 30, high - 1)
+
+
+def _solved(study: Study, target: Target, trials: list[Trial], found: list[Crossing], start: float) -> dict[str, Any]:
+    missed = [trial.x for trial in trials if trial.value is not None and not trial.met]
+
+    def lasts(crossing: Crossing) -> bool:
+        return crossing.missed.x == (missed[-1] if crossing.met.x > crossing.missed.x else missed[0])
+
+    def preference(crossing: Crossing) -> tuple[bool, bool, float, float]:
+        distance = float(f"{abs(crossing.met.x - start):.6g}")  # so that mirror images tie, and the positive one wins
+        return not crossing.met.in_range, not lasts(crossing), distance, -crossing.met.x
+
+    chosen = min(found, key=preference)
+    met = chosen.met
+    assert met.value is not None
+    jumps = not math.isclose(met.value, target.value, rel_tol=_JUMP, abs_tol=0 if target.value else _JUMP)
+    return {
+        "solved": True,
+        "value": met.x,
+        "reached": json_value(met.value),
+        "safe_side": "above" if met.x > chosen.missed.x else "below",
+        "stays_met": lasts(chosen),
+        "jumps_from": json_value(chosen.missed.value) if jumps else None,
+        "inside_ranges": met.in_range,
+        "other_solutions": [crossing.met.x for crossing in found if crossing is not chosen],
+        "held": study.held_at(met.x),
+        "curve": _curve(trials, chosen),
+    }
+
+
+def _curve(trials: list[Trial], chosen: Crossing) -> list[list[Any]]:
+    """Trials near the solution, for the report's chart: kept in the record so that its pages can be drawn again."""
+    centre = chosen.met.x
+    low, high = sorted((centre / _CURVE_REACH, centre * _CURVE_REACH))
+    near = [trial for trial in trials if low <= trial.x <= high]
+    spaced = {round(trial.x / (centre or 1) * _CURVE_DENSITY): trial for trial in near}
+    kept = {trial.x: trial.value for trial in (*spaced.values(), chosen.met, chosen.missed)}
+    return [[x, json_value(kept[x])] for x in sorted(kept)]
+
+
+def _unsolved(trials: list[Trial], target: Target) -> dict[str, Any]:
+    valid = [trial for trial in trials if trial.value is not None]
+    if len({trial.value for trial in valid}) == 1 < len(valid) and valid[0].value not in (0, math.inf):
+        reason = "no-effect"
+    elif len({trial.met for trial in valid}) > 1:
+        reason = "in-refused-gap"
+    else:
+        reason = "always-met" if valid[0].met else "never-met"
+    inside = [trial for trial in valid if trial.in_range]
+    best, overall = closest(inside or valid, target.value), closest(valid, target.value)
+    assert best is not None
+    assert overall is not None
+    # Where the result levels off, the end of the level stretch is the one that shows what limits it.
+    level = [
+        place
+        for place, trial in enumerate(trials)
+        if _same(trial.value, best.value) and trial.in_range == best.in_range
+    ]
+    limit = ""
+    for place, beyond in ((level[-1], level[-1] + 1), (level[0], level[0] - 1)):
+        if reason != "no-effect" and 0 <= beyond < len(trials):
+            refusal = trials[beyond].refusal
+            if limit := refusal_words(refusal) if refusal else trials[beyond].outside if inside else "":
+                best = trials[place]
+                break
+    return {
+        "reason": reason,
+        "valid_from": valid[0].x,
+        "valid_to": valid[-1].x,
+        "closest": _point(best),
+        "limited_by": limit,
+        "closest_outside_ranges": None if _same(overall.value, best.value) else _point(overall),
+    }
+
+
+def _point(trial: Trial) -> dict[str, Any]:
+    return {"value": trial.x, "reached": json_value(trial.value), "inside_ranges": trial.in_range}
+
+
+def _same(value: float | None, other: float | None) -> bool:
+    return value is not None and other is not None and math.isclose(value, other, rel_tol=_JUMP)

@@ -1,0 +1,128 @@
+"""The input that is varied, and how a value of it is written into the case."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.document import entry_at, with_key, with_value
+from fatiguekb.cases.reader import SIZE_KEYS
+from fatiguekb.errors import BadValueError
+from fatiguekb.names import suggestion
+from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.studies.solve.load_scaling import LOAD_UNITS, scaled_loads
+from fatiguekb.units import convert, read_one_of, read_value, shown_unit
+
+LOAD = "load"
+_UNSIGNED = ("amplitude", "range")
+_VARIED_REASON = "found by varying it"
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`name` is empty for what is no quantity of the method: a multiplier on loads, or a value inside a block."""
+
+    key: str
+    name: str
+    quantity: Quantity
+    start: float | None  # as the case states it, in the engine's unit
+
+    @property
+    def is_multiplier(self) -> bool:
+        return not self.name and self.key.count(".") < 2
+
+    def read(self, raw: object) -> float:
+        return read_number(raw, self.quantity)
+
+    def written(self, document: Document, value: float, system: str) -> Document:
+        """A copy of the case with this value, at full precision and in the unit that the case shows."""
+        parts = self.key.split(".")
+        if self.is_multiplier:
+            return with_key(document, self.key, scaled_loads(parts[-1], entry_at(document.data, parts), value))
+        unit = shown_unit(self.quantity.unit, system)
+        typed: Any = f"{convert(value, self.quantity.unit, unit)!r} {unit}" if unit else value
+        if not self.name:
+            return with_value(document, self.key, typed)
+        earlier = entry_at(document.data, parts)
+        details = earlier if isinstance(earlier, dict) else {}
+        # The reason that was stated was for another value.
+        if "reason" in details or parts[0] == "given":
+            details = details | {"reason": _VARIED_REASON}
+        return with_key(document, self.key, details | {"value": typed} if details else typed)
+
+
+def read_number(raw: object, quantity: Quantity) -> float:
+    return read_value(raw, quantity.typed_unit)
+
+
+def find_variable(case: Case, text: str, example: object = None) -> Variable:
+    """By key (`part.diameter`), name (`diameter`) or symbol (`d`). The unit of `example` may settle a load's kind."""
+    text = text.strip()
+    if variable := _multiplier(case, text) or _in_block(case, text):
+        return variable
+    quantities = case.method.quantities
+    if text.endswith(".history.scale") and text.removesuffix(".scale") in case.spectra:
+        raise BadValueError("A history is varied by a multiplier", f"Name {text.removesuffix('.history.scale')}")
+    names = _names(case, text)
+    if not quantities[names[0]].is_numeric:
+        raise BadValueError(f"{text} is not a number", "Name a numeric input, such as part.diameter")
+    name = _one_of(case, names, example)
+    quantity, stated = quantities[name], case.inputs.get(name)
+    key = stated.key if stated and stated.origin != "material" else quantity.key or f"given.{name}"
+    return Variable(key, name, quantity, stated.value if stated else None)
+
+
+def _multiplier(case: Case, text: str) -> Variable | None:
+    parts = text.split(".")
+    if parts[0] != LOAD or len(parts) > 2 or not isinstance(entry_at(case.document.data, parts), dict):
+        return None
+    scaled_loads(parts[-1], entry_at(case.document.data, parts), 1.0)  # refuses now what cannot be multiplied
+    loads = f"the {parts[1].replace('_', ' ')} load" if parts[1:] else "every load"
+    return Variable(text, "", Quantity(title=f"Multiplier on {loads}", above=0), 1.0)
+
+
+def _in_block(case: Case, text: str) -> Variable | None:
+    """`load.bending.blocks.2.amplitude`, counting from 1."""
+    parts = text.split(".")
+    blocks = case.spectra.get(".".join(parts[:3]))
+    if not isinstance(blocks, list):
+        return None
+    places = {str(place): block for place, block in enumerate(blocks, start=1) if isinstance(block, dict)}
+    if len(parts) != 5 or parts[4] not in (*SIZE_KEYS, "cycles") or parts[4] not in places.get(parts[3], ()):
+        mend = f"Name one like {'.'.join(parts[:3])}.1.amplitude, or {'.'.join(parts[:2])} to multiply them all"
+        raise BadValueError(f"{text} is not a value that a block states", mend)
+    raw, title = places[parts[3]][parts[4]], f"{parts[4].capitalize()} of block {parts[3]}"
+    if parts[4] == "cycles":
+        return Variable(text, "", Quantity(title=title, type="cycles", above=0), read_value(raw, "cycles"))
+    value, unit = read_one_of(raw, LOAD_UNITS)
+    return Variable(text, "", Quantity(title=title, unit=unit, minimum=0 if parts[4] in _UNSIGNED else None), value)
+
+
+def _names(case: Case, text: str) -> list[str]:
+    method = case.method
+    if text in method.keyed:
+        return method.keyed[text]
+    settable = {name: one for name, one in method.quantities.items() if one.key or one.role == "result"}
+    if (name := text.removeprefix("given.")) in settable:
+        return [name]
+    by_symbol = [name for name, quantity in settable.items() if text and quantity.symbol == text]
+    if len(found := [name for name in by_symbol if name in case.inputs] or by_symbol) == 1:
+        return found
+    keys = [one.key or f"given.{name}" for name, one in settable.items() if one.is_numeric]
+    mend = suggestion(text, keys) or suggestion(text, settable) or "Name a key of the case, such as part.diameter"
+    raise BadValueError(f"{text[:80]!r} is not an input", mend)
+
+
+def _one_of(case: Case, names: list[str], example: object) -> str:
+    """Of the quantities that share a key, such as a moment and a stress."""
+    if found := names if len(names) == 1 else [name for name in names if name in case.inputs]:
+        return found[0]
+    quantities = case.method.quantities
+    by_unit = {quantities[name].typed_unit: name for name in names}
+    if example is not None:
+        return by_unit[read_one_of(example, tuple(by_unit))[1]]
+    table = quantities[names[0]].key.rpartition(".")[0]
+    for name, stated in case.inputs.items():
+        if stated.key.startswith(f"{table}.") and quantities[name].unit in by_unit:
+            return by_unit[quantities[name].unit]
+    has_size = any(stated.key.startswith("part.") and quantities[name].unit for name, stated in case.inputs.items())
+    return min(names, key=lambda name: (quantities[name].role == "input") != has_size)

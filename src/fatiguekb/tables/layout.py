@@ -1,0 +1,227 @@
+"""Finding, in the first rows of a sheet or text file, the titles, headings, units and data."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import dropwhile
+
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.names import fold
+from fatiguekb.tables.headings import NO_UNIT, Column, count_wanted, split_heading
+from fatiguekb.units.expressions import is_everyday_unit, parse_unit
+from fatiguekb.units.numerals import COMMA_STYLE, POINT_STYLE
+from fatiguekb.units.typography import plain, quoted
+
+Row = list[str]
+
+SAMPLE_ROWS = 1000
+_NUMBER = re.compile(rf"[+-]?(?:{POINT_STYLE}|{COMMA_STYLE})(?:[eE][+-]?[0-9]+)?")
+# What programs write for a missing number. It is data, to be refused, and never a heading.
+_MISSING = re.compile(
+    r"#[A-Z/0]{2,12}[!?]?|#{3,}|[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|true|false|err(?:or)?|over(?:flow|load)?|\?+",
+    re.IGNORECASE,
+)
+# Units that loggers write and the catalogue lacks, and the letters that are more often a unit than a name.
+_SENSOR_UNITS = {"V", "mV", "mV/V", "mA", "g", "µε", "με", "ue", "uE", "microstrain", "ustrain", "µstrain"}
+_UNIT_LETTERS = "sNmKhCF%"
+_TIME_STAMP = re.compile(r"[0-9][-0-9:./ TZ+]*")
+DIGITS_FIRST = re.compile(r"[-+−<>~']?[.,]?[0-9]")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows and places count from 0. `places` says where in a row each of `columns` is."""
+
+    columns: list[Column]
+    places: list[int]
+    heading_row: int | None
+    first_data_row: int
+    wanted_found: int
+    skipped: tuple[str, ...] = ()
+    names_row: int | None = None  # of default names, such as `0,1,2`
+    above: tuple[Row, ...] = ()  # the titles, settings and comments that were skipped
+    lists_cases: bool = False  # its rows are blocks, load cases or specimens, not samples
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell if cell.isascii() else plain(cell)))
+
+
+def is_datum(cell: str) -> bool:
+    return is_number(cell) or (bool(_MISSING.fullmatch(cell)) and not (cell[0] == "#" and cell[1:].islower()))
+
+
+def folded(wanted: Collection[str]) -> frozenset[str]:
+    return frozenset(fold(form) for name in wanted for form in (name, split_heading(name)[0]))
+
+
+def find_layout(sample: list[Row], wanted: frozenset[str], file: str) -> Layout:
+    width = max(map(len, sample), default=0)
+    rows = {
+        index: [cell.strip() for cell in row] + [""] * (width - len(row))
+        for index, row in enumerate(sample)
+        if any(cell.strip() for cell in row)
+    }
+    if not rows:
+        raise InputError(Fault(file, "", "The table is empty", "Check that it is the right file."))
+    tail = list(rows.values())[len(rows) // 2 :][-50:]
+    numeric = [place for place in range(width) if mostly_numbers([row[place] for row in tail])]
+    heading = _heading_by_name(rows, wanted)
+    if heading is None:
+        heading = _heading_above_numbers(rows, numeric, tail, file) if numeric else _first_widest(rows)
+    body = [index for index in rows if heading is None or index > heading]
+    if heading is None:
+        body = list(dropwhile(lambda index: _is_title(rows[index], numeric), body))
+    units = [""] * width
+    if heading is not None and body and is_units_row(rows[body[0]], numeric):
+        units = rows[body.pop(0)]
+    if not body:
+        raise InputError(Fault(file, "", "The table has headings but no rows of data", "Add the rows under them."))
+    headings = rows[heading] if heading is not None else [""] * width
+    places = [place for place in range(width) if headings[place] or any(rows[index][place] for index in body)]
+    columns = [column_of(headings[place], units[place], number, file) for number, place in enumerate(places, 1)]
+    first = body[0]
+    while first and sample[first - 1] == [""] and width == 1:  # `""` is an empty cell, not a spacing line
+        first -= 1
+    return Layout(columns, places, heading, first, count_wanted(headings, wanted))
+
+
+def mostly_numbers(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return bool(filled) and 2 * sum(map(is_datum, filled)) >= len(filled)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _first_widest(rows: dict[int, Row]) -> int:
+    return max(rows, key=lambda index: _filled(rows[index]))
+
+
+def _heading_by_name(rows: dict[int, Row], wanted: frozenset[str]) -> int | None:
+    """The row with most wanted names, above the first row that is all numbers."""
+    best, best_score = None, (0, 0)
+    for index, row in list(rows.items())[:200]:
+        if best is not None and all(is_number(cell) for cell in row if cell):
+            break
+        if all(is_number(cell) for cell in row if cell):
+            # Headings that first appear below the numbers belong to a second table or are a footer.
+            if _filled(row) > 1 or sum(any(map(is_number, rows[at])) for at in rows if at < index) > 1:
+                break
+            continue
+        score = (count_wanted(row, wanted), _filled(row))
+        # Of two equal rows the later is the heading (`Channel,stress` over `time,stress`), unless it repeats.
+        later = score == best_score and best is not None and row != rows[best]
+        if score[0] and (score > best_score or (later and not any(map(is_datum, row)))):
+            best, best_score = index, score
+    return best
+
+
+def holds_data(row: Row, numeric: list[int]) -> bool:
+    """Whether a row is data, though perhaps spoilt: `12..5` is a slip in a number, not a title."""
+    cells = [row[place] for place in numeric if row[place]]
+    if cells and all(cell in NO_UNIT for cell in cells):  # a dash for a missing value, unless it is a row of units
+        return not is_units_row(row, numeric)
+    return any(is_datum(cell) or (DIGITS_FIRST.match(cell) and not re.search("[A-Za-z]{4}", cell)) for cell in cells)
+
+
+def _is_title(row: Row, numeric: list[int]) -> bool:
+    return not holds_data(row, numeric) and not _TIME_STAMP.fullmatch(next(filter(None, row)))
+
+
+def _heading_above_numbers(rows: dict[int, Row], numeric: list[int], tail: list[Row], file: str) -> int | None:
+    first_place = min(next(place for place, cell in enumerate(row) if cell) for row in tail)
+    digits_first = first_place in numeric or all(DIGITS_FIRST.match(row[first_place]) for row in tail)
+    always = [place for place in numeric if all(row[place] for row in tail)]
+
+    def labelled(row: Row) -> bool:  # such as `Sample rate,1000`
+        label = row[first_place]
+        return digits_first and any(sign.isalpha() for sign in label[:3]) and not is_datum(label)
+
+    def regular(row: Row) -> bool:
+        cells = [row[place] for place in numeric if row[place] or place in always]
+        return bool(cells) and all(map(is_datum, cells)) and not labelled(row)
+
+    order = list(rows)
+    start = next((at for at, index in enumerate(order) if regular(rows[index])), len(order))
+    while start and (
+        holds_data(rows[order[start - 1]], numeric) or _lacks_only_numbers(rows, order[:start], numeric, first_place)
+    ):
+        start -= 1
+        if labelled(rows[order[start]]):
+            problem = "This row has both words and numbers, so it could be a heading, a note or data"
+            mend = "Correct it, or put a row with a name for each column right above the data."
+            raise InputError(Fault(file, f"row {order[start] + 1}", problem, mend))
+    # A note between the headings and the data stays in the data, where it is refused by its row.
+    usual = min(map(_filled, tail))
+    for at in reversed(range(start)):
+        row = rows[order[at]]
+        if at and is_units_row(row, numeric):
+            above = rows[order[at - 1]]
+            if all(name for name, unit in zip(above, row, strict=True) if unit) and not holds_data(above, numeric):
+                return order[at - 1]
+        if holds_data(row, numeric):
+            break
+        if at and _units_in(rows[order[at - 1]], numeric) and not any(split_heading(cell)[1] for cell in row):
+            continue
+        if _filled(row) > 1 or usual == 1 or (usual == 2 and not row[first_place]):
+            return order[at]
+    if any(holds_data(rows[index], numeric) for index in order[:start]):
+        mend = "Put a row with a name for each column right above the data."
+        raise InputError(Fault(file, f"row {order[start - 1] + 1}", "It is not clear where the data start", mend))
+    return None
+
+
+def _units_in(row: Row, numeric: list[int]) -> bool:
+    """Whether a row names every column of numbers with a unit, which makes it the headings whatever follows."""
+    return all(is_everyday_unit(split_heading(row[place])[1] or "") for place in numeric)
+
+
+def _lacks_only_numbers(rows: dict[int, Row], above: list[int], numeric: list[int], first_place: int) -> bool:
+    """Whether the last row of `above` is a named row with its numbers left out, rather than a title."""
+    row = rows[above[-1]]
+    if first_place in numeric or any(row[place] for place in numeric):
+        return False
+    time_stamp = bool(_TIME_STAMP.fullmatch(row[first_place]))
+    return time_stamp or any(all(rows[index][place] for place in numeric) for index in above[:-1])
+
+
+def without_brackets(cell: str) -> str:
+    return cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
+
+
+def is_units_row(row: Row, numeric: list[int]) -> bool:
+    if any(map(is_datum, row)):
+        return False
+    cells = [cell for cell in row if cell and fold(cell).rstrip(":") not in ("unit", "units")]
+    if cells and all(cell[0] + cell[-1] == "[]" or (cell in NO_UNIT and len(cells) > 1) for cell in cells):
+        return True
+    over_numbers = [without_brackets(row[place]) for place in numeric if row[place]]
+    known = list(filter(_is_unit, over_numbers))
+    neutral = [cell for cell in over_numbers if cell in NO_UNIT or cell.lower().startswith("cycle")]
+    # `time,F` is a row of names; a letter is a unit only among other units.
+    share = 2 if any(len(cell) > 1 for cell in known) else 1
+    return bool(known) and share * (len(known) + len(neutral)) >= len(over_numbers)
+
+
+def _is_unit(cell: str) -> bool:
+    if cell in _SENSOR_UNITS:
+        return True
+    if len(cell) == 1:
+        return cell in _UNIT_LETTERS
+    return is_everyday_unit(cell) and not cell.lower().startswith("cycle")
+
+
+def column_of(heading: str, unit_cell: str, number: int, file: str) -> Column:
+    heading = heading or f"column {number}"
+    name, unit = split_heading(heading)
+    below = without_brackets(unit_cell)
+    if below in NO_UNIT or fold(below).rstrip(":") in ("unit", "units"):
+        return Column(heading, name, unit, number)
+    if unit and unit != below:
+        both_known = is_everyday_unit(unit) and is_everyday_unit(below)
+        if not both_known or parse_unit(unit) != parse_unit(below):
+            problem = f"The heading says {unit} but the row under it says {quoted(below)}"
+            raise InputError(Fault(file, f"column {quoted(heading)}", problem, "Keep the right one."))
+    return Column(heading, name, below, number)

@@ -1,0 +1,1 @@
+"""Tables in text files: delimited, set out with spaces, or as loggers export them."""

@@ -1,0 +1,187 @@
+"""What the first lines of a text table say about the rest."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
+
+from fatiguekb import limits
+from fatiguekb.errors import Fault, InputError
+from fatiguekb.tables.heading_rows import COMMENT, TIME_UNIT, names_time, read_layout, rows_named
+from fatiguekb.tables.layout import SAMPLE_ROWS, Layout, Row, folded, is_datum, is_number
+from fatiguekb.tables.number_cells import Mark, with_e_exponents
+from fatiguekb.tables.settings_rows import stated_rate
+from fatiguekb.tables.text.alignment import RULE, Grid, lined_up
+from fatiguekb.tables.text.dialect import SPACES, declared_delimiter, find_delimiter, sample_rows
+from fatiguekb.version import Conventions
+
+# Fixed-width output leaves no space before a minus sign.
+RUN_TOGETHER = r"([0-9][eEdD][+-][0-9]{2})-"
+REPORT_SUMMARY = re.compile(r"\s*(?:minimum|maximum|total)(?:\s|$)", re.IGNORECASE)
+_MOST_RESULTS = 20
+_ANY_SEPARATOR = re.compile(r'[\s",;|]+')
+_DELIMITER = re.compile(r"[\t;|]|,(?! )")
+_NO_WORDS = re.compile(r"""[\s",;|]*[-+]?[.,]?[0-9][-+0-9.,;:/|"eETZ\s]*""")
+_PADDED_NUMBERS = re.compile(r"^[^,;|\t]*[0-9.]  +[-+]?[0-9][^,;|\t]*$")
+_COLUMN_NUMBERS = re.compile(r"(?:0[,;\t]1|[,;\t]0)(?:[,;\t][0-9]+)*")
+_REMARKS = re.compile(r"comments?|notes?|remarks?|kommentar|bemerkung(?:en)?", re.IGNORECASE)
+_ABAQUS = "Abaqus report"
+_PROGRAMS = {
+    r"(?:were|was) generated (?:on .* using|by) (?:OpenFAST|FAST|\w+Dyn)": "OpenFAST output",
+    r"(?m)^(?:Field Output|Probe Values) Report": _ABAQUS,
+    r"\*\* POST1 ": "Ansys listing",
+}
+
+
+@dataclass(frozen=True)
+class Head:
+    """A row may have `room` cells, but those past `width` must be empty.
+
+    `lines` are the first lines as written, and `data` the first rows of data. With `by_lines`, quotes above the data
+    mean nothing. A logger's file may declare its `rows` and its decimal `mark`, and have channels of unequal length.
+    """
+
+    format: str
+    delimiter: str
+    layout: Layout
+    width: int
+    room: int
+    data: list[Row]
+    lines: list[str] = field(default_factory=list)
+    by_lines: bool = False
+    grid: Grid | None = None
+    rows: int | None = None
+    mark: Mark | None = None
+    ragged: bool = False
+
+
+def plain_head(
+    text: str, wanted: Collection[str], file: str, conventions: Conventions, first_row: int | None = None
+) -> Head:
+    """The head of a table that bears the signature of no program."""
+    names, declared = folded(wanted), declared_delimiter(text)
+    if declared:
+        text = text[text.index("\n") :]
+    lines, grid, start = text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], None, 0
+    is_current = conventions >= Conventions.V0_2
+    if is_current:
+        start = _start_of_raw_data(lines)
+        table = [""] * start + lines[start:]
+        if not any(line.count('"') % 2 for line in table):
+            text = "\n".join(_first_table([_plainly(line) for line in table])) + "\n"
+        else:
+            start = 0
+    delimiter = declared or find_delimiter(
+        re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text, names, file
+    )
+    kind = next((name for sign, name in _PROGRAMS.items() if re.search(sign, "\n".join(lines[:50]))), "text")
+    last = text.rstrip().rpartition("\n")[2]
+    if is_current and delimiter not in last and (kind == _ABAQUS or _PADDED_NUMBERS.search(last)):
+        delimiter = SPACES
+    sample = sample_rows(text, delimiter)
+    if max(map(len, sample), default=0) > limits.TABLE_COLUMNS:
+        problem = f"A row has more than {limits.TABLE_COLUMNS} cells"
+        raise InputError(Fault(file, "", problem, "Put the values down a column, not along a row."))
+    if is_current and delimiter == SPACES:
+        text = '"" ' * _has_row_names(sample, lines, delimiter) + text
+        sample, grid = lined_up(text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], file)
+    elif is_current:
+        sample = [[] if len(row) and RULE.fullmatch("".join(row)) else row for row in sample]
+        _unmark_headings(sample)
+        if _has_row_names(sample, lines, delimiter):
+            sample[0].insert(0, "")
+    layout = read_layout(sample, names, file, conventions, first_row)
+    data = sample[layout.first_data_row :]
+    width = layout.places[-1] + 1
+    if layout.heading_row is not None:
+        width = min(width, len(sample[layout.heading_row]))
+        is_title = max(map(len, data)) == 1 and not sample[layout.heading_row + 1]
+        if is_current and not is_title:
+            _check_headings_are_used(sample[layout.heading_row], data, layout.heading_row, file)
+    if any(map(str.strip, lines[:start])):
+        rate = stated_rate(re.sub(f'[{re.escape(delimiter)}"]', " ", line) for line in lines[:start])
+        columns = [replace(column, sample_rate=column.sample_rate or rate) for column in layout.columns]
+        layout = replace(layout, columns=columns, skipped=(f"{rows_named(1, start)}, above the table", *layout.skipped))
+    return Head(kind, delimiter, layout, width, max(width, *map(len, data)), data, lines, start > 0, grid)
+
+
+def _plainly(line: str) -> str:
+    return with_e_exponents(re.sub(RUN_TOGETHER, r"\1 -", line))
+
+
+def _start_of_raw_data(lines: list[str]) -> int:
+    """The line of `Time,Load` over `(s),(N)` after a blank one. A test machine may put its results above it."""
+    rows = [[cell for cell in re.split(r'[ "]*[\t;,][ "]*', line.strip('" ')) if cell] for line in lines[:300]]
+    results = 0
+    for at, (names, units) in enumerate(pairwise(rows)):
+        results += _is_numbers(lines[at])
+        if len(names) > 1 and units and names_time(names[0]) and TIME_UNIT.fullmatch(units[0]):
+            is_apart = units[0][0] == "(" and not all(rows[max(0, at - 2) : at])
+            return at if is_apart and results <= _MOST_RESULTS else 0
+        if len(names) > 1 and units and names_time(names[0]) and _is_numbers(lines[at + 1]):
+            break
+    return 0
+
+
+def _is_numbers(line: str) -> bool:
+    """Whether a line holds numbers, and perhaps a date or a time, but no words."""
+    return bool(_NO_WORDS.fullmatch(line)) and any(map(is_number, _ANY_SEPARATOR.split(line)))
+
+
+def _first_table(lines: list[str]) -> list[str]:
+    """The lines up to a second segment or closing lines, with comments among the data blanked."""
+    kept, above, last = list(lines), set[str](), None
+    for at, line in enumerate(lines):
+        if at and line == lines[0] and _COLUMN_NUMBERS.fullmatch(line):
+            return kept[:at]
+        if _is_numbers(line):
+            last = at
+        elif REPORT_SUMMARY.match(line) and any(re.match(r"\s+At ", other) for other in lines[at + 1 : at + 3]):
+            return kept[:at]
+        elif last is None:
+            above.add(line)
+        elif COMMENT.match(line):
+            kept[at] = ""
+        elif line in above and re.search("[A-Za-z]", line):
+            return kept[: last + 1]
+    return kept[: last + 1] if last and _closes(kept[: last + 1], kept[last + 1 :]) else kept
+
+
+def _closes(table: list[str], rest: list[str]) -> bool:
+    """Whether the lines after the last row of numbers are words about the table, not more of it."""
+    if sum(map(_is_numbers, table[-3:])) < 2 or any(line.lstrip()[:1].isdigit() for line in rest):
+        return False
+    has_numbers = any(any(map(is_number, _ANY_SEPARATOR.split(line))) for line in rest)
+    return not any(map(_DELIMITER.search, rest)) or (bool(_DELIMITER.search(table[-1])) and not has_numbers)
+
+
+def _unmark_headings(sample: list[Row]) -> None:
+    """`#Time` at the start of a row of names would pass for an error value such as `#NAME`."""
+    for row in takewhile(lambda row: not any(is_number(cell.strip()) for cell in row), sample):
+        if len(row) > 1 and is_datum(row[0]) and COMMENT.match(row[0]):
+            row[0] = f"# {row[0][1:]}"
+
+
+def _has_row_names(sample: list[Row], lines: list[str], delimiter: str) -> bool:
+    """R numbers its rows in quotes, and writes no heading above the numbers."""
+    rows = [at for at, row in enumerate(sample[1:20], 1) if row]
+    if rows and all(
+        len(sample[at]) == len(sample[0]) + 1 and lines[at].startswith(f'"{at}"{delimiter}') for at in rows
+    ):
+        unquoted = not any(lines[at].endswith('"') and is_number(sample[at][-1]) for at in rows)
+        return unquoted and all(sample[at][-1] for at in rows)
+    return False
+
+
+def _check_headings_are_used(headings: Row, data: list[Row], row: int, file: str) -> None:
+    """More headings than any row has cells may mean that one was split in two, and that the rest have shifted."""
+    cells = max(map(len, data))
+    spare = [cell for cell in map(str.strip, headings[cells:]) if cell and not _REMARKS.fullmatch(cell)]
+    if spare and any(is_datum(cell.strip()) for one in data for cell in one):
+        problem = (
+            f"There are {cells + len(spare)} headings, but no row has more than {cells} cells, so they do not line up"
+        )
+        mend = (
+            "Give each column one heading, in quotes if it holds a comma, and give each row a cell under each heading."
+        )
+        raise InputError(Fault(file, f"row {row + 1}", problem, mend))

@@ -1,0 +1,1 @@
+"""Tables in spreadsheet files."""

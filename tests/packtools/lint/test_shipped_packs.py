@@ -1,0 +1,53 @@
+"""The shipped packs are clean, and one slip in a copy of them is found."""
+
+import shutil
+
+import pytest
+
+from fatiguekb.packtools.lint import review_packs
+from fatiguekb.resources import data_folder
+from fatiguekb.rules.pack import Pack
+from fatiguekb.workspace import Workspace
+
+KB = data_folder("kb")
+SLIPS = [
+    ("common/section.toml", "pi * diameter ** 3 / 32", "pi * diameter ** 2 / 32", "dimension", "section-modulus"),
+    ("common/endurance.toml", '_temperature = "kpsi"', '_temperature = "MPa"', "forms", "specimen-limit-steel"),
+    ("shigley-11/surface.toml", "a = 3.04", "a = 3.4", "forms", "surface-factor"),
+    ("shigley-11/notch.toml", "1.24 - 2.25e-3", "1.24 - 2.52e-3", "forms", "neuber-constant-bending"),
+    ("shigley-11/size.toml", "equivalent_diameter <= 51", "equivalent_diameter <= 15", "jump", "size-factor"),
+    ("norton/size.toml", "1.189 *", "1.198 *", "forms", "size-factor"),
+    ("norton/size.toml", "jumps = { equivalent_diameter = [8, 250] }", "", "jump", "size-factor"),
+    ("shigley-10/line.toml", "[70, 200]", "[200]", "jump", "strength-fraction"),
+    ("common/kt-power-laws.toml", "step_ratio > 2", "step_ratio > 2.5", "gap", "kt-groove-axial-deep"),
+    ("common/kt-power-laws.toml", "jumps = { step_ratio = [2] }", "", "jump", "kt-groove-axial-deep"),
+    ("norton/temperature.toml", "\nsource =", "\n# source =", "source", "temperature-factor"),
+]
+
+
+@pytest.fixture(scope="module")
+def workspace():
+    return Workspace()
+
+
+def shipped(workspace):
+    return [pack for pack in workspace.knowledge.packs if pack.folder.parent == KB]
+
+
+def test_the_shipped_packs_have_no_flaws(workspace):
+    review = review_packs(shipped(workspace), [], list(workspace.models))
+    assert [str(flaw.fault) for flaw in review.flaws] == []
+    assert review.rules > 200
+    assert not review.unfinished
+
+
+@pytest.mark.parametrize(("file", "old", "new", "kind", "rule"), SLIPS)
+def test_one_slip_is_found(workspace, tmp_path, file, old, new, kind, rule):
+    name = file.partition("/")[0]
+    shutil.copytree(KB / name, tmp_path / name)
+    text = (KB / file).read_text(encoding="utf-8")
+    assert old in text
+    (tmp_path / file).write_text(text.replace(old, new, 1), encoding="utf-8")
+    flaws = review_packs([Pack(tmp_path / name)], shipped(workspace), list(workspace.models)).flaws
+    found = [(flaw.kind, flaw.fault.file, flaw.fault.key.partition(",")[0]) for flaw in flaws]
+    assert (kind, str(tmp_path / file), f"rule {rule}") in found

@@ -1,0 +1,58 @@
+"""Packs of format 1 stay readable, and the format's page names every key."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from fatiguekb.formulas import tree
+from fatiguekb.packtools.known_answers import agreements
+from fatiguekb.packtools.lint import review_packs
+from fatiguekb.plugins.hooks import Model, ProvidedModel
+from fatiguekb.rules import pack_format as schema
+from fatiguekb.rules.pack import find_packs
+from fatiguekb.studies.requested import calculate_case
+from fatiguekb.workspace import Workspace
+
+ROOT = Path(__file__).parents[2]
+FROZEN = ROOT / "tests" / "frozen" / "packs-1"
+ROD = FROZEN / "sample" / "examples" / "rod.toml"
+PARTS = [part for part in vars(schema).values() if isinstance(part, type) and issubclass(part, schema.Strict)]
+KEYS = sorted({key for part in PARTS for key in part.model_fields} | {"for_each"})
+
+
+def keys_in(data):
+    if isinstance(data, dict):
+        return set(data).union(*map(keys_in, data.values()))
+    return set().union(*map(keys_in, data)) if isinstance(data, list) else set()
+
+
+def test_the_sample_gives_its_known_answers():
+    calculation = Workspace(kb=FROZEN).calculate(ROD)
+    assert [row.passed for row in agreements(calculation)] == [True] * 3
+    assert {finding.id for finding in calculation.findings} == {"peened", "finite", "size-factor-fits-differ"}
+    assert "unused" not in calculation.values
+
+
+def test_a_chosen_rule_brings_its_model():
+    case = tomllib.loads(ROD.read_text()) | {"rules": {"size_factor": "sample/size-factor-stepped"}}
+    models = {"sample-model": ProvidedModel(Model("sample-model", lambda diameter: diameter / 20), "a test")}
+    calculation = calculate_case(Workspace(kb=FROZEN).read(case), models)
+    assert calculation.values["limit"] == pytest.approx(0.75 * 1.27 * 0.9 * 300, rel=1e-5)
+
+
+def test_the_sample_has_no_flaws():
+    assert review_packs(find_packs(FROZEN), [], ["sample-model"]).flaws == []
+
+
+def test_the_sample_uses_every_key_and_function():
+    packs = find_packs(FROZEN)
+    assert set(KEYS) - keys_in([list(pack.documents.values()) for pack in packs]) == set()
+    text = "".join(path.read_text() for path in FROZEN.glob("*/*.toml"))
+    assert [name for name in (*tree.FUNCTIONS, *tree.PROBES) if f"{name}(" not in text] == []
+
+
+@pytest.mark.parametrize("word", [*KEYS, *tree.FUNCTIONS, *tree.PROBES])
+def test_the_format_page_names(word):
+    page = (ROOT / "docs" / "rule-format.md").read_text(encoding="utf-8")
+    assert any(form in page for form in (f"`{word}`", f"`{word}(", f"{word} = ", f"[rule.{word}]"))
