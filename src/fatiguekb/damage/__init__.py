@@ -1,7 +1,5 @@
 """Blocks and histories: each cycle through the rules for a single load, and the damage that they add up to."""
 
-from collections.abc import Mapping
-
 from fatiguekb.cases.case import Case
 from fatiguekb.evaluation.calculation import Calculation, calculate
 from fatiguekb.evaluation.evaluation import Evaluation
