@@ -10,7 +10,8 @@ from fatiguekb.record.named_tables import is_inside
 from fatiguekb.record.pages import Pages, compare_pages, unchecked, unconfirmed
 from fatiguekb.record.saved_record import REPORT_ENDINGS, RecordFile
 from fatiguekb.record.verification import Verification, as_first_calculated
-from fatiguekb.reports.rendering import NotSettableHereError, Rendering, rendering_of
+from fatiguekb.reports.rendering import NotSettableHereError, Rendering
+from fatiguekb.reports.report_files import rendering_of
 from fatiguekb.reports.style import Style
 from fatiguekb.version import LATEST, __version__
 from fatiguekb.workspace import Workspace

@@ -28,17 +28,6 @@ class Rendering:
     drawn_by: dict[str, str]
 
 
-def rendering_of(kind: str, report: Report, style: Style, stamp: Stamp | None = None) -> Rendering:
-    """`stamp` is stated in the file in place of what drew it, so that it can be compared with a saved one."""
-    if kind == "pdf":
-        from fatiguekb.reports.pdf import pdf_rendering
-
-        return pdf_rendering(report, style, stamp)
-    from fatiguekb.reports.html import html_rendering
-
-    return html_rendering(report, style, stamp)
-
-
 def drawn_with(kind: str, pictures: Iterable[str], fonts: Iterable[str] = ()) -> dict[str, str]:
     """The libraries, and a hash of the machine's own fonts if the pictures or the text needed any."""
     borrowed = sorted({*fonts, *(mark for text in pictures for mark in _BORROWED.findall(text))})

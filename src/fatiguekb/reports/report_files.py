@@ -14,6 +14,7 @@ from fatiguekb.record import record_bytes
 from fatiguekb.reports.style import Style
 
 if TYPE_CHECKING:
+    from fatiguekb.reports.rendering import Rendering, Stamp
     from fatiguekb.reports.report import Report
 
 REPORT_ENDINGS = (".html", ".pdf")
@@ -83,10 +84,19 @@ def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style
     return style
 
 
+def rendering_of(kind: str, report: "Report", style: Style, stamp: "Stamp | None" = None) -> "Rendering":
+    """`stamp` is stated in the file in place of what drew it, so that it can be compared with a saved one."""
+    if kind == "pdf":
+        from fatiguekb.reports.pdf import pdf_rendering
+
+        return pdf_rendering(report, style, stamp)
+    from fatiguekb.reports.html import html_rendering
+
+    return html_rendering(report, style, stamp)
+
+
 def _rendered(report: "Report", path: Path, style: Style, targets: Sequence[Path]) -> bytes:
     """The report in the form that the path's ending names. No target may be a file that a template loaded for it."""
-    from fatiguekb.reports.rendering import rendering_of
-
     rendering = rendering_of(_ending(path).lstrip("."), report, style)
     guard_outputs(targets, rendering.templates.values())
     content = rendering.content
