@@ -19,7 +19,7 @@ def named_packs(document: Document) -> list[str]:
 
 
 def choose_method(document: Document, knowledge: KnowledgeBase, note: Callable[[Fault], None]) -> Method:
-    """Faults go to `note`. In place of an unknown method comes another, to check the rest of the case against."""
+    """The case's method. For an unknown one, `note` gets the fault and another stands in to check the rest."""
     try:
         if "method" not in document.data:
             names = ", ".join(knowledge.method_names)

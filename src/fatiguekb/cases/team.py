@@ -6,7 +6,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class BookCheck:
-    """Someone compared a rule with the printed book. It counts only while the rule still has this hash."""
+    """Someone's comparison of a rule with the printed book. It counts only while the rule has this hash."""
 
     hash: str
     by: str

@@ -69,7 +69,7 @@ class Calculation:
         return named + [path for path in others if path]
 
     def add_notices(self, notices: list[Notice]) -> None:
-        """Findings of an analysis that ran afterwards. The case's waivers apply to them too."""
+        """Add the findings of a study that ran afterwards. The case's waivers apply to them too."""
         self.notices += notices
         self.findings = _findings(self.case, self.notices)
 
@@ -139,7 +139,7 @@ class Calculation:
 
 
 def json_value(value: Any) -> Any:
-    """JSON has no infinity."""
+    """The value as JSON can hold it: infinity becomes text."""
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -251,7 +251,7 @@ class Evaluation:
         return chosen
 
     def holds(self, condition: Formula) -> bool:
-        """A condition on which all rows must agree."""
+        """Whether a condition holds. All rows must agree on it."""
         rows = (condition.on_arrays if self.on_arrays else condition.on_scalars)(self)
         return rows is True or (rows is not False and self._disagree(rows, condition))
 

@@ -27,7 +27,7 @@ Rows = slice | NDArray[np.intp]
 
 
 class RowsEvaluation(Evaluation):
-    """Raises MixedRowsError where its rows need different rules; `in_groups` handles that."""
+    """An evaluation of many rows. It raises MixedRowsError where they need different rules: see `in_groups`."""
 
     on_arrays = True
     operations = arrays.OPERATIONS

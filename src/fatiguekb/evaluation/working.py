@@ -26,7 +26,7 @@ class Working:
 
 
 def work(evaluation: Evaluation) -> Working:
-    """Raises nothing for a refused case: the refusals are among the notices."""
+    """Run the checks and evaluate the goals. A refused case raises nothing: its refusals are among the notices."""
     try:
         return _work(evaluation)
     except (TypeError, AttributeError):

@@ -39,14 +39,14 @@ def build_report(calculations: Sequence[Calculation]) -> Report:
 
 
 def _shared_review(reviews: list[dict[str, str]]) -> dict[str, str]:
-    """The cover may not put one case's checker or revision on another's."""
+    """The cover's title block: what all cases agree on, so that none gets another's checker or revision."""
     keys = dict.fromkeys(key for review in reviews for key in review if key != "purpose")
     agreed = {key: len({review.get(key) for review in reviews}) == 1 for key in keys}
     return {key: reviews[0][key] if agreed[key] else "various" for key in keys}
 
 
 def _case_report(calculation: Calculation, audit: dict[str, Any], number: int) -> CaseReport:
-    """`number` is the case's place in a package, or 0 for a case alone."""
+    """One case's part of a report. `number` is its place in a package, or 0 for a case alone."""
     case, prefix = calculation.case, f"case-{number}-" if number else ""
     outline, references = Outline(calculation, prefix), References(case.method, prefix)
     inputs, assumed = input_blocks(outline, references), assumptions(outline)

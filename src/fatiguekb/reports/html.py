@@ -46,7 +46,7 @@ def html_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> 
 
 
 def in_frame(page: str) -> str:
-    """For a notebook: a frame keeps the page's styles and the notebook's apart."""
+    """The page inside a frame, which keeps its styles and a notebook's apart."""
     # Without a base of its own, the page's links would load the notebook into the frame.
     page = page.replace("<head>", '<head><base href="about:srcdoc">', 1)
     look = "width:100%;height:720px;border:1px solid #ccc;background:#fff;resize:vertical"

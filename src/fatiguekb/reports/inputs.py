@@ -49,7 +49,7 @@ def _library(origin: str) -> str:
 
 
 def _table_rank(case: Case, stated: Input) -> tuple[int, str]:
-    """In the case's order, with each load's values together."""
+    """Sorts inputs in the case's order, with each load's values together."""
     tables = list(case.document.data)
     table, _, rest = stated.key.partition(".")
     return tables.index(table) if table in tables else len(tables), rest.rpartition(".")[0]
@@ -91,7 +91,7 @@ def _input_row(outline: Outline, name: str, library: Text) -> tuple[Text, ...]:
 
 
 def _spectrum_rows(key: str, typed: object, used: Text) -> Iterator[tuple[Text, ...]]:
-    """Blocks and histories are shown as used in a chapter of their own."""
+    """Rows for blocks or a history as typed. A chapter of their own shows them as used."""
     if not isinstance(typed, list):
         yield ("Load history", "", Styled("code", key), _as_typed(typed), used)
         return
@@ -110,7 +110,7 @@ def _as_typed(value: object) -> str:
 
 
 def assumptions(outline: Outline) -> Grid:
-    """What the author chose comes first, since that is what a checker must judge."""
+    """The table of assumptions. What the author chose comes first, since a checker must judge that."""
     rows = [*_stated(outline), *_swapped(outline)]
     anchors = [""] * len(rows)
     for name in _defaults(outline):

@@ -38,7 +38,7 @@ def own_settings(style: Mapping[str, Any]) -> Iterator[None]:
 
 
 def _import_matplotlib() -> None:
-    """Its import fails if MPLBACKEND names a backend that is not installed. We need none, but the host may."""
+    """Import matplotlib even if MPLBACKEND names a backend that is not installed, and leave that setting."""
     if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", "")):
         return
     try:

@@ -96,7 +96,7 @@ def drawn(figure: Figure) -> "Canvas":
 
 
 def _canvas(figure: Figure) -> tuple["Canvas", str]:
-    """With a hash of what this machine's own fonts supplied, if they were asked for any letter."""
+    """The drawn figure, and a hash of what this machine's own fonts supplied, if they supplied any letter."""
     from matplotlib.figure import Figure as Canvas
     from matplotlib.text import Text
 
@@ -150,7 +150,7 @@ def _fonts_for(text: str) -> tuple[list[str], list[str]]:
 
 
 def _rounded(numbers: str) -> str:
-    """To a hundredth of a point, and with no -0."""
+    """The number to a hundredth of a point, and never -0."""
     short = _DECIMAL.sub(lambda number: f"{float(number[0]):.2f}".rstrip("0").rstrip("."), numbers)
     return re.sub(r"-0(?![\d.])", "0", short)
 

@@ -136,7 +136,7 @@ class CaseReport:
 
 @dataclass(frozen=True)
 class Report:
-    """`chapters` come before the cases, under a title block of their own: a package's summary, or a validation."""
+    """A whole report. `chapters`, such as a package's summary, come first under their own title block."""
 
     title: str
     review: dict[str, str]

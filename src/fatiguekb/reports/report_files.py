@@ -24,7 +24,7 @@ Paths = Iterable[str | os.PathLike[str]]
 
 
 def check_outputs(paths: Paths, endings: Sequence[str] = ENDINGS) -> None:
-    """What can be refused before any work is done."""
+    """Refuse outputs that cannot be written, before any work is done."""
     faults = []
     for path in map(Path, paths):
         if _ending(path) not in endings:
@@ -42,7 +42,7 @@ def check_outputs(paths: Paths, endings: Sequence[str] = ENDINGS) -> None:
 def write_outputs(
     calculations: Sequence[Calculation], paths: Paths, style: Style | None = None, inputs: Paths = ()
 ) -> None:
-    """Several calculations make one package. `inputs` are files to protect besides the calculations' own."""
+    """Write reports or records; several calculations make one package. `inputs` are more files to protect."""
     write_all(render_outputs(calculations, paths, style, inputs))
 
 
@@ -85,7 +85,7 @@ def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style
 
 
 def rendering_of(kind: str, report: "Report", style: Style, stamp: "Stamp | None" = None) -> "Rendering":
-    """`stamp` is stated in the file in place of what drew it, so that it can be compared with a saved one."""
+    """The report as HTML or PDF. `stamp` replaces the note of what drew it, for comparing with a saved one."""
     if kind == "pdf":
         from fatiguekb.reports.pdf import pdf_rendering
 

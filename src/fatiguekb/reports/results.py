@@ -83,7 +83,7 @@ def answers(calculation: Calculation) -> list[Prose]:
 
 
 def remarks(outline: Outline) -> list[Remark]:
-    """Open warnings first, then waived ones, then notes."""
+    """The findings as a report lists them: open warnings, then waived ones, then notes."""
     found = [
         Remark(
             "waived" if finding.waived else finding.level,

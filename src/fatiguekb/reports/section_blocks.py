@@ -23,7 +23,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """`draw` fills an empty matplotlib figure of `size` inches. It is called only where pictures are shown."""
+    """A picture. `draw` fills an empty matplotlib figure of `size` inches, only where pictures are shown."""
 
     caption: str
     draw: "Callable[[Canvas], None]"

@@ -22,14 +22,14 @@ class Logo:
 
 @dataclass(frozen=True)
 class Style:
-    """What is left empty comes from the team's file."""
+    """A report's paper, logo and templates. What is left empty comes from the team's file."""
 
     paper: str = ""
     logo: Path | None = None
     templates: Path | None = None
 
     def for_cases(self, cases: Sequence[Case]) -> "Style":
-        """Complete, from the first case. With no paper named anywhere, US units go on Letter."""
+        """The style completed from the first case. With no paper named anywhere, US units go on Letter."""
         if not cases:
             return Style(self.paper or "a4", self.logo, self.templates)
         team = cases[0].team

@@ -33,7 +33,7 @@ class Filled(NamedTuple):
 
 
 def printable(text: str) -> str:
-    """With the code of each such character in its place, so that none vanishes."""
+    """The text with each unprintable character's code in its place, so that none vanishes."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\t", " ")
     return _UNPRINTABLE.sub(lambda sign: f"[U+{ord(sign[0]):04X}]", text)
 
@@ -55,7 +55,7 @@ class _Folder(jinja2.FileSystemLoader):
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
-    """Jinja2's own would work out 9 ** (9 ** 9), or repeat a text until the memory is full."""
+    """A sandbox that also refuses huge powers and repeats, which Jinja2's own would work out."""
 
     intercepted_binops = frozenset(("*", "**"))
 
@@ -94,7 +94,7 @@ def files_named_in(folder: Path) -> list[Path]:
 
 
 def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: Filters, **context: Any) -> Filled:
-    """`show` turns whatever a template prints with `{{ }}` into the page's own language."""
+    """Fill a template. `show` turns whatever it prints with `{{ }}` into the page's own language."""
     loaders = [jinja2.PrefixLoader({"fatiguekb": _shipped()}), _shipped()]
     own = None if folder is None else _Folder(folder)
     if own is not None:
@@ -131,7 +131,7 @@ def _check_folder(folder: Path) -> None:
 
 
 def _check_blocks(template: jinja2.Template, shipped: jinja2.Template) -> None:
-    """Jinja2 would silently drop a block whose name is mistyped."""
+    """Refuse a block whose name is mistyped, which Jinja2 would silently drop."""
     for block in template.blocks:
         if block not in shipped.blocks:
             mend = suggestion(block, shipped.blocks)

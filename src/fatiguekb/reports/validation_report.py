@@ -21,7 +21,7 @@ _SCOPE = (
 
 
 def agreement_cells(calculation: Calculation, row: Agreement) -> tuple[str, str, str, str]:
-    """Expected, computed, off by and allowed."""
+    """The cells of one comparison: expected, computed, off by and allowed."""
     quantity, system = calculation.case.method.quantities[row.quantity], calculation.case.units
     if row.computed is None:
         computed = f"not computed: needs {', '.join(row.missing)}" if row.missing else "not computed"

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 @dataclass(frozen=True)
 class Token:
-    """A variable is italic and a word upright. A prefix is a sign with no space after it."""
+    """One piece of text in a formula. A variable is italic, a word upright, a prefix unspaced."""
 
     kind: Literal["variable", "word", "function", "number", "operator", "prefix", "space"]
     text: str = ""

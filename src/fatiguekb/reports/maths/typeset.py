@@ -57,7 +57,7 @@ class Piece(NamedTuple):
 
 
 def symbol(text: str) -> Piece:
-    """`base_subscript`, with an optional prime; `D/d` and `√a` are symbols too."""
+    """Typeset `base_subscript`, with an optional prime; `D/d` and `√a` are symbols too."""
     if text.startswith("√") and len(text) > 1:
         return Piece(Root(symbol(text[1:]).box), Binding.COMPOUND_SYMBOL)
     top, slash, bottom = text.partition("/")
@@ -126,7 +126,7 @@ def _joined(boxes: tuple[Box, ...] | list[Box], *between: Box) -> Box:
 
 
 def _opens_with_figure(box: Box) -> bool:
-    """Set beside another factor with no sign, it would read as more digits or as a mixed number."""
+    """Whether it begins with a digit, and so needs a sign between it and the factor before it."""
     if isinstance(box, Row):
         return _opens_with_figure(box.items[0])
     if isinstance(box, Scripts):

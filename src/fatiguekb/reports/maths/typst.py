@@ -14,7 +14,7 @@ def string(text: str) -> str:
 
 
 def typst_maths(box: Box, small: bool = False) -> str:
-    """Fractions keep their full size when nested, except in a script."""
+    """The formula as Typst markup. Nested fractions keep their full size, except in a script."""
     match box:
         case Row(items):
             return " ".join(typst_maths(item, small) for item in items)

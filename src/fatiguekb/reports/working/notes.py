@@ -86,7 +86,7 @@ def _range(worked: Substitution, name: str, checks: list[RangeCheck]) -> Text:
 
 
 def units(worked: Substitution) -> Iterator[Text]:
-    """Always for an empirical fit; otherwise only where a number is not in the unit it has elsewhere."""
+    """A note of the units: always for an empirical fit, else where a number is not in its usual unit."""
     plan = worked.plan
     by_unit: dict[tuple[str, str], list[Box]] = {}
     for name in worked.quantities:

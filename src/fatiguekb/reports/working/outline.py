@@ -118,7 +118,7 @@ class Outline:
         return step.origin in ("rule", "given")
 
     def _grouped(self, printed: list[str]) -> list[tuple[str, list[str]]]:
-        """By group, then as the packs declare them, but never before a step's inputs."""
+        """The steps in chapters: by group, then as declared, but never before a step's inputs."""
         declared = {name: place for place, name in enumerate(self.quantities)}
         chapters = {group: chapter.title for group, chapter in self.declarations.chapter.items()}
         order = (*chapters, *(quantity.group for quantity in self.quantities.values() if quantity.group), "")

@@ -22,7 +22,7 @@ from fatiguekb.units import convert, format_number, shown_unit
 
 
 def step_groups(outline: Outline, references: References, linkable: set[str]) -> list[StepGroup]:
-    """`linkable` names the quantities that have a row among the inputs or the assumptions."""
+    """The working, by chapter. `linkable` names the quantities with a row among the inputs or assumptions."""
     writer = _StepWriter(outline, references, linkable)
     groups = [StepGroup(title, [writer.step(name) for name in names]) for title, names in outline.groups]
     others = [writer.other_load(*pair) for pair in enumerate(outline.other_branches, start=len(outline.numbers) + 1)]
@@ -99,7 +99,7 @@ class _StepWriter:
         return typeset.symbol(self.outline.symbol(name)).box
 
     def _digits(self, name: str) -> int:
-        """As many as the headline has, which never rounds a factor up to the required one."""
+        """The digits to show: as many as the headline has, which never rounds an answer onto its limit."""
         value, quantity = self.calculation.values[name], self.outline.quantities[name]
         text = shown_value(self.calculation, name)
         return next((n for n in range(USUAL, 13) if shown(value, quantity, self.case.units, n) == text), USUAL)
@@ -184,7 +184,7 @@ class _StepWriter:
         return worked if same else None
 
     def _namesakes(self, name: str, worked: Substitution) -> Iterator[Text]:
-        """Books reuse letters. A rule's own name may be the symbol of something else in the same report."""
+        """Notes on a rule's own names that are the symbol of something else in the report, as books reuse letters."""
         outline = self.outline
         taken = {outline.symbol(other) for other in (*outline.numbers, *self.linkable) if other != name}
         own = dict.fromkeys(worked.symbol(local) for local in worked.application if local in worked.plan.locals)

@@ -26,7 +26,7 @@ from fatiguekb.units import coherent_unit, convert, format_number, shown_unit
 
 
 class Substitution:
-    """`typed` names the quantities that a person stated, and `absent` those whose zero terms are left out."""
+    """A formula with its numbers put in. People stated the `typed` names; zero terms of `absent` are left out."""
 
     def __init__(
         self,
