@@ -55,3 +55,15 @@ def blaming(file: str, key: str) -> Iterator[None]:
         yield
     except BadValueError as error:
         raise InputError(error.at(file, key)) from None
+
+
+@contextmanager
+def refusing_bad_paths() -> Iterator[None]:
+    """Refuse a path that the system objects to. Even asking whether it exists fails if it is too long, or locked."""
+    try:
+        yield
+    except OSError as error:
+        if not error.filename:
+            raise
+        problem = f"This path cannot be used ({error.strerror})"
+        raise InputError(Fault(str(error.filename), "", problem, "Check the path")) from None

@@ -5,6 +5,7 @@ Nothing outside the standard library is imported here, so that a broken installa
 
 import codecs
 import gc
+import importlib
 import io
 import os
 import sys
@@ -17,14 +18,7 @@ from fatiguekb.version import __version__
 if TYPE_CHECKING:
     from fatiguekb.cli.dispatch import cli as cli
 
-# Each lives in the module of its name, and is imported only when it is used.
-COMMANDS = (
-    *("new", "run", "explain", "compare", "solve", "sweep", "batch", "count", "inspect"),
-    *("verify", "diff", "validate", "rules", "materials", "plugins", "schema"),
-)
-REFUSED, CRASHED = 2, 70
-# As shells report these signals. click would give 1, which a script takes for a failed part.
-INTERRUPTED, PIPE_CLOSED = 130, 141
+CRASHED, INTERRUPTED = 70, 130
 SHOW_TRACEBACK = "FATIGUEKB_TRACEBACK"
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _PLAIN_SIGNS = {
@@ -42,6 +36,7 @@ _PLAIN_SIGNS = {
 
 
 def main() -> None:
+    """Runs the command line, and turns a crash into one message."""
     codecs.register_error("fatiguekb", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -66,11 +61,9 @@ def main() -> None:
 
 
 def __getattr__(name: str) -> Any:
-    if name != "cli":
+    if name not in ("cli", "COMMANDS", "REFUSED", "PIPE_CLOSED"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from fatiguekb.cli.dispatch import cli
-
-    return cli
+    return getattr(importlib.import_module(f"{__name__}.dispatch"), name)
 
 
 def _tell_of_crash(error: BaseException) -> None:
@@ -92,7 +85,7 @@ def _tell_of_crash(error: BaseException) -> None:
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    """For a console that is not UTF-8: a plain spelling in place of what it cannot show."""
+    """Spells out plainly what a console that is not UTF-8 cannot show."""
     if not isinstance(error, UnicodeEncodeError):
         raise error
 

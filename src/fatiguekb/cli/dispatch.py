@@ -13,10 +13,17 @@ from typing import Any
 
 import click
 
-from fatiguekb.cli import COMMANDS, INTERRUPTED, PIPE_CLOSED, REFUSED
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import InputError, refusing_bad_paths
 from fatiguekb.version import __version__
 
+# Each lives in the module of its name, and is imported only when it is used.
+COMMANDS = (
+    *("new", "run", "explain", "compare", "solve", "sweep", "batch", "count", "inspect"),
+    *("verify", "diff", "validate", "rules", "materials", "plugins", "schema"),
+)
+REFUSED = 2
+# A shell reports a signal as 128 and its number. click would give 1, which a script takes for a failed part.
+_SIGNALLED, PIPE_CLOSED = 128, 141
 _MOST_FAULTS = 1_000
 _ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
@@ -25,7 +32,7 @@ class _Terminated(KeyboardInterrupt):
     """Unwinds as Ctrl-C does, so that staged files are removed."""
 
     def __init__(self, number: int) -> None:
-        self.status = 128 + number
+        self.number = number
 
 
 class _Commands(click.Group):
@@ -80,7 +87,8 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 @contextmanager
 def _ending_plainly(ctx: click.Context) -> Iterator[None]:
     try:
-        yield
+        with refusing_bad_paths():
+            yield
     except InputError as error:
         more = len(error.faults) - _MOST_FAULTS
         lines = [*map(str, error.faults[:_MOST_FAULTS]), *([f"... and {more} more."] if more > 0 else [])]
@@ -88,7 +96,7 @@ def _ending_plainly(ctx: click.Context) -> Iterator[None]:
         ctx.exit(REFUSED)
     except KeyboardInterrupt as error:
         click.echo("Interrupted. No file was left half written.", err=True)
-        ctx.exit(error.status if isinstance(error, _Terminated) else INTERRUPTED)
+        ctx.exit(_SIGNALLED + (error.number if isinstance(error, _Terminated) else signal.SIGINT))
     except EOFError as error:  # click takes it for Ctrl-D, and exits 1
         raise RuntimeError(f"EOFError: {error}") from error
     except OSError as error:
@@ -97,10 +105,6 @@ def _ending_plainly(ctx: click.Context) -> Iterator[None]:
 
 def _told(error: OSError) -> int:
     """Says what the system objected to, and gives the exit status."""
-    if error.filename:  # even asking whether a path exists fails if it is too long, or its folder is locked
-        problem = f"This path cannot be used ({error.strerror})"
-        click.echo(str(Fault(str(error.filename), "", problem, "Check the path")), err=True)
-        return REFUSED
     printing = _arose_in_printing(error)
     if printing:  # what is still buffered would fail again on the way out
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
