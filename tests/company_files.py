@@ -7,11 +7,12 @@ import sys
 import textwrap
 
 import tomli_w
+from sample_cases import write_pack
 
 _modules = itertools.count()
 
 
-def case(method="shigley-11", material="AISI 1050 CD", **more):
+def bar_case(method="shigley-11", material="AISI 1050 CD", **more):
     return {
         "method": method,
         "material": {"name": material},
@@ -32,15 +33,11 @@ def write_materials(path, name="House steel", strength=800):
     return write(path, {"material": [entry]})
 
 
-def write_pack(folder, name="acme", version="1.0.0", extends="shigley-11", **rule):
+def factor_pack(folder, name="acme", version="1.0.0", extends="shigley-11", **rule):
     """A method whose one rule sets the miscellaneous factor, to 0.9 unless `rule` says how."""
     head = {"id": "house", "provides": "miscellaneous_factor", "title": "House factor", "evidence": "single-source"}
-    pack = {
-        "pack": {"name": name, "version": version, "title": "House rules", "extends": extends},
-        "work": {"manual": {"citation": "A made-up design manual"}},
-        "rule": [head | {"source": {"work": "manual"}} | (rule or {"formula": "0.9"})],
-    }
-    write(folder / "pack.toml", pack)
+    body = tomli_w.dumps({"rule": [head | {"source": {"work": "memo"}} | (rule or {"formula": "0.9"})]})
+    write_pack(folder, body, name, extends, version)
     return folder
 
 
@@ -76,7 +73,7 @@ class Site:
         return self.folder / module
 
     def with_pack(self, distribution, name="acme", **rule):
-        return write_pack(self.install(distribution, packs="[HERE / 'pack']") / "pack", name, **rule)
+        return factor_pack(self.install(distribution, packs="[HERE / 'pack']") / "pack", name, **rule)
 
     def with_material(self, distribution, name="House steel", strength=800):
         return write_materials(self.install(distribution, materials="[HERE / 'm.toml']") / "m.toml", name, strength)

@@ -6,16 +6,10 @@ import unicodedata
 from html.parser import HTMLParser
 
 import pypdf
-from click.testing import CliRunner
 
-from fatiguekb.cli import cli
 from fatiguekb.reports import diagrams
 
 AWKWARD = '<script>alert(1)</script> #read("x") {{ x }} $a$ *b* @c \\ // & Wöhler Вал'
-
-
-def command(*arguments):
-    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
 
 
 def leave_out_pictures(monkeypatch):

@@ -40,14 +40,21 @@ def faults_of(case, **options):
     return refusal.value.faults
 
 
+def refusal(case, **options):
+    """The message with which a workspace of these options refuses the case."""
+    with pytest.raises(fatiguekb.InputError) as caught:
+        fatiguekb.Workspace(**options).calculate(case)
+    return str(caught.value)
+
+
 def finding_ids(result):
     return [finding.id for finding in result.findings]
 
 
-def write_pack(folder, body, name="house", extends="shigley-11"):
-    """A pack that cites the work `memo`."""
+def write_pack(folder, body, name="house", extends="shigley-11", version="1.0.0"):
+    """Write a pack of these rules, which cite the work `memo`, and return a workspace that has it."""
     folder.mkdir(parents=True, exist_ok=True)
-    head = f'[pack]\nname = "{name}"\nversion = "1.0.0"\ntitle = "Test"\nextends = "{extends}"\n'
+    head = f'[pack]\nname = "{name}"\nversion = "{version}"\ntitle = "House rules"\nextends = "{extends}"\n'
     (folder / "pack.toml").write_text(f'{head}[work.memo]\ncitation = "A made-up memo"\n', encoding="utf-8")
     (folder / "rules.toml").write_text(textwrap.dedent(body), encoding="utf-8")
     return fatiguekb.Workspace(kb=[folder])

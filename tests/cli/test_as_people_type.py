@@ -9,9 +9,7 @@ from pathlib import Path
 
 import pytest
 import tomli_w
-from click.testing import CliRunner
-
-from fatiguekb.cli import cli
+from sample_cases import command
 
 CASE = """title = "Größe B"
 method = "shigley-11"
@@ -34,10 +32,6 @@ PSI = POUND / 25.4**2
 def folder(tmp_path, monkeypatch):
     (tmp_path / "mes pièces").mkdir()
     monkeypatch.chdir(tmp_path / "mes pièces")
-
-
-def command(*arguments):
-    return CliRunner().invoke(cli, arguments, catch_exceptions=False)
 
 
 def run_with(changes):

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
-from click.testing import CliRunner
-
-from fatiguekb.cli import cli
+from sample_cases import command
 
 CASE = """method = "shigley-11"
 material = { family = "steel", ultimate_strength = "690 MPa", yield_strength = "580 MPa" }
@@ -49,7 +47,7 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def command(kind, file):
+def read_as(kind, file):
     load = 'amplitude = "300 N*m"' if kind == "batch" else f'{kind} = {{ file = "{file}" }}'
     Path("case.toml").write_text(CASE + load, encoding="utf-8")
     arguments = {
@@ -58,11 +56,11 @@ def command(kind, file):
         "import": ["materials", "import", file, "-o", "out.toml", "--force"],
         "fit": ["materials", "fit", file, "-o", "out.toml", "--force"],
     }
-    return CliRunner().invoke(cli, [*arguments.get(kind, ["run", "case.toml"]), "--json"], catch_exceptions=False)
+    return command(*arguments.get(kind, ["run", "case.toml"]), "--json")
 
 
 def answer(kind, file):
-    result = command(kind, file)
+    result = read_as(kind, file)
     assert result.exit_code == 0, result.stderr
     data = json.loads(result.stdout)
     if kind == "batch":
@@ -123,7 +121,7 @@ def test_a_history_with_no_headings():
 def test_a_missing_number_is_refused_by_its_row(kind, cell):
     rows = [list(row) for row in TABLES[kind]]
     rows[2][1] = cell
-    result = command(kind, text(rows))
+    result = read_as(kind, text(rows))
     if kind == "batch":
         assert result.exit_code == 1
         assert ",refused," in Path("out.csv").read_text(encoding="utf-8-sig").splitlines()[2]
@@ -136,13 +134,13 @@ def test_a_missing_number_is_refused_by_its_row(kind, cell):
 @pytest.mark.parametrize("kind", TABLES)
 def test_a_row_of_totals_is_not_data(kind, save, above):
     rows = [*TABLES[kind], ["Total:", *TABLES[kind][-1][1:]]]
-    result = command(kind, save(rows))
+    result = read_as(kind, save(rows))
     assert result.exit_code == 2
     assert f"row {len(rows) + above}: The row 'Total:' seems to sum up others" in result.stderr
 
 
 def test_statistics_under_a_history_are_not_samples():
-    result = command("count", text([*HISTORY, [], ["Average", 5], ["Max", 310.25]]))
+    result = read_as("count", text([*HISTORY, [], ["Average", 5], ["Max", 310.25]]))
     assert re.findall(r"row (\d): The row", result.stderr) == ["7", "8"]
 
 
@@ -155,19 +153,19 @@ def test_total_may_be_the_kind_of_every_result():
 @pytest.mark.parametrize("kind", ["import", "fit"])
 def test_a_fault_of_a_whole_column_is_named_once(kind, unit, words):
     headings, *rows = TABLES[kind]
-    [line] = command(kind, text([[cell.replace(" [MPa]", unit) for cell in headings], *rows])).stderr.splitlines()
+    [line] = read_as(kind, text([[cell.replace(" [MPa]", unit) for cell in headings], *rows])).stderr.splitlines()
     assert words in line
 
 
 def test_a_mistyped_heading_is_named_once():
     rows = [["name", "famliy", "UTS [MPa]"], ["A", "steel", 700]]
-    [line] = command("import", text(rows)).stderr.splitlines()
+    [line] = read_as("import", text(rows)).stderr.splitlines()
     assert "Did you mean family?" in line
 
 
 def test_a_name_on_two_lines_of_its_cell_and_an_extra_in_capitals():
     rows = [["name", "family", "UTS [MPa]", "Extra.Case_Depth [mm]"], ["House\nsteel", "steel", 700, 1.5]]
-    [entry] = json.loads(command("import", text(rows)).stdout)["materials"]
+    [entry] = json.loads(read_as("import", text(rows)).stdout)["materials"]
     assert (entry["name"], entry["extra"]) == ("House steel", {"case_depth": "1.5 mm"})
 
 

@@ -7,6 +7,7 @@ import openpyxl
 import polars as pl
 import pytest
 from click.testing import CliRunner
+from sample_cases import command
 
 from fatiguekb.cli import cli
 from fatiguekb.studies.batch import table_file
@@ -32,7 +33,7 @@ def run(table, *options, encoding="utf-8"):
     if not isinstance(table, Path):
         Path("in.csv").write_text(table, encoding=encoding)
         table = "in.csv"
-    return CliRunner().invoke(cli, ["batch", "case.toml", str(table), *options], catch_exceptions=False)
+    return command("batch", "case.toml", table, *options)
 
 
 def written():

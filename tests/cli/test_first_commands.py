@@ -4,16 +4,10 @@ import subprocess
 import sys
 
 import pytest
-import tomli_w
-from sample_cases import SHAFT_FILE, command, shaft
+from sample_cases import SHAFT_FILE, command
+from sample_records import saved_case
 
 from fatiguekb.cli import COMMANDS
-
-
-def saved(tmp_path, **changes):
-    path = tmp_path / "case.toml"
-    path.write_text(tomli_w.dumps(shaft(**changes)), encoding="utf-8")
-    return path
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -22,7 +16,7 @@ def test_every_command_has_help(name):
 
 
 def test_the_summary_opens_with_the_answer_and_warnings(tmp_path):
-    output = command("run", saved(tmp_path, load__bending__amplitude="1300 N*m")).stdout
+    output = command("run", saved_case(tmp_path, load__bending__amplitude="1300 N*m")).stdout
     assert output.index("Fatigue safety factor") < output.index("Warning [first-cycle-yield]") < output.index("Working")
 
 
@@ -39,18 +33,18 @@ def test_the_summary_opens_with_the_answer_and_warnings(tmp_path):
     ],
 )
 def test_exit_status(tmp_path, changes, flags, status):
-    assert command("run", saved(tmp_path, **changes), *flags).exit_code == status
+    assert command("run", saved_case(tmp_path, **changes), *flags).exit_code == status
 
 
 def test_a_refusal_goes_to_standard_error_with_file_and_key(tmp_path):
-    outcome = command("run", saved(tmp_path, part__diameter="32"), "--json")
+    outcome = command("run", saved_case(tmp_path, part__diameter="32"), "--json")
     assert outcome.stdout == ""
     assert "case.toml: part.diameter:" in outcome.stderr
 
 
 def test_a_failing_factor_is_never_shown_rounded_up_to_the_required_one(tmp_path):
     given = {"endurance_limit": "149.999 MPa", "kf_bending": 1}
-    case = saved(tmp_path, load__bending__amplitude="100 MPa", given=given, analysis__required_safety_factor=1.5)
+    case = saved_case(tmp_path, load__bending__amplitude="100 MPa", given=given, analysis__required_safety_factor=1.5)
     assert "1.49999" in command("run", case).stdout
 
 
@@ -88,7 +82,7 @@ def test_explain_refuses_what_has_no_value(quantity, words):
     ],
 )
 def test_validate(tmp_path, expect, status):
-    assert command("validate", saved(tmp_path, expect=expect)).exit_code == status
+    assert command("validate", saved_case(tmp_path, expect=expect)).exit_code == status
 
 
 def test_every_packs_examples_validate():
@@ -103,7 +97,7 @@ def process(*arguments, **environment):
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252"])
 def test_a_console_that_is_not_utf_8(tmp_path, encoding):
-    outcome = process("-m", "fatiguekb", "run", saved(tmp_path, title="Wöhler σ 軸"), PYTHONIOENCODING=encoding)
+    outcome = process("-m", "fatiguekb", "run", saved_case(tmp_path, title="Wöhler σ 軸"), PYTHONIOENCODING=encoding)
     assert (outcome.returncode, outcome.stderr) == (0, b"")
     assert b"217.3 MPa" in outcome.stdout
 

@@ -7,8 +7,8 @@ import sys
 
 import pytest
 import tomli_w
-from printed_reports import command, html_text, leave_out_pictures, pdf_pages, squeezed
-from sample_cases import ROOT, SHAFT_FILE, shaft
+from printed_reports import html_text, leave_out_pictures, pdf_pages, squeezed
+from sample_cases import ROOT, SHAFT_FILE, command, shaft
 
 
 def saved(folder, name, **changes):

@@ -3,9 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
-
-from fatiguekb.cli import cli
+from sample_cases import command
 
 SIZING = ("--for", "part.diameter", "--hold", "D/d", "--hold", "r/d", "--target")
 
@@ -13,10 +11,6 @@ SIZING = ("--for", "part.diameter", "--hold", "D/d", "--hold", "r/d", "--target"
 @pytest.fixture
 def case(tmp_path):
     return shutil.copy(Path(__file__).parents[2] / "examples" / "solve-shaft.toml", tmp_path)
-
-
-def command(*arguments):
-    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_the_json_is_the_result_at_the_solution_and_the_report_verifies(case, tmp_path):

@@ -5,7 +5,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from company_files import case, write
+from company_files import bar_case, write
 from logger_files import refusal
 from sample_cases import command
 
@@ -27,7 +27,7 @@ def log():
 
 def test_a_plugin_reads_its_format_and_is_named(site, log):
     install(site)
-    readers = pickle.loads(pickle.dumps(Workspace().read(case()).readers))
+    readers = pickle.loads(pickle.dumps(Workspace().read(bar_case()).readers))
     table = open_table(log, readers=readers)
     assert (table.format, readers.plugin_for(log)) == ("Acme log (plugin acme 1.0)", "acme 1.0")
     assert (table.columns[0].unit, table.columns[0].sample_rate) == ("kN", 10)
@@ -52,7 +52,7 @@ def test_only_a_plugin_that_is_asked_for_takes_over_an_everyday_file(site):
     table = write(Path("load.csv"), "1\n2\n")
     assert Workspace().readers.plugin_for(table) == ""
     assert not site.imported("acme")
-    assert Workspace().read(case() | {"plugins": ["acme"]}).readers.plugin_for(table) == "acme 1.0"
+    assert Workspace().read(bar_case() | {"plugins": ["acme"]}).readers.plugin_for(table) == "acme 1.0"
 
 
 def test_two_plugins_that_claim_a_file_are_both_named(site, log):
@@ -91,7 +91,7 @@ def test_a_faulty_plugin_stops_no_other_file(site):
 
 def test_a_record_names_the_plugin_that_read_its_history_and_verifies(site, log):
     install(site, read="[fatiguekb.Signal('Load', [0, 300, -200], 'MPa')]")
-    part = write(Path("part.toml"), case() | {"load": {"bending": {"history": {"file": log.name}}}})
+    part = write(Path("part.toml"), bar_case() | {"load": {"bending": {"history": {"file": log.name}}}})
     command("run", part, "-o", "part.json")
     assert json.loads(Path("part.json").read_text(encoding="utf-8"))["audit"]["plugins"] == ["acme 1.0"]
     assert command("verify", "part.json").exit_code == 0

@@ -1,8 +1,8 @@
 """What a checker finds before the inputs."""
 
 import pytest
-from printed_reports import command, html_text, leave_out_pictures, squeezed
-from sample_cases import ROOT, shaft
+from printed_reports import html_text, leave_out_pictures, squeezed
+from sample_cases import ROOT, command, shaft
 
 import fatiguekb
 

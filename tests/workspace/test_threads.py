@@ -4,7 +4,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from company_files import case, write, write_materials, write_pack
+from company_files import bar_case, factor_pack, write, write_materials
 from logger_files import LOAD, write_tdms
 
 import fatiguekb
@@ -17,12 +17,16 @@ THREADS = 8
 def test_threads_that_start_cold_get_the_same_results_and_leave_stdout_alone(site, tmp_path):
     site.with_pack("coatings", "coated")
     site.with_material("stock", "Stock steel")
-    write_pack(tmp_path / "acme")
+    factor_pack(tmp_path / "acme")
     write_materials(tmp_path / "house.toml")
     write(tmp_path / "fatiguekb.toml", 'packs = ["acme"]\nmaterials = ["house.toml"]\n')
     write_tdms(tmp_path / "log.tdms", [("Rig", "Stress", LOAD, {"unit_string": "MPa"})])
-    cases = [case(method, steel) for method in ("acme", "coated", "norton") for steel in ("House steel", "Stock steel")]
-    cases += [case() | {"load": {"bending": {"history": {"file": "log.tdms", "scale": scale}}}} for scale in (60, 70)]
+    cases = [
+        bar_case(method, steel) for method in ("acme", "coated", "norton") for steel in ("House steel", "Stock steel")
+    ]
+    cases += [
+        bar_case() | {"load": {"bending": {"history": {"file": "log.tdms", "scale": scale}}}} for scale in (60, 70)
+    ]
     paths = [write(tmp_path / f"case{number}.toml", one) for number, one in enumerate(cases)]
     workspace, start, stdout = Workspace(), threading.Barrier(THREADS), sys.stdout
 

@@ -3,7 +3,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from company_files import case, write, write_materials, write_pack
+from company_files import bar_case, factor_pack, write, write_materials
 
 import fatiguekb
 from fatiguekb import InputError, Workspace
@@ -14,7 +14,7 @@ LISTS = 'packs = ["acme"]\nmaterials = ["house.toml"]\n'
 @pytest.fixture
 def team(tmp_path):
     folder = tmp_path / "team"
-    write_pack(folder / "acme")
+    factor_pack(folder / "acme")
     write_materials(folder / "house.toml")
     write(folder / "fatiguekb.toml", LISTS)
     return folder
@@ -22,7 +22,7 @@ def team(tmp_path):
 
 @pytest.fixture
 def part(team):
-    return write(team / "gearbox" / "shafts" / "part.toml", case("acme", "House steel"))
+    return write(team / "gearbox" / "shafts" / "part.toml", bar_case("acme", "House steel"))
 
 
 def answers(source, **options):
@@ -43,10 +43,10 @@ def test_only_the_nearest_file_applies(part):
 
 def test_the_working_folder_serves_dicts_and_browsing_but_not_a_case_elsewhere(team, tmp_path, monkeypatch):
     monkeypatch.chdir(team / "acme")
-    assert answers(case("acme", "House steel")) == (0.9, 800)
+    assert answers(bar_case("acme", "House steel")) == (0.9, 800)
     assert "acme" in Workspace().knowledge.method_names
     assert Workspace().materials.find("House steel").origin == "house.toml"
-    outsider = write(tmp_path / "elsewhere" / "part.toml", case("acme"))
+    outsider = write(tmp_path / "elsewhere" / "part.toml", bar_case("acme"))
     assert "acme" not in Workspace().knowledge_for(outsider)
     with pytest.raises(InputError, match="No pack called"):
         fatiguekb.run(outsider)
@@ -59,28 +59,31 @@ def test_a_case_can_be_compared_with_its_own_teams_methods(part):
 
 
 def test_the_examples_of_a_pack_outside_the_teams_folder_run(tmp_path):
-    example = write(write_pack(tmp_path / "server" / "acme") / "examples" / "one.toml", case("acme"))
+    example = write(factor_pack(tmp_path / "server" / "acme") / "examples" / "one.toml", bar_case("acme"))
     write(Path("fatiguekb.toml"), 'packs = ["../server"]')
     assert answers(example)[0] == 0.9
 
 
 def test_paths_may_be_given_one_or_many_and_twice(team, part):
-    assert answers(case("acme", "House steel"), kb=team / "acme", materials=[str(team / "house.toml")]) == (0.9, 800)
+    assert answers(bar_case("acme", "House steel"), kb=team / "acme", materials=[str(team / "house.toml")]) == (
+        0.9,
+        800,
+    )
     assert answers(part, kb=[team], materials=team / "house.toml") == (0.9, 800)
 
 
 @pytest.mark.parametrize("options", [{"kb": 3}, {"materials": [None]}, {"kb": "a", "workspace": Workspace()}])
 def test_wrong_options_are_refused(options):
     with pytest.raises(InputError, match="Pass"):
-        fatiguekb.run(case(), **options)
+        fatiguekb.run(bar_case(), **options)
 
 
 def test_a_broken_path_is_refused_though_the_case_does_not_need_it():
-    plain = case() | {"material": {"family": "steel", "ultimate_strength": "700 MPa"}}
+    plain = bar_case() | {"material": {"family": "steel", "ultimate_strength": "700 MPa"}}
     broken = [
         {"kb": "gone"},
         {"kb": write(Path("file.toml"), "")},
-        {"kb": write_pack(Path("faulty"), formula="1 +")},
+        {"kb": factor_pack(Path("faulty"), formula="1 +")},
         {"materials": "gone.toml"},
         {"materials": write_materials(Path("slip.toml"), strength=-1)},
     ]
@@ -98,8 +101,8 @@ def test_a_path_that_the_team_lists_in_vain_is_laid_at_its_file(team, part):
 
 
 def test_a_half_edited_team_pack_stops_only_its_own_cases(team, part):
-    write_pack(team / "acme", formula="1 +")
-    assert answers(write(team / "plain.toml", case()))[0] == 1
+    factor_pack(team / "acme", formula="1 +")
+    assert answers(write(team / "plain.toml", bar_case()))[0] == 1
     with pytest.raises(InputError, match="house"):
         fatiguekb.run(part)
 
@@ -107,7 +110,7 @@ def test_a_half_edited_team_pack_stops_only_its_own_cases(team, part):
 @pytest.mark.parametrize("name", ["norton", "common"])
 def test_a_pack_never_replaces_a_built_in_one(name):
     with pytest.raises(InputError, match=r"claimed by built-in and .*mine"):
-        fatiguekb.run(case("norton"), kb=write_pack(Path("mine"), name))
+        fatiguekb.run(bar_case("norton"), kb=factor_pack(Path("mine"), name))
 
 
 def test_the_teams_file_is_not_a_case(team):
@@ -117,7 +120,7 @@ def test_the_teams_file_is_not_a_case(team):
 
 def test_every_edit_is_seen_by_the_next_run(team, part):
     for step in range(1, 5):
-        write_pack(team / "acme", formula=f"0.{step}")
+        factor_pack(team / "acme", formula=f"0.{step}")
         assert answers(part) == (step / 10, 800 + step - 1)
         write_materials(team / "house.toml", strength=800 + step)
         assert answers(part) == (step / 10, 800 + step)
@@ -131,11 +134,11 @@ def test_every_edit_is_seen_by_the_next_run(team, part):
 
 
 def test_a_pack_added_to_a_listed_folder_is_seen(tmp_path):
-    write_pack(tmp_path / "packs" / "acme")
+    factor_pack(tmp_path / "packs" / "acme")
     (tmp_path / "packs" / "later").mkdir()
-    assert answers(case("acme"), kb=tmp_path / "packs")[0] == 0.9
-    write_pack(tmp_path / "packs" / "later", "later", formula="0.5")
-    assert answers(case("later"), kb=tmp_path / "packs")[0] == 0.5
+    assert answers(bar_case("acme"), kb=tmp_path / "packs")[0] == 0.9
+    factor_pack(tmp_path / "packs" / "later", "later", formula="0.5")
+    assert answers(bar_case("later"), kb=tmp_path / "packs")[0] == 0.5
 
 
 def test_nothing_is_read_again_while_nothing_changes(team, part):
@@ -148,7 +151,7 @@ def test_nothing_is_read_again_while_nothing_changes(team, part):
 def test_a_loaded_workspace_pickles(part, site):
     site.with_model("closures")
     site.with_pack("modelled", "modelled", model="house-model", inputs=["diameter"])
-    workspace, sources = Workspace(), (part, case("modelled"))
+    workspace, sources = Workspace(), (part, bar_case("modelled"))
     before = [workspace.calculate(source).values for source in sources]
     models = pickle.loads(pickle.dumps(workspace.models_for(workspace.read(sources[1]))))
     copy = pickle.loads(pickle.dumps(workspace))
@@ -160,10 +163,10 @@ def test_a_pin_holds_a_version_or_a_hash(team, part):
     digest = Workspace(team / "acme").knowledge.pack("acme").hash[:12]
     write(team / "fatiguekb.toml", f'{LISTS}[pins]\nacme = {{ version = "1.0.0", hash = "{digest}" }}')
     assert answers(part) == (0.9, 800)
-    write_pack(team / "acme", formula="0.95")
+    factor_pack(team / "acme", formula="0.95")
     with pytest.raises(InputError, match=f"pins.acme: The hash {digest} is pinned"):
         fatiguekb.run(part)
-    write_pack(team / "acme", version="1.1.0")
+    factor_pack(team / "acme", version="1.1.0")
     with pytest.raises(InputError, match=r"Version 1.0.0 is pinned, but the pack acme .* is version 1.1.0"):
         fatiguekb.run(part)
     assert Workspace().knowledge_for(part).pack("acme").version == "1.1.0"
@@ -182,10 +185,10 @@ def test_a_pin_holds_a_version_or_a_hash(team, part):
 def test_a_pin_that_does_not_match_refuses_every_case(site, pin, words):
     site.with_pack("book-plugin", "book")
     write(Path("fatiguekb.toml"), '[pins]\nbook-plugin = "1.0"\nbook = "1.0.0"')
-    assert answers(case())[0] == 1
+    assert answers(bar_case())[0] == 1
     write(Path("fatiguekb.toml"), f"[pins]\n{pin}")
     with pytest.raises(InputError, match=words):
-        fatiguekb.run(case())
+        fatiguekb.run(bar_case())
 
 
 def checked(team, part, rule, digest):
@@ -199,10 +202,10 @@ def checked(team, part, rule, digest):
 
 def test_a_book_check_counts_until_its_rule_changes(team, part):
     digest = Workspace(team / "acme").knowledge.rule("acme/house")[0].rule.hash[:8]
-    write_pack(team / "acme", version="2.0.0")
+    factor_pack(team / "acme", version="2.0.0")
     check, notes = checked(team, part, "acme/house", digest.upper())
     assert (check.by, check.date, notes) == ("Design office", "2025-01-31", [])
-    write_pack(team / "acme", formula="0.91")
+    factor_pack(team / "acme", formula="0.91")
     check, (note,) = checked(team, part, "acme/house", digest)
     assert (check, note.level, note.quantity) == (None, "note", "miscellaneous_factor")
     assert "has changed" in note.message
