@@ -2,6 +2,6 @@
 
 from fatiguekb.counting.counter import RainflowCounter, rainflow
 from fatiguekb.counting.cycles import Cycles
-from fatiguekb.counting.equivalent import EquivalentRange
+from fatiguekb.counting.equivalent_range import EquivalentRange
 
 __all__ = ["Cycles", "EquivalentRange", "RainflowCounter", "rainflow"]

@@ -6,11 +6,11 @@ from functools import partial
 from fatiguekb.damage.block_sequence import Failure, PivotedLine, manson_sequence, miner_failure, repeated
 from fatiguekb.damage.load_factor import largest_factor
 from fatiguekb.damage.running_sums import FATIGUE_FACTOR, LIFE
-from fatiguekb.damage.spectrum import Batch
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, WorkedBlocks
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.spectra.spectrum import Batch
 
 # Each trial of a search follows them one by one.
 MOST_REPEATED_BLOCKS = 50_000

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from fatiguekb.damage.history_cycles import History
 from fatiguekb.damage.running_sums import Summary
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.histories.screening import Oddity, signal_checks
+from fatiguekb.spectra.counted_history import History
 
 
 def signal_notices(history: History, summary: Summary, fails: bool) -> Iterator[Notice]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
-from fatiguekb.damage.spectrum_keys import load_tables
+from fatiguekb.spectra.spectrum_keys import load_tables
 
 # The first stride and the precision, in the logarithm of the factor.
 _FROM_ONE = (math.log(2), 1e-12)

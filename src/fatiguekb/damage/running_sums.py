@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.damage.single_load_rules import Worked, damages
-from fatiguekb.damage.spectrum import Batch, Spectrum
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
+from fatiguekb.spectra.spectrum import Batch, Spectrum
 
 STRESSES = ("stress_amplitude", "mean_stress", "reversed_stress")
 LIFE = "counted_life"

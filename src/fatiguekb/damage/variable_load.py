@@ -9,13 +9,9 @@ from dataclasses import replace
 
 from fatiguekb.cases.case import Case, Input
 from fatiguekb.damage.block_sequence import Failure
-from fatiguekb.damage.blocks import Blocks
 from fatiguekb.damage.damage_models import failure_in_blocks
-from fatiguekb.damage.history_cycles import History
 from fatiguekb.damage.history_findings import signal_notices
-from fatiguekb.damage.listing import listing
-from fatiguekb.damage.spectrum import Spectrum
-from fatiguekb.damage.spectrum_keys import read_spectrum
+from fatiguekb.damage.spectrum_listing import listing
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, calculate, fault_of
@@ -26,6 +22,10 @@ from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.histories.screening import signal_checks
 from fatiguekb.plugins.hooks import ProvidedModel
+from fatiguekb.spectra.blocks import Blocks
+from fatiguekb.spectra.counted_history import History
+from fatiguekb.spectra.spectrum import Spectrum
+from fatiguekb.spectra.spectrum_keys import read_spectrum
 from fatiguekb.units import format_quantity
 from fatiguekb.version import Conventions
 

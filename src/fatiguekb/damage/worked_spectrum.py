@@ -10,11 +10,11 @@ from fatiguekb.damage.histograms import StressLevels
 from fatiguekb.damage.load_factor import scaled_loads
 from fatiguekb.damage.running_sums import FATIGUE_FACTOR, LIFE, STATIC_FACTOR, STRESSES, YIELD_FACTORS, Summary
 from fatiguekb.damage.single_load_rules import SingleLoadRules, damages
-from fatiguekb.damage.spectrum import Batch, Spectrum
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.spectra.spectrum import Batch, Spectrum
 from fatiguekb.units import format_number
 
 MOST_BLOCKS_LISTED = 1000

@@ -118,7 +118,7 @@ def _expected(quantity: Quantity) -> Schema:
 
 
 def _spectra() -> Schema:
-    from fatiguekb.damage.blocks import BLOCK_KEYS
+    from fatiguekb.spectra.blocks import BLOCK_KEYS
 
     block = _table(dict.fromkeys(BLOCK_KEYS, _TYPED))
     file: Schema = {"file": _TEXT, "sheet": _TYPED, "encoding": _TEXT, "unit": _TEXT, "multiplier": _TYPED}

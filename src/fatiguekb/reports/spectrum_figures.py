@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fatiguekb.damage.histograms import RangeMeanMatrix
-from fatiguekb.damage.history_cycles import History
 from fatiguekb.damage.running_sums import LIFE
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.rows import Floats, values_under
 from fatiguekb.reports.palette import BLUE, GREY, RED
 from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.spectra.counted_history import History
 from fatiguekb.units import convert, pretty_unit, shown_unit
 from fatiguekb.version import Conventions
 

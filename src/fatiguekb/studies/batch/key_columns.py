@@ -9,11 +9,11 @@ from fatiguekb.cases.case import Case
 from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.reader import MATERIAL_NAME, SPECTRUM_KEYS
 from fatiguekb.cases.typed_values import read_input
-from fatiguekb.damage.cycle_parts import RATIO
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.spectra.cycle_parts import RATIO
 from fatiguekb.studies.batch.empty_cells import NONE
 from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
 from fatiguekb.tables.headings import Column

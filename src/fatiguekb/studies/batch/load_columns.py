@@ -8,8 +8,8 @@ import numpy as np
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.document import entry_at, with_key
 from fatiguekb.cases.reader import SPECTRUM_KEYS
-from fatiguekb.damage.cycle_parts import PARTS, RATIO, solve_cycles
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO, solve_cycles
 from fatiguekb.studies.batch.override_cells import EMPTY, FILL_IN, UNSTATED, Cells
 from fatiguekb.studies.batch.overrides import Override
 from fatiguekb.tables.naming import NamedColumns

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import MATERIAL_NAME, table_keys
 from fatiguekb.cases.typed_values import read_input
-from fatiguekb.damage.cycle_parts import PARTS, RATIO
 from fatiguekb.errors import BadValueError
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO
 from fatiguekb.tables.headings import Column
 from fatiguekb.units import conversion
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.typed_values import read_text
-from fatiguekb.damage.spectrum import LoadTable
 from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import file_hash
+from fatiguekb.spectra.spectrum import LoadTable
 from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.units import conversion, matching_unit, read_value
 from fatiguekb.version import Conventions

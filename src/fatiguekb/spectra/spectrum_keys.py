@@ -2,9 +2,9 @@
 
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
-from fatiguekb.damage.blocks import line_up, read_blocks
-from fatiguekb.damage.spectrum import LoadTable, Spectrum
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.spectra.blocks import line_up, read_blocks
+from fatiguekb.spectra.spectrum import LoadTable, Spectrum
 
 _PARTS = (*SIZE_KEYS, "ratio")
 
@@ -31,7 +31,7 @@ def _read(tables: list[LoadTable]) -> Spectrum:
         problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
         raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
     _refuse_other_amplitudes(table)
-    from fatiguekb.damage.history import read_history
+    from fatiguekb.spectra.history_keys import read_history
 
     return read_history(table)
 

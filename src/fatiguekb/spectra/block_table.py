@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from fatiguekb import limits
-from fatiguekb.damage.block_columns import block_columns, usual_headings
-from fatiguekb.damage.blocks import (
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.evaluation.trace import Notice
+from fatiguekb.spectra.block_columns import block_columns, usual_headings
+from fatiguekb.spectra.blocks import (
     BLOCK_KEYS,
     LENGTHS,
     MOST_FAULTS,
@@ -17,12 +20,9 @@ from fatiguekb.damage.blocks import (
     read_entry,
     too_many,
 )
-from fatiguekb.damage.cycle_parts import PARTS, RATIO
-from fatiguekb.damage.named_file import named_file, read_multiplier, unit_of_numbers
-from fatiguekb.damage.spectrum import LoadTable, check_keys
-from fatiguekb.errors import BadValueError, Fault, InputError, blaming
-from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.trace import Notice
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO
+from fatiguekb.spectra.named_file import named_file, read_multiplier, unit_of_numbers
+from fatiguekb.spectra.spectrum import LoadTable, check_keys
 from fatiguekb.tables.headings import Column
 from fatiguekb.tables.naming import NamedColumns, Naming
 from fatiguekb.tables.stated_means import fix_the_mean, holds_ratios, stated_mean

@@ -10,12 +10,12 @@ import numpy as np
 
 from fatiguekb import limits
 from fatiguekb.cases.typed_values import INFINITE
-from fatiguekb.damage.cycle_parts import PARTS, RATIO, Cycles, solve_cycles
-from fatiguekb.damage.spectrum import Batch, LoadTable, Spectrum, check_keys
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.scalars import just_above
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO, Cycles, solve_cycles
+from fatiguekb.spectra.spectrum import Batch, LoadTable, Spectrum, check_keys
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import format_number, read_fraction, read_one_of, read_value
 
@@ -92,7 +92,7 @@ class Blocks(Spectrum):
 def read_blocks(table: LoadTable) -> StatedBlocks:
     raw = table.case.spectra[table.key]
     if isinstance(raw, str) or (isinstance(raw, dict) and "file" in raw):
-        from fatiguekb.damage.block_table import read_block_table
+        from fatiguekb.spectra.block_table import read_block_table
 
         blocks = read_block_table(table, {"file": raw} if isinstance(raw, str) else raw)
     elif isinstance(raw, list) and raw:

@@ -10,11 +10,11 @@ import numpy as np
 from fatiguekb.counting import Cycles, RainflowCounter
 from fatiguekb.counting.samples import LARGEST_SAMPLE
 from fatiguekb.damage.histograms import RangeMeanMatrix
-from fatiguekb.damage.spectrum import Batch, LoadTable, Spectrum
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.screening import PIECE_SAMPLES, Oddity, Screen, in_pieces
 from fatiguekb.histories.screening.sample_outline import Outline
 from fatiguekb.histories.timing import Timing
+from fatiguekb.spectra.spectrum import Batch, LoadTable, Spectrum
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import format_number
 

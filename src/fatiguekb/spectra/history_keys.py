@@ -10,13 +10,13 @@ import numpy as np
 
 from fatiguekb.cases.typed_values import read_as, read_text
 from fatiguekb.counting.samples import LARGEST_SAMPLE
-from fatiguekb.damage.history_cycles import History, Samples
-from fatiguekb.damage.named_file import NamedFile, named_file, read_multiplier, unit_of_numbers
-from fatiguekb.damage.spectrum import LoadTable, check_keys
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.spectra.counted_history import History, Samples
+from fatiguekb.spectra.named_file import NamedFile, named_file, read_multiplier, unit_of_numbers
+from fatiguekb.spectra.spectrum import LoadTable, check_keys
 from fatiguekb.units import matching_unit, read_value
 from fatiguekb.units.numerals import split_numeral
 from fatiguekb.units.strain import MICROSTRAIN, strain_size

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from fatiguekb.damage.blocks import LENGTHS
-from fatiguekb.damage.cycle_parts import PARTS, RATIO
-from fatiguekb.damage.spectrum import LoadTable
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.names import fold
+from fatiguekb.spectra.blocks import LENGTHS
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO
+from fatiguekb.spectra.spectrum import LoadTable
 from fatiguekb.tables.headings import Column
 from fatiguekb.tables.load_headings import load_heading, measure_of, sure_headings
 from fatiguekb.tables.naming import NamedColumns

@@ -10,9 +10,9 @@ from history_cases import from_file, from_text, typed
 from spectrum_cases import blocks, calculate, case, damage, findings, life, refusal
 
 from fatiguekb import limits
-from fatiguekb.damage import history_cycles
 from fatiguekb.histories import channel
 from fatiguekb.progress import shown_by
+from fatiguekb.spectra import counted_history
 
 E1049 = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 E1049_CYCLES = [(3, -0.5, 0.5), (4, -1, 0.5), (4, 1, 1), (8, 1, 0.5), (9, 0.5, 0.5), (8, 0, 0.5), (6, 1, 0.5)]
@@ -49,7 +49,7 @@ def test_noise_against_another_counter(rule):
 def test_nothing_depends_on_the_size_of_a_piece(monkeypatch, analysis):
     source = typed(np.clip(NOISE[:1500] * 2, -550, 550), analysis)
     whole = calculate(source)
-    monkeypatch.setattr(history_cycles, "PIECE_SAMPLES", 173)
+    monkeypatch.setattr(counted_history, "PIECE_SAMPLES", 173)
     cut = calculate(source)
     for name, value in whole.values.items():
         assert cut.values[name] == (pytest.approx(value, rel=1e-10) if isinstance(value, float) else value)
@@ -64,7 +64,7 @@ def test_nothing_depends_on_the_size_of_a_piece(monkeypatch, analysis):
 
 @pytest.mark.parametrize("rule", ["miner", "haibach"])
 def test_a_history_too_long_to_keep_gets_a_safe_factor_to_five_digits(monkeypatch, rule):
-    monkeypatch.setattr(history_cycles, "MOST_CYCLES_KEPT", 100)
+    monkeypatch.setattr(counted_history, "MOST_CYCLES_KEPT", 100)
     rows = [(span / 2, mean, count) for span, mean, count, _, _ in rainflow.extract_cycles(NOISE)]
     factor = calculate(typed(NOISE, {"damage_rule": rule, "design_repeats": 500}, repeating=False)).values[
         "fatigue_safety_factor"

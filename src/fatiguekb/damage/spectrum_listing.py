@@ -5,10 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from fatiguekb.damage.block_sequence import Failure
-from fatiguekb.damage.history_cycles import History
 from fatiguekb.damage.running_sums import FATIGUE_FACTOR, LIFE, STRESSES, Row
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
 from fatiguekb.evaluation.calculation import json_value
+from fatiguekb.spectra.counted_history import History
 from fatiguekb.version import Conventions
 
 
