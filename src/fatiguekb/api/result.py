@@ -42,7 +42,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `fatiguekb run --json` prints."""
-        return record_of(self.calculation)
+        return dict(record_of(self.calculation))
 
     def save(
         self, path: FilePath, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
-from fatiguekb.cases.case import Case, Value
+from fatiguekb.cases.case import Case, Origin, Value
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.reader import MATERIAL
 from fatiguekb.errors import Fault, InputError, sentences
@@ -20,6 +20,32 @@ from fatiguekb.version import Conventions
 
 RESULT_FORMAT = 1
 IDLE_WAIVER = "waiver-unused"
+
+
+class ValueJson(TypedDict):
+    value: Value
+    unit: str
+    origin: Origin
+    rule: NotRequired[str]
+    inputs: NotRequired[list[str]]
+    source: NotRequired[str]
+    evidence: NotRequired[str]
+    reason: NotRequired[str]
+    overrides: NotRequired[str]
+
+
+class ResultJson(TypedDict):
+    """The keys that every JSON result has. Each of a calculation's `sections` adds one more."""
+
+    format: int
+    title: str
+    method: str
+    units: str
+    verdict: str
+    values: dict[str, ValueJson]
+    not_computed: dict[str, list[str]]
+    findings: list[dict[str, str]]
+    unused: NotRequired[dict[str, str]]
 
 
 @dataclass(frozen=True)
@@ -105,24 +131,25 @@ class Calculation:
         assert step.application is not None
         return self.case.method.cite(step.application.branch.source or step.application.plan.rule.source)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ResultJson:
         """The JSON result, without the audit record."""
-        return {
-            "format": RESULT_FORMAT,
-            "title": self.case.title,
-            "method": self.case.method.name,
-            "units": self.case.units,
-            "verdict": self.verdict,
-            "values": {name: self._entry(step) for name, step in self.steps.items()},
-            "not_computed": {name: list(missing) for name, missing in self.not_computed.items()},
-            "findings": [finding.to_dict() for finding in self.findings],
-            **({"unused": dict(self.unused)} if self.case.document.conventions > Conventions.V0_1 else {}),
-            **self.sections,
-        }
+        result = ResultJson(
+            format=RESULT_FORMAT,
+            title=self.case.title,
+            method=self.case.method.name,
+            units=self.case.units,
+            verdict=self.verdict,
+            values={name: self._entry(step) for name, step in self.steps.items()},
+            not_computed={name: list(missing) for name, missing in self.not_computed.items()},
+            findings=[finding.to_dict() for finding in self.findings],
+        )
+        if self.case.document.conventions > Conventions.V0_1:
+            result["unused"] = dict(self.unused)
+        return cast(ResultJson, {**result, **self.sections})
 
-    def _entry(self, step: Step) -> dict[str, Any]:
+    def _entry(self, step: Step) -> ValueJson:
         unit = self.case.method.quantities[step.name].unit
-        entry = {"value": json_value(step.value), "unit": unit, "origin": step.origin}
+        entry: ValueJson = {"value": json_value(step.value), "unit": unit, "origin": step.origin}
         if (application := step.application) is not None:
             entry["rule"] = application.plan.entry.id
             entry["inputs"] = self.inputs_of(step)

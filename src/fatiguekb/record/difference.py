@@ -30,7 +30,7 @@ class Difference:
     def differs(self) -> bool:
         return any(self.groups.values())
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         groups = {name: [change.to_dict() for change in changes] for name, changes in self.groups.items()}
         return {"title": self.title, "differs": self.differs, **groups}
 
@@ -45,12 +45,13 @@ def difference(before: Record, after: Record) -> Difference:
     inputs = [Change("input", *leaf) for leaf in _by_key(before.audit.case, after.audit.case)]
     inputs += (Change("file", *leaf) for leaf in leaves_differing(*_tables(before, after)))
     material = [Change("material", *leaf) for leaf in _by_key(before.audit.material, after.audit.material)]
-    rules, versions = list(_rule_changes(before, after)), list(_version_changes(before, after))
+    rules = list(_rule_changes(before, after))
+    versions = [Change("version", *leaf) for leaf in leaves_differing(_versions(before), _versions(after))]
     return Difference(after.title or before.title, inputs, material, rules, versions, results)
 
 
 def differences(before: list[Record], after: list[Record]) -> list[Difference]:
-    """Of two packages. Cases are paired by title, and then those that are left in their order."""
+    """The differences of two packages. Cases are paired by title, and the rest in their order."""
     left = list(after)
     partners = [_take(left, record.title) for record in before]
     found = []
@@ -70,8 +71,8 @@ def _one_sided(record: Record, removed: bool) -> Difference:
     return Difference(record.title, [change], [], [], [], [])
 
 
-def _by_key(before: dict[str, Any] | None, after: dict[str, Any] | None) -> Iterator[tuple[str, Any, Any]]:
-    """A table that only one side has is told key by key too."""
+def _by_key(before: object, after: object) -> Iterator[tuple[str, Any, Any]]:
+    """The differences of two tables. One inside that only one side has is told key by key too."""
     for path, old, new in leaves_differing(before or {}, after or {}):
         if (old is None or new is None) and isinstance(table := old or new, dict) and table:
             yield from ((f"{path}.{key}", first, second) for key, first, second in _by_key(old, new))
@@ -89,13 +90,14 @@ def _tables(before: Record, after: Record) -> tuple[dict[str, str], dict[str, st
 
 
 def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
-    """Rules are compared by what they say, not by the hashes that they claim."""
+    """Compare rules by what they say, not by the hashes that they claim."""
     old, new = ({entry.id: entry.rule.to_data() for entry in side.audit.rules} for side in (before, after))
     for rule_id in filter(old.__contains__, new):
         for path, first, second in leaves_differing(old[rule_id], new[rule_id]):
             yield Change("rule", rule_id, first, second, path)
+    earlier = {name: entry.get("rule") for name, entry in before.data["values"].items()}
     for name, entry in after.data["values"].items():
-        old_id, new_id = before.data["values"].get(name, {}).get("rule"), entry.get("rule")
+        old_id, new_id = earlier.get(name), entry.get("rule")
         if old_id and new_id and old_id != new_id:
             yield Change("rule-used", name, old_id, new_id)
             if old_id in old and new_id in new and old[old_id]["id"] == new[new_id]["id"]:  # one restates the other
@@ -104,17 +106,10 @@ def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
                         yield Change("rule", new_id, first, second, path)
     if before.audit.method.name == after.audit.method.name:
         for part, kind in _DECLARED.items():
-            sides = (_declared(record, part) for record in (before, after))
+            sides = (
+                {name: entry.to_data() for name, entry in getattr(one.method, part).items()} for one in (before, after)
+            )
             yield from (Change(kind, *leaf) for leaf in leaves_differing(next(sides), next(sides)))
-
-
-def _declared(record: Record, part: str) -> dict[str, Any]:
-    return {name: entry.to_data() for name, entry in getattr(record.method, part).items()}
-
-
-def _version_changes(before: Record, after: Record) -> Iterator[Change]:
-    old, new = (_versions(record) for record in (before, after))
-    return (Change("version", *leaf) for leaf in leaves_differing(old, new))
 
 
 def _versions(record: Record) -> dict[str, str]:

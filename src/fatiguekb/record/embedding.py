@@ -1,10 +1,12 @@
-"""A method as data in a record, and a method again from that data."""
+"""A method as the data that a record embeds."""
 
 import json
 import marshal
+from collections.abc import Mapping
 from pathlib import PurePath, PureWindowsPath
 from typing import Any
 
+from fatiguekb.record.record_format import RuleJson
 from fatiguekb.record.selection import Reach, rules_within
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack_format import System, content_hash
@@ -14,8 +16,12 @@ _MOST_CACHED = 128
 
 
 def hash_of(part: Any) -> str:
-    """Blind to whether a tool that passed the JSON on wrote 2.0 or 2."""
+    """The hash of some JSON, blind to whether a tool that passed it on wrote 2.0 or 2."""
     return content_hash(json.loads(json.dumps(part), parse_int=float))
+
+
+def hashes_of(parts: Mapping[str, object]) -> dict[str, str]:
+    return {name: hash_of(part) for name, part in parts.items()}
 
 
 def placeless(origin: str) -> str:
@@ -25,14 +31,17 @@ def placeless(origin: str) -> str:
 
 
 def embedded_method(method: Method, system: System, reach: Reach | None) -> dict[str, Any]:
-    """A fresh copy each time, so that the caller may change it. Unmarshalling is the quickest deep copy."""
+    """The method's parts of an audit, as a copy for the caller to change. Unmarshalling is the quickest deep copy."""
     cached: dict[Any, bytes] = method.cache.setdefault("record parts", {})
     frozen = cached.get((system, reach))
     if frozen is None:
         if len(cached) >= _MOST_CACHED:
             cached.clear()
+        if "record declarations" not in method.cache:
+            declared = all_but_rules(method)
+            method.cache["record declarations"] = declared | {"hashes": hashes_of(declared)}
         rules = [_rule_data(method, entry) for entry in rules_within(method, system, reach)]
-        frozen = cached[system, reach] = marshal.dumps(_declared(method) | {"rules": rules})
+        frozen = cached[system, reach] = marshal.dumps(method.cache["record declarations"] | {"rules": rules})
     parts: dict[str, Any] = marshal.loads(frozen)
     return parts
 
@@ -52,17 +61,8 @@ def all_but_rules(method: Method) -> dict[str, Any]:
     }
 
 
-def _declared(method: Method) -> dict[str, Any]:
-    if "record declarations" not in method.cache:
-        parts = all_but_rules(method)
-        parts["hashes"] = {name: hash_of(part) for name, part in parts.items()}
-        method.cache["record declarations"] = parts
-    declared: dict[str, Any] = method.cache["record declarations"]
-    return declared
-
-
-def _rule_data(method: Method, entry: PackRule) -> dict[str, Any]:
-    cached: dict[PackRule, dict[str, Any]] = method.cache.setdefault("record rules", {})
+def _rule_data(method: Method, entry: PackRule) -> RuleJson:
+    cached: dict[PackRule, RuleJson] = method.cache.setdefault("record rules", {})
     if entry not in cached:
         data = entry.rule.to_data()
         cached[entry] = {"id": entry.id, "hash": content_hash(data), "rule": data}

@@ -92,7 +92,7 @@ def _documents(text: str) -> list[Any]:
     return documents
 
 
-def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _table(pairs: list[tuple[str, object]]) -> dict[str, object]:
     table = dict(pairs)
     if len(table) < len(pairs):  # a reader could be shown one value while the other is checked
         repeated = next(key for key, _ in pairs if table.pop(key, table) is table)

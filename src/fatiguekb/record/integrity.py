@@ -1,8 +1,9 @@
-"""Whether a record's parts are what its hashes say, and what the installed packs say."""
+"""Whether a record is what its hashes, the installed packs and its edition of the conventions say."""
 
 from collections.abc import Iterator
 
 from fatiguekb.errors import BadValueError, InputError
+from fatiguekb.materials import BUILT_IN
 from fatiguekb.names import fold
 from fatiguekb.record.changes import leaves_differing
 from fatiguekb.record.embedding import DECLARED_PARTS, all_but_rules, hash_of
@@ -10,15 +11,18 @@ from fatiguekb.record.saved_record import Record
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack_format import content_hash
+from fatiguekb.version import Conventions
 
 _HASHED_AS_STORED = ("program", "plugins", "models", "files", "case", "material", "packs", "method")
 _MOST_FIELDS = 5
+# For each earlier edition: how the versions of its program begin, and the version of the packs that came with it.
+_FOLLOWED_BY = {Conventions.V0_1: ("0.1.", "1.0.0")}
 
 
 def broken_hashes(record: Record) -> Iterator[str]:
     stored = record.data["audit"]
     for part in (*_HASHED_AS_STORED, *DECLARED_PARTS):
-        if record.audit.hashes.get(part) != (hash_of(stored[part]) if part in stored else None):
+        if record.audit.hashes.get(part) != (hash_of(stored.get(part)) if part in stored else None):
             yield f"audit.{part} does not match its hash: it was changed after the record was written"
     for entry, raw in zip(record.audit.rules, stored["rules"], strict=True):
         # As written, or as read: there 2 is 2.0 again, whatever tool passed the JSON on.
@@ -64,8 +68,9 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
             yield from _against_pack(entry, home.find_rule(entry.id))
     if twin is None:
         return
+    ruled = [name for name, entry in record.data["values"].items() if entry.get("origin") in ("rule", "default")]
     claim = "the installed packs, whose versions and hashes the record claims"
-    for name in dict.fromkeys((*method.candidates, *twin.chosen, *_ruled(record))):
+    for name in dict.fromkeys((*method.candidates, *twin.chosen, *ruled)):
         embedded, installed = ({entry.id for entry in one.candidates.get(name, ())} for one in (method, twin))
         if embedded != installed:
             yield f"The rules for {name} are not those of {claim} ({', '.join(sorted(embedded ^ installed))})"
@@ -78,13 +83,8 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
             yield f"audit.{part} differs from {claim} ({', '.join(paths[:_MOST_FIELDS])})"
 
 
-def _ruled(record: Record) -> list[str]:
-    """The quantities for which rules were tried."""
-    return [name for name, entry in record.data["values"].items() if entry.get("origin") in ("rule", "default")]
-
-
 def _same_pack(record: Record, name: str, knowledge: KnowledgeBase) -> Method | None:
-    """A pack may restate a rule that it inherits, so those that it extends must be the same too."""
+    """The installed pack, if it is the record's. So must be those that it extends, whose rules it may restate."""
     try:
         home = knowledge.resolved(name)
     except (BadValueError, InputError):
@@ -101,3 +101,18 @@ def _against_pack(entry: PackRule, installed: PackRule | None) -> Iterator[str]:
         leaves = list(leaves_differing(entry.rule.to_data(), installed.rule.to_data()))[:_MOST_FIELDS]
         fields = "; ".join(f"{path} is {str(own)[:80]}, not {str(theirs)[:80]}" for path, own, theirs in leaves)
         yield f"{claim}, but differs from the installed pack of that version and hash: {fields}"
+
+
+def false_edition(record: Record, knowledge: KnowledgeBase | None) -> Iterator[str]:
+    """Signs that a later record claims earlier conventions, which pass parts that later ones fail."""
+    program = record.audit.program
+    if record.conventions not in _FOLLOWED_BY:
+        return
+    versions, packs = _FOLLOWED_BY[record.conventions]
+    claim = f"The record claims the conventions of fatiguekb {record.conventions.label}"
+    if not program.version.startswith(versions):
+        yield f"{claim}, which fatiguekb {program.version[:20]} never follows"
+    shipped = {pack.hash for pack in knowledge.packs if pack.provider == BUILT_IN} if knowledge else set()
+    for pack in record.audit.packs:
+        if pack.version != packs and (pack.provider == BUILT_IN or pack.hash in shipped):
+            yield f"{claim}, but its pack {pack.name} {pack.version} came with a later release"

@@ -38,7 +38,7 @@ class Look(Strict):
 def look_json(
     paper: str, logo: Path | None, templates: Mapping[str, Path], checks: Sequence[BookChecks], stamp: Mapping[str, str]
 ) -> str:
-    """With no angle bracket, so that it can stand in an HTML comment."""
+    """A `Look` as JSON with no angle bracket, so that it can stand in an HTML comment."""
     look = {
         "paper": paper,
         "logo_type": logo.suffix.lower() if logo else "",

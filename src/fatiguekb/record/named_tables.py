@@ -1,6 +1,6 @@
 """Finding the history files that a record needs. A record may come from anyone, so its paths are only hints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -39,8 +39,8 @@ def locate_tables(record: Record, folder: Path) -> Located:
     return Located(document, as_typed, converted)
 
 
-def named_files(table: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
-    """Blocks and histories name a file by its `file` key, or by text alone."""
+def named_files(table: Mapping[str, object], path: str = "") -> Iterator[tuple[str, Any]]:
+    """The key and name of each file of blocks or samples, which is named under `file` or by text alone."""
     for key, value in table.items():
         if path.startswith("load.") and key in SPECTRUM_KEYS:
             if isinstance(value, str):
@@ -52,7 +52,7 @@ def named_files(table: dict[str, Any], path: str = "") -> Iterator[tuple[str, An
 
 
 def _find(file: FileEntry, folder: Path, record_name: str, key: str) -> tuple[str, bool]:
-    """Its path, and whether it has the very bytes, or only the same lines.
+    """A file's path, and whether it has the very bytes, or only the same lines.
 
     It is looked for only inside the folder, by ever shorter ends of the typed path, and read only if its size fits.
     """

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, cast
 
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
 from fatiguekb.record.embedding import DECLARED_PARTS
+from fatiguekb.record.record_format import PackageJson, RecordJson
 from fatiguekb.record.writing import record_of
 
 _LESS = "Write fewer cases to one file, or put a long list of blocks or samples in a file that the case names"
@@ -41,11 +42,11 @@ def check_size(text: str) -> None:
         raise BadValueError(f"The record has more than {limits.RECORD_ITEMS} items")
 
 
-def _package(records: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    shared: dict[str, Any] = {}
+def _package(records: Iterable[RecordJson]) -> PackageJson:
+    shared: dict[str, object] = {}
     cases = []
     for record in records:
-        audit = record["audit"]
+        audit = cast(dict[str, Any], record["audit"])  # keys take the place of its parts
         for part in DECLARED_PARTS:
             shared.setdefault(audit["hashes"][part], audit[part])
             audit[part] = audit["hashes"][part]
@@ -58,7 +59,7 @@ def _package(records: Iterable[dict[str, Any]]) -> dict[str, Any]:
 
 
 def with_shared_parts(record: Any, stated: Callable[[Any], Any]) -> Any:
-    """With `stated(part)` for each part that cases may share. What is malformed stays so, for the reader to name."""
+    """The record with `stated(part)` for each part that cases may share. What is malformed is left to the reader."""
     if not isinstance(record, dict) or not isinstance(audit := record.get("audit"), dict):
         return record
     whole = audit | {part: stated(audit[part]) for part in DECLARED_PARTS if part in audit}

@@ -3,10 +3,10 @@
 import html
 import io
 import re
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from difflib import SequenceMatcher
 from itertools import islice
-from typing import Any, Literal
+from typing import Literal
 
 from fatiguekb.files.text import decode
 from fatiguekb.record.look import BUILD
@@ -30,11 +30,11 @@ class Pages:
     places: list[dict[str, str]] = field(default_factory=list)  # each has the words `shown` and those `expected`
 
     def fails(self, strict: bool) -> bool:
-        """An archived report must verify after an upgrade. An edited one can claim to be old, hence `strict`."""
+        """Whether they fail. Unchecked ones do only if `strict`: an archived report must verify after an upgrade."""
         return self.status in ("altered", "unconfirmed") or (strict and self.status == "unchecked")
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"status": self.status, "message": self.message, "places": self.places}
+    def to_dict(self) -> dict[str, object]:
+        return asdict(self)
 
 
 def unconfirmed(reason: str) -> Pages:
@@ -46,7 +46,7 @@ def unchecked(reason: str) -> Pages:
 
 
 def compare_pages(saved: RecordFile, fresh: bytes, drawn_by: dict[str, str]) -> Pages:
-    """`fresh` bears the saved file's own version and stamp, and `drawn_by` is what really drew it."""
+    """Compare a file with a `fresh` rendering under its own version and stamp. `drawn_by` is what really drew that."""
     # A version control system may have changed the line endings.
     content = decode(saved.content, str(saved.path)).encode() if saved.kind == "html" else saved.content
     if content == fresh:
@@ -84,7 +84,7 @@ def _html_words(page: str) -> list[str]:
 
 
 def _pdf_words(content: bytes, fresh: bytes) -> tuple[list[str], list[str]]:
-    """Those of the first page that differs, on each side."""
+    """The words of the first page that differs, on each side."""
     from pypdf import PdfReader
 
     shown, expected = (PdfReader(io.BytesIO(data)).pages for data in (content, fresh))

@@ -3,18 +3,19 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.reader import read_case
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.calculation import Calculation, ResultJson
 from fatiguekb.materials import BUILT_IN, Material
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.record.named_tables import Located
 from fatiguekb.record.saved_record import Record
 from fatiguekb.record.writing import overall_verdict
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.version import LATEST
 from fatiguekb.workspace import Workspace
@@ -26,7 +27,7 @@ class NotRecomputableError(Exception):
 
 
 class _InstalledModels(Mapping[str, ProvidedModel]):
-    """A record only names models. They are looked for among what is installed, when one is first needed."""
+    """The models that a record names, looked for among what is installed when one is first needed."""
 
     def __init__(self, record: Record, case: Case, workspace: Workspace) -> None:
         self._case = case
@@ -81,7 +82,9 @@ def from_the_record(
         if models is not None and models.lacking:
             raise InputError(models.lacking.values()) from None
         if isinstance(error, InputError):
-            raise NotRecomputableError(" ".join(map(_without_file, error.faults[:5]))) from None
+            raise NotRecomputableError(
+                " ".join(str(replace(one, file="", mend="")) for one in error.faults[:5])
+            ) from None
         raise NotRecomputableError(f"Its rules and quantities do not fit together ({error!r:.200})") from None
     if lacking := [fault for name, fault in models.lacking.items() if name in record.audit.models]:
         raise InputError(lacking)
@@ -89,17 +92,17 @@ def from_the_record(
 
 
 def as_of_today(record: Record, located: Located, workspace: Workspace, folder: Path) -> Calculation:
-    """Under the team's file that governs the record's folder, wherever its history files lie."""
+    """Calculate by today's rules, under the team's file of the record's folder, wherever its history files lie."""
     case = workspace.read(Document(located.document.data, record.name, folder))
     case.document = replace(located.document, conventions=LATEST)
     return calculate_case(case, workspace.models_for(case))
 
 
-def result_of(calculation: Calculation, located: Located, record: Record) -> dict[str, Any]:
+def result_of(calculation: Calculation, located: Located, record: Record) -> ResultJson:
     """The JSON result as the record would state it, with history files under the names that the case has for them."""
-    result = calculation.to_dict()
-    result["verdict"] = overall_verdict(result["verdict"], record.data)
-    return result | {key: _renamed(result[key], located.as_typed) for key in calculation.sections}
+    verdict = overall_verdict(calculation.verdict, record.data)
+    sections = _renamed(calculation.sections, located.as_typed)
+    return cast(ResultJson, {**calculation.to_dict(), VERDICT: verdict, **sections})
 
 
 def _renamed(data: Any, names: dict[str, str]) -> Any:
@@ -108,7 +111,3 @@ def _renamed(data: Any, names: dict[str, str]) -> Any:
     if isinstance(data, (list, tuple)):
         return [_renamed(item, names) for item in data]
     return names.get(data, data) if isinstance(data, str) else data
-
-
-def _without_file(fault: Fault) -> str:
-    return str(replace(fault, file="", mend=""))

@@ -1,11 +1,50 @@
-"""The shape of a record. docs/records.md describes every key."""
+"""The shape of a record: as JSON, and as the models that check a saved one. docs/records.md describes every key."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired, TypedDict
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictStr
 
+from fatiguekb.evaluation.calculation import ResultJson
 from fatiguekb.rules.pack_format import Check, Quantity, Rule, Strict, Work
 from fatiguekb.version import Conventions
+
+
+class RuleJson(TypedDict):
+    id: str
+    hash: str
+    rule: dict[str, Any]  # as a pack would state it
+    borrowed: NotRequired[Literal["listed", "chosen"]]
+
+
+class FileJson(TypedDict):
+    role: str
+    name: str
+    sha256: str
+    bytes: NotRequired[int]
+    sha256_lf: NotRequired[str]
+
+
+class AuditJson(TypedDict):
+    """The parts that are read as JSON. `Audit` has them all."""
+
+    program: dict[str, str | int]
+    plugins: list[str]
+    packs: list[dict[str, str]]
+    files: list[FileJson]
+    hashes: dict[str, str]
+    rules: list[RuleJson]
+
+
+class RecordJson(ResultJson):
+    audit: AuditJson
+
+
+class PackageJson(TypedDict):
+    """Several records, each with a key of `shared` in place of a rule or a declared part."""
+
+    format: int
+    cases: list[RecordJson]
+    shared: dict[str, object]
 
 
 class _Open(BaseModel):

@@ -1,9 +1,10 @@
 """A saved record, checked for shape, and the method and material that it holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ValidationError
 
@@ -19,7 +20,7 @@ from fatiguekb.record.embedding import DECLARED_PARTS
 from fatiguekb.record.extraction import Kind, embedded_json
 from fatiguekb.record.look import Look
 from fatiguekb.record.package import with_shared_parts
-from fatiguekb.record.record_format import Audit, Stored
+from fatiguekb.record.record_format import Audit, RecordJson, Stored
 from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.method import Method, PackRule, PackStamp
 from fatiguekb.version import LATEST, Conventions, __version__
@@ -32,7 +33,7 @@ _MEND = "It was changed or damaged after it was written; use the original"
 class Record:
     """One case's record. `data` is its JSON, and `name` is what messages call it."""
 
-    data: dict[str, Any]
+    data: RecordJson
     audit: Audit
     name: str
     # What was made of the parts that a package's cases share, by their identity. Each case would cost 2 MB again.
@@ -44,7 +45,7 @@ class Record:
 
     @property
     def conventions(self) -> Conventions:
-        """Those to recompute it by. Refused if they are later than this release's."""
+        """The conventions to recompute it by. Refused if they are later than this release's."""
         _check_conventions(self.data, self.name)
         return Conventions(self.audit.program.conventions)
 
@@ -139,10 +140,10 @@ def as_record(data: Any, name: str, made: dict[Any, Any] | None = None) -> Recor
     raw = data["audit"]
     made.update({id(raw[part]): getattr(audit, part) for part in DECLARED_PARTS if part in raw})
     made.update(zip(map(id, raw["rules"]), audit.rules, strict=True))
-    return Record(data, audit, name, made)
+    return Record(cast(RecordJson, data), audit, name, made)
 
 
-def _cases_in(document: dict[str, Any], file: str) -> list[Any]:
+def _cases_in(document: Mapping[str, object], file: str) -> list[Any]:
     if "cases" not in document or "audit" in document:
         return [document]
     _check_format(document, file)
@@ -157,13 +158,13 @@ def _cases_in(document: dict[str, Any], file: str) -> list[Any]:
     ]
 
 
-def _check_format(data: dict[str, Any], name: str) -> None:
+def _check_format(data: Mapping[str, object], name: str) -> None:
     if data.get("format") != RESULT_FORMAT:
         problem = f"This version reads records of format {RESULT_FORMAT}"
         raise InputError(Fault(name, "format", problem, "Update fatiguekb"))
 
 
-def _check_conventions(data: dict[str, Any], name: str) -> None:
+def _check_conventions(data: object, name: str) -> None:
     edition = entry_at(data, ["audit", "program", "conventions"])
     if isinstance(edition, int) and edition > LATEST:
         version = str(entry_at(data, ["audit", "program", "version"]))[:20]
@@ -171,8 +172,8 @@ def _check_conventions(data: dict[str, Any], name: str) -> None:
         raise InputError(Fault(name, "audit.program.conventions", problem, "Update fatiguekb"))
 
 
-def _check_size(data: dict[str, Any], name: str) -> None:
-    """Of the parts that are validated item by item. A case with its history typed in may be far longer."""
+def _check_size(data: Mapping[str, object], name: str) -> None:
+    """Limit the parts that are validated item by item. A case with its history typed in may be far longer."""
     audit = data["audit"] | {"case": None} if isinstance(data["audit"], dict) else None
     parts = [audit, *(data.get(key) for key in ("values", "not_computed", "findings"))]
     if sum(len(one) for level in levels(parts) for one in level) > limits.RECORD_RULE_ITEMS:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Finding
@@ -13,6 +12,7 @@ from fatiguekb.record.recomputing import as_of_today, result_of
 from fatiguekb.record.saved_record import Record, as_record
 from fatiguekb.record.selection import ROUTE_SECTIONS
 from fatiguekb.record.writing import record_of
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.workspace import Workspace
 
 
@@ -29,10 +29,10 @@ class Today:
 
     @property
     def verdict(self) -> Change | None:
-        """The record's and today's, if they differ."""
-        return next((change for change in self.results if change.kind == "verdict"), None)
+        """The record's verdict and today's, if they differ."""
+        return next((change for change in self.results if change.kind == VERDICT), None)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         lists = {"results": self.results, "causes": self.causes}
         changes = {name: [change.to_dict(("recorded", "today")) for change in one] for name, one in lists.items()}
         warnings = {"new_warnings": [one.to_dict() for one in self.new_warnings]} if self.new_warnings else {}
@@ -46,7 +46,7 @@ def today_of(record: Record, located: Located, workspace: Workspace, folder: Pat
         return Today(
             refused=[str(replace(fault, file="") if fault.file == record.name else fault) for fault in error.faults]
         )
-    current = as_record(record_of(calculation) | result_of(calculation, located, record), "today")
+    current = as_record({**record_of(calculation), **result_of(calculation, located, record)}, "today")
     changes = difference(record, current)
     moved = result_changes(record.data, current.data, ROUTE_SECTIONS)
     warned = {finding["id"] for finding in record.data["findings"] if finding.get("level") == "warning"}
@@ -58,6 +58,6 @@ def today_of(record: Record, located: Located, workspace: Workspace, folder: Pat
 
 
 def _is_further_detail(change: Change) -> bool:
-    """A later release may declare further quantities, and put further keys in a section. That changes no answer."""
+    """Whether a later release merely added a quantity, or a key to a section, which changes no answer."""
     is_key = change.kind == "value" or (change.kind == "section" and not change.name.endswith("]"))
     return is_key and change.before is None

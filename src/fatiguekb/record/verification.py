@@ -3,19 +3,19 @@
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import InputError
-from fatiguekb.evaluation.calculation import Calculation, Finding
+from fatiguekb.evaluation.calculation import Calculation, Finding, ResultJson
 from fatiguekb.record.changes import Change, result_changes
-from fatiguekb.record.editions import false_edition
-from fatiguekb.record.integrity import broken_hashes, false_claims, installed_twin, unmatched_packs
+from fatiguekb.record.integrity import broken_hashes, false_claims, false_edition, installed_twin, unmatched_packs
 from fatiguekb.record.look import BookChecks
 from fatiguekb.record.named_tables import locate_tables
 from fatiguekb.record.recomputing import NotRecomputableError, from_the_record, result_of
+from fatiguekb.record.record_format import RecordJson
 from fatiguekb.record.saved_record import Record
 from fatiguekb.record.selection import ROUTE_SECTIONS
 from fatiguekb.record.today import Today, today_of
@@ -42,7 +42,7 @@ class Verification:
     def verified(self) -> bool:
         return not self.differences and not self.problems
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return {
             "title": self.record.title,
             "verified": self.verified,
@@ -54,7 +54,7 @@ class Verification:
 
 
 def verify(record: Record, workspace: Workspace, folder: Path, files: Path | None = None) -> Verification:
-    """`folder` is the record's own. Raises InputError for a history file or a model that is needed and lacking."""
+    """Verify a record that lies in `folder`. Raises InputError for a history file or model that it lacks."""
     located = locate_tables(record, files or folder)
     outcome = Verification(record, problems=list(broken_hashes(record)))
     stored = by_own_rules = _without_book_checks(record.data)
@@ -66,8 +66,12 @@ def verify(record: Record, workspace: Workspace, folder: Path, files: Path | Non
         recomputed = result_of(outcome.calculation, located, record)
         _compare(outcome, stored, recomputed)
         if outcome.differences:  # an altered value is not the doing of today's rules
-            by_own_rules = recomputed
-        outcome.notes += _other_providers(record, providers)
+            by_own_rules = cast(RecordJson, recomputed)
+        outcome.notes += (
+            f"The model {name} came from {recorded}, and is recomputed with that of {provider}"
+            for name, provider in providers.items()
+            if (recorded := record.audit.models.get(name, provider)) != provider
+        )
     _check_claims(outcome, workspace, replace(located.document, folder=folder))
     outcome.notes += _not_recomputed(record, stored)
     outcome.notes += (
@@ -88,23 +92,23 @@ def as_first_calculated(outcome: Verification, book_checks: BookChecks) -> Calcu
     case.document = replace(case.document, data=record.audit.case, file=file, path=path)
     case.spectra = {key: entry_at(record.audit.case, key.split(".")) for key in case.spectra}  # not as they were found
     case.team = Team(checked=dict(book_checks))
-    calculation.findings = [Finding(**finding) for finding in record.data["findings"]]
+    calculation.findings = [Finding(**cast(Any, finding)) for finding in record.data["findings"]]
     calculation.sections |= {
-        key: record.data[key] for key in (*calculation.sections, *ROUTE_SECTIONS) if key in record.data
+        key: record.data.get(key) for key in (*calculation.sections, *ROUTE_SECTIONS) if key in record.data
     }
     calculation.input_files = {file.name: file.sha256 for file in record.audit.files if file.role == "table"}
     calculation.details[SAVED] = record.data
     return calculation
 
 
-def _without_book_checks(data: dict[str, Any]) -> dict[str, Any]:
+def _without_book_checks(data: RecordJson) -> RecordJson:
     if all(file.get("role") != "team" for file in data["audit"]["files"]):
         return data
     kept = [one for one in data["findings"] if not (one["id"].startswith(_BOOK_CHECK) and one.get("level") == "note")]
-    return data | {"findings": kept}
+    return {**data, "findings": kept}
 
 
-def _compare(outcome: Verification, stored: dict[str, Any], recomputed: dict[str, Any]) -> None:
+def _compare(outcome: Verification, stored: ResultJson, recomputed: ResultJson) -> None:
     changes = result_changes(stored, recomputed, skip=ROUTE_SECTIONS)
     program, conventions = outcome.record.audit.program, outcome.record.conventions
     if program.version != __version__:
@@ -125,14 +129,6 @@ def _compare(outcome: Verification, stored: dict[str, Any], recomputed: dict[str
     outcome.differences = changes
 
 
-def _other_providers(record: Record, providers: dict[str, str]) -> list[str]:
-    return [
-        f"The model {name} came from {recorded}, and is recomputed with that of {provider}"
-        for name, provider in providers.items()
-        if (recorded := record.audit.models.get(name, provider)) != provider
-    ]
-
-
 def _check_claims(outcome: Verification, workspace: Workspace, document: Document) -> None:
     record = outcome.record
     try:
@@ -149,7 +145,7 @@ def _check_claims(outcome: Verification, workspace: Workspace, document: Documen
         outcome.notes.append(f"Nothing here shows that its rules are really those of the packs it names: {packs}")
 
 
-def _not_recomputed(record: Record, stored: dict[str, Any]) -> list[str]:
+def _not_recomputed(record: Record, stored: ResultJson) -> list[str]:
     notes = [
         f"The `{key}` section tells how the case was reached, and is not recomputed"
         for key in ROUTE_SECTIONS

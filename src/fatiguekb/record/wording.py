@@ -20,7 +20,7 @@ def subject_of(change: Change) -> str:
 
 
 def sides_of(change: Change) -> tuple[str, str]:
-    """Computed numbers are rounded, but never so far that the two look alike."""
+    """Both sides as text. Computed numbers are rounded, but never so far that the two look alike."""
     sides = (change.before, change.after)
     if change.kind not in _COMPUTED:
         return _text(change.before), _text(change.after)

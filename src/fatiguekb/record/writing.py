@@ -3,17 +3,18 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from typing import cast
 
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN, Material
-from fatiguekb.record.embedding import embedded_method, hash_of, placeless
+from fatiguekb.record.embedding import embedded_method, hashes_of, placeless
 from fatiguekb.record.line_ends import neutral_hash
+from fatiguekb.record.record_format import FileJson, RecordJson, RuleJson
 from fatiguekb.record.selection import reach_of
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.version import __version__
 
 HTML_ID = "fatiguekb-record"
@@ -22,13 +23,13 @@ PDF_ATTACHMENT = "fatiguekb-record.json"
 SAVED = "saved record"
 
 
-def record_of(calculation: Calculation) -> dict[str, Any]:
+def record_of(calculation: Calculation) -> RecordJson:
     """The full JSON result. It shares nothing with the calculation or with any other record."""
     if SAVED in calculation.details:
-        return _copy(calculation.details[SAVED])
+        return cast(RecordJson, _copy(calculation.details[SAVED]))
     case, reach = calculation.case, reach_of(calculation)
     parts = embedded_method(case.method, case.units, reach)
-    typed = _copy({"case": case.document.data, "material": _material(case.material)})
+    material = case.material and case.material.to_entry() | {"origin": placeless(case.material.origin)}
     models = _models(calculation, parts["rules"]) if reach is None else {}
     providers = [*(pack["provider"] for pack in parts["packs"]), *models.values()]
     if case.material and _is_from_plugin(case.material):
@@ -40,18 +41,18 @@ def record_of(calculation: Calculation) -> dict[str, Any]:
         "models": models,
         "packs": parts.pop("packs"),
         "files": list(_files(calculation)),
-        **typed,
+        **_copy({"case": case.document.data, "material": material}),
     }
-    hashes = {name: hash_of(part) for name, part in audit.items() if name != "packs"}
+    hashes = hashes_of({name: part for name, part in audit.items() if name != "packs"})
     audit |= {"hashes": hashes | parts.pop("hashes"), **parts}
-    result = calculation.to_dict() | _copy(calculation.sections)
-    return result | {"verdict": overall_verdict(result["verdict"], result), "audit": audit}
+    result = {**calculation.to_dict(), **_copy(calculation.sections)}
+    return cast(RecordJson, result | {VERDICT: overall_verdict(calculation.verdict, result), "audit": audit})
 
 
-def overall_verdict(verdict: str, record: Mapping[str, Any]) -> str:
-    """The case's own, except that a batch with refused rows has not passed, even if its worst row has."""
+def overall_verdict(verdict: str, record: Mapping[str, object]) -> str:
+    """The case's verdict, except that a batch with refused rows has not passed, even if its worst row has."""
     batch = record.get("batch")
-    return "none" if verdict == "pass" and isinstance(batch, dict) and batch.get("verdict") == "refused" else verdict
+    return "none" if verdict == "pass" and isinstance(batch, dict) and batch.get(VERDICT) == "refused" else verdict
 
 
 def _program(calculation: Calculation) -> dict[str, str | int]:
@@ -64,20 +65,15 @@ def _program(calculation: Calculation) -> dict[str, str | int]:
     return program
 
 
-def _copy(data: dict[str, Any]) -> dict[str, Any]:
-    copy: dict[str, Any] = json.loads(json.dumps(data))
-    return copy
-
-
-def _material(material: Material | None) -> dict[str, Any] | None:
-    return None if material is None else material.to_entry() | {"origin": placeless(material.origin)}
+def _copy(data: Mapping[str, object]) -> dict[str, object]:
+    return dict(json.loads(json.dumps(data)))
 
 
 def _is_from_plugin(material: Material) -> bool:
     return material.path is None or placeless(material.origin) != material.path.name
 
 
-def _models(calculation: Calculation, rules: list[dict[str, Any]]) -> dict[str, str]:
+def _models(calculation: Calculation, rules: list[RuleJson]) -> dict[str, str]:
     """Who supplied each Python model that the embedded rules name."""
     providers = {}
     for name in filter(None, (entry["rule"].get("model") for entry in rules)):
@@ -93,7 +89,7 @@ def _reading_plugins(calculation: Calculation) -> Iterator[str]:
             yield placeless(case.readers.plugin_for(named_path(case.document.folder, name)))
 
 
-def _files(calculation: Calculation) -> Iterator[dict[str, Any]]:
+def _files(calculation: Calculation) -> Iterator[FileJson]:
     case = calculation.case
     material = case.material.path if case.material and case.material.origin != BUILT_IN else None
     if case.document.path and case.document.sha256:
@@ -103,18 +99,9 @@ def _files(calculation: Calculation) -> Iterator[dict[str, Any]]:
             with suppress(InputError):  # gone since it was read; what it said is embedded
                 yield {"role": role, "name": path.name, "sha256": file_hash(path)}
     for name, sha256 in calculation.input_files.items():
-        yield {
-            "role": "table",
-            "name": name,
-            "sha256": sha256,
-            **_marks(named_path(case.document.folder, name), sha256),
-        }
-
-
-def _marks(path: Path, sha256: str) -> dict[str, int | str]:
-    """What else a table is known again by."""
-    try:
-        size, neutral = path.stat().st_size, neutral_hash(path.absolute(), sha256)
-    except (OSError, InputError):
-        return {}
-    return {"bytes": size, "sha256_lf": neutral} if neutral else {"bytes": size}
+        entry, path = FileJson(role="table", name=name, sha256=sha256), named_path(case.document.folder, name)
+        with suppress(OSError, InputError):  # what else it is known again by
+            entry["bytes"], neutral = path.stat().st_size, neutral_hash(path.absolute(), sha256)
+            if neutral:
+                entry["sha256_lf"] = neutral
+        yield entry

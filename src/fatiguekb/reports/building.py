@@ -3,11 +3,11 @@
 import itertools
 import json
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.record import record_bytes
 from fatiguekb.record.look import shown_book_checks
+from fatiguekb.record.record_format import AuditJson
 from fatiguekb.reports import diagrams
 from fatiguekb.reports import section_blocks as blocks
 from fatiguekb.reports.damage_figure import damage_figures
@@ -45,7 +45,7 @@ def _shared_review(reviews: list[dict[str, str]]) -> dict[str, str]:
     return {key: reviews[0][key] if agreed[key] else "various" for key in keys}
 
 
-def _case_report(calculation: Calculation, audit: dict[str, Any], number: int) -> CaseReport:
+def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> CaseReport:
     """One case's part of a report. `number` is its place in a package, or 0 for a case alone."""
     case, prefix = calculation.case, f"case-{number}-" if number else ""
     outline, references = Outline(calculation, prefix), References(case.method, prefix)

@@ -1,16 +1,16 @@
 """The printed part of the record: which program, packs and files made the result."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from fatiguekb.materials import BUILT_IN
+from fatiguekb.record.record_format import AuditJson
 from fatiguekb.reports.report import Grid, Styled, Text
 from fatiguekb.version import __version__
 
 PROGRAM = f"fatiguekb {__version__}"
 
 
-def record_grid(audits: Iterable[dict[str, Any]], with_files: bool = True) -> Grid:
+def record_grid(audits: Iterable[AuditJson], with_files: bool = True) -> Grid:
     rows: list[tuple[Text, ...]] = []
     for audit in audits:
         rows.append(("Program", f"{audit['program']['name']} {audit['program']['version']}", ""))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator
 from copy import deepcopy
-from typing import Any, Literal, NamedTuple
+from typing import Any, Final, Literal, NamedTuple
 
 from pydantic import Field, PrivateAttr, ValidationError
 
@@ -14,7 +14,7 @@ from fatiguekb.rules.declarations.terms import Named, Phrase
 from fatiguekb.rules.pack_format import Branch, FormulaText, Strict
 
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
-VERDICT = "verdict"
+VERDICT: Final = "verdict"
 Safe = Literal["higher", "lower"]
 
 
