@@ -1,10 +1,12 @@
 """A method: the quantities, rules and checks that a chain of packs leaves standing."""
 
 import re
+from collections import ChainMap
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, reduce
-from typing import Any, NamedTuple
+from pathlib import PurePath
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -17,6 +19,8 @@ from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, req
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
 from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Work
 from fatiguekb.rules.renaming import renamed
+
+Entry = TypeVar("Entry")
 
 
 class PackStamp(NamedTuple):
@@ -162,12 +166,22 @@ def build_method(chain: list[Pack]) -> Method:
         faults += _amend_inherited(pack, stamp, rules, checks)
         rules |= {id_: PackRule(rule, stamp, contents.files[f"rule {id_}"]) for id_, rule in contents.rules.items()}
         checks |= contents.checks
+        if pack.manifest.adopts:
+            packs = chain[: chain.index(pack) + 1]
+            quantities, checks = _by_file(quantities, "quantity.", packs), _by_file(checks, "check ", packs)
+            rules = {id_: replace(entry, pack=stamp) for id_, entry in _by_file(rules, "rule ", packs).items()}
     faults += _dangling(rules.values(), works, quantities)
     if faults:
         raise InputError(faults)
     stated = _declarations(about, quantities, chain) if about else None
     title = chain[-1].manifest.title
     return Method(chain[-1].name, title, tuple(stamps), works, quantities, rules, checks, stated=stated)
+
+
+def _by_file(entries: dict[str, Entry], prefix: str, packs: list[Pack]) -> dict[str, Entry]:
+    """The entries in the order that they would have if the files of all those packs lay in one folder."""
+    files = ChainMap(*(pack.contents.files for pack in packs))
+    return dict(sorted(entries.items(), key=lambda item: PurePath(files.get(prefix + item[0], "")).name))
 
 
 def _merged(inherited: Any, own: Any) -> Any:

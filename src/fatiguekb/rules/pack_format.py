@@ -291,5 +291,6 @@ class Manifest(Strict):
     title: str
     description: str = ""
     extends: Slug | None = None
+    adopts: bool = False
     method: bool = True
     removes: tuple[str, ...] = ()
