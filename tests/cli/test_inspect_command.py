@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from fatiguekb.api.inspecting import inspect as inspect_from_python
+from fatiguekb.api.history_files import inspect as inspect_from_python
 from fatiguekb.cli import cli
 
 WAVE = (100 * np.sin(np.arange(400) / 5)).round(2)

@@ -3,7 +3,6 @@ import math
 import pytest
 
 import fatiguekb
-from fatiguekb.packtools.known_answers import agreements
 
 KPSI = 6.894757293168361
 
@@ -23,7 +22,7 @@ def test_the_published_example_agrees():
     examples = workspace.knowledge.pack("juvinall").examples
     assert examples
     for path in examples:
-        assert all(row.passed for row in agreements(workspace.calculate(path))), path.name
+        assert all(row.passed for row in fatiguekb.agreements(workspace.calculate(path))), path.name
 
 
 @pytest.mark.parametrize(

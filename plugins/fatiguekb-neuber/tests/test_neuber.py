@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import fatiguekb
-from fatiguekb.packtools.known_answers import agreements
 
 EXAMPLE = fatiguekb.Workspace().knowledge.pack("neuber").examples[0]
 
@@ -39,7 +38,7 @@ def test_zero_compression_and_nan_stay_in_their_rows():
 
 
 def test_the_example_worked_backwards_agrees():
-    assert all(row.passed for row in agreements(fatiguekb.run(EXAMPLE).calculation))
+    assert all(row.passed for row in fatiguekb.agreements(fatiguekb.run(EXAMPLE)))
 
 
 @pytest.mark.parametrize("method", ["shigley-10", "shigley-11", "norton"])

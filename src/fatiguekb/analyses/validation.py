@@ -1,3 +1,5 @@
-"""The first home of `fatiguekb.agreements`."""
+"""The first home of `fatiguekb.agreements` and `fatiguekb.Agreement`."""
 
-from fatiguekb.packtools.known_answers import agreements as agreements
+from fatiguekb.packtools.known_answers import Agreement, agreements
+
+__all__ = ["Agreement", "agreements"]

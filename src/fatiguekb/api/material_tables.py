@@ -1,14 +1,14 @@
 """Materials from tables: importing a company's list, and fitting S-N tests. The options are those of the commands."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from fatiguekb.api.run import workspace_for
-from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
 from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.text import FilePath
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials import Material, MaterialLibrary
 from fatiguekb.materials.chosen_rows import TableOptions
@@ -24,7 +24,6 @@ from fatiguekb.workspace import Paths, Workspace
 if TYPE_CHECKING:
     from fatiguekb.fitting.sn_fit import Levels, SNFit
 
-FilePath: TypeAlias = str | os.PathLike[str]
 Values: TypeAlias = str | float | Iterable[str | float] | None
 
 _LEVELS: dict[str, "Levels"] = {"all": "all", "finitelife": "finite-life", "finite": "finite-life"}
@@ -72,6 +71,7 @@ class FitResult:
         }
 
 
+@refusing_bad_paths()
 def import_materials(
     file: FilePath,
     output: FilePath | None = None,
@@ -105,6 +105,7 @@ def import_materials(
     return ImportResult(imported.materials, imported.reading, warnings, written)
 
 
+@refusing_bad_paths()
 def fit_material(
     file: FilePath,
     output: FilePath | None = None,
@@ -231,7 +232,7 @@ def _check_outputs(file: Path, output: Path | None, force: bool, naming: Naming,
 
 
 def _may_be_materials(path: Path) -> bool:
-    """--force is for an earlier import, even a damaged one, and not for a case, a pack or the team's file."""
+    """Whether --force may replace it: an earlier import, even a damaged one, but no case, pack or team's file."""
     try:
         stated = lower_keys(read_toml(path))
     except InputError:

@@ -1,19 +1,77 @@
-"""What a run returns."""
+"""What a run returns: one case, or a package of several, either of which can be saved as a report."""
 
+import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fatiguekb.cases.case import Value
+from fatiguekb.errors import refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.files.text import FilePath
-from fatiguekb.record import record_of
+from fatiguekb.record import record_bytes, record_of
 from fatiguekb.reports.style import Style
 
+if TYPE_CHECKING:
+    from fatiguekb.reports.report import Report
 
-class Result:
+
+class Reportable:
+    """Calculations that make one report. `inputs` are more files that no output may overwrite."""
+
+    def __init__(self, calculations: Sequence[Calculation], inputs: Sequence[Path] = ()) -> None:
+        self._calculations = calculations
+        self._inputs = inputs
+
+    @refusing_bad_paths()
+    def save(
+        self,
+        path: FilePath,
+        *others: FilePath,
+        paper: str = "",
+        logo: FilePath | None = None,
+        templates: FilePath | None = None,
+    ) -> None:
+        """Write the report or the record: `.html`, `.pdf` or `.json`, by the ending. Of several files, all or none."""
+        self._write([Path(one) for one in (path, *others)], self._style(paper, logo, templates))
+
+    def to_html(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> str:
+        """The report as one page that needs no other file."""
+        from fatiguekb.reports.html import html_of
+
+        return html_of(self._report(), self._style(paper, logo, templates))
+
+    def to_pdf(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> bytes:
+        """The report as PDF/A-3. `paper` is `a4` or `letter`."""
+        from fatiguekb.reports.pdf import pdf_of
+
+        return pdf_of(self._report(), self._style(paper, logo, templates))
+
+    def _report(self) -> "Report":
+        from fatiguekb.reports.building import build_report
+
+        return build_report(self._calculations)
+
+    def _write(self, paths: list[Path], style: Style) -> None:
+        from fatiguekb.reports.report_files import write_outputs
+
+        write_outputs(self._calculations, paths, style, self._inputs)
+
+    def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None) -> Style:
+        style = Style(paper, Path(logo) if logo else None, Path(templates) if templates else None)
+        return style.for_cases([one.case for one in self._calculations])
+
+    def _repr_html_(self) -> str:
+        from fatiguekb.reports.html import in_frame
+
+        return in_frame(self.to_html())
+
+
+class Result(Reportable):
     """A calculated case. `result["life"]` is a value, in the units of the JSON result."""
 
     def __init__(self, calculation: Calculation) -> None:
+        super().__init__([calculation])
         self.calculation = calculation
 
     def __getitem__(self, name: str) -> Value:
@@ -44,36 +102,24 @@ class Result:
         """What `fatiguekb run --json` prints."""
         return dict(record_of(self.calculation))
 
-    def save(
-        self, path: FilePath, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None
-    ) -> None:
-        """Write the report or the record: `.html`, `.pdf` or `.json`, by the ending."""
-        from fatiguekb.reports.report_files import write_outputs
-
-        write_outputs([self.calculation], [path], self._style(paper, logo, templates))
-
-    def to_html(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> str:
-        """The report as one page that needs no other file."""
-        from fatiguekb.reports.building import build_report
-        from fatiguekb.reports.html import html_of
-
-        return html_of(build_report([self.calculation]), self._style(paper, logo, templates))
-
-    def to_pdf(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> bytes:
-        """The report as PDF/A-3. `paper` is `a4` or `letter`."""
-        from fatiguekb.reports.building import build_report
-        from fatiguekb.reports.pdf import pdf_of
-
-        return pdf_of(build_report([self.calculation]), self._style(paper, logo, templates))
-
-    def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None) -> Style:
-        style = Style(paper, Path(logo) if logo else None, Path(templates) if templates else None)
-        return style.for_cases([self.calculation.case])
-
-    def _repr_html_(self) -> str:
-        from fatiguekb.reports.html import in_frame
-
-        return in_frame(self.to_html())
-
     def __repr__(self) -> str:
         return f"<Result of {self.calculation.case.title or self.calculation.case.file!r}: verdict {self.verdict}>"
+
+
+class Package(Reportable):
+    """Several calculated cases. Their report opens with a summary."""
+
+    @property
+    def results(self) -> list[Result]:
+        return list(map(Result, self._calculations))
+
+    def fails(self, strict: bool = False) -> bool:
+        """Whether a case fails its requirement or, with `strict`, has a warning that is not waived."""
+        return any(one.verdict == "fail" or (strict and one.open_warnings) for one in self._calculations)
+
+    def to_json(self) -> str:
+        """What `fatiguekb run --json` prints: a package, or for one case its plain result."""
+        return record_bytes(self._calculations).decode()
+
+    def to_dict(self) -> dict[str, object]:
+        return dict(json.loads(self.to_json()))

@@ -16,7 +16,7 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.text import decode, read_bytes
 from fatiguekb.files.toml import lower_keys, parse_toml
 
-CaseSource: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | Document"
+CaseSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Document
 
 _DEEPEST = 12
 

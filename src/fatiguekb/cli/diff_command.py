@@ -5,13 +5,11 @@ from pathlib import Path
 
 import click
 
+import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import say
-from fatiguekb.evaluation.calculation import RESULT_FORMAT
-from fatiguekb.record import record_of
 from fatiguekb.record.changes import Change
-from fatiguekb.record.difference import Difference, differences
-from fatiguekb.record.saved_record import Record, as_record, read_records
+from fatiguekb.record.difference import Difference
 from fatiguekb.record.wording import share_of, sides_of, subject_of
 from fatiguekb.workspace import Workspace
 
@@ -28,24 +26,17 @@ def diff(before: Path, after: Path, workspace: Workspace, as_json: bool) -> None
 
     A and B are .json, .html or .pdf records, or .toml cases, which are calculated now.
     """
-    found = differences(_records(before, workspace), _records(after, workspace))
-    differs = any(one.differs for one in found)
+    result = fatiguekb.diff(before, after, workspace=workspace)
     if as_json:
-        print_json({"format": RESULT_FORMAT, "differs": differs, "cases": [one.to_dict() for one in found]})
-    elif not differs:
+        print_json(result.to_dict())
+    elif not result.differs:
         say(f"No difference between {before} and {after}.")
     else:
         say(f"From {before} to {after}", bold=True)
-        for one in found:
-            _print_difference(one, titled=len(found) > 1)
-    if differs:
+        for one in result.cases:
+            _print_difference(one, titled=len(result.cases) > 1)
+    if result.differs:
         raise SystemExit(FAILED)
-
-
-def _records(path: Path, workspace: Workspace) -> list[Record]:
-    if path.suffix.lower() == ".toml":
-        return [as_record(record_of(workspace.calculate(path)), str(path))]
-    return read_records(path).records
 
 
 def _print_difference(difference: Difference, titled: bool) -> None:
@@ -67,7 +58,7 @@ def old_to_new(change: Change) -> str:
 
 
 def print_changes(changes: Sequence[Change], words: Callable[[Change], str], indent: int = 2) -> None:
-    """Every value is named. Only the many lines of a long list or table are cut short."""
+    """Prints a line for each change. Every value is named; only a long list or table is cut short."""
     shown = [change for number, change in enumerate(changes) if number < _MOST_LINES or change.kind == "value"]
     for change in shown:
         say(f"{subject_of(change)}: {words(change)}", indent=indent)

@@ -2,22 +2,20 @@
 
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+import fatiguekb
 from fatiguekb.cli.common import PATH, json_option, print_json, progress, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import Fault, InputError, sentences
-from fatiguekb.files.output import guard_outputs, write_atomic
+from fatiguekb.errors import sentences
 from fatiguekb.progress import shown_by
 from fatiguekb.units import format_number
-from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
     from fatiguekb.histories.inspection import InspectedColumn, InspectedTable
 
-_PLOT_ENDINGS = (".png", ".svg", ".pdf")
 _HEADINGS = ("", "Column", "Unit", "Holds", "Numbers", "Lowest", "at row", "Highest", "at row", "Rate [Hz]", "")
 _LONGEST_EXAMPLES = 60
 
@@ -30,31 +28,13 @@ _LONGEST_EXAMPLES = 60
 @click.option("-o", "--output", type=PATH, help="Plot the channels to a .png, .svg or .pdf file.")
 @workspace_options
 @json_option
-def inspect(
-    file: Path,
-    column: str | None,
-    sheet: str | None,
-    encoding: str | None,
-    output: Path | None,
-    workspace: Workspace,
-    as_json: bool,
-) -> None:
+def inspect(output: Path | None, as_json: bool, **options: Any) -> None:
     """Show what a table or a logger's file holds, as it is read.
 
     Points out gaps, bad cells, spikes, clipping, flat stretches and drift.
     """
-    from fatiguekb.histories.inspection import inspect_file
-
-    if output and output.suffix.lower() not in _PLOT_ENDINGS:
-        raise InputError(Fault(str(output), "", "A plot cannot be saved so", "End its name in .png, .svg or .pdf"))
-    guard_outputs(filter(None, [output]), [file])
     with shown_by(progress):
-        inspection = inspect_file(file, column, sheet, encoding, workspace.readers)
-    if output:
-        from fatiguekb.reports.inspection_plot import inspection_figure
-        from fatiguekb.reports.plotting import image_of
-
-        write_atomic(output, image_of(inspection_figure(inspection), output.suffix))
+        inspection = fatiguekb.inspect(output=output, **options)
     if as_json:
         print_json(inspection.to_dict())
         return

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import fatiguekb
 from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.naming_options import naming_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import blaming
-from fatiguekb.materials import Material
 from fatiguekb.units import format_number
 
 if TYPE_CHECKING:
@@ -36,10 +35,9 @@ def materials() -> None:
 @json_option
 def list_materials(words: tuple[str, ...], family: str | None, workspace: "Workspace", as_json: bool) -> None:
     """List the materials, or those that mention all the WORDS."""
-    with blaming("", "--family"):
-        found = workspace.materials.search(" ".join(words), family)
+    found = fatiguekb.list_materials(" ".join(words), family=family, workspace=workspace)
     if as_json:
-        print_json({"materials": [_described(material) for material in found]})
+        print_json(found.to_dict())
     elif not found:
         _say("No material matches.")
     else:
@@ -55,12 +53,13 @@ def list_materials(words: tuple[str, ...], family: str | None, workspace: "Works
 @json_option
 def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
     """Show one material, with its source."""
-    with blaming("", ""):
-        described = _described(workspace.materials.find(" ".join(name)))
+    material = fatiguekb.show_material(" ".join(name), workspace=workspace)
+    described = material.to_dict()
     if as_json:
         print_json(described)
         return
-    described |= {f"extra.{key}": value for key, value in described.pop("extra", {}).items()}
+    described.pop("extra", None)
+    described |= {f"extra.{key}": value for key, value in material.extra.items()}
     _print_columns(
         (key if number == 0 else " ", item)
         for key, value in described.items()
@@ -83,9 +82,7 @@ def import_table(as_json: bool, **options: Any) -> None:
 
     The headings are name, family, ultimate_strength [MPa], source, and any other key of a material.
     """
-    from fatiguekb.api.material_tables import import_materials
-
-    result = import_materials(**options)
+    result = fatiguekb.import_materials(**options)
     if as_json:
         print_json(result.to_dict())
     else:
@@ -120,9 +117,7 @@ def fit(as_json: bool, **options: Any) -> None:
     The headings are amplitude [MPa], cycles and outcome (failure or runout). --map also takes range, max, min, mean,
     ratio, reversals, "cycles [thousands]", log_cycles and log_amplitude.
     """
-    from fatiguekb.api.material_tables import fit_material
-
-    result = fit_material(**options)
+    result = fatiguekb.fit_material(**options)
     if as_json:
         print_json(result.to_dict())
         return
@@ -130,10 +125,6 @@ def fit(as_json: bool, **options: Any) -> None:
     _print_fit(result.fit)
     done = f'Wrote "{result.material.name}" to {result.output}, and {result.plot}.'
     _say("", *(f"Warning: {warning}" for warning in result.warnings), done)
-
-
-def _described(material: Material) -> dict[str, Any]:
-    return material.to_entry() | {"origin": material.origin}
 
 
 def _say(*lines: str) -> None:

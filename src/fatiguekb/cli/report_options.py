@@ -10,11 +10,11 @@ import click
 
 from fatiguekb.cli.common import PATH
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.report_files import ENDINGS, check_outputs, write_outputs, write_report
+from fatiguekb.reports.report_files import ENDINGS, check_outputs, write_outputs
 from fatiguekb.reports.style import PAPERS, Style
 
 if TYPE_CHECKING:
-    from fatiguekb.reports.report import Report
+    from fatiguekb.api.result import Reportable
 
 Command = Callable[..., None]
 
@@ -25,14 +25,15 @@ class Outputs:
     style: Style
 
     def write(self, calculations: Sequence[Calculation], inputs: Iterable[Path] = ()) -> None:
-        """`inputs` are files to protect besides the calculations' own."""
+        """Writes the calculations' reports. `inputs` are files to protect besides their own."""
         if self.paths:
             write_outputs(calculations, self.paths, self.style, inputs)
             self._announce()
 
-    def write_report(self, report: "Report", calculations: Sequence[Calculation]) -> None:
-        write_report(report, calculations, self.paths, self.style)
-        self._announce()
+    def save(self, result: "Reportable") -> None:
+        if self.paths:
+            result.save(*self.paths, paper=self.style.paper, logo=self.style.logo, templates=self.style.templates)
+            self._announce()
 
     def _announce(self) -> None:
         for path in self.paths:

@@ -5,19 +5,13 @@ from pathlib import Path
 
 import click
 
+import fatiguekb
+from fatiguekb.cases.starter_case import DEFAULT_METHOD
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import BadValueError, Fault, InputError, blaming
-from fatiguekb.files.output import write_atomic
-from fatiguekb.packtools.pack_differences import PackDifferences, compare_packs
-from fatiguekb.packtools.rule_listing import find_rule, search_rules
-from fatiguekb.packtools.starter import write_starter_pack
 from fatiguekb.reports.rule_description import Fact, describe_rule
-from fatiguekb.reports.rule_reference import rule_reference
-from fatiguekb.rules.pack import Pack, find_packs
 from fatiguekb.workspace import Workspace
 
-_STARTER_PARENT = "shigley-11"
 _SIGNS = {"added": ("+", "green"), "removed": ("-", "red"), "changed": ("~", "yellow")}
 
 
@@ -36,9 +30,9 @@ def list_rules(
     words: tuple[str, ...], method: str | None, quantity: str | None, workspace: Workspace, as_json: bool
 ) -> None:
     """List the rules, or those that mention all the WORDS."""
-    found = search_rules(workspace.knowledge, method, quantity, list(words))
+    found = fatiguekb.list_rules(" ".join(words), method=method, quantity=quantity, workspace=workspace)
     if as_json:
-        print_json({"rules": [listed.summary() for listed in found]})
+        print_json(found.to_dict())
     elif not found:
         say("No rule matches.")
     else:
@@ -58,9 +52,9 @@ def list_rules(
 @json_option
 def show(rule_id: str, method: str | None, workspace: Workspace, as_json: bool) -> None:
     """Show one rule, such as shigley-11/surface-factor: formulas, tables, ranges and source."""
-    listed = find_rule(workspace.knowledge, rule_id, method)
+    listed = fatiguekb.show_rule(rule_id, method=method, workspace=workspace)
     if as_json:
-        print_json(listed.in_full())
+        print_json(listed.to_dict())
         return
     entry = listed.entry
     say(f"{entry.id}: {entry.rule.title}", bold=True)
@@ -88,15 +82,9 @@ def check(folder: Path | None, workspace: Workspace, as_json: bool) -> None:
     It looks for wrong dimensions, unknown names, cycles, gaps and overlaps among conditions, contradictory ranges,
     missing sources, undeclared jumps, and SI and US forms that disagree.
     """
-    from fatiguekb.packtools.lint import review_packs
-
-    installed = workspace.knowledge.packs
-    review = review_packs(find_packs(folder) if folder else installed, installed, list(workspace.models))
+    review = fatiguekb.check_rules(folder, workspace=workspace)
     if as_json:
-        packs = [{"name": pack.name, "version": pack.version, "hash": pack.hash} for pack in review.packs]
-        findings = [flaw.to_dict() for flaw in review.flaws]
-        rest = {"unfinished": review.unfinished, "hints": list(map(str, review.hints))}
-        print_json({"passed": not findings, "packs": packs, "findings": findings, **rest})
+        print_json(review.to_dict())
     else:
         print_table((pack.name, pack.version, f"hash {pack.hash}") for pack in review.packs)
         for kind, fault in review.flaws:
@@ -110,29 +98,28 @@ def check(folder: Path | None, workspace: Workspace, as_json: bool) -> None:
             say(f"No findings in {names} ({review.rules} rule{'s' * (review.rules != 1)}).", "green", bold=True)
         if review.unfinished:
             say("Some checks could not run. Mend these findings, then check again.")
-    if review.flaws:
+    if not review.passed:
         raise SystemExit(FAILED)
 
 
 @rules.command()
 @click.argument("folder", type=PATH, metavar="DIR")
-@click.option("--extends", default=_STARTER_PARENT, show_default=True, metavar="METHOD", help="The method to build on.")
+@click.option("--extends", default=DEFAULT_METHOD, show_default=True, metavar="METHOD", help="The method to build on.")
 @click.option("--name", help="The pack's name, which a case gives as its method. Default: that of DIR.")
 @workspace_options
 @json_option
 def new(folder: Path, extends: str, name: str | None, workspace: Workspace, as_json: bool) -> None:
     """Start a pack of house rules in DIR, with three commented rules and an example case."""
-    files = write_starter_pack(folder, extends, workspace.knowledge, name)
-    pack = Pack(folder)
+    pack = fatiguekb.new_rules(folder, extends=extends, name=name, workspace=workspace)
     if as_json:
-        print_json({"name": pack.name, "extends": pack.manifest.extends, "files": list(map(str, files))})
+        print_json(pack.to_dict())
         return
-    say(f"Wrote the pack {pack.name}, which extends {pack.manifest.extends}:")
-    for file in files:
+    say(f"Wrote the pack {pack.name}, which extends {pack.extends}:")
+    for file in pack.files:
         say(str(file), indent=2)
     say("Its figures are placeholders. They apply only to a case that asks for them, and then with a warning.")
     others = "".join(f' --kb "{other}"' for other in workspace.pack_folders)
-    say(f'Try it:        fatiguekb run "{files[-1]}" --kb "{folder}"{others}')
+    say(f'Try it:        fatiguekb run "{pack.files[-1]}" --kb "{folder}"{others}')
     say(f'After an edit: fatiguekb rules check "{folder}"{others}')
 
 
@@ -143,7 +130,7 @@ def new(folder: Path, extends: str, name: str | None, workspace: Workspace, as_j
 @json_option
 def diff(old: str, new_: str, workspace: Workspace, as_json: bool) -> None:
     """Show what changed from pack A to pack B, each a folder or an installed name. Exits 1 if they differ."""
-    differences = compare_packs(_one_pack(old, workspace), _one_pack(new_, workspace))
+    differences = fatiguekb.diff_rules(old, new_, workspace=workspace)
     if as_json:
         print_json(differences.to_dict())
     else:
@@ -158,35 +145,14 @@ def diff(old: str, new_: str, workspace: Workspace, as_json: bool) -> None:
 @workspace_options
 def reference(packs: tuple[str, ...], output: Path | None, workspace: Workspace) -> None:
     """Write every rule of the installed packs, or of those named, as one Markdown page."""
-    knowledge = workspace.knowledge
-    if output and output.suffix.lower() != ".md":
-        raise InputError(Fault(str(output), "", "The reference is Markdown", "End its name in .md"))
-    with blaming("", ""):
-        page = rule_reference(knowledge, [knowledge.pack(name) for name in packs] or knowledge.packs)
+    page = fatiguekb.rule_reference(packs, output, workspace=workspace)
     if output:
-        write_atomic(output, page.encode())
         say(f"Wrote {output}.")
     else:
         click.echo(page, nl=False)
 
 
-def _one_pack(name: str, workspace: Workspace) -> Pack:
-    """A folder that holds a pack comes before an installed pack of that name."""
-    folder = Path(name)
-    if not (folder / "pack.toml").is_file() and (name in workspace.knowledge or not folder.exists()):
-        try:
-            return workspace.knowledge.pack(name)
-        except BadValueError as error:
-            if name in workspace.knowledge:
-                raise InputError(error.at("", "")) from None
-            raise InputError(Fault(name, "", "This is neither a folder nor an installed pack", error.mend)) from None
-    first, *others = find_packs(folder)
-    if others:
-        raise InputError(Fault(name, "", "This folder holds several packs", f"Name one, such as {first.folder}"))
-    return first
-
-
-def _print_differences(differences: PackDifferences) -> None:
+def _print_differences(differences: "fatiguekb.PackDifferences") -> None:
     def shown(value: object) -> str:
         return "(absent)" if value is None else json.dumps(value, ensure_ascii=False)
 

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import click
 
+import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.report_options import Outputs, report_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.packtools.known_answers import Agreement, agreements
+from fatiguekb.packtools.known_answers import Agreement, CheckedCase
 from fatiguekb.reports.report_files import REPORT_ENDINGS
-from fatiguekb.reports.validation_report import agreement_cells, validation_report
+from fatiguekb.reports.validation_report import agreement_cells
 from fatiguekb.workspace import Workspace
 
 
@@ -22,39 +22,22 @@ from fatiguekb.workspace import Workspace
 @json_option
 def validate(cases: tuple[Path, ...], outputs: Outputs, workspace: Workspace, as_json: bool) -> None:
     """Compare cases with their [expect] answers. With no case, every pack's own examples."""
-    paths = list(cases) or [path for pack in workspace.knowledge.packs for path in pack.examples]
-    checked: list[tuple[Calculation, list[Agreement]]] = []
-    faults: list[Fault] = []
-    for path in paths:
-        try:
-            calculation = workspace.calculate(path)
-        except InputError as error:
-            faults += error.faults
-            continue
-        if not calculation.case.expect:
-            faults.append(Fault(str(path), "expect", "The case has no known answer", "Add an [expect] table"))
-        checked.append((calculation, agreements(calculation)))
-    if faults:
-        raise InputError(faults)
-    failed = sum(not all(row.passed for row in rows) for _, rows in checked)
-    if outputs.paths:
-        outputs.write_report(validation_report(checked), [calculation for calculation, _ in checked])
+    validation = fatiguekb.validate(cases or None, workspace=workspace)
+    outputs.save(validation)
     if as_json:
-        listed = [
-            {"file": one.case.file, "passed": all(row.passed for row in rows), "values": [r.to_dict() for r in rows]}
-            for one, rows in checked
-        ]
-        print_json({"passed": not failed, "cases": listed})
+        print_json(validation.to_dict())
     else:
-        for calculation, rows in checked:
-            _print_case(calculation, rows, in_full=bool(cases))
-        say(f"{len(checked) - failed} of {len(checked)} cases agree with their known answers.", bold=True)
-    if failed:
+        for checked in validation.cases:
+            _print_case(checked, in_full=bool(cases))
+        passed = sum(checked.passed for checked in validation.cases)
+        say(f"{passed} of {len(validation.cases)} cases agree with their known answers.", bold=True)
+    if not validation.passed:
         raise SystemExit(FAILED)
 
 
-def _print_case(calculation: Calculation, rows: list[Agreement], in_full: bool) -> None:
-    case, passed = calculation.case, all(row.passed for row in rows)
+def _print_case(checked: CheckedCase, in_full: bool) -> None:
+    calculation, rows = checked
+    case, passed = calculation.case, checked.passed
     name = case.file if in_full else f"{case.method.name}/{Path(case.file).name}"
     say(f"{'ok  ' if passed else 'FAIL'}  {name}", None if passed else "red")
     if in_full or not passed:

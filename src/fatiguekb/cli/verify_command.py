@@ -1,23 +1,19 @@
 """`fatiguekb verify`."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 
+import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.diff_command import old_to_new, print_changes
 from fatiguekb.cli.terminal import say
-from fatiguekb.cli.verify_pages import check_pages
-from fatiguekb.errors import Fault, InputError, sentences
-from fatiguekb.evaluation.calculation import RESULT_FORMAT
-from fatiguekb.record import verification
+from fatiguekb.errors import sentences
 from fatiguekb.record.changes import Change
 from fatiguekb.record.pages import Pages
-from fatiguekb.record.saved_record import RecordFile, read_records
 from fatiguekb.record.today import Today
 from fatiguekb.record.verification import Verification
 from fatiguekb.record.wording import sides_of
-from fatiguekb.workspace import Workspace
 
 _MOST_CAUSES = 15
 
@@ -30,37 +26,19 @@ _MOST_CAUSES = 15
 @click.option("--strict", is_flag=True, help="Exit 1 also if the visible pages cannot be checked here.")
 @workspace_options
 @json_option
-def verify(
-    record: Path,
-    files: Path | None,
-    templates: Path | None,
-    record_only: bool,
-    strict: bool,
-    workspace: Workspace,
-    as_json: bool,
-) -> None:
+def verify(as_json: bool, **options: Any) -> None:
     """Recompute a saved .json, .html or .pdf from its own record. Exits 1 if anything differs."""
-    if files is not None and not files.is_dir():
-        raise InputError(Fault(str(files), "--files", "There is no such folder", "Name the history files' folder"))
-    saved = read_records(record)
-    outcomes = _verify_each(saved, workspace, files)
-    if record_only and saved.kind != "json":
-        pages = Pages("skipped", "The visible pages were NOT checked, as asked. They may show something else.")
-    else:
-        pages = check_pages(saved, outcomes, workspace, templates)
-    pages_failed = pages.fails(strict)
-    verified = all(outcome.verified for outcome in outcomes) and not pages_failed
+    result = fatiguekb.verify(**options)
     if as_json:
-        cases = [outcome.to_dict() for outcome in outcomes]
-        print_json({"format": RESULT_FORMAT, "verified": verified, "pages": pages.to_dict(), "cases": cases})
+        print_json(result.to_dict())
     else:
-        _print_outcomes(outcomes, pages, pages_failed)
-    if not verified:
+        _print_outcomes(result.cases, result.pages, result.pages_failed)
+    if not result.verified:
         raise SystemExit(FAILED)
 
 
 def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bool) -> None:
-    """A failure comes first, so that nobody stops reading at a part that is sound."""
+    """Prints a failure first, so that nobody stops reading at a part that is sound."""
     doubted = pages_failed or pages.status == "unchecked"
     if doubted:
         say(f"NOT VERIFIED. {pages.message}" if pages_failed else pages.message, "red", bold=True)
@@ -88,19 +66,6 @@ def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bo
         say(pages.message, "green" if pages.status == "identical" else "yellow")
 
 
-def _verify_each(saved: RecordFile, workspace: Workspace, files: Path | None) -> list[Verification]:
-    outcomes = []
-    faults: list[Fault] = []
-    for record in saved.records:
-        try:
-            outcomes.append(verification.verify(record, workspace, saved.path.parent, files))
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
-    return outcomes
-
-
 def _print_outcome(outcome: Verification, pages_doubted: bool) -> None:
     record = outcome.record
     say(f"{record.name}: {record.title}" if record.title else record.name, bold=True)
@@ -126,7 +91,7 @@ def _fails_only_today(today: Today) -> bool:
 
 
 def _print_alarm(outcome: Verification) -> None:
-    """What anyone who relies on the record must know of today's answer."""
+    """Prints what anyone who relies on the record must know of today's answer."""
     today, recorded = outcome.today, _verdict(outcome.record.data["verdict"])
     if today.verdict:
         colour = "red" if _fails_only_today(today) else "yellow"
@@ -154,7 +119,7 @@ def _recorded_and_recomputed(change: Change) -> str:
 
 
 def _chief_causes(today: Today) -> list[Change]:
-    """A new release changes hundreds of declarations, which would bury the rest."""
+    """The causes worth printing. A new release changes hundreds of declarations, which would bury the rest."""
     if len(today.causes) <= _MOST_CAUSES:
         return today.causes
     rules = [change for change in today.causes if change.kind in ("rule", "rule-used")][:_MOST_CAUSES]

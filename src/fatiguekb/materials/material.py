@@ -178,6 +178,10 @@ class Material(BaseModel):
             stated |= point_properties(self.test_points, read_value(self.line_exponent, ""))
         return stated | self.extra
 
+    def to_dict(self) -> dict[str, object]:
+        """What `fatiguekb materials show --json` prints: the entry, and where it is from."""
+        return {**self.to_entry(), "origin": self.origin}
+
     def to_entry(self) -> dict[str, Any]:
         """The material as a `[[material]]` table."""
         entry = self.model_dump(mode="json", exclude=set(PROVENANCE))

@@ -1,10 +1,10 @@
-"""JSON Schemas of case and pack files, for editors. They offer keys and choices; the program judges the values."""
+"""JSON Schemas of case, pack and team files, for editors. They offer keys and choices, and judge no value."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+from pydantic_core.core_schema import NullableSchema, WithDefaultSchema
 
 from fatiguekb.cases.case import CASE_FORMAT
 from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
@@ -13,7 +13,7 @@ from fatiguekb.rules.declarations import SECTIONS
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity
 
-Schema = dict[str, Any]
+Schema = dict[str, object]
 
 # The draft that TOML editors read.
 _DIALECT = "http://json-schema.org/draft-07/schema#"
@@ -25,11 +25,18 @@ _TEMPLATE: Schema = {"type": "string", "pattern": r"\$\{\w+\}"}
 _ITEM: Schema = {"type": ["string", "object"], "additionalProperties": _TEXT}
 
 
-def as_document(schema: Schema, title: str) -> Schema:
-    return {"$schema": _DIALECT, **schema, "title": title}
+class JsonSchema(dict[str, object]):
+    """The schema of a kind of file."""
+
+    def to_dict(self) -> Schema:
+        return dict(self)
 
 
-def _table(properties: Schema, **more: Any) -> Schema:
+def as_document(schema: Mapping[str, object], title: str) -> JsonSchema:
+    return JsonSchema({"$schema": _DIALECT, **schema, "title": title})
+
+
+def _table(properties: Mapping[str, object], **more: object) -> Schema:
     return {"type": "object", "properties": properties, "additionalProperties": False, **more}
 
 
@@ -39,8 +46,8 @@ def _offering(choices: Iterable[str]) -> Schema:
     return {"anyOf": [{"enum": offered}, _TEXT]} if offered else _TEXT
 
 
-def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> Schema:
-    """Every key that one of the methods takes."""
+def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> JsonSchema:
+    """The schema of a case: every key that one of the methods takes."""
     quantities: dict[str, Quantity] = {}
     keyed: dict[str, dict[str, None]] = {}
     tables: dict[str, dict[str, None]] = {}
@@ -56,7 +63,7 @@ def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> Sch
         for entry in method.rules.values():
             rules.setdefault(entry.rule.provides, []).append(entry.id)
     results = {name: _input([quantity]) for name, quantity in quantities.items() if quantity.role == "result"}
-    fixed: Schema = {
+    fixed: dict[str, Schema] = {
         "format": {"enum": [CASE_FORMAT, str(CASE_FORMAT)]},
         "title": _TYPED,
         "method": _offering(method.name for method in methods),
@@ -76,10 +83,10 @@ def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> Sch
             return _table({name: schema_of(f"{key}.{name}" if key else name) for name in tables[key]})
         if key in keyed:
             return _input([quantities[name] for name in keyed[key]])
-        schema: Schema = fixed.get(key) or spectra.get(key.rpartition(".")[2], {})
-        return schema
+        return fixed.get(key) or spectra.get(key.rpartition(".")[2], {})
 
-    return as_document(schema_of("") | {"required": ["method"], "definitions": _plain_values()}, "fatiguekb case")
+    numbers = {"with-unit": _stated(_TEXT, True), "number": _stated(_TYPED, True)}
+    return as_document(schema_of("") | {"required": ["method"], "definitions": numbers}, "fatiguekb case")
 
 
 def _value(quantity: Quantity) -> Schema:
@@ -94,10 +101,6 @@ def _stated(value: Schema, may_scatter: bool) -> Schema:
     scatter = {"distribution": _offering(("normal", "lognormal", "uniform")), "deviation": _TYPED, "tolerance": _TYPED}
     details = {"value": value, "reason": _TEXT} | (scatter if may_scatter else {})
     return {"anyOf": [value, _table(details, required=["value"])]}
-
-
-def _plain_values() -> Schema:
-    return {"with-unit": _stated(_TEXT, True), "number": _stated(_TYPED, True)}
 
 
 def _input(quantities: list[Quantity]) -> Schema:
@@ -117,7 +120,7 @@ def _expected(quantity: Quantity) -> Schema:
     return {"description": quantity.title, "anyOf": [value, details]}
 
 
-def _spectra() -> Schema:
+def _spectra() -> dict[str, Schema]:
     from fatiguekb.spectra.blocks import BLOCK_KEYS
 
     block = _table(dict.fromkeys(BLOCK_KEYS, _TYPED))
@@ -137,27 +140,38 @@ def _spectra() -> Schema:
 
 
 class _ForToml(GenerateJsonSchema):
-    """TOML has no null, and draft 7 keeps its parts under `definitions`."""
+    """Writes a model's schema without null, which TOML lacks."""
 
-    def nullable_schema(self, schema: Any) -> JsonSchemaValue:
+    def nullable_schema(self, schema: NullableSchema) -> JsonSchemaValue:
         return self.generate_inner(schema["schema"])
 
-    def default_schema(self, schema: Any) -> JsonSchemaValue:
+    def default_schema(self, schema: WithDefaultSchema) -> JsonSchemaValue:
         return {key: value for key, value in super().default_schema(schema).items() if value is not None}
 
 
-def model_definitions(*models: type[BaseModel]) -> Schema:
+def _definitions(*models: type[BaseModel]) -> dict[str, JsonSchemaValue]:
     _, whole = models_json_schema(
         [(model, "validation") for model in models], ref_template="#/definitions/{model}", schema_generator=_ForToml
     )
-    definitions: Schema = whole["$defs"]
-    return definitions
+    return dict(whole["$defs"])
 
 
-def pack_schema() -> Schema:
-    """Any .toml file of a pack."""
+def team_schema(model: type[BaseModel]) -> JsonSchema:
+    """The schema of a team's file, from the model that reads it."""
+    definitions = _definitions(model)
+    team = definitions.pop(model.__name__)
+    keys = team["properties"]
+    # The short forms that the reader takes too: one name for a list of them, a version for a pin.
+    for key in ("packs", "materials", "plugins"):
+        keys[key] = {"anyOf": [keys[key], _TEXT]}
+    keys["pins"]["additionalProperties"] = {"anyOf": [keys["pins"]["additionalProperties"], _TEXT]}
+    return as_document(team | {"definitions": definitions}, "fatiguekb team file")
+
+
+def pack_schema() -> JsonSchema:
+    """The schema of any .toml file of a pack."""
     parts = (pack_format.Manifest, pack_format.Work, pack_format.Quantity, pack_format.Rule, pack_format.Check)
-    definitions = model_definitions(*parts)
+    definitions = _definitions(*parts)
     # A pack may amend just one key of an inherited quantity.
     del definitions["Quantity"]["required"]
     for name, definition in definitions.items():
@@ -186,7 +200,7 @@ def pack_schema() -> Schema:
 def _or_template(schema: Schema) -> Schema:
     schema = {key: value for key, value in schema.items() if key != "propertyNames"}
     for key in ("items", "additionalProperties"):
-        if isinstance(schema.get(key), dict):
-            schema[key] = _or_template(schema[key])
+        if isinstance(inner := schema.get(key), dict):
+            schema[key] = _or_template(inner)
     is_narrow = "pattern" in schema or "enum" in schema or schema.get("type") in ("number", "integer", "boolean")
     return {"anyOf": [schema, _TEMPLATE]} if is_narrow else schema

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, Protocol
 
 from fatiguekb.cases.case import Value
 from fatiguekb.evaluation.calculation import Calculation, json_value
@@ -13,6 +13,8 @@ _AS_GOOD_AS_ZERO = 1e-9
 
 @dataclass(frozen=True)
 class Agreement:
+    """A known answer beside the computed one. `missing` are the inputs for lack of which there is none."""
+
     quantity: str
     unit: str
     expected: Value
@@ -36,12 +38,34 @@ class Agreement:
             return abs(self.computed) <= _AS_GOOD_AS_ZERO
         return self.computed == self.expected
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         fields = {name: json_value(getattr(self, name)) for name in ("quantity", "unit", "expected", "computed")}
         return fields | {"deviation": json_value(self.deviation), "tolerance": self.tolerance, "passed": self.passed}
 
 
-def agreements(calculation: Calculation) -> list[Agreement]:
+class CheckedCase(NamedTuple):
+    """A calculated case, and how it agrees with each of its known answers."""
+
+    calculation: Calculation
+    values: list[Agreement]
+
+    @property
+    def passed(self) -> bool:
+        return all(row.passed for row in self.values)
+
+    def to_dict(self) -> dict[str, object]:
+        values = [row.to_dict() for row in self.values]
+        return {"file": self.calculation.case.file, "passed": self.passed, "values": values}
+
+
+class _Calculated(Protocol):
+    calculation: Calculation
+
+
+def agreements(calculation: Calculation | _Calculated) -> list[Agreement]:
+    """Each known answer of a case against the computed one. It takes a Result, or the calculation inside."""
+    if not isinstance(calculation, Calculation):
+        calculation = calculation.calculation
     case = calculation.case
     return [
         Agreement(

@@ -3,25 +3,28 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, NamedTuple
+from difflib import SequenceMatcher
+from itertools import zip_longest
+from typing import Literal, NamedTuple
 
+from fatiguekb.packtools.rule_listing import identity_of
 from fatiguekb.rules.pack import Pack
 
 
 class KeyChange(NamedTuple):
     key: str
-    old: Any  # None where the key is absent; TOML has no null
-    new: Any
+    old: object  # None where the key is absent; TOML has no null
+    new: object
 
 
 @dataclass(frozen=True)
 class Change:
-    kind: str  # pack, work, citation, quantity, rule or check
+    kind: str  # pack, work, citation, quantity, rule, check or declaration
     name: str
     change: Literal["added", "removed", "changed"]
     keys: tuple[KeyChange, ...]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         return asdict(self) | {"keys": [key._asdict() for key in self.keys]}
 
 
@@ -37,12 +40,13 @@ class PackDifferences:
 
     @property
     def version_not_raised(self) -> bool:
-        """Two different contents go by one name and version, so a report's version no longer says which was used."""
+        """Whether two contents go by one name and version, so that a report no longer says which was used."""
         return not self.same_content and (self.old.name, self.old.version) == (self.new.name, self.new.version)
 
-    def to_dict(self) -> dict[str, Any]:
-        packs = {"old": self.old, "new": self.new}
-        return {side: {"name": p.name, "version": p.version, "hash": p.hash} for side, p in packs.items()} | {
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "old": identity_of(self.old),
+            "new": identity_of(self.new),
             "same_content": self.same_content,
             "version_not_raised": self.version_not_raised,
             "changes": [change.to_dict() for change in self.changes],
@@ -63,7 +67,7 @@ def compare_packs(old: Pack, new: Pack) -> PackDifferences:
     return PackDifferences(old, new, tuple(changes))
 
 
-def _entries(pack: Pack) -> dict[str, dict[str, dict[str, Any]]]:
+def _entries(pack: Pack) -> dict[str, dict[str, object]]:
     contents = pack.contents
     return {
         "pack": {"": pack.manifest.to_data()},
@@ -72,11 +76,12 @@ def _entries(pack: Pack) -> dict[str, dict[str, dict[str, Any]]]:
         "quantity": {name: _plain(data) for name, data in contents.quantities.items()},
         "rule": {name: rule.to_data() for name, rule in contents.rules.items()},
         "check": {name: check.to_data() for name, check in contents.checks.items()},
+        "declaration": {section: _plain(data) for section, data in contents.declared.items()},
     }
 
 
-def _plain(raw: Any) -> Any:
-    """Quantities are still as typed, and may hold what JSON cannot: a date, inf or nan."""
+def _plain(raw: object) -> object:
+    """A copy that JSON can hold. Quantities and declarations are still as typed, and may hold a date, inf or nan."""
     if isinstance(raw, dict):
         return {key: _plain(value) for key, value in raw.items()}
     if isinstance(raw, list):
@@ -84,7 +89,7 @@ def _plain(raw: Any) -> Any:
     return raw if isinstance(raw, (str, int)) or (isinstance(raw, float) and math.isfinite(raw)) else str(raw)
 
 
-def _changed_keys(key: str, old: Any, new: Any) -> Iterator[KeyChange]:
+def _changed_keys(key: str, old: object, new: object) -> Iterator[KeyChange]:
     if old == new:
         return
     if isinstance(old, dict) and isinstance(new, dict):
@@ -97,11 +102,8 @@ def _changed_keys(key: str, old: Any, new: Any) -> Iterator[KeyChange]:
         yield KeyChange(key, old, new)
 
 
-def _aligned(old: list[Any], new: list[Any]) -> Iterator[tuple[int, Any, Any]]:
+def _aligned(old: list[object], new: list[object]) -> Iterator[tuple[int, object, object]]:
     """The items that differ, counted from 1, so that one inserted row does not show all later rows as changed."""
-    from difflib import SequenceMatcher
-    from itertools import zip_longest
-
     matcher = SequenceMatcher(a=list(map(repr, old)), b=list(map(repr, new)), autojunk=False)
     for tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
         if tag != "equal":

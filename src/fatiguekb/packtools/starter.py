@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from fatiguekb.errors import Fault, InputError, blaming
@@ -16,8 +17,20 @@ _TEMPLATE_SUFFIX = ".in"
 _LONGEST_NAME = 100
 
 
-def write_starter_pack(folder: Path, extends: str, knowledge: KnowledgeBase, name: str | None = None) -> list[Path]:
-    """Write the pack and return its files. Nothing that exists is replaced."""
+@dataclass(frozen=True)
+class NewPack:
+    """A pack that was just written. The last of its files is an example case."""
+
+    name: str
+    extends: str
+    files: list[Path]
+
+    def to_dict(self) -> dict[str, object]:
+        return {"name": self.name, "extends": self.extends, "files": list(map(str, self.files))}
+
+
+def write_starter_pack(folder: Path, extends: str, knowledge: KnowledgeBase, name: str | None = None) -> NewPack:
+    """Write the pack. Nothing that exists is replaced."""
     with blaming("", "--extends"):
         parent = knowledge.method(extends).name
     name = _pack_name(folder, name, knowledge)
@@ -43,7 +56,8 @@ def write_starter_pack(folder: Path, extends: str, knowledge: KnowledgeBase, nam
             raise
         problem = f"The folder cannot be made ({error.strerror or error})"
         raise InputError(Fault(str(folder), "", problem, "Choose another")) from None
-    return sorted(files, key=lambda path: (path.name != MANIFEST_FILE, len(path.parts), path.name))
+    in_order = sorted(files, key=lambda path: (path.name != MANIFEST_FILE, len(path.parts), path.name))
+    return NewPack(name, parent, in_order)
 
 
 def _pack_name(folder: Path, wanted: str | None, knowledge: KnowledgeBase) -> str:

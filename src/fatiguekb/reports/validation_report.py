@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.packtools.known_answers import Agreement
+from fatiguekb.packtools.known_answers import Agreement, CheckedCase
 from fatiguekb.record import record_of
 from fatiguekb.reports.headline import shown
 from fatiguekb.reports.provenance import PROGRAM, record_grid
 from fatiguekb.reports.report import Chapter, Grid, Link, Prose, Report, Styled, Text
 
-Checked = tuple[Calculation, list[Agreement]]
 _SCOPE = (
     "Each case below states known answers and where they come from. Where a publication rounds as it goes, the known "
     "answer is often its working redone without rounding, not the printed figure; an answer that was never published "
@@ -31,8 +30,8 @@ def agreement_cells(calculation: Calculation, row: Agreement) -> tuple[str, str,
     return shown(row.expected, quantity, system, 6), computed, off_by, allowed
 
 
-def validation_report(checked: Sequence[Checked]) -> Report:
-    passed = [all(row.passed for row in rows) for _, rows in checked]
+def validation_report(checked: Sequence[CheckedCase]) -> Report:
+    passed = [case.passed for case in checked]
     values = sum(len(rows) for _, rows in checked)
     outcome = f"{sum(passed)} of {len(passed)} cases agree with their known answers; {values} values were compared."
     index: list[tuple[Text, ...]] = []

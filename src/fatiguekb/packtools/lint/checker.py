@@ -16,6 +16,7 @@ from fatiguekb.packtools.lint.flaws import Flaw, Kind, Place, place_of
 from fatiguekb.packtools.lint.forms import forms_flaws
 from fatiguekb.packtools.lint.jumps import jump_flaws
 from fatiguekb.packtools.lint.logic import TangledError
+from fatiguekb.packtools.rule_listing import identity_of
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack import Pack
@@ -33,11 +34,29 @@ _SOURCE_MEND = 'Add source = { work = "...", locator = "..." }, naming a [work] 
 
 @dataclass
 class Review:
+    """What is wrong with some packs. It is true if nothing is."""
+
     packs: Sequence[Pack]
     flaws: list[Flaw] = field(default_factory=list)
     hints: list[Fault] = field(default_factory=list)  # for packs that declare nothing, and work as they always did
     rules: int = 0
     unfinished: list[str] = field(default_factory=list)  # packs on which some checks wait until the flaws are mended
+
+    @property
+    def passed(self) -> bool:
+        return not self.flaws
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_dict(self) -> dict[str, object]:
+        return {
+            "passed": self.passed,
+            "packs": [identity_of(pack) for pack in self.packs],
+            "findings": [flaw.to_dict() for flaw in self.flaws],
+            "unfinished": self.unfinished,
+            "hints": list(map(str, self.hints)),
+        }
 
 
 def review_packs(packs: Sequence[Pack], installed: Iterable[Pack], models: Collection[str]) -> Review:
