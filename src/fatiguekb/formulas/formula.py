@@ -1,5 +1,7 @@
 """A formula: its text, its tree and the functions compiled from that tree."""
 
+import re
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -8,12 +10,18 @@ from fatiguekb.formulas.compiler import Compiled, compile_tree
 from fatiguekb.formulas.parser import parse
 
 _parse_once = lru_cache(maxsize=4096)(parse)
+_NAME_OR_TEXT = re.compile(r"""'[^']*'|"[^"]*"|\w+""")
 
 
 class Formula:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, steps: Mapping[str, "Formula"] | None = None) -> None:
+        """The tree holds each of the named `steps` in place of its name."""
         self.text = text
+        self.steps = steps
         self.tree = _parse_once(text)
+        if steps:
+            written_out = {name: f"({step.text})" for name, step in steps.items()}
+            self.tree = _parse_once(_NAME_OR_TEXT.sub(lambda word: written_out.get(word[0], word[0]), text))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -43,10 +51,10 @@ class Formula:
         return compile_tree(self.tree, arrays.OPERATIONS)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (Formula, (self.text,))
+        return (Formula, (self.text, self.steps))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Formula) and other.text == self.text
+        return isinstance(other, Formula) and (other.text, other.steps) == (self.text, self.steps)
 
     def __hash__(self) -> int:
         return hash(self.text)

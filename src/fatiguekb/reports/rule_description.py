@@ -66,7 +66,8 @@ def describe_finding(finding: Finding, depth: int) -> Fact:
     words = ". ".join(one_line(text).rstrip(".") for text in (finding.message, finding.mend) if text)
     if finding.when is None:
         return Fact(f"{kind} {finding.id}", "", f"{words}.", depth)
-    return Fact(f"{kind} {finding.id}, when", one_line(finding.when.text), f'"{words}."', depth)
+    steps = "".join(f", where {name} = {step.text}" for name, step in finding.where.items())
+    return Fact(f"{kind} {finding.id}, when", one_line(finding.when.text + steps), f'"{words}."', depth)
 
 
 def _form(form: Form, rule: Rule, home: Method, depth: int) -> Iterator[Fact | Table]:

@@ -7,7 +7,17 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
 from fatiguekb.formulas import Formula
 from fatiguekb.formulas.scalars import just_above, just_below
@@ -65,7 +75,19 @@ class Source(Strict):
     locator: str = ""
 
 
-class Effect(Strict):
+class Conditional(Strict):
+    """Something whose condition, `when`, may name its parts under `where`."""
+
+    where: dict[str, FormulaText] = Field(default_factory=dict)
+
+    @field_validator("when", check_fields=False)
+    @classmethod
+    def _with_steps(cls, when: Formula | None, info: ValidationInfo) -> Formula | None:
+        steps = info.data.get("where")
+        return Formula(when.text, steps) if when and steps else when
+
+
+class Effect(Conditional):
     """The harm that a quantity does while `when` holds, so that no calculation leaves it out in silence.
 
     It must reach the first of the results that it `lowers` or `raises`, and no given value may cut it off from the
@@ -173,7 +195,7 @@ class Table(Strict):
         return self
 
 
-class Finding(Strict):
+class Finding(Conditional):
     """Something a rule tells the user when a condition holds. `{name}` in the text shows that quantity."""
 
     id: Slug
