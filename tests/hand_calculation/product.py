@@ -8,13 +8,10 @@ from hand_calculation.calculation import MATERIALS_FILE
 from fatiguekb import InputError, Workspace
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.working import work
-from fatiguekb.resources import data_folder
-from fatiguekb.rules.pack import find_packs
 
 WORKSPACE = Workspace(materials=MATERIALS_FILE)
-PACKS = find_packs(data_folder("kb"))
 # What the hand calculation covers. Variable-amplitude loading and design studies have tests of their own.
-CONSTANT_AMPLITUDE_PACKS = ("common", "shigley-10", "shigley-11", "norton")
+CONSTANT_AMPLITUDE_PACKS = ("fatiguekb-mechanics", "fatiguekb-damage", "common", "shigley-10", "shigley-11", "norton")
 OTHER_TOPICS = ("damage.toml", "design.toml", "strain.toml", "histories.toml")
 
 
@@ -35,11 +32,10 @@ def notices_of(case):
 
 @cache
 def shipped(section):
-    """Each `rule` or `check` of the constant-amplitude method, by pack/id."""
+    """Each `rule` or `check` of the constant-amplitude method, by pack/id. Those of the base packs are common's."""
     return {
-        f"{pack.name}/{name}": entry
-        for pack in PACKS
-        if pack.name in CONSTANT_AMPLITUDE_PACKS
+        f"{pack.name if pack.manifest.method else 'common'}/{name}": entry
+        for pack in map(WORKSPACE.knowledge.pack, CONSTANT_AMPLITUDE_PACKS)
         for name, entry in getattr(pack.contents, f"{section}s").items()
         if Path(pack.contents.files[f"{section} {name}"]).name not in OTHER_TOPICS
     }
@@ -48,8 +44,8 @@ def shipped(section):
 def stated_as(rule_id):
     """A pack that only cites a rule anew lends it its name; this is the id in the pack that states it."""
     pack, _, name = rule_id.partition("/")
-    parent = next(each.manifest.extends for each in PACKS if each.name == pack)
-    return rule_id if rule_id in shipped("rule") or not parent else stated_as(f"{parent}/{name}")
+    parent = WORKSPACE.knowledge.pack(pack).manifest.extends
+    return rule_id if rule_id in shipped("rule") or pack == "common" else stated_as(f"{parent}/{name}")
 
 
 def forms_of(rule):

@@ -28,7 +28,13 @@ def test_it_holds_the_case_as_typed_the_material_and_the_rules_used():
     assert audit["program"] == {"name": "fatiguekb", "version": __version__, "conventions": 2}
     assert audit["case"]["load"] == {"bending": {"amplitude": "695 N*m"}}
     assert audit["material"]["ultimate_strength"] == "690 MPa"
-    assert [pack["name"] for pack in audit["packs"]] == ["common", "shigley-10", "shigley-11"]
+    assert [pack["name"] for pack in audit["packs"]] == [
+        "fatiguekb-mechanics",
+        "fatiguekb-damage",
+        "common",
+        "shigley-10",
+        "shigley-11",
+    ]
     assert audit["files"] == [
         {"role": "case", "name": "shaft.toml", "sha256": hashlib.sha256(SHAFT_FILE.read_bytes()).hexdigest()}
     ]

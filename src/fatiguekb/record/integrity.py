@@ -15,8 +15,8 @@ from fatiguekb.version import Conventions
 
 _HASHED_AS_STORED = ("program", "plugins", "models", "files", "case", "material", "packs", "method")
 _MOST_FIELDS = 5
-# For each earlier edition: how the versions of its program begin, and the version of the packs that came with it.
-_FOLLOWED_BY = {Conventions.V0_1: ("0.1.", "1.0.0")}
+# For each earlier edition: how the versions of its program begin, and the packs that came with it.
+_FOLLOWED_BY = {Conventions.V0_1: ("0.1.", dict.fromkeys(("common", "norton", "shigley-10", "shigley-11"), "1.0.0"))}
 
 
 def broken_hashes(record: Record) -> Iterator[str]:
@@ -114,5 +114,5 @@ def false_edition(record: Record, knowledge: KnowledgeBase | None) -> Iterator[s
         yield f"{claim}, which fatiguekb {program.version[:20]} never follows"
     shipped = {pack.hash for pack in knowledge.packs if pack.provider == BUILT_IN} if knowledge else set()
     for pack in record.audit.packs:
-        if pack.version != packs and (pack.provider == BUILT_IN or pack.hash in shipped):
+        if pack.version != packs.get(pack.name) and (pack.provider == BUILT_IN or pack.hash in shipped):
             yield f"{claim}, but its pack {pack.name} {pack.version} came with a later release"

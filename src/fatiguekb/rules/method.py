@@ -1,7 +1,6 @@
 """A method: the quantities, rules and checks that a chain of packs leaves standing."""
 
 import re
-from collections import ChainMap
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, reduce
@@ -16,11 +15,12 @@ from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, requirements
-from fatiguekb.rules.pack import MANIFEST_FILE, Pack, validated
-from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Work
+from fatiguekb.rules.pack import MANIFEST_FILE, Contents, Pack, validated
+from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Strict, Work
 from fatiguekb.rules.renaming import renamed
 
 Entry = TypeVar("Entry")
+Part = TypeVar("Part", bound=Strict)
 
 
 class PackStamp(NamedTuple):
@@ -34,7 +34,7 @@ class PackStamp(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PackRule:
-    """A rule together with the pack that states it."""
+    """A rule together with the pack that states or adopts it."""
 
     rule: Rule
     pack: PackStamp
@@ -140,48 +140,101 @@ class Method:
 
 def build_method(chain: list[Pack]) -> Method:
     """Join packs, from the most basic to the one that names the method. A later id replaces an earlier one."""
-    faults: list[Fault] = []
-    works: dict[str, Work] = {}
-    declared: dict[str, dict[str, Any]] = {}
-    quantities: dict[str, Quantity] = {}
-    rules: dict[str, PackRule] = {}
-    checks: dict[str, Check] = {}
-    about: dict[str, Any] = {}
-    stamps = [PackStamp(pack.name, pack.version, pack.hash, pack.provider) for pack in chain]
-    for pack, stamp in zip(chain, stamps, strict=True):
-        contents = pack.contents
-        works |= contents.works
-        for name, own in contents.quantities.items():
-            if _make_room(name, own, declared, quantities, rules, checks):
-                about = renamed(about, name, f"inherited_{name}")
-        about = _merged(about, contents.declared)
-        for name, data in contents.quantities.items():
-            key = f"quantity.{name}"
-            declared[name] = _amended(declared.get(name, {}), data)
-            if quantity := validated(Quantity, declared[name], contents.files[key], key, faults):
-                if name in quantities and quantity.unit != quantities[name].unit:
-                    mend = "Declare other units inside the rule that needs them"
-                    faults.append(Fault(contents.files[key], key, "A pack cannot change a quantity's unit", mend))
-                quantities[name] = quantity
-        faults += _amend_inherited(pack, stamp, rules, checks)
-        rules |= {id_: PackRule(rule, stamp, contents.files[f"rule {id_}"]) for id_, rule in contents.rules.items()}
-        checks |= contents.checks
-        if pack.manifest.adopts:
-            packs = chain[: chain.index(pack) + 1]
-            quantities, checks = _by_file(quantities, "quantity.", packs), _by_file(checks, "check ", packs)
-            rules = {id_: replace(entry, pack=stamp) for id_, entry in _by_file(rules, "rule ", packs).items()}
-    faults += _dangling(rules.values(), works, quantities)
-    if faults:
+    joined = _Joined()
+    for pack in chain:
+        joined.add(pack)
+    if faults := [*joined.faults, *_dangling(joined.rules.values(), joined.works, joined.quantities)]:
         raise InputError(faults)
-    stated = _declarations(about, quantities, chain) if about else None
-    title = chain[-1].manifest.title
-    return Method(chain[-1].name, title, tuple(stamps), works, quantities, rules, checks, stated=stated)
+    stated = _declarations(joined.declared, joined.quantities, chain) if joined.declared else None
+    parts = joined.works, joined.quantities, joined.rules, joined.checks
+    return Method(chain[-1].name, chain[-1].manifest.title, tuple(joined.stamps), *parts, stated=stated)
 
 
-def _by_file(entries: dict[str, Entry], prefix: str, packs: list[Pack]) -> dict[str, Entry]:
-    """The entries in the order that they would have if the files of all those packs lay in one folder."""
-    files = ChainMap(*(pack.contents.files for pack in packs))
-    return dict(sorted(entries.items(), key=lambda item: PurePath(files.get(prefix + item[0], "")).name))
+@dataclass
+class _Joined:
+    """What the packs added so far leave standing."""
+
+    stamps: list[PackStamp] = field(default_factory=list)
+    works: dict[str, Work] = field(default_factory=dict)
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    rules: dict[str, PackRule] = field(default_factory=dict)
+    checks: dict[str, Check] = field(default_factory=dict)
+    declared: dict[str, Any] = field(default_factory=dict)
+    first_files: dict[str, str] = field(default_factory=dict)  # as Contents.files, where each was first stated
+    faults: list[Fault] = field(default_factory=list)
+
+    def add(self, pack: Pack) -> None:
+        contents, stamp = pack.contents, PackStamp(pack.name, pack.version, pack.hash, pack.provider)
+        self.stamps.append(stamp)
+        self.works |= contents.works
+        self.first_files = contents.files | self.first_files
+        for name, own in contents.quantities.items():
+            if "title" in own:
+                self._make_room(name, own.get("key"), own.get("unit", ""))
+        self.declared = _merged(self.declared, contents.declared)
+        self._add_quantities(contents)
+        self._amend_inherited(pack, stamp)
+        for id_, rule in contents.rules.items():
+            self.rules[id_] = PackRule(rule, stamp, contents.files[f"rule {id_}"])
+        self.checks |= contents.checks
+        if pack.manifest.adopts:
+            self.quantities, self.checks = (
+                self._by_file(self.quantities, "quantity."),
+                self._by_file(self.checks, "check "),
+            )
+            self.rules = {id_: replace(entry, pack=stamp) for id_, entry in self._by_file(self.rules, "rule ").items()}
+
+    def _by_file(self, entries: dict[str, Entry], prefix: str) -> dict[str, Entry]:
+        """The entries in the order that they would have if the files of all the packs lay in one folder."""
+        names = {file: PurePath(file).name for file in set(self.first_files.values())}
+        return dict(sorted(entries.items(), key=lambda item: names.get(self.first_files.get(prefix + item[0], ""), "")))
+
+    def _add_quantities(self, contents: Contents) -> None:
+        for name, own in contents.quantities.items():
+            key, inherited = f"quantity.{name}", self.quantities.get(name)
+            data = amended(inherited.to_data(), own) if inherited else own
+            if quantity := validated(Quantity, data, contents.files[key], key, self.faults):
+                if inherited and quantity.unit != inherited.unit:
+                    mend = "Declare other units inside the rule that needs them"
+                    self.faults.append(Fault(contents.files[key], key, "A pack cannot change a quantity's unit", mend))
+                self.quantities[name] = quantity
+
+    def _make_room(self, name: str, key: object, unit: object) -> None:
+        """Take the name and key of a pack's own quantity from any that were added `since` that pack may be from."""
+        if (ours := self.quantities.get(name)) and ours.since:
+            if ours.key.startswith("material.") and (ours.key, ours.unit) == (key, unit):
+                return  # one property of the material, declared twice
+            if ours.role == "input":  # an estimate of it would pass over what the case now states to the other
+                self.rules = {id_: entry for id_, entry in self.rules.items() if entry.rule.provides != name}
+            self._rename(name, f"inherited_{name}")
+        for other, quantity in self.quantities.items():
+            if quantity.since and quantity.key and quantity.key == key and name not in self.quantities:
+                self.quantities[other] = quantity.model_copy(update={"key": ""})
+
+    def _rename(self, old: str, new: str) -> None:
+        def changed(part: Part) -> Part:
+            return part.model_validate(renamed(part.to_data(), old, new))
+
+        self.quantities[new] = self.quantities.pop(old)
+        self.quantities = {name: changed(quantity) for name, quantity in self.quantities.items()}
+        self.checks = {id_: changed(check) for id_, check in self.checks.items()}
+        self.rules = {id_: replace(entry, rule=changed(entry.rule)) for id_, entry in self.rules.items()}
+        self.declared = renamed(self.declared, old, new)
+
+    def _amend_inherited(self, pack: Pack, stamp: PackStamp) -> None:
+        """Apply the pack's `removes` and `[citation]` to what it inherits."""
+        file, unknown = str(pack.folder / MANIFEST_FILE), []
+        for id_ in pack.manifest.removes:
+            if not (self.rules.pop(id_, None) or self.checks.pop(id_, None)):
+                unknown.append(("pack.removes", id_))
+        for id_, source in pack.contents.citations.items():
+            if entry := self.rules.get(id_):
+                restated = Rule.model_validate(entry.rule.to_data() | {"source": source})
+                self.rules[id_] = PackRule(restated, stamp, entry.file)
+            else:
+                unknown.append(("citation", id_))
+        for key, id_ in unknown:
+            self.faults.append(Fault(file, key, f"The pack inherits no rule {id_}", suggestion(id_, self.rules)))
 
 
 def _merged(inherited: Any, own: Any) -> Any:
@@ -209,61 +262,14 @@ def _textbook_declarations() -> Any:
     return reduce(_merged, (pack.contents.declared for pack in chain))
 
 
-def _make_room(
-    name: str,
-    own: dict[str, Any],
-    declared: dict[str, dict[str, Any]],
-    quantities: dict[str, Quantity],
-    rules: dict[str, PackRule],
-    checks: dict[str, Check],
-) -> bool:
-    """A quantity added `since` its pack's first release yields its name and key to a pack that may be older than it.
-
-    The result is whether it took another name.
-    """
-    if "title" not in own:
-        return False
-    if (ours := quantities.get(name)) and ours.since:
-        if ours.key.startswith("material.") and (ours.key, ours.unit) == (own.get("key"), own.get("unit", "")):
-            return False  # one property of the material, declared twice
-        new = f"inherited_{name}"
-        # An estimate of an input would pass over what the case now states to the other.
-        for id_ in [id_ for id_, entry in rules.items() if ours.role == "input" and entry.rule.provides == name]:
-            del rules[id_]
-        for table, model in ((quantities, Quantity), (checks, Check)):
-            table.update({key: model.model_validate(renamed(one.to_data(), name, new)) for key, one in table.items()})  # type: ignore[misc]
-        for id_, entry in rules.items():
-            rules[id_] = replace(entry, rule=Rule.model_validate(renamed(entry.rule.to_data(), name, new)))
-        declared.update({key: renamed(data, name, new) for key, data in declared.items()})
-        declared[new], quantities[new] = declared.pop(name), quantities.pop(name)
-    for other, quantity in quantities.items():
-        if quantity.since and quantity.key and quantity.key == own.get("key") and name not in quantities:
-            quantities[other] = quantity.model_copy(update={"key": ""})
-    return bool(ours and ours.since)
-
-
-def _amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+def amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """A quantity's keys with a later pack's in their place. Choices and spellings are added to."""
     merged = inherited | own
     if isinstance(inherited.get("choices"), list) and isinstance(own.get("choices"), list):
         merged["choices"] = inherited["choices"] + [item for item in own["choices"] if item not in inherited["choices"]]
     if isinstance(inherited.get("spellings"), dict) and isinstance(own.get("spellings"), dict):
         merged["spellings"] = inherited["spellings"] | own["spellings"]
     return merged
-
-
-def _amend_inherited(pack: Pack, stamp: PackStamp, rules: dict[str, PackRule], checks: dict[str, Check]) -> list[Fault]:
-    """Apply the pack's `removes` and `[citation]` to what it inherits."""
-    file, unknown = str(pack.folder / MANIFEST_FILE), []
-    for rule_id in pack.manifest.removes:
-        if not (rules.pop(rule_id, None) or checks.pop(rule_id, None)):
-            unknown.append(("pack.removes", rule_id))
-    for rule_id, source in pack.contents.citations.items():
-        if rule_id in rules:
-            restated = Rule.model_validate(rules[rule_id].rule.to_data() | {"source": source})
-            rules[rule_id] = PackRule(restated, stamp, rules[rule_id].file)
-        else:
-            unknown.append(("citation", rule_id))
-    return [Fault(file, key, f"The pack inherits no rule {id_}", suggestion(id_, rules)) for key, id_ in unknown]
 
 
 def _dangling(rules: Iterable[PackRule], works: dict[str, Work], quantities: dict[str, Quantity]) -> Iterator[Fault]:

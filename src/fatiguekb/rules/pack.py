@@ -69,7 +69,7 @@ class Pack:
         contents = Contents()
         faults: list[Fault] = []
         for path, document in self.documents.items():
-            _read_document(document, str(path), contents, faults)
+            _FileReader(document, str(path), contents, faults).read()
         if faults:
             raise InputError(faults)
         return contents
@@ -114,81 +114,83 @@ def validated(model: type[Model], data: object, file: str, key: str, faults: lis
         return None
 
 
-def _read_document(document: dict[str, Any], file: str, contents: Contents, faults: list[Fault]) -> None:
-    for section in document:
-        if section not in _SECTIONS:
-            faults.append(Fault(file, section, "This key is not known", suggestion(section, _SECTIONS)))
-    if document.get("format", PACK_FORMAT) != PACK_FORMAT:
-        faults.append(Fault(file, "format", f"This version reads packs of format {PACK_FORMAT}", "Update fatiguekb"))
-        return
-    for name, data in _named(document, "work", file, faults):
-        if work := validated(Work, data, file, f"work.{name}", faults):
-            contents.works[name] = work
-    for name, data in _named(document, "citation", file, faults):
-        if source := validated(schema.Source, data, file, f"citation.{name}", faults):
-            contents.citations[name] = source
-    for name, data in _named(document, "quantity", file, faults):
-        for copy in _copies({**data, "name": name}, file, f"quantity.{name}", faults):
-            full_name = copy.pop("name")
-            _claim(f"quantity.{full_name}", file, contents, faults)
-            contents.quantities[full_name] = copy
-    for key, data in _listed(document, "rule", file, contents, faults):
-        if rule := validated(Rule, data, file, key, faults):
-            contents.rules[rule.id] = rule
-    for key, data in _listed(document, "check", file, contents, faults):
-        if check := validated(Check, data, file, key, faults):
-            contents.checks[check.id] = check
-    for section in filter(document.__contains__, DECLARED):
-        if not isinstance(entries := document[section], dict):
-            faults.append(Fault(file, section, "It must be a table", f"Head it [{section}]"))
-            continue
-        for name, value in entries.items():
-            table = isinstance(value, dict) and "for_each" in value
-            for copy in _copies({**value, "@": name}, file, f"{section}.{name}", faults) if table else [value]:
-                full_name = copy.pop("@") if table else name
-                _claim(f"{section}.{full_name}", file, contents, faults)
-                contents.declared.setdefault(section, {})[full_name] = copy
+@dataclass
+class _FileReader:
+    """Adds what one file says to its pack's contents, and what is wrong with it to the faults."""
 
+    document: dict[str, Any]
+    file: str
+    contents: Contents
+    faults: list[Fault]
 
-def _named(document: dict[str, Any], section: str, file: str, faults: list[Fault]) -> list[tuple[str, Any]]:
-    tables = document.get(section, {})
-    if isinstance(tables, dict) and all(isinstance(table, dict) for table in tables.values()):
-        return list(tables.items())
-    faults.append(Fault(file, section, "Each entry must be a table with a name", f"Head it [{section}.NAME]"))
-    return []
+    def read(self) -> None:
+        for section in self.document:
+            if section not in _SECTIONS:
+                self._fault(section, "This key is not known", suggestion(section, _SECTIONS))
+        if self.document.get("format", PACK_FORMAT) != PACK_FORMAT:
+            self._fault("format", f"This version reads packs of format {PACK_FORMAT}", "Update fatiguekb")
+            return
+        self.contents.works |= self._named("work", Work)
+        self.contents.citations |= self._named("citation", schema.Source)
+        for name in self._names("quantity"):
+            self.contents.quantities |= self._repeated("quantity", name)
+        self.contents.rules |= {rule.id: rule for rule in self._listed("rule", Rule)}
+        self.contents.checks |= {check.id: check for check in self._listed("check", Check)}
+        for section in filter(self.document.__contains__, DECLARED):
+            if not isinstance(self.document[section], dict):
+                self._fault(section, "It must be a table", f"Head it [{section}]")
+                continue
+            for name in self.document[section]:
+                self.contents.declared.setdefault(section, {}).update(self._repeated(section, name))
 
+    def _names(self, section: str) -> list[str]:
+        tables = self.document.get(section, {})
+        if isinstance(tables, dict) and all(isinstance(table, dict) for table in tables.values()):
+            return list(tables)
+        self._fault(section, "Each entry must be a table with a name", f"Head it [{section}.NAME]")
+        return []
 
-def _listed(
-    document: dict[str, Any], section: str, file: str, contents: Contents, faults: list[Fault]
-) -> Iterator[tuple[str, dict[str, Any]]]:
-    tables = document.get(section, [])
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        faults.append(Fault(file, section, "Each entry must be a table in a list", f"Head it [[{section}]]"))
-        return
-    for number, table in enumerate(tables, start=1):
-        for copy in _copies(table, file, f"{section} {number}", faults):
-            key = f"{section} {copy.get('id', number)}"
-            _claim(key, file, contents, faults)
-            yield key, copy
+    def _named(self, section: str, model: type[Model]) -> Iterator[tuple[str, Model]]:
+        for name in self._names(section):
+            if entry := validated(model, self.document[section][name], self.file, f"{section}.{name}", self.faults):
+                yield name, entry
 
+    def _repeated(self, section: str, name: str) -> Iterator[tuple[str, Any]]:
+        """A named entry, or its copies under their own names."""
+        for full_name, copy in self._copies(self.document[section][name], name, f"{section}.{name}"):
+            self._claim(f"{section}.{full_name}")
+            yield full_name, copy
 
-def _claim(key: str, file: str, contents: Contents, faults: list[Fault]) -> None:
-    if key in contents.files:
-        faults.append(Fault(file, key, f"It is already defined in {contents.files[key]}", "Rename or remove one"))
-    contents.files[key] = file
+    def _listed(self, section: str, model: type[Model]) -> Iterator[Model]:
+        tables = self.document.get(section, [])
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+            self._fault(section, "Each entry must be a table in a list", f"Head it [[{section}]]")
+            return
+        for number, table in enumerate(tables, start=1):
+            for id_, copy in self._copies(table, str(table.get("id", number)), f"{section} {number}"):
+                self._claim(key := f"{section} {id_}")
+                if entry := validated(model, copy, self.file, key, self.faults):
+                    yield entry
 
+    def _copies(self, entry: object, name: str, key: str) -> list[tuple[str, object]]:
+        """The entry and its name once, or once for each item of its `for_each`, with every `${name}` filled in."""
+        if not isinstance(entry, dict) or "for_each" not in entry:
+            return [(name, entry)]
+        items, template = entry["for_each"], {part: value for part, value in entry.items() if part != "for_each"}
+        if isinstance(items, list) and len(items) <= _MOST_COPIES:
+            fillings = [item if isinstance(item, dict) else {"each": item} for item in items]
+            if all(isinstance(text, str) and len(text) <= 200 for filling in fillings for text in filling.values()):
+                return [(_filled(name, filling), _filled(template, filling)) for filling in fillings]
+        self._fault(f"{key}.for_each", "It must be a short list of texts, or of tables of texts", _FOR_EACH)
+        return []
 
-def _copies(table: dict[str, Any], file: str, key: str, faults: list[Fault]) -> list[dict[str, Any]]:
-    """The entry once, or once for each item of its `for_each`, with every `${name}` filled in."""
-    if "for_each" not in table:
-        return [table]
-    items, template = table["for_each"], {name: value for name, value in table.items() if name != "for_each"}
-    if isinstance(items, list) and len(items) <= _MOST_COPIES:
-        fillings = [item if isinstance(item, dict) else {"each": item} for item in items]
-        if all(isinstance(text, str) and len(text) <= 200 for filling in fillings for text in filling.values()):
-            return [_filled(template, filling) for filling in fillings]
-    faults.append(Fault(file, f"{key}.for_each", "It must be a short list of texts, or of tables of texts", _FOR_EACH))
-    return []
+    def _claim(self, key: str) -> None:
+        if key in self.contents.files:
+            self._fault(key, f"It is already defined in {self.contents.files[key]}", "Rename or remove one")
+        self.contents.files[key] = self.file
+
+    def _fault(self, key: str, problem: str, mend: str) -> None:
+        self.faults.append(Fault(self.file, key, problem, mend))
 
 
 def _filled(template: Any, filling: dict[str, str]) -> Any:

@@ -291,7 +291,7 @@ class Rule(Form):
         own = (self.SI or self.US) if system == "SI" else (self.US or self.SI)
         if own is None:
             return self
-        joined: dict[str, Any] = {}
+        joined = {}
         for key in Form.model_fields:
             shared, specific = getattr(self, key), getattr(own, key)
             if isinstance(shared, dict):
