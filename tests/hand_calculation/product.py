@@ -8,8 +8,11 @@ from hand_calculation.calculation import MATERIALS_FILE
 from fatiguekb import InputError, Workspace
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.working import work
+from fatiguekb.resources import data_folder
+from fatiguekb.rules.pack import find_packs
 
 WORKSPACE = Workspace(materials=MATERIALS_FILE)
+PACKS = find_packs(data_folder("kb"))
 # What the hand calculation covers. Variable-amplitude loading and design studies have tests of their own.
 CONSTANT_AMPLITUDE_PACKS = ("fatiguekb-mechanics", "fatiguekb-damage", "common", "shigley-10", "shigley-11", "norton")
 OTHER_TOPICS = ("damage.toml", "design.toml", "strain.toml", "histories.toml")

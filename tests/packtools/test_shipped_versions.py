@@ -25,16 +25,22 @@ def recorded():
     return tomllib.loads(RECORD.read_text()) if RECORD.exists() else {}
 
 
+def stamp(pack):
+    """Rules that a pack adopts go by its name and version, so a change in them is a change in it."""
+    adopted = {base.name: base.hash for base in KnowledgeBase(PACKS).adopted(pack)}
+    return {"version": pack.version, "hash": pack.hash} | ({"adopted": adopted} if adopted else {})
+
+
 def changed_under_its_version(pack):
     entry = recorded().get(pack.name, {})
-    return entry.get("version") == pack.version and entry["hash"] != pack.hash
+    return entry.get("version") == pack.version and entry != stamp(pack)
 
 
 @pytest.mark.parametrize("pack", PACKS, ids=lambda pack: pack.name)
 def test_content_changes_only_with_the_version(pack):
     mend = f"run python {Path(__file__).relative_to(REFERENCE.parents[1])}"
     assert not changed_under_its_version(pack), f"Raise the version of {pack.name}, then {mend}"
-    assert recorded().get(pack.name) == {"version": pack.version, "hash": pack.hash}, f"To record the version, {mend}"
+    assert recorded().get(pack.name) == stamp(pack), f"To record the version, {mend}"
 
 
 def test_the_rule_reference_is_current():
@@ -46,5 +52,5 @@ def test_the_rule_reference_is_current():
 if __name__ == "__main__":
     if (stale := [pack.name for pack in PACKS if changed_under_its_version(pack)]) and "--unreleased" not in sys.argv:
         sys.exit(f"First raise the version of {', '.join(stale)}.")
-    entries = {pack.name: {"version": pack.version, "hash": pack.hash} for pack in PACKS}
+    entries = {pack.name: stamp(pack) for pack in PACKS}
     RECORD.write_bytes(tomli_w.dumps(entries).encode())

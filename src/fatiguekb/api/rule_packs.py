@@ -54,7 +54,7 @@ def new_rules(
 def diff_rules(old: FilePath, new: FilePath, *, workspace: Workspace | None = None) -> PackDifferences:
     """What changed from one pack to another, each a folder or an installed name."""
     workspace = workspace_for(workspace=workspace)
-    return compare_packs(_one_pack(str(old), workspace), _one_pack(str(new), workspace))
+    return compare_packs(_one_pack(str(old), workspace), _one_pack(str(new), workspace), workspace.knowledge)
 
 
 @refusing_bad_paths()

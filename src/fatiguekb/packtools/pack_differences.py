@@ -8,7 +8,9 @@ from itertools import zip_longest
 from typing import Literal, NamedTuple
 
 from fatiguekb.packtools.rule_listing import identity_of
-from fatiguekb.rules.pack import Pack
+from fatiguekb.rules.knowledge import KnowledgeBase
+from fatiguekb.rules.method import amended, merged_tables
+from fatiguekb.rules.pack import Contents, Pack
 
 
 class KeyChange(NamedTuple):
@@ -53,8 +55,9 @@ class PackDifferences:
         }
 
 
-def compare_packs(old: Pack, new: Pack) -> PackDifferences:
-    before, after = _entries(old), _entries(new)
+def compare_packs(old: Pack, new: Pack, installed: KnowledgeBase) -> PackDifferences:
+    """What a pack adopts counts as its own, so a rule that has only moved to a base pack is unchanged."""
+    before, after = (_entries(pack, installed.adopted(pack)) for pack in (old, new))
     changes = []
     for kind in before:
         for name in before[kind] | after[kind]:
@@ -67,8 +70,17 @@ def compare_packs(old: Pack, new: Pack) -> PackDifferences:
     return PackDifferences(old, new, tuple(changes))
 
 
-def _entries(pack: Pack) -> dict[str, dict[str, object]]:
-    contents = pack.contents
+def _entries(pack: Pack, adopted: list[Pack]) -> dict[str, dict[str, object]]:
+    contents = Contents(citations=pack.contents.citations)
+    for one in (*adopted, pack):
+        for id_ in one.manifest.removes:
+            _ = contents.rules.pop(id_, None) or contents.checks.pop(id_, None)
+        contents.works |= one.contents.works
+        contents.rules |= one.contents.rules
+        contents.checks |= one.contents.checks
+        contents.declared = merged_tables(contents.declared, one.contents.declared)
+        for name, own in one.contents.quantities.items():
+            contents.quantities[name] = amended(contents.quantities.get(name, {}), own)
     return {
         "pack": {"": pack.manifest.to_data()},
         "work": {name: work.to_data() for name, work in contents.works.items()},

@@ -53,7 +53,10 @@ def own_rules(knowledge: KnowledgeBase, pack_name: str) -> list[ListedRule]:
 
 def search_rules(knowledge: KnowledgeBase, method: str | None, quantity: str | None, words: str) -> RuleList:
     if method is None:
-        found = [listed for pack in knowledge.packs for listed in own_rules(knowledge, pack.name)]
+        # A rule is listed once, so not with a base pack whose rules another of the same makers adopts.
+        bases = [base for pack in knowledge.packs for base in knowledge.adopted(pack) if base.provider == pack.provider]
+        packs = (pack for pack in knowledge.packs if pack.manifest.method or pack not in bases)
+        found = [listed for pack in packs for listed in own_rules(knowledge, pack.name)]
     else:
         with blaming("", "--method"):
             home = knowledge.resolved(method)

@@ -36,6 +36,8 @@ def _pack(pack: Pack, knowledge: KnowledgeBase) -> Iterator[str]:
     about = [f"{manifest.title.rstrip('.')}.", manifest.description]
     if manifest.extends:
         about.append(f"It has every rule of {manifest.extends} that it does not replace here under the same id.")
+    if adopted := [base.name for base in knowledge.adopted(pack)]:
+        about.append(f"The rules listed under {' and '.join(adopted)} go by the ids {pack.name}/... in its methods.")
     if manifest.removes:
         about.append(f"It removes {', '.join(manifest.removes)}.")
     yield _text(" ".join(about))

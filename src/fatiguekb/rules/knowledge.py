@@ -56,6 +56,13 @@ class KnowledgeBase:
             chain.insert(0, pack)
         return chain
 
+    def adopted(self, pack: Pack) -> list[Pack]:
+        """The packs whose rules go by this one's name, the most basic first."""
+        if not (pack.manifest.adopts and pack.manifest.extends):
+            return []
+        with blaming(str(pack.folder / MANIFEST_FILE), "pack.extends"):
+            return self.chain(pack.manifest.extends)
+
     def resolved(self, name: str) -> Method:
         """Any pack joined with those it extends, whether or not it is a whole method."""
         if name not in self._methods:

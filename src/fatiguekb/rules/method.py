@@ -171,7 +171,7 @@ class _Joined:
         for name, own in contents.quantities.items():
             if "title" in own:
                 self._make_room(name, own.get("key"), own.get("unit", ""))
-        self.declared = _merged(self.declared, contents.declared)
+        self.declared = merged_tables(self.declared, contents.declared)
         self._add_quantities(contents)
         self._amend_inherited(pack, stamp)
         for id_, rule in contents.rules.items():
@@ -237,10 +237,10 @@ class _Joined:
             self.faults.append(Fault(file, key, f"The pack inherits no rule {id_}", suggestion(id_, self.rules)))
 
 
-def _merged(inherited: Any, own: Any) -> Any:
+def merged_tables(inherited: Any, own: Any) -> Any:
     """Tables key by key; any other value of a later pack replaces the earlier one."""
     if isinstance(inherited, dict) and isinstance(own, dict):
-        return inherited | {key: _merged(inherited.get(key), value) for key, value in own.items()}
+        return inherited | {key: merged_tables(inherited.get(key), value) for key, value in own.items()}
     return own
 
 
@@ -259,7 +259,7 @@ def _textbook_declarations() -> Any:
     chain = [Pack(data_folder("kb") / "common")]
     while parent := chain[0].manifest.extends:
         chain.insert(0, Pack(data_folder("kb") / parent))
-    return reduce(_merged, (pack.contents.declared for pack in chain))
+    return reduce(merged_tables, (pack.contents.declared for pack in chain))
 
 
 def amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:

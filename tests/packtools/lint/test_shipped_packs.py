@@ -11,7 +11,7 @@ from fatiguekb.workspace import Workspace
 
 KB = data_folder("kb")
 SLIPS = [
-    ("fatiguekb-mechanics/section.toml", "pi * diameter ** 3 / 32", "pi * diameter ** 2 / 32", "dimension", "section-modulus"),
+    ("fatiguekb-mechanics/section.toml", "** 3 / 32", "** 2 / 32", "dimension", "section-modulus"),
     ("common/endurance.toml", '_temperature = "kpsi"', '_temperature = "MPa"', "forms", "specimen-limit-steel"),
     ("shigley-11/surface.toml", "a = 3.04", "a = 3.4", "forms", "surface-factor"),
     ("shigley-11/notch.toml", "1.24 - 2.25e-3", "1.24 - 2.52e-3", "forms", "neuber-constant-bending"),
