@@ -36,12 +36,12 @@ CALLS = {
         {},
     ),
     "sweep": (
-        ["shaft.toml", "--vary", "part.diameter", "--from", "30 mm", "--to", "34 mm", "--steps", 3],
+        ["shaft.toml", "--for", "part.diameter", "--from", "30 mm", "--to", "34 mm", "--steps", 3],
         "sweep",
         ["shaft.toml", "part.diameter", "30 mm", "34 mm", 3],
         {},
     ),
-    "batch": (["shaft.toml", "shaft-variants.csv"], "batch", ["shaft.toml", "shaft-variants.csv"], {}),
+    "batch": (["shaft.toml", "shaft-variants.csv"], "batch_file", ["shaft.toml", "shaft-variants.csv"], {}),
     "count": (
         ["history.csv", "--repeating", "-m", 5, "--cycles", "1e7"],
         "count",

@@ -56,9 +56,9 @@ def test_a_forbidden_plugin_is_listed_but_not_imported(site):
 
 
 @pytest.mark.parametrize("option", ["--kb", "--materials"])
-@pytest.mark.parametrize("command", [("plugins",), ("materials", "list"), ("rules", "list")])
-def test_a_path_that_leads_nowhere_is_refused_by_every_command(command, option):
-    result = command(*command, option, "gone")
+@pytest.mark.parametrize("words", [("plugins",), ("materials", "list"), ("rules", "list")])
+def test_a_path_that_leads_nowhere_is_refused_by_every_command(words, option):
+    result = command(*words, option, "gone")
     assert result.exit_code == 2
     assert "gone: There is no such" in result.stderr
 

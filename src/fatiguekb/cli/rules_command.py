@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,11 +27,9 @@ def rules() -> None:
 @click.option("--quantity", help="Only the rules that provide this quantity.")
 @workspace_options
 @json_option
-def list_rules(
-    words: tuple[str, ...], method: str | None, quantity: str | None, workspace: Workspace, as_json: bool
-) -> None:
+def list_rules(words: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """List the rules, or those that mention all the WORDS."""
-    found = fatiguekb.list_rules(" ".join(words), method=method, quantity=quantity, workspace=workspace)
+    found = fatiguekb.list_rules(" ".join(words), **options)
     if as_json:
         print_json(found.to_dict())
     elif not found:

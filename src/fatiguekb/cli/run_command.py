@@ -1,15 +1,14 @@
 """`fatiguekb run`."""
 
-from pathlib import Path
+from typing import Any
 
 import click
 
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, progress, workspace_options
-from fatiguekb.cli.report_options import Outputs, output_options
+from fatiguekb.cli.report_options import Save, output_options
 from fatiguekb.cli.terminal import print_summary, say
 from fatiguekb.progress import shown_by
-from fatiguekb.workspace import Workspace
 
 
 @click.command()
@@ -19,13 +18,11 @@ from fatiguekb.workspace import Workspace
 @output_options
 @workspace_options
 @json_option
-def run(
-    cases: tuple[Path, ...], strict: bool, sensitivity: bool, outputs: Outputs, workspace: Workspace, as_json: bool
-) -> None:
+def run(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
     """Calculate a case. Several cases make one report with a summary."""
     with shown_by(progress):
-        package = fatiguekb.run_many(cases, sensitivity=sensitivity, workspace=workspace)
-    outputs.save(package)
+        package = fatiguekb.run_many(**options)
+    save(package)
     if as_json:
         click.echo(package.to_json(), nl=False)
     else:

@@ -6,7 +6,7 @@ import click
 
 from fatiguekb.api import design
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, progress, workspace_options
-from fatiguekb.cli.report_options import Outputs, output_options
+from fatiguekb.cli.report_options import Save, output_options
 from fatiguekb.cli.terminal import print_summary, say
 from fatiguekb.reports.sections.solve_section import answer
 from fatiguekb.workspace import Workspace
@@ -40,7 +40,7 @@ def solve(
     hold: tuple[str, ...],
     between: tuple[str, str] | None,
     strict: bool,
-    outputs: Outputs,
+    save: Save,
     workspace: Workspace,
     as_json: bool,
 ) -> None:
@@ -54,7 +54,7 @@ def solve(
         click.echo(str(error), err=True)
         raise SystemExit(FAILED) from None
     calculation = solution.calculation
-    outputs.write([calculation])
+    save(solution)
     if as_json:
         print_json(solution.to_dict())
     else:

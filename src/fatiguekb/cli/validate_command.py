@@ -6,7 +6,7 @@ import click
 
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
-from fatiguekb.cli.report_options import Outputs, report_options
+from fatiguekb.cli.report_options import Save, report_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.packtools.known_answers import Agreement, CheckedCase
@@ -20,10 +20,10 @@ from fatiguekb.workspace import Workspace
 @report_options("Write the software validation report: .html or .pdf.", REPORT_ENDINGS)
 @workspace_options
 @json_option
-def validate(cases: tuple[Path, ...], outputs: Outputs, workspace: Workspace, as_json: bool) -> None:
+def validate(cases: tuple[Path, ...], save: Save, workspace: Workspace, as_json: bool) -> None:
     """Compare cases with their [expect] answers. With no case, every pack's own examples."""
     validation = fatiguekb.validate(cases or None, workspace=workspace)
-    outputs.save(validation)
+    save(validation)
     if as_json:
         print_json(validation.to_dict())
     else:

@@ -12,7 +12,7 @@ from fatiguekb.plugins.plugin import Plugin, distribution_key
 
 
 class Installed:
-    """Scans when first asked, and again once something has been installed or removed."""
+    """The installed plugins. It scans when first asked, and again once something has been installed or removed."""
 
     def __init__(self) -> None:
         self._scanned: object = None
@@ -29,7 +29,7 @@ class Installed:
         return self._plugins
 
     def named(self, name: str) -> Plugin:
-        """By its distribution's name or, failing that, by an entry point's."""
+        """Finds a plugin by its distribution's name or, failing that, by an entry point's."""
         key, plugins = distribution_key(name), self.plugins
         matches = [plugin for plugin in plugins if distribution_key(plugin.name) == key]
         matches = matches or [plugin for plugin in plugins if key in map(distribution_key, plugin.entry_points)]

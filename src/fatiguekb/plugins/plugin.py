@@ -39,7 +39,7 @@ class PluginError(BadValueError):
 
 
 def distribution_key(name: str) -> str:
-    """Python's packaging takes `Acme_Tools` and `acme-tools` for one name."""
+    """The name as Python's packaging compares it, to which `Acme_Tools` and `acme-tools` are one."""
     return re.sub(r"[-_.]+", "-", name.strip()).lower()
 
 
@@ -55,7 +55,7 @@ class Plugin:
         self._manager: pluggy.PluginManager | PluginError | None = None
         self._answers: dict[str, list[Any] | PluginError] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         # Modules and closures do not pickle. The other process imports the plugin for itself.
         return {**self.__dict__, "_manager": None, "_answers": {}}
 
@@ -187,7 +187,7 @@ class Plugin:
 
 @contextlib.contextmanager
 def owning_output() -> Iterator[None]:
-    """Inside, what a plugin prints goes to standard error, and cannot spoil a command's JSON.
+    """Sends what a plugin prints to standard error, where it cannot spoil a command's JSON.
 
     Only the command line may ask for this: sys.stdout is one for all the threads of a program that calls us.
     """
@@ -208,7 +208,7 @@ def _printing_aside(action: Callable[..., Any], /, *arguments: Any, **named: Any
 
 
 def _check_hook_names(manager: pluggy.PluginManager, holder: object, target: str) -> None:
-    """pluggy passes in silence over a hook that is misspelt or not marked."""
+    """Refuses a hook that is misspelt or not marked, which pluggy would pass over in silence."""
     found = False
     for name in dir(holder):
         if (options := manager.parse_hookimpl_opts(holder, name)) is not None:

@@ -2,21 +2,21 @@
 
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.typed_values import read_as
 from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.evaluation.trace import Notice
-from fatiguekb.formulas import scalars, tree
+from fatiguekb.formulas import tree
 from fatiguekb.formulas.compiler import UnavailableError
-from fatiguekb.packtools.lint.logic import Puzzle, bounds_of
+from fatiguekb.packtools.lint.logic import Puzzle, Witness, bounds_of, ends_of, is_within
 from fatiguekb.packtools.lint.propositions import branch_conditions, row_conditions, rule_condition, to_engine
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.pack_format import Finding, System
+from fatiguekb.rules.pack_format import Check, Finding, System
 
 # Where nothing says how large a number may be, it is drawn from these spans.
 _SPANS = {"pure": (0.1, 10.0), "with a unit": (3.0, 3000.0), "cycles": (1.0, 1e9)}
@@ -57,9 +57,9 @@ class Draws:
         marks = self._puzzle.limits_of(name)
         for plan in self._plans:
             table = plan.form.table
-            own = [end for limit in plan.form.ranges if limit.of == name for end in (limit.min, limit.max)]
+            own = [end for limit in plan.form.ranges if limit.of == name for _, end in ends_of(limit)]
             own += [row[0] for row in table.rows] if table and table.columns[0] == name else []
-            marks += [to_engine(plan, name, mark) for mark in own if mark is not None]
+            marks += [to_engine(plan, name, mark) for mark in own]
         return sorted(set(filter(math.isfinite, marks)))
 
     def span(self, name: str) -> tuple[float, float]:
@@ -89,17 +89,21 @@ class Draws:
         floor = max((end for side, end in ends if side == ">"), default=-math.inf)
         return floor, min((end for side, end in ends if side == "<"), default=math.inf)
 
-    def draw(self, name: str) -> Any:
+    def draw(self, name: str) -> Value:
         quantity = self._quantities[name]
         if quantity.type == "flag":
             return self.chance(0.5)
         if quantity.type == "text":
             named = self._named.get(name)
             return self._random.choice(named if named and self.chance(0.7) else quantity.choices or ("",))
+        return self.number(name)
+
+    def number(self, name: str) -> float:
+        quantity = self._quantities[name]
         (low, high), share = self.span(name), self._random.uniform(0.02, 0.98)
         if low <= 0:
             return low + share * (high - low)
-        value = low * (high / low) ** share
+        value: float = low * (high / low) ** share
         return -value if quantity.role != "link" and self._firm_ends(name)[0] < -value and self.chance(0.3) else value
 
 
@@ -118,9 +122,9 @@ class Bench(Evaluation):
         self.draws = draws
         self.tied = tied
         self.is_whole = is_whole  # if not, a number with no rule awaits one, and no value drawn for it means much
-        self.drawn: dict[str, Any] = {}  # None is an input that is not known
+        self.drawn: Witness = {}
         self._pinned: dict[str, float] = {}
-        self._worked: dict[str, Any] = {}
+        self._worked: dict[str, Value | None] = {}
         self._screening = False
         self.is_incomplete = False  # a number needed a model, which the checker never runs, or has no rule here
 
@@ -146,26 +150,23 @@ class Bench(Evaluation):
         return None
 
     def is_possible(self, name: str, value: float) -> bool:
-        bounds = bounds_of(self.method.quantities[name])
-        return not math.isnan(value) and all(scalars.OPERATIONS[test](value, end) for test, end in bounds)
+        return not math.isnan(value) and is_within(value, bounds_of(self.method.quantities[name]))
 
     def is_refused(self) -> bool:
         """Whether a check of the method refuses the values used so far, as it does a shoulder that steps down."""
         used = {name for name, value in (self.drawn | self._worked | self._pinned).items() if value is not None}
         self._screening = True
         try:
-            return any(self._objections(used))
+            return any(self._refuses(check, used) for check in self.method.checks.values())
         finally:
             self._screening = False
 
-    def _objections(self, used: set[str]) -> Iterator[bool]:
-        for check in self.method.checks.values():
-            numbers = {name for name in check.when.names if self.method.quantities[name].is_numeric}
-            if check.level == "refuse" and numbers and numbers <= used:
-                try:
-                    yield self.compute(check.when)
-                except UnavailableError:
-                    continue
+    def _refuses(self, check: Check, used: set[str]) -> bool:
+        numbers = {name for name in check.when.names if self.method.quantities[name].is_numeric}
+        try:
+            return bool(check.level == "refuse" and numbers and numbers <= used and self.compute(check.when))
+        except UnavailableError:
+            return False
 
     def _is_worked_out(self, name: str) -> bool:
         quantity, rules = self.method.quantities[name], self.method.candidates.get(name, ())

@@ -1,4 +1,4 @@
-"""Every check in turn. One that needs sound names or units runs only on the rules that have them."""
+"""Runs every check in turn. One that needs sound names or units runs only on the rules that have them."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ from pathlib import Path
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.plan import Plan, Plans
 from fatiguekb.names import fold
-from fatiguekb.packtools.lint import coverage, dimensions, ranges
+from fatiguekb.packtools.lint import coverage, dimensions
 from fatiguekb.packtools.lint import names_and_types as names
 from fatiguekb.packtools.lint.circular_rules import Dependencies
 from fatiguekb.packtools.lint.declared import false_declarations, missing_declarations
@@ -160,7 +160,7 @@ class _Checker:
         unsound = [flaw for name, place in places.items() for flaw in names.quantity_flaws(name, method, place)]
         yield from unsound
         for name, quantity in () if unsound else method.quantities.items():
-            yield from ranges.bounds_flaws(quantity, places[name])
+            yield from coverage.bounds_flaws(quantity, places[name])
             for condition in (quantity.goal, quantity.applies):
                 yield from dimensions.condition_flaws(condition, method.quantities, places[name])
         for name, check in method.checks.items():
@@ -173,7 +173,7 @@ class _Checker:
         return Path(plan.entry.file).parent in self.folders
 
     def _is_new(self, task: str, plans: Sequence[Plan]) -> bool:
-        """A rule behaves alike in every method that declares its quantities alike."""
+        """Whether the task is still to do. A rule behaves alike in every method that declares its quantities alike."""
         mentioned = [plan.quantities[name] for plan in plans for name in (*plan.mentions, plan.rule.provides)]
         declared = tuple((q.choices, q.above, q.minimum, q.maximum, q.below, q.applies) for q in mentioned)
         key = (task, tuple((plan.entry.file, plan.rule.id) for plan in plans), declared)
@@ -182,7 +182,7 @@ class _Checker:
         return is_new
 
     def _behaviour(self, partial: Collection[str]) -> Iterator[Flaw]:
-        """`partial` are the quantities of which a rule was left out, so that a gap proves nothing."""
+        """Runs the rules. `partial` are the quantities of which a rule was left out, so that a gap proves nothing."""
         method = self.method
         usual = [plan for entries in method.candidates.values() for entry in entries for plan in self._plans(entry)]
         places = {name: self.places[f"quantity.{name}"] for name in method.quantities}
@@ -207,9 +207,9 @@ class _Checker:
         rule = plans[0].rule
         is_new = self._is_new("rule", plans[:1])
         for plan, system in zip(plans, _SYSTEMS, strict=False):
-            flaws = list(ranges.range_flaws(plan)) if is_new else []
+            flaws = list(coverage.range_flaws(plan)) if is_new else []
             if is_new and not flaws:
-                flaws += [*coverage.branch_flaws(plan), *coverage.row_flaws(plan), *ranges.table_flaws(plan)]
+                flaws += [*coverage.branch_flaws(plan), *coverage.row_flaws(plan), *coverage.table_flaws(plan)]
             rivals = [plan] if rule.selectable else Plans.of(self.method, system)[rule.provides]
             meeting = [plan, *rivals] if rule.when and rule.when.names else [plan]
             if any(map(self._is_own, meeting)) and self._is_new(f"jumps {system}", meeting):

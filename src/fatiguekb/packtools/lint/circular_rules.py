@@ -30,7 +30,10 @@ class Dependencies:
         for plan in plans:
             self._plans.setdefault(plan.rule.provides, []).append(plan)
         self._edges = {name: self._edges_of(name, self._plans.get(name, ())) for name in method.quantities}
-        self._readers = _readers(self._edges)
+        self._readers: dict[str, set[str]] = {}
+        for name, edges in self._edges.items():
+            for edge in edges:
+                self._readers.setdefault(edge.target, set()).add(name)
 
     def _edges_of(self, name: str, plans: Iterable[Plan]) -> list[Edge]:
         applies = self._method.quantities[name].applies
@@ -64,7 +67,7 @@ class Dependencies:
             yield self._places[name].flaw("cycle", problem, "Join some of the steps")
 
     def flaws_when_chosen(self, chosen: Sequence[Plan]) -> Iterator[Flaw]:
-        """With a selectable rule, and those it brings, in place of the usual ones."""
+        """Finds the cycles with a selectable rule, and those it brings, in place of the usual ones."""
         own = {plan.rule.provides: self._edges_of(plan.rule.provides, [plan]) for plan in chosen}
         for name, edges in own.items():
             if found := self._cycle(name, edges, self._edges | own, set(), own):
@@ -103,14 +106,6 @@ class Dependencies:
         case = f", {in_words(witness, blamed)}" if witness else ""
         through = ", ".join(dict.fromkeys(plan.entry.id for plan in plans))
         return place_of(blamed).flaw("cycle", f"{problem} (through {through}){case}", mend)
-
-
-def _readers(edges: Mapping[str, list[Edge]]) -> dict[str, set[str]]:
-    readers: dict[str, set[str]] = {}
-    for name, own in edges.items():
-        for edge in own:
-            readers.setdefault(edge.target, set()).add(name)
-    return readers
 
 
 def _reached(names: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:

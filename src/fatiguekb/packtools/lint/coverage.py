@@ -1,25 +1,31 @@
-"""Gaps and overlaps: among the rules of a quantity, and among the branches and rows of a rule."""
+"""What rules cover: gaps and overlaps among rules, branches and rows, and ranges that contradict or fall short."""
 
+import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, permutations, product
 
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.formulas import tree
-from fatiguekb.packtools.lint.flaws import Flaw, place_of, quoted
-from fatiguekb.packtools.lint.logic import Goal, Puzzle, fails, holds
+from fatiguekb.formulas import scalars, tree
+from fatiguekb.packtools.lint.flaws import Flaw, Place, amount, place_of, quoted
+from fatiguekb.packtools.lint.logic import Goal, Puzzle, bounds_of, fails, holds
 from fatiguekb.packtools.lint.propositions import (
     ALWAYS,
     branch_conditions,
     in_words,
     row_conditions,
     rule_condition,
+    rule_reads,
+    shared_terms,
     shown_variable,
     within_ranges,
 )
+from fatiguekb.rules.pack_format import Quantity
+
+_MOST_CORNER_NAMES = 6
 
 
 def rival_flaws(plans: Sequence[Plan]) -> Iterator[Flaw]:
-    """The rules of one quantity. A text value with no rule is no gap: the quantity is then just not computed."""
+    """Finds gaps and overlaps among one quantity's rules. A text with no rule is no gap: it is just not computed."""
     provides, quantity = plans[0].rule.provides, plans[0].quantity
     conditions = {plan: rule_condition(plan) for plan in plans}
     applies = quantity.applies.tree if quantity.applies else ALWAYS
@@ -34,16 +40,12 @@ def rival_flaws(plans: Sequence[Plan]) -> Iterator[Flaw]:
                 mend += f', or replace that rule by giving this one id = "{first.rule.id}"'
             yield place_of(second).flaw("overlap", problem, f"{mend}, or make it selectable")
     for variable in puzzle.numbers:
-        values = puzzle.values_of(variable)
+        values = puzzle.numbers_of(variable)
         for below, above in combinations(range(len(values)), 2):
             goals = [Goal(any_rule, (at in (below, above),), (variable, values[at])) for at in range(below, above + 1)]
             if above - below > 1 and (witness := puzzle.solve([*goals, holds(applies)])) is not None:
-                ends = [values[below + 1], values[above - 1]]
-                limits = puzzle.limits_of(variable)
-                ends = [
-                    ends[0] if ends[0] in limits else values[below],
-                    ends[1] if ends[1] in limits else values[above],
-                ]
+                sides = ((values[below + 1], values[below]), (values[above - 1], values[above]))
+                ends = [inner if inner in puzzle.limits_of(variable) else outer for inner, outer in sides]
                 (name, low), (_, high) = (shown_variable(variable, end, plans[-1], False) for end in ends)
                 span = f"at {name} = {low}" if low == high else f"for {name} between {low} and {high}"
                 witness.pop(variable, None)
@@ -81,7 +83,7 @@ def branch_flaws(plan: Plan) -> Iterator[Flaw]:
 
 
 def row_flaws(plan: Plan) -> Iterator[Flaw]:
-    """The first row that fits is taken, so a row with fewer keys may follow as a fallback."""
+    """Finds rows that overlap or are never taken. A row with fewer keys may follow the others as a fallback."""
     place, rows, conditions = place_of(plan), plan.form.rows, row_conditions(plan)
     puzzle = Puzzle(conditions, plan.quantities)
     for index, condition in enumerate(conditions):
@@ -95,3 +97,66 @@ def row_flaws(plan: Plan) -> Iterator[Flaw]:
         else:
             if puzzle.solve([holds(condition), *map(fails, conditions[:index])]) is None:
                 yield place.flaw("unreachable", f"Row {index + 1} is never taken", "Move it above the wider rows")
+
+
+def bounds_flaws(quantity: Quantity, place: Place) -> Iterator[Flaw]:
+    for (lower, low), (upper, high) in permutations(bounds_of(quantity), 2):
+        if lower[0] == ">" and upper[0] == "<" and (low > high or (low == high and (lower, upper) != (">=", "<="))):
+            yield place.flaw("range", f"No value is both {lower} {amount(low)} and {upper} {amount(high)}", "Mend one")
+
+
+def range_flaws(plan: Plan) -> Iterator[Flaw]:
+    place = place_of(plan)
+    for (index, one), (other_index, other) in permutations(enumerate(plan.form.ranges), 2):
+        if one.of != other.of:
+            continue
+        unit = plan.unit_of(one.of)
+        if one.min is not None and other.max is not None and one.min > other.max:
+            ends = f"one begins at {amount(one.min, unit)}, another ends at {amount(other.max, unit)}"
+            yield place.flaw("range", f"The ranges of {one.of} contradict each other: {ends}", "Mend the limits")
+        # Ranges act in their order, and a refusal outweighs whatever was said before it.
+        elif (other.outside == "clamp" and other_index < index) or (other.outside == "refuse" != one.outside):
+            for sign, end, inner in ((-1, one.min, other.min), (1, one.max, other.max)):
+                if end is not None and inner is not None and sign * end >= sign * inner:
+                    problem = f"The limit of {one.of} at {amount(end, unit)} ({one.outside}) never acts"
+                    cause = f"{problem}, because of the one at {amount(inner, unit)} ({other.outside})"
+                    yield place.flaw("range", cause, "Mend the limits, or put a clamp after the other ranges")
+
+
+def table_flaws(plan: Plan) -> Iterator[Flaw]:
+    table = plan.form.table
+    if table is None:
+        return
+    key, first, last = table.columns[0], table.rows[0][0], table.rows[-1][0]
+    low, high = _reach_of_formula(plan, key)
+    guards = [guard for name, guard in rule_reads(plan) if name in plan.table_columns]
+    for operator, end, reach in (("<", first, low), (">", last, high)):
+        beyond = holds(shared_terms(tree.Comparison(operator, tree.Name(key), tree.Number(end)), plan))
+        cases = ([beyond, *within_ranges(plan), *guard] for guard in guards)
+        if scalars.OPERATIONS[operator](reach, end) and any(
+            Puzzle((goal.condition for goal in goals), plan.quantities).solve(goals) is not None for goals in cases
+        ):
+            side, limit = ("below", "min") if operator == "<" else ("above", "max")
+            problem = f"The table has no row {side} {key} = {amount(end, plan.unit_of(key))}, but its ranges let it be"
+            mend = f'Give {key} a range with {limit} = {amount(end)} and outside = "refuse" or "clamp", or add rows'
+            yield place_of(plan).flaw("range", problem, mend)
+
+
+def _reach_of_formula(plan: Plan, name: str) -> tuple[float, float]:
+    """How far a `where` name goes at the corners of the ranges of what it is made from."""
+    formula = plan.form.where.get(name)
+    if formula is None or formula.probed or len(formula.names) > _MOST_CORNER_NAMES:
+        return -math.inf, math.inf
+    corners = []
+    for part in formula.names:
+        firm = [limit for limit in plan.form.ranges if limit.of == part and limit.outside != "warn"]
+        low = max((limit.min for limit in firm if limit.min is not None), default=None)
+        high = min((limit.max for limit in firm if limit.max is not None), default=None)
+        if part in plan.form.constants:
+            low = high = plan.form.constants[part]
+        if low is None or high is None:
+            return -math.inf, math.inf
+        corners.append((low, high))
+    scopes = (dict(zip(formula.names, corner, strict=True)) for corner in product(*corners))
+    values = [formula.on_scalars(scope) for scope in scopes]  # type: ignore[arg-type]
+    return min(values), max(values)

@@ -4,7 +4,7 @@ import math
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.plan import Plan
@@ -70,7 +70,7 @@ class _Analysis:
         self.own = own
         self.numbers_have_units = numbers_have_units
         self._measures: dict[str, Measure | None] = {}
-        self._values: dict[str, Any] = {}
+        self._values: dict[str, float] = {}
 
     def of(self, node: tree.Node) -> Measure | None:
         match node:
@@ -123,8 +123,8 @@ class _Analysis:
     def _at(self, exponent: tree.Node) -> float:
         return float(compile_tree(exponent, scalars.OPERATIONS)(self))  # type: ignore[arg-type]
 
-    def __getitem__(self, name: str) -> Any:
-        """A name in an exponent gets an odd value, so that x ** g * x ** (1 - g) cancels and nothing else does."""
+    def __getitem__(self, name: str) -> float:
+        """An odd value for a name in an exponent, so that x ** g * x ** (1 - g) cancels and nothing else does."""
         if name not in self._values:
             odd = 0.2 + 0.6 * zlib.crc32(name.encode()) / 2**32
             self._values[name] = self._at(self.own[name].tree) if name in self.own else odd
@@ -132,7 +132,7 @@ class _Analysis:
 
 
 def condition_flaws(condition: Formula | None, quantities: Mapping[str, Quantity], place: Place) -> Iterator[Flaw]:
-    """A condition outside any rule's units. Its numbers are in the units that the quantities are declared in."""
+    """Checks a condition outside any rule's units, whose numbers are in the quantities' own."""
     if condition:
         try:
             _Analysis({name: quantities[name].unit for name in condition.names}, {}, True).of(condition.tree)
@@ -205,7 +205,7 @@ def _undeclared(plan: Plan, place: Place) -> Iterator[Flaw]:
 
 
 def _mixed_units(plan: Plan, place: Place) -> Iterator[Flaw]:
-    """Two names that meet with no number between them have nothing to convert one unit to the other."""
+    """Finds two names of different units that meet with no number between them to convert."""
     for formula in _inner_formulas(plan):
         for node in tree.walk(formula.tree):
             operator = node.operator if isinstance(node, tree.Arithmetic) else ""
@@ -220,7 +220,7 @@ def _mixed_units(plan: Plan, place: Place) -> Iterator[Flaw]:
 
 
 def _when_in_other_units(plan: Plan, place: Place) -> Iterator[Flaw]:
-    """`units` does not reach the rule's own `when`, which is easily overlooked in a rule with just one form."""
+    """Finds a limit in the rule's own `when` that seems to be in its `units`, which do not reach there."""
     rule = plan.rule
     if rule.when is None or (rule.SI and rule.US):
         return

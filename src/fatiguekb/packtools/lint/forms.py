@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from fatiguekb.cases.case import Value
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.packtools.lint.bench import Bench, Draws
 from fatiguekb.packtools.lint.flaws import Flaw, amount, place_of
 from fatiguekb.packtools.lint.jumps import TOLERANCE
-from fatiguekb.packtools.lint.logic import Puzzle, fails, holds
-from fatiguekb.packtools.lint.names_and_types import NUMBER, type_of
+from fatiguekb.packtools.lint.logic import Puzzle, Witness, ends_of, fails, holds
 from fatiguekb.packtools.lint.propositions import (
     ALWAYS,
     branch_conditions,
@@ -29,9 +29,9 @@ _GRID = 24
 
 class Disagreement(NamedTuple):
     share: float
-    si: Any
-    us: Any
-    case: dict[str, Any]
+    si: Value
+    us: Value
+    case: Witness
 
 
 def forms_flaws(si: Plan, us: Plan, method: Method) -> Iterator[Flaw]:
@@ -49,7 +49,7 @@ def forms_flaws(si: Plan, us: Plan, method: Method) -> Iterator[Flaw]:
         mend = "Check the units, coefficients and limits of both"
         values = [str(value) for value in (worst.si, worst.us)]
         by = ""
-        if isinstance(worst.si, float):
+        if isinstance(worst.si, float) and isinstance(worst.us, float):
             values = [amount(value, si.quantity.unit) for value in (worst.si, worst.us)]
             by = f" by {100 * worst.share:.3g} %"
             mend += f". If the source prints them so, write forms_differ_by = {_rounded_up(worst.share)}"
@@ -67,7 +67,7 @@ def _rounded_up(share: float) -> str:
 
 
 def _is_same_limit(plan: Plan, name: str, first: float, second: float) -> bool:
-    """Temperatures are compared from absolute zero."""
+    """Whether two limits differ only by rounding. Temperatures are compared from absolute zero."""
     unit = parse_unit(plan.quantities[name].unit if name in plan.mentions else "")
     zero = float(unit.zero / unit.size)
     return math.isclose(first + zero, second + zero, rel_tol=LIMITS_DIFFER_BY)
@@ -84,13 +84,13 @@ def _unmatched(plan: Plan, other: Plan, system: str, other_system: str) -> Itera
             yield place.flaw("forms", problem, f"Add it to the {other_system} form")
     for limit in plan.form.ranges:
         alike = [one for one in other.form.ranges if (one.of, one.outside) == (limit.of, limit.outside)]
-        for key in ("min", "max") if limit.of in plan.mentions else ():
-            if (end := getattr(limit, key)) is not None:
-                theirs = [to_engine(other, limit.of, at) for one in alike if (at := getattr(one, key)) is not None]
-                if not any(_is_same_limit(plan, limit.of, to_engine(plan, limit.of, end), at) for at in theirs):
-                    own = f"{key} = {amount(end, plan.unit_of(limit.of))} ({limit.outside}) for {limit.of}"
-                    problem = f"The {system} form has {own}, and the {other_system} form has no limit like it"
-                    yield place.flaw("forms", problem, "Check the ranges and units of both")
+        theirs = [(side, to_engine(other, limit.of, at)) for one in alike for side, at in ends_of(one)]
+        for side, end in ends_of(limit) if limit.of in plan.mentions else ():
+            mine = to_engine(plan, limit.of, end)
+            if not any(_is_same_limit(plan, limit.of, mine, at) for same, at in theirs if same == side):
+                own = f"{'min' if side == '>=' else 'max'} = {amount(end, plan.unit_of(limit.of))} ({limit.outside})"
+                problem = f"The {system} form has {own} for {limit.of}, and the {other_system} form has no limit"
+                yield place.flaw("forms", f"{problem} like it", "Check the ranges and units of both")
 
 
 def _between_jumps(si: Plan, us: Plan, name: str) -> list[tuple[float, float]]:
@@ -100,16 +100,16 @@ def _between_jumps(si: Plan, us: Plan, name: str) -> list[tuple[float, float]]:
 
 
 def largest_disagreement(si: Plan, us: Plan, method: Method) -> Disagreement | None:
-    """Each number in turn is swept through its span, while the rest are drawn."""
+    """Where the forms differ most. Each number in turn is swept through its span, while the rest are drawn."""
     draws = Draws([si, us])
     benches = Bench(method, "SI", draws), Bench(method, "US", draws)
-    numbers = [name for name in dict.fromkeys(si.mentions + us.mentions) if type_of(si.quantities[name]) == NUMBER]
+    numbers = [name for name in dict.fromkeys(si.mentions + us.mentions) if si.quantities[name].is_numeric]
     excused = {name: _between_jumps(si, us, name) for name in numbers}
     sweeps = [{name: value} for name in numbers for value in _sweep(draws, name)] or [{}]
     worst: Disagreement | None = None
     for texts in _text_cases(si):
         for sweep in sweeps:
-            pinned = {name: draws.draw(name) for name in numbers} | sweep
+            pinned = {name: draws.number(name) for name in numbers} | sweep
             if any(a - 1e-6 * abs(a) <= pinned[n] <= b + 1e-6 * abs(b) for n in numbers for a, b in excused[n]):
                 continue
             drawn = dict(texts)
@@ -122,18 +122,18 @@ def largest_disagreement(si: Plan, us: Plan, method: Method) -> Disagreement | N
                 share = _share(outcomes[0].value, outcomes[1].value)
                 if worst is None or share > worst.share:
                     keys = {name: drawn[name] for name in si.row_keys if name in drawn}
-                    worst = Disagreement(share, outcomes[0].value, outcomes[1].value, keys | pinned)
+                    worst = Disagreement(share, outcomes[0].value, outcomes[1].value, {**keys, **pinned})
     return worst
 
 
-def _text_cases(plan: Plan) -> Iterator[dict[str, Any]]:
+def _text_cases(plan: Plan) -> Iterator[Witness]:
     """For each row and branch, texts and flags that lead to it. The sweeps then cannot miss one by chance."""
     own, rows, branches = rule_condition(plan), row_conditions(plan) or [ALWAYS], branch_conditions(plan)
     puzzle = Puzzle([own, *rows, *branches], plan.quantities)
-    cases: list[dict[str, Any]] = []
+    cases: list[Witness] = []
     for row, (index, branch) in product(rows, enumerate(branches)):
         witness = puzzle.solve([holds(own), holds(row), holds(branch), *map(fails, branches[:index])]) or {}
-        texts = {name: value for name, value in witness.items() if isinstance(value, (str, bool))}
+        texts: Witness = {name: value for name, value in witness.items() if isinstance(value, (str, bool))}
         if texts not in cases:
             cases.append(texts)
             yield texts
@@ -149,10 +149,10 @@ def _sweep(draws: Draws, name: str) -> list[float]:
     return sorted(value for value in set(values) if low <= value <= high or value <= 0)
 
 
-def _share(first: Any, second: Any) -> float:
+def _share(first: Value, second: Value) -> float:
     """The difference as a share of the larger value."""
     if first == second:
         return 0.0
-    if not (isinstance(first, float) and math.isfinite(first) and math.isfinite(second)):
-        return 1.0
-    return float(abs(first - second) / max(abs(first), abs(second)))
+    if isinstance(first, float) and isinstance(second, float) and math.isfinite(first - second):
+        return abs(first - second) / max(abs(first), abs(second))
+    return 1.0

@@ -12,8 +12,7 @@ from fatiguekb.formulas import Formula, scalars, tree
 from fatiguekb.formulas.compiler import UnavailableError, compile_tree
 from fatiguekb.packtools.lint.bench import Bench, Draws, Outcome
 from fatiguekb.packtools.lint.flaws import Flaw, amount, place_of
-from fatiguekb.packtools.lint.logic import written
-from fatiguekb.packtools.lint.names_and_types import NUMBER, type_of
+from fatiguekb.packtools.lint.logic import constant_value, written
 from fatiguekb.packtools.lint.propositions import to_engine, to_rule
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import System
@@ -51,9 +50,7 @@ class Joint:
         """The name and the number, in the rule's units, if the comparison is just that."""
         constants = self.plan.form.constants if self.in_rule else {}
         for one, other in ((self.test.left, self.test.right), (self.test.right, self.test.left)):
-            reads = {node.name for node in tree.walk(other) if isinstance(node, tree.Name)}
-            if isinstance(one, tree.Name) and reads <= constants.keys():
-                limit = compile_tree(other, scalars.OPERATIONS)(constants)  # type: ignore[arg-type]
+            if isinstance(one, tree.Name) and (limit := constant_value(other, constants)) is not None:
                 return one.name, limit if self.in_rule else to_rule(self.plan, one.name, limit)
         return None
 
@@ -67,9 +64,9 @@ class Joint:
 
 
 def jump_flaws(plan: Plan, rivals: Sequence[Plan], method: Method, system: System, is_whole: bool) -> Iterator[Flaw]:
-    """`rivals` are the rules among which `when` decides, this one included."""
+    """Finds undeclared and false jumps. `rivals` are the rules among which `when` decides, this one too."""
     place = place_of(plan)
-    joints = list(_joints(plan, rivals)) if type_of(plan.quantity) == NUMBER else []
+    joints = list(_joints(plan, rivals)) if plan.quantity.is_numeric else []
     searches = [(joint, _search(joint, Bench(method, system, Draws(joint.pieces)))) for joint in joints]
     found = [(joint, search.step) for joint, search in searches if search.step]
     # A joint that no made-up case crosses, such as one at infinity, is given the benefit of the doubt.
@@ -125,7 +122,7 @@ def _joints(plan: Plan, rivals: Sequence[Plan]) -> Iterator[Joint]:
             if isinstance(node, tree.Comparison) and (written(node), in_rule) not in seen:
                 seen.add((written(node), in_rule))
                 names = _names(list(tree.walk(node)), where)
-                numbers = [name for name in names if name in plan.mentions and type_of(plan.quantities[name]) == NUMBER]
+                numbers = [name for name in names if name in plan.mentions and plan.quantities[name].is_numeric]
                 numbers.sort(key=lambda name: plan.quantities[name].role != "input")
                 if numbers:
                     yield Joint(plan, node, [plan] if in_rule else rivals, in_rule, tuple(names), numbers[0])
@@ -176,7 +173,7 @@ def _across(joint: Joint, bench: Bench, at: float, sides: tuple[int, int], dista
 
 
 def _stays_open(near: Step, far: Step) -> bool:
-    """A gap that closes on the way to the joint is a steep slope or a pole, not a step."""
+    """Whether the gap is a step. One that closes on the way to the joint is a steep slope or a pole."""
     values = (near.before.value, near.after.value)
     gaps = []
     for step in (near, far):
@@ -210,7 +207,7 @@ def _position(joint: Joint, bench: Bench) -> float | None:
 
 
 def _root(excess: Callable[[float], float], first: float, at_first: float, second: float, at_second: float) -> float:
-    """Most comparisons are linear, and one chord settles them. The rest are bisected."""
+    """Finds the zero between two ends: by one chord, which settles a linear comparison, or else by bisection."""
     middle = (first * at_second - second * at_first) / (at_second - at_first)
     if math.isfinite(middle) and excess(middle * (1 - 1e-10)) * excess(middle * (1 + 1e-10)) <= 0:
         return middle

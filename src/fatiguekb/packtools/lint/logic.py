@@ -7,17 +7,20 @@ expressions are compared, their difference is such a number. Different quantitie
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from types import EllipsisType
+from typing import NamedTuple, cast
 
+from fatiguekb.cases.case import Value
 from fatiguekb.formulas import scalars, tree
-from fatiguekb.formulas.compiler import compile_tree
-from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.formulas.compiler import Scope, compile_tree
+from fatiguekb.rules.pack_format import Quantity, Range
 
 _MOST_TRIES = 20_000
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _ANY_OTHER = "any other text"
 
-Witness = dict[str, Any]  # a value for each variable that matters; None is an input that is not known
+Setting = Value | EllipsisType | None  # `...` is any value at all, and None an input that is not known
+Witness = dict[str, Setting]  # a case: a setting for each variable that matters
 
 
 class Goal(NamedTuple):
@@ -44,10 +47,13 @@ class _UnassignedError(Exception):
     pass
 
 
-def constant_value(node: tree.Node) -> float | None:
-    if any(isinstance(part, (tree.Name, tree.Text, tree.Probe)) for part in tree.walk(node)):
-        return None
-    return float(compile_tree(node, scalars.OPERATIONS)({}))  # type: ignore[arg-type]
+def constant_value(node: tree.Node, constants: Mapping[str, float] | None = None) -> float | None:
+    """The value of an expression of numbers and these constants, or None if it reads anything else."""
+    scope = constants or {}
+    for part in tree.walk(node):
+        if isinstance(part, tree.Text | tree.Probe) or (isinstance(part, tree.Name) and part.name not in scope):
+            return None
+    return float(compile_tree(node, scalars.OPERATIONS)(cast(Scope, scope)))
 
 
 def written(node: tree.Node, outermost: bool = True) -> str:
@@ -71,7 +77,7 @@ class _Test(NamedTuple):
 
     variable: str
     operator: str
-    limit: Any
+    limit: float | tuple[Value, ...] | None
 
 
 class _Joined(NamedTuple):
@@ -80,6 +86,8 @@ class _Joined(NamedTuple):
 
 
 class Puzzle:
+    """Finds cases in which some conditions have the outcomes asked for."""
+
     def __init__(self, conditions: Iterable[tree.Node], quantities: Mapping[str, Quantity]) -> None:
         self._quantities = quantities
         self._limits: dict[str, set[float]] = {}
@@ -95,10 +103,18 @@ class Puzzle:
     def limits_of(self, variable: str) -> list[float]:
         return sorted(self._limits.get(variable, ()))
 
-    def values_of(self, variable: str) -> list[Any]:
+    def numbers_of(self, variable: str) -> list[float]:
+        """Each limit of the variable and a value on either side of it, within the quantity's bounds."""
+        limits, bounds = self._limits[variable], list(bounds_of(self._quantities.get(variable)))
+        marks = sorted({limit for limit in (*limits, *(end for _, end in bounds)) if math.isfinite(limit)}) or [0.0]
+        beyond = (marks[0] - (abs(marks[0]) / 2 or 1), marks[-1] + (abs(marks[-1]) / 2 or 1))
+        values = {*marks, *beyond, *((low + high) / 2 for low, high in pairwise(marks)), *filter(math.isinf, limits)}
+        return [value for value in sorted(values) if is_within(value, bounds)]
+
+    def _settings_of(self, variable: str) -> Sequence[Setting]:
         quantity = self._quantities.get(variable)
         if variable in self._limits:
-            return _numbers(self._limits[variable], quantity)
+            return self.numbers_of(variable)
         if variable in self._texts:
             return list(quantity.choices) if quantity and quantity.choices else [*self._texts[variable], _ANY_OTHER]
         return [True, False] if quantity is None or quantity.type == "flag" else [...]
@@ -123,7 +139,7 @@ class Puzzle:
         if not waiting:
             return case
         variable = waiting[0][1]
-        for value in [*self.values_of(variable), *([None] if variable in self._may_be_unknown else [])]:
+        for value in [*self._settings_of(variable), *([None] if variable in self._may_be_unknown else [])]:
             trial = case | {variable: value}
             name = variable.removeprefix("stated(").removesuffix(")")
             if not (trial.get(f"stated({name})") and trial.get(name, ...) is None):
@@ -201,9 +217,10 @@ def bounds_of(quantity: Quantity | None) -> Iterator[tuple[str, float]]:
         yield from ((operator, end) for operator, end in ends.items() if end is not None)
 
 
-def _numbers(limits: set[float], quantity: Quantity | None) -> list[float]:
-    bounds = list(bounds_of(quantity))
-    marks = sorted({limit for limit in (*limits, *(end for _, end in bounds)) if math.isfinite(limit)}) or [0.0]
-    beyond = (marks[0] - (abs(marks[0]) / 2 or 1), marks[-1] + (abs(marks[-1]) / 2 or 1))
-    values = {*marks, *beyond, *((low + high) / 2 for low, high in pairwise(marks)), *filter(math.isinf, limits)}
-    return [value for value in sorted(values) if all(scalars.OPERATIONS[test](value, end) for test, end in bounds)]
+def is_within(value: float, bounds: Iterable[tuple[str, float]]) -> bool:
+    return all(scalars.OPERATIONS[test](value, end) for test, end in bounds)
+
+
+def ends_of(limit: Range) -> list[tuple[str, float]]:
+    """The comparisons that a value within the range passes."""
+    return [(operator, end) for operator, end in ((">=", limit.min), ("<=", limit.max)) if end is not None]

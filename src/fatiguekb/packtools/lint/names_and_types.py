@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from typing import Literal, cast
+from typing import Literal
 
 from fatiguekb import limits
 from fatiguekb.cases.typed_values import read_as
@@ -10,10 +10,10 @@ from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.application import FITTED_TO
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.evaluation.trace import PLACEHOLDER
-from fatiguekb.formulas import Formula, scalars, tree
-from fatiguekb.formulas.compiler import Scope, compile_tree
+from fatiguekb.formulas import Formula, tree
 from fatiguekb.names import suggestion
 from fatiguekb.packtools.lint.flaws import Flaw, Kind, Place, place_of, quoted
+from fatiguekb.packtools.lint.logic import constant_value
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Check, Finding, Quantity
@@ -143,9 +143,7 @@ class _Reader:
 
 def _is_no_number(node: tree.Node) -> bool:
     kinds = (tree.Arithmetic, tree.Call, tree.Negative, tree.Number)
-    if not all(isinstance(part, kinds) for part in tree.walk(node)):
-        return False
-    return not math.isfinite(compile_tree(node, scalars.OPERATIONS)(cast(Scope, None)))  # it reads no name
+    return all(isinstance(part, kinds) for part in tree.walk(node)) and not math.isfinite(constant_value(node) or 0)
 
 
 def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:

@@ -6,7 +6,7 @@ from fatiguekb.evaluation.plan import Plan
 from fatiguekb.evaluation.trace import PLACEHOLDER
 from fatiguekb.formulas import Formula, tree
 from fatiguekb.packtools.lint.flaws import amount
-from fatiguekb.packtools.lint.logic import Goal, Witness, constant_value, fails, holds
+from fatiguekb.packtools.lint.logic import Goal, Witness, constant_value, ends_of, fails, holds
 from fatiguekb.rules.pack_format import Finding
 
 ALWAYS = tree.Constant("true")
@@ -30,7 +30,7 @@ def shared_terms(node: tree.Node, plan: Plan) -> tree.Node:
     match node:
         case tree.Name(name) if name in plan.form.constants:
             return tree.Number(plan.form.constants[name])
-        case tree.Name(name) if name in plan.form.where and _is_plain(plan.form.where[name]):
+        case tree.Name(name) if name in plan.form.where and isinstance(plan.form.where[name].tree, tree.Number):
             return shared_terms(plan.form.where[name].tree, plan)
         case tree.Name(name) if name in plan.locals or name in plan.conversions:
             return tree.Name(f"{name}{_OF_RULE}{plan.entry.id}{_OF_RULE}")
@@ -51,11 +51,6 @@ def shared_terms(node: tree.Node, plan: Plan) -> tree.Node:
     return node
 
 
-def _is_plain(formula: Formula) -> bool:
-    """A named number, which stands for itself."""
-    return isinstance(formula.tree, tree.Number)
-
-
 def row_conditions(plan: Plan) -> list[tree.Node]:
     return [
         tree.Logic(
@@ -71,7 +66,7 @@ def row_conditions(plan: Plan) -> list[tree.Node]:
 
 
 def rule_condition(plan: Plan) -> tree.Node:
-    """The rule holds when its `when` does and its keyed table has a row."""
+    """The condition under which the rule holds: its `when` does, and its keyed table has a row."""
     when = plan.rule.when.tree if plan.rule.when else ALWAYS
     return tree.Logic("and", (when, tree.Logic("or", tuple(row_conditions(plan))))) if plan.row_keys else when
 
@@ -81,8 +76,8 @@ def within_ranges(plan: Plan, with_warnings: bool = False) -> list[Goal]:
     return [
         holds(shared_terms(tree.Comparison(operator, tree.Name(limit.of), tree.Number(end)), plan))
         for limit in plan.form.ranges
-        for operator, end in ((">=", limit.min), ("<=", limit.max))
-        if end is not None and (with_warnings or limit.outside != "warn")
+        if with_warnings or limit.outside != "warn"
+        for operator, end in ends_of(limit)
     ]
 
 
