@@ -233,6 +233,8 @@ def as_people_state_them():
         bending = {"bending": stress(30, mean)["bending"] | {"fixed_in_space": fixed}}
         for others in ({}, stress(10, 20, "axial") | stress(5, 30, "torsion")):
             yield notched(method, STEEL, part=SHAFT | {"rotating": rotating}) | {"load": bending | others}
+    yield case(load={"bending": {}, "cross_bending": {"amplitude": "90 N*m", "mean": "30 N*m"}})
+    yield case(load={"bending": {"amplitude": "40 N*m", "ratio": 0.2}, "cross_bending": {"amplitude": "90 N*m"}})
     for hours in (0.1, 20000):
         yield case(analysis={"design_life": f"{hours} h"}, service={"speed": "480 rpm"})
     hole, step = (

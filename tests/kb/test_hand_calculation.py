@@ -73,8 +73,9 @@ def test_the_packs_agree_with_the_hand_calculation(group):
 def reachable(rule, branch):
     """Whether a constant-amplitude case can get a value from this branch."""
     for_spectra = branch.when is not None and branch.when.text.startswith("has_spectrum")
-    # A force or torque that is not typed is never read: its nominal stress is 0 at once.
-    never_read = rule.provides.startswith(("force_", "torque_")) and branch.when is None
+    # A force or torque that is not typed is never read: its nominal stress is 0 at once, or follows from the ratio.
+    is_typed = branch.when is not None and "_ratio" not in branch.when.text
+    never_read = rule.provides.startswith(("force_", "torque_")) and bool(rule.branches) and not is_typed
     return not (branch.needs or for_spectra or never_read)
 
 
@@ -97,6 +98,12 @@ def test_every_branch_and_table_row_is_compared():
     wanted = set(parts_of_the_packs())
     assert len(wanted) > 500
     assert sorted(wanted.difference(*(compared(group)[1] for group in GROUPS))) == []
+
+
+@pytest.mark.parametrize(("load", "name"), [("axial", "force_mean"), ("torsion", "torque_mean")])
+def test_a_mean_that_only_a_companys_rule_would_read_follows_the_ratio(load, name):
+    case = edge_cases.case(load={load: {"amplitude": f"20 {edge_cases.APPLIED_UNIT[load]}", "ratio": 0.2}})
+    assert calculated(case).evaluation[name] == pytest.approx(HandCalculation(case)[name], rel=1e-12)
 
 
 @pytest.mark.parametrize("family", ["steel", "aluminium"])
