@@ -4,6 +4,8 @@ from fatiguekb.api.authoring import new as new
 from fatiguekb.api.authoring import schema as schema
 from fatiguekb.api.batch import BatchResult as BatchResult
 from fatiguekb.api.batch import batch as batch
+from fatiguekb.api.batch_files import BatchFileResult as BatchFileResult
+from fatiguekb.api.batch_files import batch_file as batch_file
 from fatiguekb.api.browsing import MaterialList as MaterialList
 from fatiguekb.api.browsing import PluginList as PluginList
 from fatiguekb.api.browsing import list_materials as list_materials
@@ -12,6 +14,7 @@ from fatiguekb.api.browsing import show_material as show_material
 from fatiguekb.api.design import NoSolutionError as NoSolutionError
 from fatiguekb.api.design import Solution as Solution
 from fatiguekb.api.design import Sweep as Sweep
+from fatiguekb.api.design import compare as compare
 from fatiguekb.api.design import sensitivity as sensitivity
 from fatiguekb.api.design import solve as solve
 from fatiguekb.api.design import sweep as sweep
@@ -55,6 +58,7 @@ from fatiguekb.packtools.rule_listing import RuleList as RuleList
 from fatiguekb.packtools.starter import NewPack as NewPack
 from fatiguekb.plugins.hooks import Model as Model
 from fatiguekb.plugins.hooks import hookimpl as hookimpl
+from fatiguekb.studies.comparison import Comparison as Comparison
 from fatiguekb.tables.loggers.interface import Reader as Reader
 from fatiguekb.tables.loggers.interface import Signal as Signal
 from fatiguekb.version import __version__ as __version__

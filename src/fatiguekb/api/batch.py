@@ -16,21 +16,23 @@ from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.names import suggestion
+from fatiguekb.reports.sections.batch_section import UNRANKED
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.batch.batch_summary import RANKED_BY, Tally, worst_row
+from fatiguekb.studies.batch.batch_summary import Tally, ranked_by, worst_row
 from fatiguekb.studies.batch.engine import Batch
 from fatiguekb.studies.batch.outcome import REFUSED, Outcome, Texts
 from fatiguekb.studies.batch.override_cells import Cells, of_array
 from fatiguekb.studies.batch.result_columns import (
     FINDINGS,
     REFUSAL,
-    STRESSES,
     check_names,
     own_headings,
     result_columns,
     shown_names,
     to_frame,
+    usual_names,
 )
+from fatiguekb.studies.payloads import BatchSummary
 from fatiguekb.tables.forking import check_polars_can_run
 from fatiguekb.tables.headings import Column
 from fatiguekb.tables.naming import Naming, Pairs
@@ -82,8 +84,8 @@ def batch(
 class BatchResult(Mapping[str, NDArray[Any]]):
     """Arrays by quantity name, in the units of the JSON result, with NaN or "" where a row has no value.
 
-    It also holds `verdict`, `findings`, `refusal` and the columns that passed through. Safety factors, life and the
-    other answers are ready at once. The first use of any other quantity works the rows again, and keeps them all.
+    It also holds `verdict`, `findings`, `refusal` and the columns that passed through. The method's answers
+    are ready at once. The first use of any other quantity works the rows again, and keeps them all.
     """
 
     def __init__(
@@ -101,7 +103,7 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         self.passed_through = passed_through
         self.remarks = job.remarks
         # Rows of blocks or a history are slow, so they are worked only once.
-        self._ready = None if job.case.spectra else {*job.method.answers, *RANKED_BY, VERDICT}
+        self._ready = None if job.case.spectra else {*job.method.answers, *ranked_by(job.method.declarations), VERDICT}
         self._answers = job.evaluate(cells, size, self._ready)
         self._arrays: dict[str, NDArray[Any]] = {}
         if faults := self._answers.case_faults():
@@ -154,8 +156,8 @@ class BatchResult(Mapping[str, NDArray[Any]]):
 
     @cached_property
     def worst_row(self) -> int | None:
-        """The position of the row with the least margin, or None if every row was refused."""
-        worst = worst_row(self._answers)
+        """The position of the row with the least margin, or None if all were refused or no answer governs."""
+        worst = worst_row(self._answers, self._job.method)
         return worst[1] if worst else None
 
     def row(self, position: int) -> Result:
@@ -167,19 +169,17 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         return Result(self._job.calculate_row(self._cells, position))
 
     def worst(self) -> Result:
+        if not self._job.method.declarations.governing:
+            raise InputError(Fault(PLACE, "", UNRANKED, "Pick one with row(position)"))
         if self.worst_row is None:
             raise InputError(Fault(PLACE, "", "No row could be calculated", "The `refusal` array says why"))
         return self.row(self.worst_row)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> BatchSummary:
         """Counts of verdicts, each finding in words with its number of rows, the first refusals, what was read."""
-        tally = Tally(self._job.headings.findings)
+        tally = Tally(self._job)
         tally.add(self._answers, range(self.row_count))
-        return tally.to_dict() | {
-            "remarks": self.remarks,
-            "read": self._reading,
-            "unused_columns": [*self.passed_through],
-        }
+        return tally.summary(self._reading)
 
     def to_polars(self, *quantities: str) -> "pl.DataFrame":
         """The columns that passed through, then the results as `fatiguekb batch` writes them, with these added."""
@@ -206,7 +206,7 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         check_names(extra, job.method)
         outcome = self._answers
         if self._ready is not None:
-            outcome = job.evaluate(self._cells, self.row_count, (*job.method.answers, *STRESSES, *extra))
+            outcome = job.evaluate(self._cells, self.row_count, (*usual_names(job.method), *extra))
         return dict(result_columns(job.case, outcome, shown_names(job.case, outcome, extra)))
 
     def __repr__(self) -> str:

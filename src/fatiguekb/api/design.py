@@ -1,28 +1,41 @@
-"""Design questions from Python: sizing, sweeps and sensitivity. Values are typed text or pint quantities."""
+"""Design questions from Python: sizing, sweeps, sensitivity, comparison. Values are typed text or pint quantities."""
 
+import json
+import tempfile
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import default_workspace
+from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import CaseSource, open_document, with_key
+from fatiguekb.cases.study_settings import SENSITIVITY
+from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, blaming
-from fatiguekb.evaluation.calculation import RESULT_FORMAT
+from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
+from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.text import FilePath
 from fatiguekb.progress import Advance
+from fatiguekb.reports.report_files import check_outputs
 from fatiguekb.reports.sections.solve_section import no_solution
+from fatiguekb.reports.sections.sweep_section import sweep_columns, sweep_figure
+from fatiguekb.studies.comparison import Comparison, compare_case
+from fatiguekb.studies.payloads import Unsolved
 from fatiguekb.studies.solve.solution import find_solution
 from fatiguekb.studies.solve.study import Study, open_study
 from fatiguekb.studies.solve.target import read_target
-from fatiguekb.studies.sweep import Sweep, run_sweep
+from fatiguekb.studies.sweep import Swept, run_sweep
 from fatiguekb.workspace import Workspace
 
-__all__ = ["NoSolutionError", "Solution", "Sweep", "sensitivity", "solve", "sweep"]
+_TABLES, _PLOTS = (".csv", ".xlsx", ".parquet"), (".svg", ".png", ".pdf")
+SWEEP_ENDINGS = (*_TABLES, *_PLOTS, ".json")
 
 
 class NoSolutionError(ArithmeticError):
     """The case is sound, but no valid value reaches the target. `details` holds the closest, and what limits it."""
 
-    def __init__(self, message: str, details: dict[str, Any]) -> None:
+    def __init__(self, message: str, details: Unsolved) -> None:
         super().__init__(message, details)
         self.message = message
         self.details = details
@@ -32,7 +45,7 @@ class NoSolutionError(ArithmeticError):
 
     def to_dict(self) -> dict[str, Any]:
         """What `fatiguekb solve --json` prints."""
-        return {"format": RESULT_FORMAT, "solve": self.details | {"message": self.message}}
+        return {"format": RESULT_FORMAT, "solve": {**self.details, "message": self.message}}
 
 
 class Solution(Result):
@@ -42,6 +55,34 @@ class Solution(Result):
     def value(self) -> float:
         """The solved input, in the units of the JSON result."""
         return float(self.calculation.sections["solve"]["value"])
+
+
+class Sweep(Swept):
+    """The answers at each step. `sweep[name]` is one result at each of `values`, and None where refused."""
+
+    def save(self, *paths: FilePath) -> None:
+        """Write all of these files or none: a table, a plot or the JSON, by each one's ending."""
+        check_outputs(paths, SWEEP_ENDINGS)
+        guard_outputs(paths, self.input_paths)
+        write_all({Path(path): self._content(Path(path).suffix.lower()) for path in paths})
+
+    def _content(self, ending: str) -> bytes:
+        if ending in _PLOTS:
+            from fatiguekb.reports.plotting import image_of
+
+            return image_of(sweep_figure(self), ending)
+        if ending not in _TABLES:
+            return f"{json.dumps(self.to_dict(), indent=2, allow_nan=False)}\n".encode()
+        import polars as pl
+
+        from fatiguekb.tables.writer import TableWriter
+
+        # By way of a scratch file, so that no output is replaced unless all of them can be.
+        with tempfile.TemporaryDirectory() as folder:
+            with TableWriter(scratch := Path(folder, f"sweep{ending}")) as writer:
+                texts = pl.col("warnings", "refusal").cast(pl.String)
+                writer.write(pl.DataFrame(sweep_columns(self)).with_columns(texts))
+            return scratch.read_bytes()
 
 
 def solve(
@@ -65,7 +106,7 @@ def solve(
             raise BadValueError("One input can meet only one target", "Name one quantity")
         wanted = read_target(study.case, target if isinstance(target, str) else next(iter(target.items())))
     section = find_solution(study, wanted, between, progress)
-    if not section["solved"]:
+    if "reason" in section:
         raise NoSolutionError(no_solution(study.case, section), section)
     calculation = workspace.calculate(study.document_at(section["value"]))
     calculation.sections["solve"] = section
@@ -87,13 +128,25 @@ def sweep(
 ) -> Sweep:
     """The case at `steps` values of `key`, both ends among them. `show` adds results to the usual answers."""
     study = _study(workspace or default_workspace(), case, key, hold, start)
-    return run_sweep(study, (start, stop), steps, log, _several(show), progress)
+    return Sweep(**vars(run_sweep(study, (start, stop), steps, log, _several(show), progress)))
 
 
 def sensitivity(case: CaseSource, *, workspace: Workspace | None = None) -> Result:
     """The result with `sensitivity = true` set. Its `to_dict()["sensitivity"]["ranking"]` is the ranking."""
-    document = with_key(open_document(case), "analysis.sensitivity", True)
+    document = with_key(open_document(case), SENSITIVITY, True)
     return Result((workspace or default_workspace()).calculate(document))
+
+
+def compare(case: CaseSource, *, workspace: Workspace | None = None) -> Comparison:
+    """The case by every installed method and every criterion, with the rules that cause each difference."""
+    within = workspace or default_workspace()
+
+    def calculate(document: Document) -> Calculation:
+        variant = within.read(document)
+        return calculate_plain(variant, within.models_for(variant))
+
+    own = within.read(case)
+    return compare_case(own, within.knowledge_for(own).method_names, calculate)
 
 
 def _study(workspace: Workspace, source: CaseSource, key: str, hold: str | Iterable[str], example: object) -> Study:

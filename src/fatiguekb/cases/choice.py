@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fatiguekb.cases.case import Document
+from fatiguekb.cases.study_settings import with_settings
 from fatiguekb.cases.typed_values import read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import suggestion
@@ -43,7 +44,7 @@ def choose_method(document: Document, knowledge: KnowledgeBase, note: Callable[[
             rule_ids.append(_checked_pick(quantity, raw, knowledge, name))
         except BadValueError as error:
             note(error.at(document.file, f"rules.{quantity}"))
-    return knowledge.method(name, tuple(rule_ids))
+    return with_settings(knowledge.method(name, tuple(rule_ids)), document.data)
 
 
 def _checked_pick(quantity: str, raw: Any, knowledge: KnowledgeBase, method_name: str) -> str:

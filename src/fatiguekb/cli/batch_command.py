@@ -1,30 +1,26 @@
 """`fatiguekb batch`."""
 
-from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from fatiguekb.cases.document import open_document
+import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, progress, workspace_options
 from fatiguekb.cli.naming_options import naming_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.files.output import guard_outputs, write_all
-from fatiguekb.record.named_tables import named_files
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
-from fatiguekb.reports.report_files import check_outputs, render_outputs
 from fatiguekb.reports.sections.batch_section import (
+    UNRANKED,
     counts_sentence,
     level_of,
     read_sentences,
     rows_in_words,
     withheld_sentence,
 )
-from fatiguekb.reports.style import PAPERS, Style
-from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.reports.style import PAPERS
+from fatiguekb.studies.payloads import TableSummary
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -61,43 +57,32 @@ def batch(
     A column headed with a key and its unit, such as `part.diameter [mm]`, overrides that key, and so does one that
     --map names. Other columns pass through. Exits 1 if any row fails or is refused.
     """
-    from fatiguekb.studies.batch.table_file import TableBatch
-    from fatiguekb.tables.writer import TableWriter
-
-    check_outputs(reports)
-    document = open_document(case)
-    job = TableBatch(workspace, document, table, sheet, naming)
-    targets = [*filter(None, [output]), *reports]
-    # A history is an input even if every row is refused before it is read.
-    histories = [document.folder / name for _, name in named_files(document.data) if isinstance(name, str)]
-    guard_outputs(targets, [case, table, *histories])
-    with TableWriter(output) if output else nullcontext() as writer, progress("Rows") as show:
-        done = job.write(writer, extra, show)
-        summary, worst = done.section, workspace.calculate(done.worst) if done.worst else None
-        guard_outputs(targets, [*workspace.material_paths, *job.batch.input_paths])
-        pages = {}
-        if worst is not None:
-            worst.sections["batch"] = summary
-            pages = render_outputs([worst], reports, Style(paper or ""), [table], others=[output] if output else [])
-        elif reports and not output:
-            reason = summary["first_refusals"][0]
-            raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))
-        write_all(pages)
+    with progress("Rows") as show:
+        done = fatiguekb.batch_file(
+            case,
+            table,
+            output,
+            report=reports,
+            paper=paper or "",
+            add=extra,
+            sheet=sheet,
+            workspace=workspace,
+            progress=show,
+            _naming=naming,
+        )
+    summary = done.summary
     if as_json:
-        values = worst.to_dict()["values"] if worst else None
-        if values and withheld_sentence(summary):
-            values[VERDICT]["value"] = "none"  # the row's own would be taken for the table's
-        print_json(summary | {"worst": values})
+        print_json(done.to_dict())
     else:
-        _print_summary(summary, worst)
-    for path in (*filter(None, [output]), *pages):
+        _print_summary(summary, done.worst.calculation if done.worst else None)
+    for path in done.written:
         click.echo(f"Wrote {path}", err=True)
     warned = strict and any(level_of(finding) == "warning" for finding in summary["findings"])
     if summary["verdicts"]["fail"] or summary["verdicts"]["refused"] or warned:
         raise SystemExit(FAILED)
 
 
-def _print_summary(summary: dict[str, Any], worst: Calculation | None) -> None:
+def _print_summary(summary: TableSummary, worst: Calculation | None) -> None:
     verdicts = summary["verdicts"]
     colour = "red" if verdicts["fail"] or verdicts["refused"] else "green" if verdicts["pass"] else None
     say(counts_sentence(summary), colour, bold=True)
@@ -112,6 +97,8 @@ def _print_summary(summary: dict[str, Any], worst: Calculation | None) -> None:
         print_table([*summary["worst_cells"].items(), *results])
         if unused := unused_sentence(worst):
             say(unused)
+    elif verdicts["refused"] < summary["rows"]:
+        say(f"{UNRANKED}.")
     else:
         say("No row could be calculated, so there is no worst row to report.")
     if summary["findings"]:

@@ -4,14 +4,12 @@ from pathlib import Path
 
 import click
 
-from fatiguekb.cases.case import Document
+from fatiguekb.api import design
 from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.damage import calculate_plain
-from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.trace import Step
 from fatiguekb.reports.headline import headline, shown_value
-from fatiguekb.studies import comparison as comparing
+from fatiguekb.rules.declarations import VERDICT, Studies
 from fatiguekb.studies.comparison import Lineup, Variant, branch_of, maker_of, same
 from fatiguekb.workspace import Workspace
 
@@ -24,19 +22,13 @@ _NO_VALUE = "-"
 @json_option
 def compare(case: Path, workspace: Workspace, as_json: bool) -> None:
     """Every method and criterion side by side, with the rules that cause each difference."""
-
-    def calculate(document: Document) -> Calculation:
-        variant = workspace.read(document)
-        return calculate_plain(variant, workspace.models_for(variant))
-
-    own = workspace.read(case)
-    comparison = comparing.compare(own, workspace.knowledge_for(own).method_names, calculate)
+    comparison = design.compare(case, workspace=workspace)
     if as_json:
         print_json(comparison.to_dict())
         return
-    say(own.title or own.file, bold=True)
+    say(comparison.case.title or comparison.case.file, bold=True)
     _print_methods(comparison.methods)
-    _print_criteria(comparison.criteria)
+    _print_criteria(comparison.criteria, comparison.case.method.declarations.study)
 
 
 def _print_methods(lineup: Lineup) -> None:
@@ -44,22 +36,22 @@ def _print_methods(lineup: Lineup) -> None:
     say("Methods", bold=True)
     names = _names_to_show(lineup)
     rows = [(name, *(_cell(variant, name) for variant in lineup.variants)) for name in names]
-    rows.append(("verdict", *map(_verdict, lineup.variants)))
+    rows.append((VERDICT, *(variant.verdict for variant in lineup.variants)))
     print_table(rows, ("", *(variant.name for variant in lineup.variants)))
     _print_explanations(lineup)
 
 
-def _print_criteria(lineup: Lineup) -> None:
+def _print_criteria(lineup: Lineup, study: Studies) -> None:
     if not lineup.calculations:
         return
     say()
-    say(f"Criteria, by {lineup.calculations[0].case.method.name}", bold=True)
+    say(f"{study.variants_title}, by {lineup.calculations[0].case.method.name}", bold=True)
     names = [name for name in _answers(lineup) if _varies(lineup, name)]
     if not names and not any(variant.faults or variant.causes for variant in lineup.variants):
-        say("The criterion makes no difference to this case.", indent=2)
+        say(f"The {study.variants} makes no difference to this case.", indent=2)
         return
-    rows = [(one.name, *(_cell(one, name) for name in names), _verdict(one)) for one in lineup.variants]
-    print_table(rows, ("", *names, "verdict"))
+    rows = [(one.name, *(_cell(one, name) for name in names), one.verdict) for one in lineup.variants]
+    print_table(rows, ("", *names, VERDICT))
     _print_explanations(lineup)
 
 
@@ -85,10 +77,6 @@ def _names_to_show(lineup: Lineup) -> list[str]:
 def _cell(variant: Variant, name: str) -> str:
     calculation = variant.calculation
     return shown_value(calculation, name) if calculation and name in calculation.values else _NO_VALUE
-
-
-def _verdict(variant: Variant) -> str:
-    return variant.calculation.verdict if variant.calculation else "refused"
 
 
 def _rule(step: Step) -> str:
@@ -121,7 +109,7 @@ def _print_causes(variant: Variant, baseline: Variant, answers: list[str]) -> No
 
 
 def _print_warnings(lineup: Lineup) -> None:
-    """A number that comes with a warning must not be shown without it."""
+    """Print each open warning once, with the variants that raised it."""
     raised: dict[tuple[str, str], list[str]] = {}
     for variant in lineup.variants:
         for finding in variant.calculation.open_warnings if variant.calculation else ():

@@ -9,6 +9,7 @@ from typing import Any, Literal, NotRequired, TypedDict, cast
 from fatiguekb.cases.case import Case, Origin, Value
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.reader import MATERIAL
+from fatiguekb.cases.study_settings import settings_in_use
 from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.evaluation import Evaluation
@@ -119,12 +120,11 @@ class Calculation:
         reached = behind(answers, self.steps)
         if case.material and any(case.inputs[name].origin == "material" for name in reached if name in case.inputs):
             reached[MATERIAL] = None
-        studies = {"sensitivity", "scatter"} if any(one.spread for one in case.inputs.values()) else {"sensitivity"}
+        settings = settings_in_use(case)
         return {
             name: stated.key
             for name, stated in case.inputs.items()
-            if stated.typed and stated.origin != "material" and name not in reached
-            if name not in case.method.quantities or case.method.quantities[name].steers not in studies
+            if stated.typed and stated.origin != "material" and name not in reached and stated.key not in settings
         }
 
     def citation(self, step: Step) -> str:

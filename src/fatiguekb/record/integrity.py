@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fatiguekb.cases.study_settings import with_settings
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.names import fold
@@ -35,7 +36,7 @@ def installed_twin(record: Record, knowledge: KnowledgeBase) -> Method | None:
     picks = record.audit.case.get("rules")
     rule_ids = tuple(map(str, picks.values())) if isinstance(picks, dict) else ()
     try:
-        method = knowledge.method(record.audit.method.name, rule_ids)
+        method = with_settings(knowledge.method(record.audit.method.name, rule_ids), record.audit.case)
     except (BadValueError, InputError):
         return None
     claimed = {(pack.name, pack.version, pack.hash) for pack in record.audit.packs}

@@ -14,7 +14,7 @@ from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
-from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, requirements
+from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, Safe, requirements
 from fatiguekb.rules.pack import MANIFEST_FILE, Contents, Pack, validated
 from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Strict, Work
 from fatiguekb.rules.renaming import renamed
@@ -111,6 +111,11 @@ class Method:
             if quantity.key:
                 by_key.setdefault(quantity.key, []).append(name)
         return by_key
+
+    def safe_way(self, name: str) -> Safe:
+        """Which way a quantity is safe: as its answer says, else as its chapter does, else higher."""
+        declared = self.declarations.answer.get(name) or self.declarations.chapter.get(self.quantities[name].group)
+        return declared.safe if declared else "higher"
 
     def find_rule(self, rule_id: str) -> PackRule | None:
         """A rule by its id, with or without its pack."""

@@ -24,6 +24,7 @@ from fatiguekb.formulas.scalars import just_above, just_below
 
 PACK_FORMAT = 1
 
+ValueType = Literal["number", "cycles", "fraction", "text", "flag"]
 System = Literal["SI", "US"]
 Evidence = Literal["cross-checked", "single-source", "unconfirmed", "derived", "convention"]
 Outside = Literal["refuse", "clamp", "warn"]
@@ -116,7 +117,7 @@ class Quantity(Strict):
     title: str
     symbol: str = ""
     unit: str = ""
-    type: Literal["number", "cycles", "fraction", "text", "flag"] = "number"
+    type: ValueType = "number"
     role: Literal["input", "result", "link"] = "result"
     group: str = ""
     key: str = Field(default="", pattern=r"^[a-z0-9_.]*$")
@@ -134,7 +135,6 @@ class Quantity(Strict):
     advice: str = ""
     since: str = ""
     effect: Effect | None = None
-    steers: Literal["", "sensitivity", "scatter"] = ""
     cues: tuple[str, ...] = ()
     false_cues: tuple[str, ...] = ()
     words_if_false: dict[str, str] = Field(default_factory=dict)

@@ -1,9 +1,9 @@
-"""One case by every installed method and every criterion, with the rules at the root of each difference."""
+"""One case by every installed method and every variant of its own, with the rules at the root of each difference."""
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.document import with_key
@@ -12,9 +12,13 @@ from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation, json_va
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.trace import Step
 
-CRITERION = "criterion"
 # Two rules that agree on paper may round differently, and a numerical search stops near the answer.
 _SAME = 1e-9
+
+
+class Baseline(TypedDict):
+    method: str | None
+    criterion: str | None
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,6 @@ class Cause:
     quantity: str
     step: Step
     baseline: Step
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"quantity": self.quantity, **_side(self.step), "baseline": _side(self.baseline)}
 
 
 @dataclass
@@ -39,23 +40,36 @@ class Variant:
     causes: list[Cause] = field(default_factory=list)
     differences: dict[str, list[str]] = field(default_factory=dict)  # for each quantity that differs, its causes
 
+    @property
+    def values(self) -> dict[str, Value]:
+        return self.calculation.values if self.calculation else {}
+
+    @property
+    def verdict(self) -> str:
+        return self.calculation.verdict if self.calculation else "refused"
+
     def to_dict(self) -> dict[str, Any]:
         if self.calculation is None:
             return {"refused": [str(fault) for fault in self.faults]}
         rule_of = {cause.quantity: maker_of(cause.step) for cause in self.causes}
         return {
             **self.calculation.to_dict(),
-            "causes": [cause.to_dict() for cause in self.causes],
+            "causes": [
+                {"quantity": one.quantity, **_side(one.step), "baseline": _side(one.baseline)} for one in self.causes
+            ],
             "differences": {name: [rule_of[root] for root in roots] for name, roots in self.differences.items()},
         }
 
 
 @dataclass(frozen=True)
 class Lineup:
-    """The baseline is the case's own choice or, if that is refused, the first that is not."""
+    """Variants side by side, also by name. The baseline is the case's own or else the first that is not refused."""
 
     variants: list[Variant]
     baseline: Variant | None
+
+    def __getitem__(self, name: str) -> Variant:
+        return {variant.name: variant for variant in self.variants}[name]
 
     @property
     def calculations(self) -> list[Calculation]:
@@ -64,30 +78,33 @@ class Lineup:
 
 @dataclass(frozen=True)
 class Comparison:
+    """`criteria` are the choices of the input that the method declares as its `variants`."""
+
     case: Case
     methods: Lineup
     criteria: Lineup
 
     def to_dict(self) -> dict[str, Any]:
-        method, criterion = (lineup.baseline and lineup.baseline.name for lineup in (self.methods, self.criteria))
+        """What `fatiguekb compare --json` prints."""
+        method, criterion = (one.baseline.name if one.baseline else None for one in (self.methods, self.criteria))
         return {
             "format": RESULT_FORMAT,
             "title": self.case.title,
-            "baseline": {"method": method, "criterion": criterion},
+            "baseline": Baseline(method=method, criterion=criterion),
             "methods": {variant.name: variant.to_dict() for variant in self.methods.variants},
             "criteria": {variant.name: variant.to_dict() for variant in self.criteria.variants},
         }
 
 
-def compare(case: Case, method_names: Iterable[str], calculate: Callable[[Document], Calculation]) -> Comparison:
-    """Refused only if the case cannot be read, or if no method and no criterion can calculate it."""
+def compare_case(case: Case, method_names: Iterable[str], calculate: Callable[[Document], Calculation]) -> Comparison:
+    """Calculate every variant. The case is refused only if it cannot be read, or if no variant can calculate it."""
     if case.faults:
         raise InputError(case.faults)
     document = with_key(case.document, "expect", None)  # it may name quantities that another method lacks
     methods = _line_up(document, "method", dict.fromkeys((case.method.name, *method_names)), calculate)
     criteria = Lineup([], None)
-    if (quantity := case.method.quantities.get(CRITERION)) and quantity.key:
-        own = case.inputs[CRITERION].value if CRITERION in case.inputs else quantity.default
+    if (varied := case.method.declarations.study.variants) and (quantity := case.method.quantities[varied]).key:
+        own = case.inputs[varied].value if varied in case.inputs else quantity.default
         names = sorted(quantity.choices, key=lambda name: name != own)
         document = with_key(document, "method", (methods.baseline or methods.variants[0]).name)
         criteria = _line_up(document, quantity.key, names, calculate)
@@ -111,7 +128,7 @@ def same(first: Value | None, second: Value | None) -> bool:
     return first == second
 
 
-def _side(step: Step) -> dict[str, Any]:
+def _side(step: Step) -> dict[str, Value]:
     return {"value": json_value(step.value), "rule": maker_of(step), "branch": branch_of(step)}
 
 
@@ -131,7 +148,8 @@ def _line_up(
 
 
 def _explain(other: Calculation, baseline: Calculation) -> tuple[list[Cause], dict[str, list[str]]]:
-    shared = [name for name in other.steps if name in baseline.steps and name != CRITERION]
+    varied = baseline.case.method.declarations.study.variants
+    shared = [name for name in other.steps if name in baseline.steps and name != varied]
     differing = [name for name in shared if not same(other.values[name], baseline.values[name])]
     roots = [name for name in differing if _arises_at(name, other, baseline, shared)]
     undone = {root: _trial(other, baseline, [root]) for root in roots}

@@ -9,6 +9,7 @@ from fatiguekb.cases.case import Value
 from fatiguekb.errors import BadValueError, InputError, blaming
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Finding, json_value
 from fatiguekb.progress import Advance
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.solve.study import Study, numeric_result, refusal_words
 
 MOST_STEPS = 10_000
@@ -29,8 +30,8 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """`sweep["life"]` is one result at each of `values`: in the units of the JSON result, and None where refused."""
+class Swept:
+    """The points of a sweep, in the units of the JSON result."""
 
     study: Study = field(repr=False)
     points: list[Point] = field(repr=False)
@@ -54,7 +55,7 @@ class Sweep:
             {
                 "value": point.value,
                 "held": self.study.held_at(point.value),
-                "verdict": point.verdict,
+                VERDICT: point.verdict,
                 "results": {name: json_value(value) for name, value in point.results.items()},
                 "findings": [finding.to_dict() for finding in point.findings],
                 "refusal": point.refusal,
@@ -79,8 +80,8 @@ def run_sweep(
     logarithmic: bool = False,
     show: Iterable[str] = (),
     progress: Advance | None = None,
-) -> Sweep:
-    """`steps` counts the points, both ends among them. Only if every point is refused is the sweep."""
+) -> Swept:
+    """Calculate the case at `steps` values, both ends among them. It is refused only if every point is."""
     asked = list(show)
     with blaming(study.case.file, "--show"):
         for name in asked:
@@ -104,7 +105,7 @@ def run_sweep(
     if all(point.refusal for point in points):
         raise refusals[0]
     present = [name for name in study.case.method.answers if any(name in point.results for point in points)]
-    return Sweep(study, points, list(dict.fromkeys(present + asked)), logarithmic, paths)
+    return Swept(study, points, list(dict.fromkeys(present + asked)), logarithmic, paths)
 
 
 def _values(study: Study, ends: tuple[object, object], steps: int, logarithmic: bool) -> list[float]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fatiguekb.cases.reader import table_keys
 from fatiguekb.names import suggestion
+from fatiguekb.rules.declarations import Studies
 from fatiguekb.rules.method import Method
 from fatiguekb.units import dimension
 
@@ -43,6 +44,7 @@ def false_declarations(method: Method) -> Iterator[Misdeclared]:
             yield Misdeclared(key, f"The verdict fails a case for a {answer.safe} value", "Correct `safe`")
         elif answer.governs and compared and all(one.limit != answer.limit for one in compared):
             yield Misdeclared(key, f"The verdict compares it with {compared[0].limit}", "Make that its `limit`")
+    yield from _false_studies(method, method.stated.study)
     for name, words in method.stated.words.choices.items():
         for choice in words.keys() - set(quantities[name].choices):
             yield Misdeclared(
@@ -55,3 +57,19 @@ def false_declarations(method: Method) -> Iterator[Misdeclared]:
         for when in filter(None, (entry.when for entry in (form, *form.keys.values()))):
             for name in {*when.names, *when.probed} - quantities.keys():
                 yield Misdeclared(f"form.{table}", f"{name} is not a declared quantity", suggestion(name, quantities))
+
+
+def _false_studies(method: Method, study: Studies) -> Iterator[Misdeclared]:
+    answers = method.declarations.answer
+    for key, names in (
+        ("ranked", study.ranked),
+        ("ranked_unloaded", study.ranked_unloaded),
+        ("tie_breaks", study.tie_breaks),
+    ):
+        for name in (name for name in names if name not in answers):
+            yield Misdeclared(f"study.{key}", f"Nothing says which way {name} is safe", f"Add [answer.{name}]")
+    if study.variants and not ((varied := method.quantities[study.variants]).key and varied.choices):
+        yield Misdeclared("study.variants", f"{study.variants} is not an input with choices", "Name one that is")
+    modes = {answer.mode for answer in method.declarations.governing.values()}
+    for mode in sorted(study.modes.keys() - modes):
+        yield Misdeclared("study.modes", f"No governing answer has the mode {mode}", suggestion(mode, modes))

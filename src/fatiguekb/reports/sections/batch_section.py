@@ -1,17 +1,18 @@
 """The batch from which a worst row was taken."""
 
-from typing import Any
-
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
+from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.studies.payloads import FindingInRows, TableSummary
 from fatiguekb.tables.what_was_read import Reading
 
+UNRANKED = "The method declares no answer that governs, so no row is the worst"
 _VERDICTS = {"pass": "pass", "fail": "fail", "none": "with no verdict", "refused": "refused"}
 _MOST_LISTED = 30
 
 
 def build(calculation: Calculation) -> Section:
-    summary = calculation.sections["batch"]
+    summary: TableSummary = calculation.sections["batch"]
     cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
     blocks: list[Block] = [Paragraph(answer(summary)), cells]
     blocks += map(Paragraph, (*read_sentences(summary), *summary["remarks"]))
@@ -25,7 +26,7 @@ def build(calculation: Calculation) -> Section:
     return Section("Batch", [*blocks, Paragraph(f"SHA-256 of the table: {summary['sha256']}")])
 
 
-def answer(summary: dict[str, Any]) -> str:
+def answer(summary: TableSummary) -> str:
     text = f"This calculation is row {summary['worst_row']}, the worst of {_table(summary)}. {counts_sentence(summary)}"
     if summary["verdicts"].get("refused") and not withheld_sentence(summary):
         text += " The verdict here does not cover the refused rows."
@@ -39,8 +40,8 @@ def withheld_verdict(calculation: Calculation) -> str:
     return withheld_sentence(calculation.sections.get("batch", {}))
 
 
-def withheld_sentence(summary: dict[str, Any]) -> str:
-    if summary.get("verdict") != "refused":
+def withheld_sentence(summary: TableSummary) -> str:
+    if summary.get(VERDICT) != "refused":
         return ""
     refused = summary["verdicts"]["refused"]
     return (
@@ -49,16 +50,16 @@ def withheld_sentence(summary: dict[str, Any]) -> str:
     )
 
 
-def read_sentences(summary: dict[str, Any]) -> list[str]:
+def read_sentences(summary: TableSummary) -> list[str]:
     """What was read, and what was not. A summary from before that was recorded has neither."""
-    lines = Reading.from_dict(summary["read"]).sentences() if summary.get("read") else []
+    lines = Reading.from_dict(read).sentences() if (read := summary.get("read")) else []
     if unused := summary.get("unused_columns"):
         more = f" and {len(unused) - _MOST_LISTED} more" if len(unused) > _MOST_LISTED else ""
         lines.append(f"Passed through unused: {', '.join(map(repr, unused[:_MOST_LISTED]))}{more}.")
     return lines
 
 
-def counts_sentence(summary: dict[str, Any]) -> str:
+def counts_sentence(summary: TableSummary) -> str:
     counts = (f"{count:,} {_VERDICTS[verdict]}" for verdict, count in summary["verdicts"].items() if count)
     return f"{rows_in_words(summary['rows'])}: {', '.join(counts)}."
 
@@ -67,9 +68,9 @@ def rows_in_words(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"
 
 
-def level_of(finding: dict[str, Any]) -> str:
-    return "waived" if finding.get("waived") else str(finding["level"])
+def level_of(finding: FindingInRows) -> str:
+    return "waived" if finding.get("waived") else finding["level"]
 
 
-def _table(summary: dict[str, Any]) -> str:
-    return f"{summary['table']}, sheet {summary['sheet']}" if summary["sheet"] else str(summary["table"])
+def _table(summary: TableSummary) -> str:
+    return f"{summary['table']}, sheet {summary['sheet']}" if summary["sheet"] else summary["table"]

@@ -1,27 +1,29 @@
 """The Monte Carlo run: what scatters, the probability of failure and the percentiles."""
 
+from collections import defaultdict
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from itertools import cycle
+from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
-from fatiguekb.reports.headline import shown, shown_value
+from fatiguekb.reports.headline import limit_of, said, shown
 from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
-from fatiguekb.units import conversion, format_number, pretty_unit, shown_unit
+from fatiguekb.reports.sections.sweep_section import axis_label, panels_of
+from fatiguekb.studies.payloads import Scatter, Scattered
+from fatiguekb.units import conversion, convert, format_number, pretty_unit, shown_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
-_MODES = {
-    "fatigue": "Fatigue: the fatigue safety factor is under 1",
-    "yield": "Yield: the first-cycle yield factor is under 1",
-    "either": "Either of the two",
-}
-_FACTORS = {"fatigue_safety_factor": "-", "yield_safety_factor": "--"}
+    from fatiguekb.evaluation.rows import Floats
+
+_LINES = ("-", "--", "-.")
 
 
 def build(calculation: Calculation) -> Section:
-    section = calculation.sections["scatter"]
+    section: Scatter = calculation.sections["scatter"]
+    method = calculation.case.method
     opening = (
         f"{section['samples']} samples were drawn with seed {section['seed']}, each input independently of the others, "
         "and each was worked through the same rules. The verdict and every other value stay those at the mean inputs."
@@ -32,34 +34,42 @@ def build(calculation: Calculation) -> Section:
             ("Input", "Distribution", "Mean", "Scatter"), [_input_row(calculation, one) for one in section["inputs"]]
         ),
         Paragraph(_strength_words(calculation, section)),
-        _failure_table(section),
+        _failure_table(calculation, section),
         Paragraph(_failure_words(calculation, section)),
     ]
-    if any(section["percentiles"].values()):
-        blocks.append(_percentile_table(calculation, section))
-    for key, heading in (("not_evaluated", "Could not be calculated"), ("warnings", "Warning in some samples")):
-        if section[key]:
-            rows = [(one["id"], str(one["samples"]), one["example"]) for one in section[key]]
+    blocks += _percentile_tables(calculation, section)
+    troubles = {"Could not be calculated": section["not_evaluated"], "Warning in some samples": section["warnings"]}
+    for heading, counted in troubles.items():
+        if rows := [(one["id"], str(one["samples"]), one["example"]) for one in counted]:
             blocks.append(Table((heading, "Samples", "For example"), rows, align="lrl"))
-    caption = "The share of the samples at or below each value. A life curve ends where the rest last for ever."
+    side = (
+        "or below each value"
+        if all(method.safe_way(name) == "higher" for name in section["percentiles"])
+        else "each value or worse"
+    )
+    caption = f"The share of the samples at {side}."
+    if any(method.quantities[name].type == "cycles" for name in section["percentiles"]):
+        caption += " A life curve ends where the rest last for ever."
     blocks.append(Figure(caption, partial(_draw, calculation), (6.5, 2.8)))
     return Section("Scatter", blocks)
 
 
-def answer(section: dict[str, Any]) -> str:
+def answer(calculation: Calculation, section: Scatter) -> str:
     modes = section["probability_of_failure"]
     if not modes:
         return "With scatter, no probability of failure could be found."
     found = max(modes.values(), key=lambda one: one["failures"])
+    declared = calculation.case.method.declarations.study.failure
+    failure = f"is {declared}" if declared else f"means that {' or '.join(_modes(calculation, section).values())}"
     share = f"is {_percent(found['value'])}" if found["failures"] else "is too small to be seen"
     return (
         f"With scatter, the probability of failure {share} in {section['evaluated']} samples "
         f"({_percent(section['confidence'])} interval: {' to '.join(map(_percent, found['interval']))}). "
-        "Failure is a safety factor under 1. The other results are at the mean inputs."
+        f"Failure {failure}. The other results are at the mean inputs."
     )
 
 
-def _input_row(calculation: Calculation, entry: dict[str, Any]) -> list[str]:
+def _input_row(calculation: Calculation, entry: Scattered) -> list[str]:
     system, quantity = calculation.case.units, calculation.case.method.quantities[entry["name"]]
     unit = shown_unit(quantity.unit, system)
     # A difference: the scale of a conversion applies, but not its offset.
@@ -68,25 +78,43 @@ def _input_row(calculation: Calculation, entry: dict[str, Any]) -> list[str]:
     return [quantity.title, entry["distribution"], shown(entry["mean"], quantity, system), scatter]
 
 
-def _strength_words(calculation: Calculation, section: dict[str, Any]) -> str:
-    values, quantities = calculation.values, calculation.case.method.quantities
+def _strength_words(calculation: Calculation, section: Scatter) -> str:
+    """How the run treats the scatter of the strength, so that a checker sees that it counts once."""
+    quantities, strength = calculation.case.method.quantities, calculation.case.method.declarations.study.strength
+    if strength is None:
+        return "No scatter is allowed for but that of these inputs."
+    factor = in_sentence(quantities[strength.factor].title) if strength.factor else ""
     if section["strength"] == "sampled":
         through = " and ".join(f"the {in_sentence(quantities[name].title)}" for name in section["strength_inputs"])
         words = f"The scatter of the fatigue strength is sampled, through {through}, and no other is allowed for."
-        if "reliability_factor" in section["set_in_run"]:
-            words += " The reliability factor is 1 in the samples, so that this scatter is not counted twice."
-        elif "reliability_factor" not in section["strength_inputs"]:
-            words += " No reliability factor is applied to it."
-        if values.get("uses_design_line"):
-            words += " The material's median line is used in place of its design line."
-        return words
+        if strength.factor in section["set_in_run"]:
+            words += f" The {factor} is 1 in the samples, so that this scatter is not counted twice."
+        elif factor and strength.factor not in section["strength_inputs"]:
+            words += f" No {factor} is applied to it."
+        return " ".join((words, *said(calculation, strength.when_sampled)))
     words = "The scatter of the fatigue strength is not sampled. "
-    if values.get("uses_design_line") or (
-        "reliability_factor" in calculation.needed and values.get("reliability_factor", 1) != 1
-    ):
-        how = "design line" if values.get("uses_design_line") else "reliability factor"
-        return words + f"It is allowed for once, by the {how}: the figures are for a part of that reduced strength."
+    if declared := said(calculation, strength.when_fixed):
+        return words + " ".join(declared)
+    if strength.factor in calculation.needed and calculation.values.get(strength.factor or "", 1) != 1:
+        return words + f"It is allowed for once, by the {factor}: the figures are for a part of that reduced strength."
     return words + "The strength is not reduced for it either: the figures are for a part of just the stated strength."
+
+
+def _modes(calculation: Calculation, section: Scatter) -> dict[str, str]:
+    """For each mode of failure that was counted, what it means."""
+    method, declarations = calculation.case.method, calculation.case.method.declarations
+    clauses: dict[str, list[str]] = {}
+    for name, at in declarations.failing.items():
+        answer, quantity = declarations.answer[name], method.quantities[name]
+        if name in section["percentiles"]:
+            limit = (
+                f"the {in_sentence(method.quantities[at].title)}"
+                if isinstance(at, str)
+                else shown(at, quantity, calculation.case.units)
+            )
+            clause = f"the {in_sentence(quantity.title)} is {'under' if answer.safe == 'higher' else 'over'} {limit}"
+            clauses.setdefault(answer.mode or name, []).append(clause)
+    return {mode: declarations.study.modes.get(mode, " or ".join(found)) for mode, found in clauses.items()}
 
 
 def _percent(share: float) -> str:
@@ -94,10 +122,13 @@ def _percent(share: float) -> str:
     return f"{format_number(100 * share, 3 if share < 0.99 else 8)} %"
 
 
-def _failure_table(section: dict[str, Any]) -> Table:
+def _failure_table(calculation: Calculation, section: Scatter) -> Table:
+    modes, quantities = _modes(calculation, section), calculation.case.method.quantities
+    labels = {mode: words if mode in quantities else f"{mode}: {words}" for mode, words in modes.items()}
+    labels = {mode: words[0].upper() + words[1:] for mode, words in labels.items()}
     rows = [
         (
-            _MODES[mode],
+            labels.get(mode, "Either of the two" if len(modes) == 2 else "Any of these"),
             str(found["failures"]),
             _percent(found["value"]) if found["failures"] else "none seen",
             " to ".join(map(_percent, found["interval"])),
@@ -109,19 +140,9 @@ def _failure_table(section: dict[str, Any]) -> Table:
     )
 
 
-def _failure_words(calculation: Calculation, section: dict[str, Any]) -> str:
-    values = calculation.values
-    if calculation.case.spectra and values.get("has_design_repeats"):
-        words = "Fatigue failure here means that the damage reaches its limit within the design repeats or design life."
-    elif calculation.case.spectra:
-        words = (
-            "No design repeats or life are set, so fatigue failure means that some cycle passes the endurance limit."
-        )
-    elif "design_life" in values:
-        words = f"Fatigue is checked against the strength at {shown_value(calculation, 'design_life')} cycles."
-    else:
-        words = "Fatigue is checked against the endurance limit."
-    words += " The interval is exact (Clopper-Pearson); it covers the error of sampling, not that of the method."
+def _failure_words(calculation: Calculation, section: Scatter) -> str:
+    exact = "The interval is exact (Clopper-Pearson); it covers the error of sampling, not that of the method."
+    words = " ".join((*said(calculation, calculation.case.method.declarations.words.failure), exact))
     if unknown := section["samples"] - section["evaluated"]:
         words += (
             f" The probability is among the {section['evaluated']} samples that could be calculated. The interval "
@@ -130,45 +151,61 @@ def _failure_words(calculation: Calculation, section: dict[str, Any]) -> str:
     return words
 
 
-def _percentile_table(calculation: Calculation, section: dict[str, Any]) -> Table:
-    case, percentiles = calculation.case, section["percentiles"]
-    shares = list(next(iter(percentiles.values())))
-    rows = []
-    for name, found in percentiles.items():
+def _percentile_tables(calculation: Calculation, section: Scatter) -> list[Table]:
+    """A table for the answers whose lower tail is listed, and one for those whose upper tail is."""
+    case, by_shares = calculation.case, defaultdict(list)
+    for name, found in section["percentiles"].items():
         quantity = case.method.quantities[name]
-        rows.append([quantity.title, *(shown(float(found[share]), quantity, case.units, 3) for share in shares)])
+        cells = [shown(float(value), quantity, case.units, 3) for value in found.values()]
+        by_shares[tuple(f"{share} %" for share in found)].append([quantity.title, *cells])
     caption = f"Percentiles, from {section['percentile_samples']} samples"
-    return Table(("Percentile", *(f"{share} %" for share in shares)), rows, caption, "l" + "r" * len(shares))
+    return [
+        Table(("Percentile", *shares), rows, caption, "l" + "r" * len(shares))
+        for shares, rows in by_shares.items()
+        if shares
+    ]
 
 
 def _draw(calculation: Calculation, canvas: "Canvas") -> None:
+    """The answers that fail a part, and beside them the first of the others."""
     import numpy as np
     from matplotlib.ticker import FuncFormatter, NullFormatter
 
-    quantities = calculation.case.method.quantities
-    curves = {}
+    method, system = calculation.case.method, calculation.case.units
+    failing, quantities, curves = method.declarations.failing, method.quantities, {}
+
+    def on_axis(values: "float | Floats", name: str) -> "Floats":
+        return convert(np.asarray(values), quantities[name].unit, shown_unit(quantities[name].unit, system))
+
     for name, (values, shares) in calculation.details["scatter"].items():
         drawable = np.isfinite(values) & (values > 0)
-        if name in _FACTORS or np.count_nonzero(drawable) > 1:
-            curves[name] = values[drawable], 100 * shares[drawable]
-    lives = [name for name in curves if name not in _FACTORS][:1]
-    row = canvas.subplots(1, 1 + len(lives), sharey=True, squeeze=False)[0]
-    for name, style in _FACTORS.items():
-        if name in curves:
-            row[0].plot(*curves[name], style, label=quantities[name].title)
-    row[0].axvline(1, color="0.2", linestyle=":", linewidth=1, label="Failure")
-    row[0].set(xlabel="Safety factor", ylabel="Share of samples [%]", yscale="log")
+        if name in failing or np.count_nonzero(drawable) > 1:
+            curves[name] = on_axis(values[drawable], name), 100 * shares[drawable]
+    panels = panels_of(method, (name for name in curves if name in failing))
+    others = [name for name in curves if name not in failing][:1]
+    row = canvas.subplots(1, len(panels) + len(others), sharey=True, squeeze=False)[0]
+    for axes, names in zip(row, panels, strict=False):
+        for name, style in zip(names, cycle(_LINES)):
+            axes.plot(*curves[name], style, label=quantities[name].title)
+        levels = {calculation.values[at] if isinstance(at := failing[name], str) else at for name in names}
+        for level in sorted(map(float, levels)):
+            axes.axvline(float(on_axis(level, name)), color="0.2", linestyle=":", linewidth=1, label="Failure")
+        shared = method.declarations.words.shared_axis if axes is row[0] else ""
+        axes.set_xlabel(shared or axis_label(quantities[name], system), parse_math=False)
+    row[0].set(ylabel="Share of samples [%]", yscale="log")
     row[0].set_ylim(100 / calculation.sections["scatter"]["percentile_samples"], 130)
     row[0].yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{share:g}"))
-    for axes, name in zip(row[1:], lives, strict=True):
+    for axes, name in zip(row[len(panels) :], others, strict=True):
         axes.plot(*curves[name])
         axes.set_xscale("log")
-        axes.set_xlabel(quantities[name].title, parse_math=False)
-        if name == "life" and "design_life" in calculation.values:
-            axes.axvline(calculation.values["design_life"], color="0.2", linestyle=":", linewidth=1)
+        axes.set_xlabel(axis_label(quantities[name], system), parse_math=False)
+        if limit := limit_of(calculation, name):
+            axes.axvline(float(on_axis(limit, name)), color="0.2", linestyle=":", linewidth=1)
         low, high = np.log10(axes.dataLim.intervalx)
         axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high + 1e-6 * (high == low)))
         axes.xaxis.set_minor_formatter(NullFormatter())
     for axes in row:
         axes.grid()
-    canvas.legend(loc="outside upper left", ncols=3)
+    lines = {str(line.get_label()): line for axes in row[: len(panels)] for line in axes.lines}
+    for text in canvas.legend(lines.values(), lines, loc="outside upper left", ncols=3).get_texts():
+        text.set_parse_math(False)

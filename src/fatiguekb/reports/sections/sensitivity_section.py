@@ -1,17 +1,16 @@
 """The ranking of inputs and factors, as a table and a tornado chart."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import shown
 from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
+from fatiguekb.studies.payloads import Ranked, Ranking
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
-
-Entry = dict[str, Any]
 
 _MOST_BARS = 14
 _NEGLIGIBLE = 5e-4
@@ -19,21 +18,24 @@ _STEPS = {"10 degC": {"SI": "10 °C", "US": "18 °F"}}
 _METHOD = (
     "Each figure is the change of an answer, in percent, when one input or factor rises by its step and all that "
     "follows from it is worked again. It is the slope at this case's values, so for a step of 1 % it is the "
-    "elasticity. Inputs and factors overlap (the diameter acts partly through the size factor), so they do not add up."
+    "elasticity. Inputs and factors overlap{}, so they do not add up."
 )
 _ONE_SIDED = "* Taken on one side only: on the other lies a jump, a corner, the edge of a range or an infinite life."
 
 
 def build(calculation: Calculation) -> Section:
-    section, case = calculation.sections["sensitivity"], calculation.case
-    answers = section["answers"]
+    section: Ranking = calculation.sections["sensitivity"]
+    case, answers = calculation.case, section["answers"]
     moving = [
         entry for entry in section["ranking"] if any(abs(x or 0) >= _NEGLIGIBLE for x in entry["effect"].values())
     ]
     # A factor of 1 makes no correction, and each would only repeat the line of its neighbour in the product.
     idle = [entry for entry in moving if entry["kind"] == "factor" and entry["value"] == 1]
     entries = [entry for entry in moving if entry not in idle]
-    blocks: list[Block] = [Paragraph(_METHOD)]
+    overlap = case.method.declarations.study.overlap
+    blocks: list[Block] = [Paragraph(_METHOD.format(overlap and f" ({overlap})"))]
+    if not answers and not section["not_ranked"]:
+        blocks.append(Paragraph("The case gives none of the answers that its method declares, so nothing is ranked."))
     if entries:
         headings = ("Input or factor", "Kind", "Value", "Step", *(_title(calculation, name) for name in answers))
         rows = [_row(calculation, entry, answers) for entry in entries]
@@ -63,15 +65,15 @@ def _title(calculation: Calculation, name: str) -> str:
     return quantity.title if quantity else f"Size of {name}"
 
 
-def _step(calculation: Calculation, entry: Entry) -> str:
-    return _STEPS[entry["step"]][calculation.case.units] if entry["step"] in _STEPS else str(entry["step"])
+def _step(calculation: Calculation, entry: Ranked) -> str:
+    return _STEPS[entry["step"]][calculation.case.units] if entry["step"] in _STEPS else entry["step"]
 
 
 def _effect(percent: float | None) -> str:
     return "none found" if percent is None else f"{percent:+.3f} %" if round(percent, 3) else "0"
 
 
-def _row(calculation: Calculation, entry: Entry, answers: list[str]) -> list[str]:
+def _row(calculation: Calculation, entry: Ranked, answers: list[str]) -> list[str]:
     quantity = calculation.case.method.quantities.get(entry["name"])
     value = shown(entry["value"], quantity, calculation.case.units) if quantity else ""
     effects = [_effect(entry["effect"].get(name)) for name in answers]
@@ -79,7 +81,7 @@ def _row(calculation: Calculation, entry: Entry, answers: list[str]) -> list[str
     return [title, entry["kind"], value, _step(calculation, entry), *effects]
 
 
-def _draw(calculation: Calculation, entries: list[Entry], answers: list[str], canvas: "Canvas") -> None:
+def _draw(calculation: Calculation, entries: list[Ranked], answers: list[str], canvas: "Canvas") -> None:
     from fatiguekb.reports.palette import BLUE, INK
 
     places = range(len(entries))

@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fatiguekb.cases.case import Case
 from fatiguekb.evaluation.calculation import Calculation
@@ -12,6 +12,7 @@ from fatiguekb.reports.headline import shown
 from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
 from fatiguekb.reports.sections.sweep_section import axis_label, on_axis
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.studies.payloads import Closest, Question, Solved, Unsolved
 from fatiguekb.units import convert, shown_unit
 
 if TYPE_CHECKING:
@@ -22,7 +23,8 @@ _MOST_OTHERS = 6
 
 
 def build(calculation: Calculation) -> Section:
-    section, case = calculation.sections["solve"], calculation.case
+    section: Solved = calculation.sections["solve"]
+    case = calculation.case
     blocks: list[Block] = [Paragraph(text) for text in (answer(case, section), *cautions(case, section))]
     rows = [
         (held["key"], shown(held["value"], Quantity(title="", unit=held["unit"]), case.units, _DIGITS))
@@ -36,7 +38,7 @@ def build(calculation: Calculation) -> Section:
     return Section("Solution", blocks)
 
 
-def answer(case: Case, section: dict[str, Any]) -> str:
+def answer(case: Case, section: Solved) -> str:
     more = "more" if section["safe_side"] == "above" else "less"
     beyond = f"Every valid value {section['safe_side']} it meets" if section["stays_met"] else f"A little {more} meets"
     return (
@@ -45,7 +47,7 @@ def answer(case: Case, section: dict[str, Any]) -> str:
     )
 
 
-def cautions(case: Case, section: dict[str, Any]) -> list[str]:
+def cautions(case: Case, section: Solved) -> list[str]:
     texts = []
     if section["jumps_from"] is not None:
         texts.append(
@@ -66,7 +68,7 @@ def cautions(case: Case, section: dict[str, Any]) -> list[str]:
     return texts
 
 
-def no_solution(case: Case, section: dict[str, Any]) -> str:
+def no_solution(case: Case, section: Unsolved) -> str:
     key, target, best = section["for"], section["target"], section["closest"]
     name, wanted = target["quantity"], _result(case, section, target["value"])
     span = f"{key} from {_input(case, section, section['valid_from'])} to {_input(case, section, section['valid_to'])}"
@@ -86,24 +88,24 @@ def no_solution(case: Case, section: dict[str, Any]) -> str:
     return " ".join(texts)
 
 
-def _point(case: Case, section: dict[str, Any], point: dict[str, Any]) -> str:
+def _point(case: Case, section: Question, point: Closest) -> str:
     return f"{_result(case, section, point['reached'])}, at {_input(case, section, point['value'])}"
 
 
-def _varied(section: dict[str, Any]) -> Quantity:
+def _varied(section: Question) -> Quantity:
     return Quantity(title=section["title"], unit=section["unit"], type=section["type"])
 
 
-def _input(case: Case, section: dict[str, Any], value: float) -> str:
+def _input(case: Case, section: Question, value: float) -> str:
     return shown(value, _varied(section), case.units, _DIGITS)
 
 
-def _result(case: Case, section: dict[str, Any], value: float | str, digits: int = 4) -> str:
+def _result(case: Case, section: Question, value: float | str, digits: int = 4) -> str:
     quantity = case.method.quantities[section["target"]["quantity"]]
     return shown(float(value), quantity, case.units, digits)
 
 
-def _safely_rounded(case: Case, section: dict[str, Any]) -> str:
+def _safely_rounded(case: Case, section: Solved) -> str:
     """Rounded towards the safe side, so that the figure as printed meets the target too."""
     quantity = _varied(section)
     unit = shown_unit(quantity.unit, case.units)
@@ -113,11 +115,11 @@ def _safely_rounded(case: Case, section: dict[str, Any]) -> str:
     return _input(case, section, convert(float(rounded), unit, quantity.unit))
 
 
-def _draw(case: Case, section: dict[str, Any], canvas: "Canvas") -> None:
+def _draw(case: Case, section: Solved, canvas: "Canvas") -> None:
     system, variable = case.units, _varied(section)
     result = case.method.quantities[section["target"]["quantity"]]
     solution, target = section["value"], float(section["target"]["value"])
-    near = [(x, None if value is None else float(value)) for x, value in section["curve"]]
+    near = [(float(x or 0), None if value is None else float(value)) for x, value in section["curve"]]
     axes = canvas.subplots()
     results = [on_axis(value, result, system) for _, value in near]
     axes.plot([on_axis(x, variable, system) for x, _ in near], results)

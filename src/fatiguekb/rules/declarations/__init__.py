@@ -66,24 +66,32 @@ class Words(Strict):
 class Strength(Strict):
     """How the fatigue strength is made, so that a scatter run counts its scatter just once."""
 
-    limit: Named
-    at_life: Named
-    line: tuple[Named, ...] = Field(min_length=1)
+    limit: Named | None = None
+    at_life: Named | None = None
+    coefficient: Named | None = None
+    line: tuple[Named, ...] = ()
     static: tuple[Named, ...] = ()
-    reliability: Named
-    factor: Named
-    design_line: Named | None = None
-    not_sampled: str
-    static_only: str
+    reliability: Named | None = None
+    factor: Named | None = None
+    when_sampled: tuple[Phrase, ...] = ()
+    when_fixed: tuple[Phrase, ...] = ()
+    not_sampled: str = "The scatter of the strength is not sampled, so the probability of failure leaves it out"
+    static_only: str = "The strength's own scatter is left out, so the probability of failure may be much too low"
 
 
 class Studies(Strict):
+    """What solve, sensitivity, scatter, compare and batch need to know beyond the answers."""
+
     ranked: tuple[Named, ...] = ()
     ranked_unloaded: tuple[Named, ...] = ()
+    overlap: str = ""
     tie_breaks: tuple[Named, ...] = ()
     columns: tuple[Named, ...] = ()
     for_comparison: tuple[Named, ...] = ()
     variants: Named | None = None
+    variants_title: str = "Variants"
+    failure: str = ""
+    modes: dict[str, str] = Field(default_factory=dict)
     strength: Strength | None = None
 
 
@@ -153,6 +161,17 @@ class Declarations(Strict):
     def ranked(self) -> tuple[str, ...]:
         """The answers that a study follows, the most telling first."""
         return self.study.ranked or tuple(self.governing | self.answer)
+
+    @property
+    def failing(self) -> dict[str, float | str]:
+        """The governing answers by which a part fails, each with its `fails_at`. If none has one, with its limit."""
+        own = {name: one.fails_at for name, one in self.governing.items() if one.fails_at is not None}
+        return {**own} or {name: one.limit for name, one in self.governing.items() if one.limit is not None}
+
+    @property
+    def chosen_limits(self) -> set[str]:
+        """The limits that only say how far from failure a case must stay. They move the verdict, and no answer."""
+        return {one.limit for one in self.governing.values() if one.fails_at is not None and isinstance(one.limit, str)}
 
 
 SECTIONS = tuple(Declarations.model_fields)

@@ -3,38 +3,57 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from itertools import starmap
+from typing import Any, cast
 
 import numpy as np
 
 from fatiguekb.evaluation.calculation import Finding
-from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.rules.declarations import VERDICT, Answer, Declarations
+from fatiguekb.rules.method import Method
+from fatiguekb.studies.batch.engine import Batch
 from fatiguekb.studies.batch.outcome import REFUSED, Outcome, finding_order, positions
+from fatiguekb.studies.payloads import BatchSummary, FindingInRows, RefusedRow
+from fatiguekb.tables.what_was_read import ReadingJson
 
-_REQUIRED = "required_safety_factor"
-_FACTORS = ("fatigue_safety_factor", "yield_safety_factor")
-_TIE_BREAKS = ("life", "fatigue_strength_at_life", "endurance_limit")
-RANKED_BY = (_REQUIRED, *_FACTORS, *_TIE_BREAKS)
 _MOST_REFUSALS = 10
 Rank = tuple[float, ...]
 
 
-def worst_row(outcome: Outcome) -> tuple[Rank, int] | None:
-    """A failing row before any other; then the lowest safety factor over the required one; then the shortest life."""
-    verdicts, has = outcome.texts(VERDICT), outcome.quantities
+def ranked_by(declarations: Declarations) -> list[str]:
+    """The quantities that `worst_row` reads."""
+    limits = (one.limit for one in declarations.governing.values() if isinstance(one.limit, str))
+    return [*declarations.governing, *limits, *declarations.study.tie_breaks]
+
+
+def worst_row(outcome: Outcome, method: Method) -> tuple[Rank, int] | None:
+    """The worst row's rank and place: a failing row before any other, then by the lowest margin, then the tie-breaks.
+
+    There is none if every row was refused, or if the method has no governing answer.
+    """
+    declarations, verdicts = method.declarations, outcome.texts(VERDICT)
     rows = np.flatnonzero(verdicts.are("fail"))
     rank = [0.0 if len(rows) else 1.0]
     rows = rows if len(rows) else np.flatnonzero(~verdicts.are(REFUSED))
-    if not len(rows):
+    if not len(rows) or not declarations.governing:
         return None
 
-    def among(name: str, absent: float = np.inf) -> Any:
-        return np.fmin(outcome.numbers(name)[rows], np.inf) if name in has else np.full(len(rows), absent)
+    def among(name: str) -> Floats:
+        return outcome.numbers(name)[rows] if name in outcome.quantities else np.full(len(rows), np.nan)
 
-    for name in (_REQUIRED, *_TIE_BREAKS):
-        values = among(name)
-        if name == _REQUIRED:
-            values = np.minimum(*map(among, _FACTORS)) / np.where(np.isinf(values), 1, values)
+    def ratios(name: str, answer: Answer) -> Floats:
+        limit = among(answer.limit) if isinstance(answer.limit, str) else np.float64(answer.limit)
+        limit = np.where(np.isnan(limit), answer.fails_at or 1, limit)
+        high, low = (among(name), limit) if answer.safe == "higher" else (limit, among(name))
+        with np.errstate(all="ignore"):  # as `safe_ratio`: nothing, or less, to set against the limit is no danger
+            return np.where(high == low, 1, high / np.maximum(low, 0))
+
+    margins = reduce(np.fmin, starmap(ratios, declarations.governing.items()))
+    for name in (None, *declarations.study.tie_breaks):
+        values = margins if name is None else among(name) * (1 if method.safe_way(name) == "higher" else -1)
+        values = np.fmin(values, np.inf)  # a row without the value comes last
         rank.append(float(values.min()))
         rows = rows[values == rank[-1]]
     return tuple(rank), int(rows[0])
@@ -43,20 +62,20 @@ def worst_row(outcome: Outcome) -> tuple[Rank, int] | None:
 class Tally:
     """Takes the outcomes of a table's pieces in order."""
 
-    def __init__(self, of_every_row: Sequence[Finding] = ()) -> None:
-        self._of_every_row = of_every_row
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
         self.verdicts: Counter[str] = Counter()
         self.rank: Rank | None = None
         self.worst: int | None = None  # the row's number
         self._findings: dict[str, tuple[Finding, int]] = {}
         self._counts: Counter[str] = Counter()
-        self._refusals: list[dict[str, Any]] = []
+        self._refusals: list[RefusedRow] = []
 
     def add(self, outcome: Outcome, numbers: Sequence[int] | Any) -> int | None:
-        """`numbers` are the rows' numbers as the user knows them. The result is the place of a new worst row."""
+        """Count these rows, which the user knows by `numbers`. The result is the place of a new worst row."""
         verdicts = outcome.texts(VERDICT)
         self.verdicts.update(dict(zip(verdicts.choices, np.bincount(verdicts.codes).tolist(), strict=False)))
-        for finding in self._of_every_row if len(numbers) else ():
+        for finding in self._batch.headings.findings if len(numbers) else ():
             self._findings.setdefault(finding.id, (finding, int(numbers[0])))
             self._counts[finding.id] += len(numbers)
         for name, flag in outcome.flags.items():
@@ -69,18 +88,24 @@ class Tally:
             if len(self._refusals) < _MOST_REFUSALS and reason not in seen:
                 seen.add(reason)
                 self._refusals.append({"row": int(numbers[row]), "reason": reason})
-        if (worst := worst_row(outcome)) is None or (self.rank is not None and worst[0] >= self.rank):
+        if (worst := worst_row(outcome, self._batch.method)) is None or (
+            self.rank is not None and worst[0] >= self.rank
+        ):
             return None
         self.rank, self.worst = worst[0], int(numbers[worst[1]])
         return worst[1]
 
-    def to_dict(self) -> dict[str, Any]:
+    def summary(self, read: ReadingJson | None) -> BatchSummary:
         findings = sorted(self._findings.values(), key=lambda entry: finding_order(entry[0]))
-        return {
-            "rows": self.verdicts.total(),
-            "verdict": next((verdict for verdict in ("fail", REFUSED, "pass") if self.verdicts[verdict]), "none"),
-            "verdicts": {verdict: self.verdicts[verdict] for verdict in ("pass", "fail", "none", REFUSED)},
-            "worst_row": self.worst,
-            "findings": [one.to_dict() | {"rows": self._counts[one.id], "first_row": row} for one, row in findings],
-            "first_refusals": self._refusals,
-        }
+        counted = [{**one.to_dict(), "rows": self._counts[one.id], "first_row": row} for one, row in findings]
+        return BatchSummary(
+            rows=self.verdicts.total(),
+            verdict=next((verdict for verdict in ("fail", REFUSED, "pass") if self.verdicts[verdict]), "none"),
+            verdicts={verdict: self.verdicts[verdict] for verdict in ("pass", "fail", "none", REFUSED)},
+            worst_row=self.worst,
+            findings=cast(list[FindingInRows], counted),
+            first_refusals=self._refusals,
+            remarks=self._batch.remarks,
+            read=read,
+            unused_columns=[column.heading for column in self._batch.headings.passed_through],
+        )

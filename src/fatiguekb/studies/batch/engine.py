@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.document import with_value
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import Fault, InputError, blaming
@@ -63,7 +63,7 @@ class Batch:
         self._bases: dict[tuple[str | int, ...], Evaluation] = {}
         self.input_paths: set[Path] = set()  # the files that the rows so far were calculated from
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_bases": {}}
 
     @property
@@ -160,7 +160,7 @@ class Batch:
     def _work_chunk(
         self,
         base: Evaluation,
-        values: dict[str, Any],
+        values: dict[str, Floats],
         chunk: Rows,
         worked: Callable[[Evaluation], "_Worked"],
         outcome: Outcome,
@@ -188,8 +188,7 @@ class Batch:
             if refusals := working.refusals:
                 outcome.refusals += [self._refusal(working.evaluation, notice, rows) for notice in refusals]
                 continue
-            for name, value in found.items():
-                outcome.put(name, base.method.quantities[name], rows, value)
+            outcome.put_all(base.method, rows, found)
             for notice in working.notices:
                 outcome.flag(notice.id, rows, notice.rows, partial(finding_of, base.case, notice))
 
@@ -210,9 +209,8 @@ class Batch:
             return
         if empty:
             calculation.add_notices(worked_without(empty))
-        for name, value in calculation.values.items():
-            if names is None or name in names:
-                outcome.put(name, case.method.quantities[name], rows, value)
+        values = {name: value for name, value in calculation.values.items() if names is None or name in names}
+        outcome.put_all(case.method, rows, values)
         for finding in calculation.findings:
             if finding.id != IDLE_WAIVER:  # a waiver is meant for the rows that need it
                 outcome.flag(finding.id, rows, True, lambda _, finding=finding: finding)  # type: ignore[misc]
@@ -282,12 +280,12 @@ def _chunks(group: Rows) -> Iterator[Rows]:
 
 class _Worked(NamedTuple):
     working: Working
-    values: dict[str, Any]
+    values: dict[str, Value | Floats | Labels]
     lacking: list[Fault]  # empty cells that these rows need
 
 
 def _worked(names: Collection[str] | None, empty: Sequence[str], evaluation: Evaluation) -> _Worked:
-    """As in a single run, a value that no goal needs is left out for the rows where it would have warned."""
+    """Work a group. As in a single run, a value that no goal needs is left out where it would have warned."""
     working = work(evaluation)
     lacking = needed_keys(evaluation, working.needed, empty)
     if working.refusals or lacking:

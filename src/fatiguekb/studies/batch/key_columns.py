@@ -12,10 +12,12 @@ from fatiguekb.cases.typed_values import read_input
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Finding
 from fatiguekb.names import fold, suggestion
+from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.cycle_parts import RATIO
 from fatiguekb.studies.batch.empty_cells import NONE
 from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
+from fatiguekb.studies.batch.result_columns import FINDINGS, REFUSAL
 from fatiguekb.tables.headings import Column
 from fatiguekb.tables.load_headings import LoadHeading, load_heading, measure_of, names_a_result
 from fatiguekb.tables.naming import NamedColumns, Naming
@@ -25,7 +27,7 @@ from fatiguekb.units import dimension
 _EVERYDAY_WORDS = ("name", "kind", "shape", "local", "life")
 _ALIKE = 0.85
 # A table with these is an earlier batch's output, whose results are no attempt at a key.
-_OF_AN_OUTPUT = {"verdict", "findings", "refusal"}
+_OF_AN_OUTPUT = {VERDICT, FINDINGS, REFUSAL}
 _COMPONENT = re.compile(r"(?:s|ss|sig|sigma|σ|t|tau|τ|stress|normalstress|shearstress)+(?:[123]{2}|[xyz]{1,2})")
 _NO_TENSORS = "A table of stress-tensor components is not yet taken"
 _MOST_OFFERED = 3

@@ -1,6 +1,6 @@
 """What a batch gives for its rows, gathered from the groups in which they were worked."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,10 +14,12 @@ from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.masks import Mask
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity, System
 from fatiguekb.studies.batch.codes import classes_of
 
 REFUSED = "refused"
+_ANY_VERDICT = Quantity(title="Verdict", type="text")
 
 
 def positions(rows: Rows) -> NDArray[np.intp]:
@@ -77,8 +79,13 @@ class Outcome:
     _numbers: dict[str, Floats] = field(default_factory=dict)
     _pieces: dict[str, list[tuple[Rows, Any]]] = field(default_factory=dict)
 
-    def put(self, name: str, quantity: Quantity, rows: Rows, value: Any) -> None:
-        """Arrays of numbers are copied in while they are still in the cache. The rest waits until it is asked for."""
+    def put_all(self, method: Method, rows: Rows, values: Mapping[str, object]) -> None:
+        """Keep the values of rows that were calculated. As in a single run, a missing verdict is `none`."""
+        for name, value in {VERDICT: "none", **values}.items():
+            self._put(name, method.quantities.get(name, _ANY_VERDICT), rows, value)
+
+    def _put(self, name: str, quantity: Quantity, rows: Rows, value: object) -> None:
+        """Copy an array of numbers in while it is still in the cache. The rest waits until it is asked for."""
         self.quantities[name] = quantity
         if isinstance(value, np.ndarray) and quantity.is_numeric:
             self._array(name)[rows] = value

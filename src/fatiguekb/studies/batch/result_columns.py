@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     import polars as pl
 
 FINDINGS, REFUSAL = "findings", "refusal"
-STRESSES = ("stress_amplitude", "mean_stress", "reversed_stress")
 
 
 def check_names(names: Sequence[str], method: Method) -> None:
@@ -29,13 +28,19 @@ def check_names(names: Sequence[str], method: Method) -> None:
         raise InputError(Fault("", name, "There is no such quantity", suggestion(name, known)) for name in strays)
 
 
+def usual_names(method: Method) -> list[str]:
+    """The results that may have a column without being asked for."""
+    return [*method.answers, *method.declarations.governing, *method.declarations.study.columns]
+
+
 def shown_names(case: Case, outcome: Outcome, extra: Sequence[str] = ()) -> list[str]:
-    """The stresses and answers that the case asks for, whether or not these rows have them, then `extra`."""
-    names = [*case.method.answers, *STRESSES]
+    """The usual results that the case asks for, whether or not these rows have them, then `extra`."""
+    names = usual_names(case.method)
     if case.spectra:
         asked = set(outcome.quantities)
     else:
-        asked, evaluation = set(), Evaluation(case, {})
+        declarations, evaluation = case.method.declarations, Evaluation(case, {})
+        asked = {*declarations.governing, *declarations.study.columns}.difference(dict(case.method.goals))
         for name, is_goal in case.method.goals:
             with suppress(UnavailableError):
                 if name in names and evaluation.holds(is_goal):

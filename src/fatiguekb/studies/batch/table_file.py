@@ -4,9 +4,8 @@ import gc
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,20 +17,22 @@ from fatiguekb.files.text import opened
 from fatiguekb.names import fold
 from fatiguekb.progress import Advance
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.batch.batch_summary import RANKED_BY, Tally
+from fatiguekb.studies.batch.batch_summary import Tally, ranked_by
 from fatiguekb.studies.batch.engine import Batch
+from fatiguekb.studies.batch.outcome import REFUSED
 from fatiguekb.studies.batch.override_cells import Cells, Codes, of_numbers, of_texts
 from fatiguekb.studies.batch.overrides import Override, column_keys
 from fatiguekb.studies.batch.result_columns import (
     FINDINGS,
     REFUSAL,
-    STRESSES,
     check_names,
     result_columns,
     shown_names,
     to_frame,
+    usual_names,
 )
 from fatiguekb.studies.batch.variants import CaseReader, document_for
+from fatiguekb.studies.payloads import TableSummary
 from fatiguekb.tables.headings import Column
 from fatiguekb.tables.layout import is_datum
 from fatiguekb.tables.load_headings import load_heading
@@ -50,12 +51,6 @@ _MOST_REMARKS = 200
 _LONGEST_LABEL = 50
 # Text that a sheet can hold as a number and show unchanged: not 007, and no more than 15 digits.
 _PLAIN_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?$"
-
-
-@dataclass(frozen=True)
-class TableSummary:
-    section: dict[str, Any]  # for `Calculation.sections`
-    worst: Document | None  # the case of the worst row
 
 
 class TableBatch:
@@ -84,18 +79,21 @@ class TableBatch:
         return self.batch.cells(read_column, len(chunk)), repeated
 
     def reading(self) -> ReadingJson:
-        """Ask once the rows have been gone through."""
+        """What was read. It is whole only once the rows have been gone through."""
         read = [one.column for one in self.batch.headings.overrides if one.column]
         columns = [
             replace(self.table.columns[column.number - 1], unit=self._units.get(column.number)) for column in read
         ]
         return self.table.reading(columns).to_dict()
 
-    def write(self, writer: TableWriter | None, extra: Sequence[str], progress: Advance) -> TableSummary:
-        batch, tally = self.batch, Tally(self.batch.headings.findings)
+    def write(
+        self, writer: TableWriter | None, extra: Sequence[str], progress: Advance | None
+    ) -> tuple[TableSummary, Document | None]:
+        """Work and write every row. The result is the summary, and the case of the worst row."""
+        batch, tally = self.batch, Tally(self.batch)
         check_names(extra, batch.method)
         digest, lines = _digest_and_lines(self.path)
-        wanted = (*batch.method.answers, *STRESSES, *RANKED_BY, *extra)
+        wanted = (*usual_names(batch.method), *ranked_by(batch.method.declarations), *extra)
         names: list[str] | None = None
         case_faults: list[Fault] = []
         worst, worst_cells, done = None, {}, 0
@@ -103,7 +101,8 @@ class TableBatch:
         def tick(rows: int) -> None:
             nonlocal done
             done += rows
-            progress(done, self.table.row_count or lines)
+            if progress:
+                progress(done, self.table.row_count or lines)
 
         for chunk in self.table.chunks(PIECE_ROWS):
             columns, repeated = self.read(chunk)
@@ -122,12 +121,10 @@ class TableBatch:
                     own = [_for_a_sheet(cells) for cells in own]
                 writer.write(to_frame(own, dict(result_columns(batch.case, outcome, names))))
             gc.collect()  # it counts objects, not bytes, and would let the arrays of many pieces pile up
-        if worst is None and case_faults:
+        if case_faults and tally.verdicts[REFUSED] == tally.verdicts.total():
             raise InputError(case_faults)
-        source: dict[str, object] = {"table": self.path.name, "sheet": self.table.sheet, "sha256": digest}
-        source |= {"read": self.reading(), "unused_columns": [one.heading for one in batch.headings.passed_through]}
-        about = {"worst_cells": worst_cells, "remarks": batch.remarks}
-        return TableSummary(source | tally.to_dict() | about, worst)
+        rows, name, sheet = tally.summary(self.reading()), self.path.name, self.table.sheet
+        return {"table": name, "sheet": sheet, "sha256": digest, **rows, "worst_cells": worst_cells}, worst
 
     def _name_of(self, chunk: Chunk, row: int) -> str:
         """A row's first labels: text, or a whole number with its heading. Else the number of the row."""

@@ -1,9 +1,10 @@
 """Working the samples through the case's rules, and counting what becomes of them."""
 
+import operator
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import reduce
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.rows import Floats, in_groups
 from fatiguekb.evaluation.working import work
-from fatiguekb.formulas.scalars import just_below
+from fatiguekb.formulas import arrays
+from fatiguekb.formulas.masks import Mask
+from fatiguekb.rules.declarations import Declarations
+from fatiguekb.studies.payloads import Counted
 
-FATIGUE, YIELD = "fatigue_safety_factor", "yield_safety_factor"
+EITHER = "either"
 # Percentiles and charts come from the first so many samples, which keeps memory level. Failures count in all.
 KEPT_SAMPLES = 2_000_000
 _NO_ANSWER = "no-answer"
@@ -23,7 +27,11 @@ _NO_ANSWER = "no-answer"
 
 @dataclass
 class Tally:
-    names: list[str]  # the results to collect
+    """What has become of the samples so far."""
+
+    declarations: Declarations
+    failing: dict[str, float | str]  # the answers that are judged, each with what it fails at
+    names: list[str]  # the quantities to collect
     failures: Counter[str] = field(default_factory=Counter)
     refused: Counter[str] = field(default_factory=Counter)  # by the first cause of each sample
     warned: Counter[str] = field(default_factory=Counter)
@@ -33,21 +41,29 @@ class Tally:
 
     def add(self, results: dict[str, Floats]) -> None:
         """`results` holds NaN for the samples that have been counted as refused."""
-        good = ~np.isnan(results[FATIGUE])
+        good = ~np.isnan(results[self.names[0]])
         results = {name: values[good] for name, values in results.items()}
-        failed = {"fatigue": results[FATIGUE] < just_below(1.0)}
-        if YIELD in results:
-            failed["yield"] = results[YIELD] < just_below(1.0)
-            failed["either"] = failed["fatigue"] | failed["yield"]
+        failed: dict[str, Mask] = {}
+        for name, limit in self.failing.items() if good.any() else ():
+            answer, level = self.declarations.answer[name], results[limit] if isinstance(limit, str) else limit
+            # Compared as a rule would, so that a value on its limit does not fail by rounding.
+            rows = arrays.OPERATIONS["<" if answer.safe == "higher" else ">"](results[name], level)
+            failed[answer.mode or name] = failed.get(answer.mode or name, False) | rows
+        if len(failed) > 1:
+            failed[EITHER] = reduce(operator.or_, failed.values())
+        count = int(np.count_nonzero(good))
         for mode, rows in failed.items():
-            self.failures[mode] += int(np.count_nonzero(rows))
+            self.failures[mode] += int(np.count_nonzero(np.broadcast_to(rows, count)))
         if self.evaluated < KEPT_SAMPLES:
             self.kept.append({name: values[: KEPT_SAMPLES - self.evaluated] for name, values in results.items()})
-        self.evaluated += len(results[FATIGUE])
+        self.evaluated += count
 
     def count(self, counter: Counter[str], finding_id: str, samples: int, example: str) -> None:
         counter[finding_id] += samples
         self.examples.setdefault(finding_id, example)
+
+    def listed(self, counter: Counter[str]) -> list[Counted]:
+        return [Counted(id=key, samples=count, example=self.examples[key]) for key, count in counter.most_common()]
 
     def column(self, name: str) -> Floats:
         return np.concatenate([chunk[name] for chunk in self.kept])
@@ -66,7 +82,7 @@ def tally_rows(calculation: Calculation, samples: dict[str, Floats], fixed: Mapp
         else:
             for name, value in found.items():
                 results[name][rows] = value
-            masks: dict[str, Any] = {}
+            masks: dict[str, Mask] = {}
             for notice in working.notices:
                 if notice.level == "warning":
                     masks[notice.id] = masks.get(notice.id, False) | notice.rows

@@ -16,8 +16,6 @@ from fatiguekb.studies.solve.load_scaling import scaled_loads
 _SHARE = 0.01
 _DEGREES = 10.0
 _SHARE_OF_FAILURES = 0.1
-# A requirement moves the verdict, not the answers.
-_NOT_LEVERS = ("required_safety_factor", "samples", "seed")
 
 
 @dataclass(frozen=True)
@@ -45,12 +43,13 @@ class Lever:
 
 
 def find_levers(calculation: Calculation) -> Iterator[Lever]:
-    case = calculation.case
+    case, declarations = calculation.case, calculation.case.method.declarations
+    strength, requirements = declarations.study.strength, declarations.chosen_limits
     for key in case.spectra:
         yield Lever(key, key, "spectrum", 1.0)
     for name, step in calculation.steps.items():
         quantity = case.method.quantities[name]
-        if name not in calculation.needed or name in _NOT_LEVERS or not isinstance(step.value, float):
+        if name not in calculation.needed or name in requirements or not isinstance(step.value, float):
             continue
         is_stated = name in case.inputs or (step.origin == "default" and quantity.role == "input")
         if not is_stated and not _is_empirical(step, quantity):
@@ -60,7 +59,7 @@ def find_levers(calculation: Calculation) -> Iterator[Lever]:
             lever = replace(lever, kind="factor")
         if quantity.unit == "degC":
             lever = replace(lever, step="10 degC")
-        elif name == "reliability":
+        elif strength and name == strength.reliability:
             lever = replace(lever, step="a tenth fewer failures")
         yield lever
 

@@ -3,18 +3,15 @@
 import math
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
 
 from fatiguekb.cases.case import Case, Value, pinned
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.calculation import Calculation, json_value
 from fatiguekb.plugins.hooks import Models
+from fatiguekb.studies.payloads import Ranked, Ranking
 from fatiguekb.studies.sensitivity.levers import Lever, find_levers
 
-# The first that a case gives a finite value for decides the order.
-_ANSWERS = ("fatigue_safety_factor", "life", "repeats", "remaining_cycles", "yield_safety_factor")
-_WITHOUT_LOAD = "endurance_limit"
 _NUDGE = 0.01  # of a step
 _DECIMALS = 5
 _SAME_SLOPE = 0.02
@@ -24,10 +21,12 @@ Values = Mapping[str, Value]
 
 
 def add_sensitivity(calculation: Calculation) -> None:
-    values = calculation.values
-    answers = [name for name in _ANSWERS if name in values] or [name for name in [_WITHOUT_LOAD] if name in values]
+    """Add the ranking to the calculation. The first answer with a finite value decides its order."""
+    values, declarations = calculation.values, calculation.case.method.declarations
+    answers = [name for name in declarations.ranked if name in values]
+    answers = answers or [name for name in declarations.study.ranked_unloaded if name in values]
     moving = [name for name in answers if _is_ordinary(values[name])]
-    entries: list[dict[str, Any]] = []
+    entries: list[Ranked] = []
     zero, fixed = [], []
     for lever in find_levers(calculation) if moving else ():
         if lever.value == 0 and lever.step == "1 %":
@@ -37,21 +36,29 @@ def add_sensitivity(calculation: Calculation) -> None:
         if all(effect is None for effect in effects.values()):
             fixed.append(lever.name)
             continue
-        about = {"name": lever.name, "key": lever.key, "kind": "factor" if lever.kind == "factor" else "input"}
-        entries.append(about | {"value": lever.value, "unit": lever.unit, "step": lever.step, "side": side})
-        entries[-1]["effect"] = effects
+        entry = Ranked(
+            name=lever.name,
+            key=lever.key,
+            kind="factor" if lever.kind == "factor" else "input",
+            value=lever.value,
+            unit=lever.unit,
+            step=lever.step,
+            side=side,
+            effect=effects,
+        )
+        entries.append(entry)
 
-    def size(entry: dict[str, Any]) -> list[float]:
+    def size(entry: Ranked) -> list[float]:
         return [-round(abs(entry["effect"][name] or 0), 4) for name in moving]
 
-    calculation.sections["sensitivity"] = {
-        "method": "Percentage change of each answer for one step up, from its slope at the case's values",
-        "answers": moving,
-        "not_ranked": {name: json_value(values[name]) for name in answers if name not in moving},
-        "ranking": sorted(entries, key=size),
-        "at_zero": zero,
-        "cannot_move": fixed,
-    }
+    calculation.sections["sensitivity"] = Ranking(
+        method="Percentage change of each answer for one step up, from its slope at the case's values",
+        answers=moving,
+        not_ranked={name: json_value(values[name]) for name in answers if name not in moving},
+        ranking=sorted(entries, key=size),
+        at_zero=zero,
+        cannot_move=fixed,
+    )
 
 
 def _is_ordinary(value: Value | None) -> bool:
@@ -107,7 +114,7 @@ def _agree(first: float, second: float) -> bool:
 
 
 def _starting_point(calculation: Calculation, lever: Lever) -> tuple[Case, Values]:
-    """A factor can be moved only by stating it, and some rules read a stated value differently. Those are held."""
+    """The case to move from. A factor must be stated to move, and values that change merely by that are held."""
     case, values = calculation.case, calculation.values
     if lever.kind != "factor" or lever.name in case.inputs:
         return case, values

@@ -4,12 +4,12 @@ import math
 from contextlib import suppress
 from functools import partial
 from statistics import median
-from typing import Any
 
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.calculation import json_value
 from fatiguekb.progress import Advance
+from fatiguekb.studies.payloads import Closest, Goal, Number, Question, Solved, Unsolved
 from fatiguekb.studies.solve.grid import first_values
 from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, search
 from fatiguekb.studies.solve.study import Study, refusal_words
@@ -24,7 +24,7 @@ _CURVE_DENSITY = 30
 
 def find_solution(
     study: Study, target: Target, between: tuple[object, object] | None = None, progress: Advance | None = None
-) -> dict[str, Any]:
+) -> Solved | Unsolved:
     """The `solve` section of the result. A case that no value can save is refused."""
     variable = study.variable
     if target.name == variable.name:
@@ -50,22 +50,19 @@ def find_solution(
             break
     else:
         raise _why_never(study, target, trials, start)
-    section = {
-        "solved": False,
+    found, met_when = crossings(trials), "at least" if target.at_least else "at most"
+    question: Question = {
+        "solved": bool(found),
         "for": variable.key,
         "title": variable.quantity.title,
         "type": variable.quantity.type,
         "unit": variable.quantity.unit,
         "start": variable.start,
-        "target": {
-            "quantity": target.name,
-            "value": json_value(target.value),
-            "unit": target.quantity.unit,
-            "met_when": "at least" if target.at_least else "at most",
-        },
+        "target": Goal(
+            quantity=target.name, value=json_value(target.value), unit=target.quantity.unit, met_when=met_when
+        ),
     }
-    found = crossings(trials)
-    return section | (_solved(study, target, trials, found, start) if found else _unsolved(trials, target))
+    return _solved(question, study, target, trials, start) if found else _unsolved(question, trials, target)
 
 
 def _why_never(study: Study, target: Target, trials: list[Trial], start: float) -> InputError:
@@ -105,7 +102,8 @@ def _start(study: Study, landmarks: list[float]) -> float:
     return (low + high) / 2 if math.isfinite(high - low) else min(max(low, 0) + 30, high - 1)
 
 
-def _solved(study: Study, target: Target, trials: list[Trial], found: list[Crossing], start: float) -> dict[str, Any]:
+def _solved(question: Question, study: Study, target: Target, trials: list[Trial], start: float) -> Solved:
+    found = crossings(trials)
     missed = [trial.x for trial in trials if trial.value is not None and not trial.met]
 
     def lasts(crossing: Crossing) -> bool:
@@ -120,7 +118,7 @@ def _solved(study: Study, target: Target, trials: list[Trial], found: list[Cross
     assert met.value is not None
     jumps = not math.isclose(met.value, target.value, rel_tol=_JUMP, abs_tol=0 if target.value else _JUMP)
     return {
-        "solved": True,
+        **question,
         "value": met.x,
         "reached": json_value(met.value),
         "safe_side": "above" if met.x > chosen.missed.x else "below",
@@ -133,7 +131,7 @@ def _solved(study: Study, target: Target, trials: list[Trial], found: list[Cross
     }
 
 
-def _curve(trials: list[Trial], chosen: Crossing) -> list[list[Any]]:
+def _curve(trials: list[Trial], chosen: Crossing) -> list[list[Number | None]]:
     """Trials near the solution, for the report's chart: kept in the record so that its pages can be drawn again."""
     centre = chosen.met.x
     low, high = sorted((centre / _CURVE_REACH, centre * _CURVE_REACH))
@@ -143,7 +141,7 @@ def _curve(trials: list[Trial], chosen: Crossing) -> list[list[Any]]:
     return [[x, json_value(kept[x])] for x in sorted(kept)]
 
 
-def _unsolved(trials: list[Trial], target: Target) -> dict[str, Any]:
+def _unsolved(question: Question, trials: list[Trial], target: Target) -> Unsolved:
     valid = [trial for trial in trials if trial.value is not None]
     if len({trial.value for trial in valid}) == 1 < len(valid) and valid[0].value not in (0, math.inf):
         reason = "no-effect"
@@ -169,6 +167,7 @@ def _unsolved(trials: list[Trial], target: Target) -> dict[str, Any]:
                 best = trials[place]
                 break
     return {
+        **question,
         "reason": reason,
         "valid_from": valid[0].x,
         "valid_to": valid[-1].x,
@@ -178,7 +177,7 @@ def _unsolved(trials: list[Trial], target: Target) -> dict[str, Any]:
     }
 
 
-def _point(trial: Trial) -> dict[str, Any]:
+def _point(trial: Trial) -> Closest:
     return {"value": trial.x, "reached": json_value(trial.value), "inside_ranges": trial.in_range}
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.damage import calculate_plain
@@ -11,6 +10,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.studies.payloads import Held
 from fatiguekb.studies.solve.holds import Hold, read_holds
 from fatiguekb.studies.solve.varied_input import Variable, find_variable
 
@@ -34,10 +34,9 @@ class Study:
     def calculate_at(self, value: float) -> Calculation:
         return calculate_plain(self.read(self.document_at(value)), self.models)
 
-    def held_at(self, value: float) -> list[dict[str, Any]]:
+    def held_at(self, value: float) -> list[Held]:
         return [
-            {"key": hold.variable.key, "value": value * hold.ratio, "unit": hold.variable.quantity.unit}
-            for hold in self.holds
+            Held(key=one.variable.key, value=value * one.ratio, unit=one.variable.quantity.unit) for one in self.holds
         ]
 
 
@@ -55,8 +54,15 @@ def numeric_result(case: Case, name: str) -> Quantity:
     known = [result for result in case.method.results if quantities[result].is_numeric]
     if name not in known:
         mend = "" if name in quantities else suggestion(name, known)
-        raise BadValueError(f"{name[:80]!r} is not a numeric result", mend or "Name one such as fatigue_safety_factor")
+        raise BadValueError(
+            f"{name[:80]!r} is not a numeric result", mend or f"Name one such as {example_result(case)}"
+        )
     return quantities[name]
+
+
+def example_result(case: Case) -> str:
+    """A result of the case's method, for a message to name."""
+    return next(iter((*case.method.declarations.ranked, *case.method.results)), "QUANTITY")
 
 
 def refusal_words(error: InputError) -> str:

@@ -1,4 +1,4 @@
-"""What a solution must reach: `fatigue_safety_factor=1.5`, `life=inf`, `stress_amplitude<=200 MPa`."""
+"""What a solution must reach: `NAME=1.5`, `NAME=inf`, `NAME<=200 MPa`. A plain `=` is met on the safe side."""
 
 import math
 import re
@@ -8,14 +8,11 @@ from fatiguekb.cases.case import Case
 from fatiguekb.cases.typed_values import INFINITE
 from fatiguekb.errors import BadValueError
 from fatiguekb.rules.pack_format import Quantity
-from fatiguekb.studies.solve.study import numeric_result
+from fatiguekb.studies.solve.study import example_result, numeric_result
 from fatiguekb.studies.solve.varied_input import read_number
 
 _FORM = re.compile(r"([^<>=]+)(<=|>=|=)(.+)", re.DOTALL)
 _BARE = re.compile(r"[0-9][-+0-9.e]*")
-# A plain `=` means "at least", but for these, of which less is safer.
-_DEMAND_GROUPS = ("stress", "notch")
-_DEMANDS = ("damage", "reversed_stress")
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ def read_target(case: Case, target: str | tuple[str, object]) -> Target:
     elif match := _FORM.fullmatch(target):
         name, sign, raw = (part.strip() for part in match.groups())
     else:
-        raise BadValueError(f"{target[:80]!r} is not QUANTITY=VALUE", "Write it like fatigue_safety_factor=1.5")
+        raise BadValueError(f"{target[:80]!r} is not QUANTITY=VALUE", f"Write it like {example_result(case)}=1.5")
     quantity = numeric_result(case, name)
     if name in case.inputs:
         raise BadValueError(f"The case states {name}, so no input changes it", "Remove it, or choose another target")
@@ -50,5 +47,5 @@ def read_target(case: Case, target: str | tuple[str, object]) -> Target:
         raise BadValueError(f"{name} is never infinite", "Give a number")
     if quantity.minimum is not None and value < quantity.minimum:
         raise BadValueError(f"{name} is never below {quantity.minimum:g}", "Check the sign")
-    less_is_safer = quantity.group in _DEMAND_GROUPS or name in _DEMANDS
-    return Target(name, quantity, value, sign == ">=" or value == math.inf or (sign == "=" and not less_is_safer))
+    at_least = case.method.safe_way(name) == "higher" if sign == "=" else sign == ">="
+    return Target(name, quantity, value, at_least or value == math.inf)

@@ -64,7 +64,7 @@ def find_variable(case: Case, text: str, example: object = None) -> Variable:
         raise BadValueError("A history is varied by a multiplier", f"Name {text.removesuffix('.history.scale')}")
     names = _names(case, text)
     if not quantities[names[0]].is_numeric:
-        raise BadValueError(f"{text} is not a number", "Name a numeric input, such as part.diameter")
+        raise BadValueError(f"{text} is not a number", f"Name a numeric input{_such_as(case)}")
     name = _one_of(case, names, example)
     quantity, stated = quantities[name], case.inputs.get(name)
     key = stated.key if stated and stated.origin != "material" else quantity.key or f"given.{name}"
@@ -108,8 +108,13 @@ def _names(case: Case, text: str) -> list[str]:
     if len(found := [name for name in by_symbol if name in case.inputs] or by_symbol) == 1:
         return found
     keys = [one.key or f"given.{name}" for name, one in settable.items() if one.is_numeric]
-    mend = suggestion(text, keys) or suggestion(text, settable) or "Name a key of the case, such as part.diameter"
+    mend = suggestion(text, keys) or suggestion(text, settable) or f"Name a key of the case{_such_as(case)}"
     raise BadValueError(f"{text[:80]!r} is not an input", mend)
+
+
+def _such_as(case: Case) -> str:
+    keys = (one.key for one in case.inputs.values() if one.origin == "case" and isinstance(one.value, float))
+    return next((f", such as {key}" for key in keys), "")
 
 
 def _one_of(case: Case, names: list[str], example: object) -> str:
