@@ -1,8 +1,12 @@
 """Refusals: what was wrong with an input, where, and how to mend it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Found = TypeVar("Found")
 
 
 def sentences(*parts: str) -> str:
@@ -55,6 +59,20 @@ def blaming(file: str, key: str) -> Iterator[None]:
         yield
     except BadValueError as error:
         raise InputError(error.at(file, key)) from None
+
+
+def gathered(load: Callable[[Item], Iterable[Found]], items: Iterable[Item]) -> list[Found]:
+    """All that is loaded from each item, or one refusal with the faults of them all."""
+    found: list[Found] = []
+    faults: list[Fault] = []
+    for item in items:
+        try:
+            found += load(item)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(faults)
+    return found
 
 
 @contextmanager

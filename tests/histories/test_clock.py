@@ -8,8 +8,8 @@ from spectrum_cases import blocks, calculate, case, findings, life, refusal
 
 from fatiguekb.errors import InputError
 from fatiguekb.histories.channel import Channel
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.table import Source, Table
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.table import Request, Table
 
 WAVE = [-300, 300, -300, 300, -300]
 HOURS_A_SECOND = life(300) / 2 / 3600  # of a pass of the two cycles
@@ -96,7 +96,7 @@ def test_a_channel_goes_by_its_own_clock():
     columns = [Column("t", "t", "s", 1, samples=4), Column("x", "x", "s", 2, samples=4)]
     columns.append(Column("F", "F", "N", 3, samples=4, clock=2))
     frame = pl.DataFrame({"1": [0.0, 1, 2, 3], "2": [0.0, 1, 2, 9], "3": [1.0, 2, 1, 2]})
-    table = Table(Source("a.mf4", columns, lambda _: iter([(np.arange(1, 5), frame)])))
+    table = Table(Request("a.mf4"), columns, lambda _: iter([(np.arange(1, 5), frame)]))
     with pytest.raises(InputError, match="between row 3 and row 4, column 'x': The time jumps by 7 s"):
         list(Channel(table, None).read())
 

@@ -33,9 +33,9 @@ from fatiguekb.studies.batch.result_columns import (
     usual_names,
 )
 from fatiguekb.studies.payloads import BatchSummary
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.forking import check_polars_can_run
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.naming import Naming, Pairs
+from fatiguekb.tables.meaning.column_options import Naming, Pairs
 from fatiguekb.tables.what_was_read import ReadingJson
 from fatiguekb.workspace import Workspace
 

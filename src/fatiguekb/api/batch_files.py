@@ -20,7 +20,7 @@ from fatiguekb.reports.style import Style
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.table_file import TableBatch
 from fatiguekb.studies.payloads import TableSummary
-from fatiguekb.tables.naming import Naming, Pairs
+from fatiguekb.tables.meaning.column_options import Naming, Pairs
 from fatiguekb.tables.writer import TableWriter
 from fatiguekb.workspace import Workspace
 

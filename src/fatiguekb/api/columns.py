@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.tables.column import split_heading
 from fatiguekb.tables.forking import check_polars_can_run
-from fatiguekb.tables.headings import split_heading
 from fatiguekb.units import convert
 
 PLACE = "columns"

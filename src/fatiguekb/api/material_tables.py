@@ -15,7 +15,7 @@ from fatiguekb.materials.chosen_rows import TableOptions
 from fatiguekb.materials.importing import import_table
 from fatiguekb.materials.loading import material_file_text
 from fatiguekb.names import fold
-from fatiguekb.tables.naming import Naming, Pairs
+from fatiguekb.tables.meaning.column_options import Naming, Pairs
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import read_fraction, read_value
 from fatiguekb.units.typography import quoted

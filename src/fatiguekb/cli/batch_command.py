@@ -24,7 +24,7 @@ from fatiguekb.studies.payloads import TableSummary
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
-    from fatiguekb.tables.naming import Naming
+    from fatiguekb.tables.meaning.column_options import Naming
 
 
 @click.command()

@@ -30,7 +30,7 @@ def naming_options(command: Callable[..., None]) -> Callable[..., None]:
         encoding: str | None,
         **arguments: Any,
     ) -> None:
-        from fatiguekb.tables.naming import Naming
+        from fatiguekb.tables.meaning.column_options import Naming
 
         command(naming=Naming.of(maps, sets, unit, keep, encoding, "command"), **arguments)
 

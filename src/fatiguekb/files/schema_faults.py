@@ -1,14 +1,13 @@
 """pydantic's validation errors as plain faults."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+from pydantic import ValidationError
 
 from fatiguekb.errors import BadValueError, Fault
 from fatiguekb.names import suggestion
 from fatiguekb.units.typography import quoted
-
-if TYPE_CHECKING:
-    from pydantic import ValidationError
 
 _NEEDED = {
     "string": "text in quotes",
@@ -16,18 +15,13 @@ _NEEDED = {
     "finite": "a finite number",
     "int": "a whole number",
     "bool": "true or false",
-    "list": "a list in square brackets",
-    "tuple": "a list in square brackets",
-    "set": "a list in square brackets",
-    "frozen": "a list in square brackets",
-    "dict": "a table",
-    "model": "a table",
-    "dataclass": "a table",
+    **dict.fromkeys(("list", "tuple", "set", "frozen"), "a list in square brackets"),
+    **dict.fromkeys(("dict", "model", "dataclass"), "a table"),
     "date": "a date such as 2025-01-31",
 }
 
 
-def schema_faults(error: "ValidationError", file: str, prefix: str = "", known_keys: Iterable[str] = ()) -> list[Fault]:
+def schema_faults(error: ValidationError, file: str, prefix: str = "", known_keys: Iterable[str] = ()) -> list[Fault]:
     """One fault a key. Items of a list are counted from 1; `known_keys` are offered for a mistyped key."""
     known = list(known_keys)
     faults: dict[str, Fault] = {}

@@ -7,8 +7,9 @@ import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.names import suggestion
@@ -78,10 +79,7 @@ def read_bytes(path: FilePath, limit: int) -> bytes:
 def file_hash(path: FilePath) -> str:
     """The SHA-256 of a file's bytes, in hexadecimal."""
     with opened(path) as stream:
-        digest = hashlib.sha256()
-        while block := stream.read(1 << 20):
-            digest.update(block)
-        return digest.hexdigest()
+        return hashlib.file_digest(cast(BufferedReader, stream), "sha256").hexdigest()
 
 
 def marked_encoding(start: bytes) -> tuple[str | None, int]:

@@ -55,7 +55,7 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
 
 
 def lower_keys(table: dict[str, Any]) -> dict[str, Any]:
-    """For formats whose keys are all in small letters. A key that is there in two cases is left for the reader."""
+    """The table with its keys in small letters. A key that is there in two cases is left for the reader."""
 
     def inside(value: Any) -> Any:
         if isinstance(value, list):
@@ -67,7 +67,7 @@ def lower_keys(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_later_slips(first: Fault, text: str, file: str) -> list[Fault]:
-    """The parser stops at one slip. Where that is confined to its line, the line is left out to find the next."""
+    """The first slip and later ones. The parser stops at one, so a line that holds it is left out to find the next."""
     faults = [first]
     lines = text.split("\n") if len(text) < _MOST_PARSED_AGAIN else []
     fault = first
@@ -96,7 +96,9 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
         text = "".join(pieces)
     if "\\" in text:
         _refuse_backslash_paths(pieces, file)
-    code = _code_alone(pieces)
+    # The text with strings emptied and comments gone, line for line.
+    pieces[1::2] = ["" if piece[0] == "#" else '""' + "\n" * piece.count("\n") for piece in pieces[1::2]]
+    code = "".join(pieces)
     _refuse_silent_slips(code, file)
     try:
         data = tomli.loads(text)
@@ -109,13 +111,6 @@ def _parsed(text: str, file: str) -> dict[str, Any]:
     return data
 
 
-def _code_alone(pieces: list[str]) -> str:
-    """The text with strings emptied and comments gone, line for line."""
-    hollow = pieces.copy()
-    hollow[1::2] = ["" if piece[0] == "#" else '""' + "\n" * piece.count("\n") for piece in pieces[1::2]]
-    return "".join(hollow)
-
-
 def _line_at(text: str, position: int) -> str:
     number = text.count("\n", 0, position) + 1
     return f"line {number}"
@@ -126,7 +121,7 @@ def _too_deep(file: str, key: str) -> Fault:
 
 
 def _refuse_backslash_paths(pieces: list[str], file: str) -> None:
-    """In double quotes the `\\n` and `\\t` of `data\\new\\test.csv` are a line end and a tab."""
+    """Refuse `data\\new\\test.csv` in double quotes, where its `\\n` and `\\t` are a line end and a tab."""
     for index in range(1, len(pieces), 2):
         string = pieces[index]
         if string[0] != '"' or string.startswith('"""') or "\\" not in string:

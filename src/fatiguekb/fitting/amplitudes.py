@@ -7,13 +7,13 @@ import numpy as np
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.fitting.lives import without_logarithm
 from fatiguekb.fitting.regression import Floats
-from fatiguekb.materials.chosen_rows import ChosenRows, cell_key
+from fatiguekb.materials.chosen_rows import ChosenRows, cell_key, cell_values, holds_numbers
 from fatiguekb.materials.method_data import method_data
-from fatiguekb.materials.typed_cells import cell_values, holds_numbers
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.load_headings import load_heading
-from fatiguekb.tables.stated_means import fix_the_mean, holds_ratios, stated_mean
-from fatiguekb.units import matching_unit, read_value
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.load_vocabulary import load_heading
+from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, holds_ratios, stated_mean
+from fatiguekb.units import read_value
+from fatiguekb.units.conversions import is_of_kind
 from fatiguekb.units.typography import quoted
 
 STRESS_KEYS = ("amplitude", "range", "max", "min", "mean", "ratio", "log_amplitude", "log_range")
@@ -37,10 +37,7 @@ class LoadColumn:
     @property
     def is_stress(self) -> bool:
         """Whether its unit, if it has one, is that of a stress."""
-        try:
-            return self.column.unit is None or bool(matching_unit(self.column.unit, ("MPa",)))
-        except BadValueError:
-            return False
+        return self.column.unit is None or is_of_kind(self.column.unit, "MPa")
 
 
 def _by_heading(column: Column) -> LoadColumn | None:
@@ -139,7 +136,7 @@ def read_amplitudes(chosen: ChosenRows, size: LoadColumn, loads: list[LoadColumn
 
 
 def _values(chosen: ChosenRows, load: LoadColumn, faults: list[Fault]) -> Floats:
-    """In the column's own unit; in MPa if it is the cells that state units."""
+    """A column's values in its own unit; in MPa if it is the cells that state units."""
     column = load.column
     own_units = not column.unit and load.part != "ratio" and not holds_numbers(chosen.rows, column)
     texts = [text.removeprefix("±").strip() for text in chosen.rows.texts(column)] if load.part == "amplitude" else None
@@ -210,7 +207,7 @@ def _is_set_reversed(chosen: ChosenRows) -> bool:
 
 
 def _ask_about_a_stated_mean(chosen: ChosenRows) -> None:
-    """Offers no option to paste: what the file says is likelier to be true than that the tests were reversed."""
+    """Refuse a mean that the file states, with no option to paste: what the file says is likely to be true."""
     named = chosen.named
     cells = {column: chosen.rows.texts(column) for column in named.rest}
     if stated := stated_mean(named, chosen.table.above, cells):

@@ -30,6 +30,7 @@ _STATIC = (
     "size_min",
     "size_max",
 )
+_OWN = ("name", *_STATIC)  # what --set may say of the material
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,18 @@ def fit_material(
     like: Material | None = None,
     stated: Mapping[str, object] | None = None,
 ) -> FittedMaterial:
-    """`stated` holds keys of the entry, such as its name and strengths; `like` gives the static ones it lacks."""
-    table = table or TableOptions()
-    tests = read_specimens(path, table, marks or RunoutMarks(), ("name", *_STATIC))
+    """Fit the tests. `stated` holds keys of the entry, such as its name; `like` gives the static ones it lacks."""
+    table, marks = table or TableOptions(), marks or RunoutMarks()
+    specimens, tests = read_specimens(path, table, marks, _OWN)
+    reading, by_set = tests.reading(), {key: text for key, text in tests.named.values.items() if key in _OWN}
     with blaming(str(path), ""):
-        fit = fit_sn(tests.specimens, reliability, confidence, levels)
+        fit = fit_sn(specimens, reliability, confidence, levels)
     warnings = [*tests.warnings, *fit.warnings()]
 
-    if twice := tests.stated.keys() & (stated or {}):
+    if twice := by_set.keys() & (stated or {}):
         raise InputError(Fault("", table.naming.option("set"), f"{min(twice)} is stated twice", "Keep one of the two"))
-    stated = {**tests.stated, **(stated or {})}
-    data_hash, sheet = file_hash(path), tests.reading.sheet
+    stated = {**by_set, **(stated or {})}
+    data_hash, sheet = file_hash(path), reading.sheet
     place = [path.name, *[f"sheet {sheet}"] * bool(sheet), *(f"where {one}" for one in tests.selection)]
     source = _citation(fit, f"{', '.join(place)} (SHA-256 {data_hash})")
     borrowed = {key: value for key in _STATIC if like and key not in stated and (value := getattr(like, key))}
@@ -72,9 +74,18 @@ def fit_material(
     entry: dict[str, object] = {
         "name": path.stem,
         **borrowed,
-        **_line_properties(fit),
+        "line_coefficient": f"{fit.coefficient!r} MPa",
+        "line_exponent": fit.exponent,
+        "line_scatter": fit.line.scatter,
+        "design_line_coefficient": f"{fit.design_coefficient!r} MPa",
+        "design_line_reliability": fit.reliability,
+        "design_line_confidence": fit.confidence,
+        "tested_cycles_min": fit.tested_cycles[0],
+        "tested_cycles_max": fit.tested_cycles[1],
+        "tested_amplitude_min": f"{fit.tested_amplitudes[0]!r} MPa",
+        "tested_amplitude_max": f"{fit.tested_amplitudes[1]!r} MPa",
         "data_hash": f"sha256:{data_hash}",
-        "test_points": list(map(str, tests.specimens)),
+        "test_points": list(map(str, specimens)),
         "source": source,
         "basis": "unstated" if typed else like.basis if like else "mean",
         "evidence": like.evidence if like and not typed else "single-source",
@@ -92,15 +103,15 @@ def fit_material(
     if material.ultimate_strength and fit.tested_amplitudes[1] > read_value(material.ultimate_strength, "MPa"):
         warnings.append(f"Some amplitudes are above the ultimate strength, {material.ultimate_strength}: check both.")
     slopes = [] if any(fit.slopes() in warning for warning in warnings) else [fit.slopes()]
-    notes = " ".join([_statistics(fit), *slopes, *warnings, *tests.reading.sentences(), *_as_told(table, marks)])
-    return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings, tests.reading)
+    notes = " ".join([_statistics(fit), *slopes, *warnings, *reading.sentences(), *_as_told(table, marks)])
+    return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings, reading)
 
 
-def _as_told(table: TableOptions, marks: RunoutMarks | None) -> list[str]:
+def _as_told(table: TableOptions, marks: RunoutMarks) -> list[str]:
     """What the file does not say, and the user did."""
-    naming, marks = table.naming, marks or RunoutMarks()
+    naming = table.naming
     told = [f"column '{column}' is {key}" for key, column in naming.maps]
-    told += [f"{key} is {value}" for key, value in naming.sets if key not in ("name", *_STATIC)]
+    told += [f"{key} is {value}" for key, value in naming.sets if key not in _OWN]
     told += [f"stresses with no unit are in {naming.unit}"] * bool(naming.unit)
     told += [f"'{mark}' marks a run-out" for mark in marks.runout]
     told += [f"'{mark}' marks a failure" for mark in marks.failure]
@@ -114,21 +125,6 @@ def _placed(fault: Fault, path: Path, stated: Mapping[str, object]) -> Fault:
         is_flag = fault.key in ("name", "family", "ultimate_strength", "yield_strength")
         return replace(fault, key=f"--{fault.key.replace('_', '-')}" if is_flag else f"--set {fault.key}")
     return replace(fault, file=str(path))
-
-
-def _line_properties(fit: SNFit) -> dict[str, object]:
-    return {
-        "line_coefficient": f"{fit.coefficient!r} MPa",
-        "line_exponent": fit.exponent,
-        "line_scatter": fit.line.scatter,
-        "design_line_coefficient": f"{fit.design_coefficient!r} MPa",
-        "design_line_reliability": fit.reliability,
-        "design_line_confidence": fit.confidence,
-        "tested_cycles_min": fit.tested_cycles[0],
-        "tested_cycles_max": fit.tested_cycles[1],
-        "tested_amplitude_min": f"{fit.tested_amplitudes[0]!r} MPa",
-        "tested_amplitude_max": f"{fit.tested_amplitudes[1]!r} MPa",
-    }
 
 
 def _citation(fit: SNFit, data: str) -> str:

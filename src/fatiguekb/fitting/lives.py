@@ -7,12 +7,11 @@ import numpy as np
 
 from fatiguekb.errors import Fault
 from fatiguekb.fitting.regression import Flags, Floats
-from fatiguekb.materials.chosen_rows import ChosenRows
+from fatiguekb.materials.chosen_rows import ChosenRows, cell_values, holds_numbers
 from fatiguekb.materials.heading_words import listed, mentions, pieces_of, words_in
 from fatiguekb.materials.method_data import method_data
-from fatiguekb.materials.typed_cells import cell_values, holds_numbers
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.load_headings import measure_of
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.load_vocabulary import measure_of
 from fatiguekb.units.typography import quoted
 
 # Each key that a column may be mapped to, in the words of a heading.

@@ -9,7 +9,7 @@ from fatiguekb.fitting.regression import Flags, Floats
 from fatiguekb.materials.chosen_rows import ChosenRows, cell_key, distinct, some_of
 from fatiguekb.materials.heading_words import listed, pieces_of, squeezed
 from fatiguekb.materials.method_data import method_data
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.units.typography import quoted
 
 
@@ -80,7 +80,7 @@ def read_runouts(chosen: ChosenRows, cycles: Floats, exceeded: Flags, marks: Run
         _check_set_outcome(chosen, columns)
     elif columns:
         column = _one_column(chosen, columns)
-        return _from_column(chosen, column, cycles, exceeded, stopped, marks, faults)
+        return _from_column(chosen, column, cycles, exceeded, marks, faults)
     elif not (marks.cycles or exceeded.any()):
         _question_all_failed(chosen, cycles)
     if marks.runout or marks.failure:
@@ -111,13 +111,7 @@ def _one_column(chosen: ChosenRows, columns: list[Column]) -> Column:
 
 
 def _from_column(
-    chosen: ChosenRows,
-    column: Column,
-    cycles: Floats,
-    exceeded: Flags,
-    stopped: Flags,
-    marks: RunoutMarks,
-    faults: list[Fault],
+    chosen: ChosenRows, column: Column, cycles: Floats, exceeded: Flags, marks: RunoutMarks, faults: list[Fault]
 ) -> Flags:
     texts = chosen.rows.texts(column)
     meanings = _meanings(texts, marks)
@@ -138,7 +132,7 @@ def _from_column(
             faults.append(chosen.rows.fault(index, column, problem, "Correct one of the two"))
     runouts = np.array(list(map(bool, said)), dtype=bool)
     chosen.warnings += _warnings_on_marks(column, texts, marks, runouts, cycles)
-    if late := (stopped & ~runouts).sum():
+    if marks.cycles and (late := ((cycles >= marks.cycles) & ~runouts).sum()):
         chosen.warnings.append(
             f"{quoted(column.heading)} marks {late} of the tests that reached {marks.cycles:.12g} cycles as failures, "
             "and they were fitted as failures."
@@ -170,7 +164,7 @@ def _ask_about_flag(chosen: ChosenRows, column: Column, cycles: Floats) -> None:
 
 
 def _question_all_failed(chosen: ChosenRows, cycles: Floats) -> None:
-    """With no outcomes at all, every test is a failure only if nothing hints at run-outs."""
+    """Ask about a table with no outcomes, unless nothing in it hints at run-outs."""
     longest = np.nan_to_num(cycles).max()
     all_failed = chosen.named.options(set={"outcome": "failure"})
     stopped = chosen.option("runout-cycles", f"{longest:.12g}")

@@ -27,7 +27,7 @@ Levels = Literal["all", "finite-life"]
 
 @dataclass(frozen=True)
 class SNFit:
-    """`line` is log10 N = A + B log10 S. The coefficients and the exponent restate it as S = a N^b, in MPa.
+    """A fit. `line` is log10 N = A + B log10 S; the coefficients and the exponent restate it as S = a N^b, in MPa.
 
     `line` rests on the specimens in `used`, which `levels` chose. With run-outs, both choices are kept to compare.
     """
@@ -104,7 +104,7 @@ class SNFit:
         return min(cycles), max(cycles)
 
     def warnings(self) -> list[str]:
-        return [*_warnings_on_data(self), *_warnings_on_line(self), *_warnings_on_runouts(self)]
+        return [*_warnings_on_data(self), *_warnings_on_line(self)]
 
     def to_dict(self) -> dict[str, Any]:
         intercept, slope = self.line.intervals(self.confidence)
@@ -166,7 +166,16 @@ def fit_sn(
     confidence = check_probability(settings["confidence"] if confidence is None else confidence)
     x, y = _logarithms(specimens)
     runout = np.array([specimen.outcome == "runout" for specimen in specimens], dtype=bool)
-    _check_enough(x[~runout])
+    failed = x[~runout]
+    if len(failed) < settings["least_failures"]:
+        raise BadValueError(
+            f"Too few points: a line needs at least {settings['least_failures']} failures, and there are {len(failed)}",
+            "Test more specimens; run-outs do not count towards this",
+        )
+    if _levels(failed, settings["level_width"]).max() == 0:
+        raise BadValueError(
+            "All the failures are at one stress level, which gives no slope", "Test at two or more levels"
+        )
     line = whole = maximum_likelihood(x, y, runout) if runout.any() else least_squares(x, y)
     finite = finite_life_specimens(specimens) if runout.any() else []
     finite_line = least_squares(*_logarithms(finite)) if finite else None
@@ -185,26 +194,13 @@ def fit_sn(
             "Check that each amplitude is beside its own cycles, and test over a wider range of stress",
         )
     # The design line is parallel to the median, so it takes the factor of the least certain tested amplitude.
-    factor = tolerance_factor(reliability, confidence, line.degrees_of_freedom, float(line.leverage(x[~runout]).max()))
+    factor = tolerance_factor(reliability, confidence, line.degrees_of_freedom, float(line.leverage(failed).max()))
     straightness = None
     if all(one.outcome == "failure" for one in used):
         x, y = _logarithms(used)
         straightness = linearity(line, x, y, _levels(x, settings["level_width"]), confidence)
     design = reliability, confidence, max(factor, 0.0)
     return SNFit(tuple(specimens), line, *design, straightness, levels, tuple(used), whole, finite_line)
-
-
-def _check_enough(failed: Floats) -> None:
-    settings = method_data("fit")["settings"]
-    if len(failed) < settings["least_failures"]:
-        raise BadValueError(
-            f"Too few points: a line needs at least {settings['least_failures']} failures, and there are {len(failed)}",
-            "Test more specimens; run-outs do not count towards this",
-        )
-    if _levels(failed, settings["level_width"]).max() == 0:
-        raise BadValueError(
-            "All the failures are at one stress level, which gives no slope", "Test at two or more levels"
-        )
 
 
 def check_probability(fraction: float) -> float:
@@ -262,9 +258,6 @@ def _warnings_on_line(fit: SNFit) -> Iterator[str]:
     limit = method_data("fit")["design-line"]["limit"]
     if fit.reliability > limit["reliability"]:
         yield f"A reliability of {100 * fit.reliability:g} % rests on the assumed log-normal tail: {limit['source']}."
-
-
-def _warnings_on_runouts(fit: SNFit) -> Iterator[str]:
     if fit.is_pulled and fit.levels == "all":
         yield (
             f"Levels with run-outs pull the slope. {fit.slopes()} The line of all levels was written; "

@@ -1,21 +1,24 @@
-"""Reading a table of S-N test results."""
+"""Reading a table of S-N test results, which must belong on one line: one material, temperature and notch."""
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.fitting.amplitudes import STRESS_KEYS, find_size, load_columns, read_amplitudes
 from fatiguekb.fitting.lives import LIFE_KEYS, find_lives, read_lives
 from fatiguekb.fitting.outcomes import RunoutMarks, read_runouts
-from fatiguekb.fitting.pooling import check_conditions, warn_of_groups
-from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions, some_of
+from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions, cell_key, distinct, holds_numbers, some_of
+from fatiguekb.materials.heading_words import listed, mentions, squeezed
+from fatiguekb.materials.method_data import method_data
 from fatiguekb.materials.tested_points import Specimen
-from fatiguekb.tables.load_headings import sure_headings
-from fatiguekb.tables.what_was_read import Reading
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.load_vocabulary import sure_headings
+from fatiguekb.units import read_value
+from fatiguekb.units.conversions import is_of_kind
+from fatiguekb.units.typography import quoted
 
 _COLUMN_KEYS = (*STRESS_KEYS, *LIFE_KEYS, "outcome")
 _SETTABLE = ("mean", "ratio", "outcome")
@@ -23,26 +26,15 @@ _SPELLINGS = {"R": "ratio", "maximum": "max", "minimum": "min", "life": "cycles"
 _USUAL_HEADINGS = ("cycles", "life", "cycles to failure", "Nf", "outcome", "result", "status", "stress", "load")
 
 
-@dataclass(frozen=True)
-class SpecimenTable:
-    """`selection` says which rows were chosen, and `stated` holds the keys of the material that --set gave."""
-
-    specimens: list[Specimen]
-    reading: Reading
-    warnings: list[str]
-    selection: list[str]
-    stated: dict[str, str]
-
-
 def read_specimens(
-    path: Path, options: TableOptions, marks: RunoutMarks, material_keys: Collection[str] = ()
-) -> SpecimenTable:
-    """Every row as a specimen; or an InputError that names every bad row, or the options that the table needs."""
+    path: Path, options: TableOptions, marks: RunoutMarks, material_keys: Collection[str]
+) -> tuple[list[Specimen], ChosenRows]:
+    """Every row as a specimen, and the table as read. A refusal names every bad row, or the options that it needs."""
     keys = {key: key for key in (*_COLUMN_KEYS, *material_keys)} | _SPELLINGS
     chosen = ChosenRows(path, options, keys, [*_USUAL_HEADINGS, *sure_headings("amplitude"), *sure_headings("range")])
     _refuse_misplaced_keys(chosen, material_keys)
     lives = find_lives(chosen)
-    check_conditions(chosen)
+    _check_conditions(chosen)
     loads = load_columns(chosen)
     size = find_size(chosen, loads)
     if not (lives and size):
@@ -61,16 +53,15 @@ def read_specimens(
             problem = f"{chosen.rows.texts(column)[index]} is {'too large' if values[index] > 0 else 'not above zero'}"
             faults.append(chosen.rows.fault(index, column, problem, "Correct the cell, or delete its row"))
     if faults or chosen.has_questions:
-        raise chosen.refusal(sorted(faults, key=_row_of))
+        raise chosen.refusal(sorted(faults, key=lambda fault: int(re.findall(r"[0-9]+", fault.key)[0])))
 
-    warn_of_groups(chosen)
+    _warn_of_groups(chosen)
     if unused := [column.heading for column in chosen.filled(chosen.table.columns)]:
         chosen.skipped.append(f"the column{'s' * (len(unused) > 1)} {some_of(unused, most=len(unused))}")
     tests = zip(chosen.rows.row_numbers, amplitudes, cycles, runouts, strict=True)
     specimens = [Specimen(int(row), float(s), float(n), "runout" if out else "failure") for row, s, n, out in tests]
-    stated = {key: text for key, text in chosen.named.values.items() if key in material_keys}
-    warnings = [*chosen.warnings, *chosen.named.unused()]
-    return SpecimenTable(specimens, chosen.reading(), warnings, chosen.selection, stated)
+    chosen.warnings += chosen.named.unused()
+    return specimens, chosen
 
 
 def _refuse_misplaced_keys(chosen: ChosenRows, material_keys: Collection[str]) -> None:
@@ -82,5 +73,59 @@ def _refuse_misplaced_keys(chosen: ChosenRows, material_keys: Collection[str]) -
         raise InputError(Fault("", chosen.option("set"), problem, f"Name its column with {chosen.option('map')}"))
 
 
-def _row_of(fault: Fault) -> int:
-    return int(re.findall(r"[0-9]+", fault.key)[0])
+def _condition(column: Column) -> str | None:
+    """The kind of test condition that a column's heading or unit names."""
+    if is_of_kind(column.unit, "degC"):
+        return "temperature"
+    kinds = ("notch", "temperature", "material")
+    return next((kind for kind in kinds if mentions(column.name, listed("conditions", kind))), None)
+
+
+def _check_conditions(chosen: ChosenRows) -> None:
+    """Ask about each condition in which the tests differ, and warn of one that a case would not expect."""
+    for column in chosen.filled([*chosen.named.rest, *chosen.named.kept]):
+        if not (kind := _condition(column)):
+            continue
+        values, heading = distinct(chosen.rows.texts(column)), quoted(column.heading)
+        chosen.use(column)
+        if len(values) == 1:
+            if kind != "material" and not _is_ordinary(kind, values[0], column.unit):
+                chosen.warnings.append(
+                    f"Every test has {quoted(values[0])} under {heading}, but a case takes the line as that of "
+                    "smooth specimens at room temperature."
+                )
+        elif column in chosen.named.kept:
+            chosen.warnings.append(f"As asked, tests that differ in {heading} were pooled: {some_of(values)}.")
+        else:
+            one = chosen.option("where", f"{column.name}={next(filter(None, values))}")
+            mend = f"Fit one kind at a time, or add {chosen.named.options(keep=[column])} to pool them"
+            chosen.ask(column, f"The tests are of several kinds: {some_of(values)}", one, mend)
+
+
+def _is_ordinary(kind: str, text: str, unit: str | None) -> bool:
+    if {squeezed(text), cell_key(text)} & set(listed("conditions", "ordinary")):
+        return True
+    low, high = method_data("headings")["conditions"]["room_temperature"]
+    try:
+        stated = f"{text} {unit or 'degC'}" if text[-1].isdigit() else text
+        return kind == "temperature" and bool(low <= read_value(stated, "degC") <= high)
+    except BadValueError:
+        return False
+
+
+def _warn_of_groups(chosen: ChosenRows) -> None:
+    """Warn of any other column that sorts the tests into a few groups, unless it only numbers the stress levels."""
+    read = [chosen.rows.texts(column) for column in chosen.used.values()]
+    for column in chosen.filled(chosen.named.rest):
+        texts = chosen.rows.texts(column)
+        values = distinct(filter(None, texts))
+        is_numeric = holds_numbers(chosen.rows, column)
+        follows = is_numeric and any(
+            len(set(zip(other, texts, strict=True))) == len(set(other)) == len(set(texts)) for other in read
+        )
+        # A measured value, such as a diameter, repeats now and then without making groups.
+        if 1 < len(values) <= sum(map(bool, texts)) / (3 if is_numeric else 2) and not follows:
+            chosen.warnings.append(
+                f"Tests that differ in {quoted(column.heading)} were pooled: {some_of(values)}. If that matters, "
+                f"{chosen.option('where', f'{column.name}={values[0]}')} fits one kind."
+            )

@@ -12,7 +12,7 @@ from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.histories.column_roles import ColumnRoles
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.progress import long_work
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.table import Chunk, Table
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.version import LATEST, Conventions

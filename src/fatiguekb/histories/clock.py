@@ -11,7 +11,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories import stamps
 from fatiguekb.histories.timing import Timing, duration_words
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.table import Chunk
 from fatiguekb.units import conversion, format_number
 from fatiguekb.units.typography import plain, quoted

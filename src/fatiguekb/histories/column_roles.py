@@ -12,7 +12,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.histories import stamps
 from fatiguekb.histories.clock import Clock
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.table import Chunk, Table
 from fatiguekb.units import dimension
 

@@ -21,7 +21,7 @@ from fatiguekb.histories.screening.sample_outline import Outline
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.names import fold
 from fatiguekb.progress import long_work
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.table import Chunk, Table

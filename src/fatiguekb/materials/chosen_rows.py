@@ -1,5 +1,6 @@
-"""The rows of a table that an import or a fit works on, with the options that would make the table readable."""
+"""The rows of a table that an import or a fit works on: their cells, and the options that would make them readable."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -7,16 +8,22 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.tables.loggers.readers import Readers
-from fatiguekb.tables.naming import NamedColumns, Naming
+from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
+from fatiguekb.tables.number_cells import is_number
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.table import Chunk
 from fatiguekb.tables.what_was_read import Reading
+from fatiguekb.units import read_value
 from fatiguekb.units.typography import quoted
+
+# None is an empty cell.
+Cell = str | float | BadValueError | None
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def some_of(texts: Sequence[str], most: int = 6) -> str:
 
 
 def _joined_keywords(arguments: list[str]) -> str:
-    """Python takes a keyword only once, so its lists become one."""
+    """Keyword arguments with the lists of each made one, since Python takes a keyword only once."""
     values: dict[str, str] = {}
     for keyword, _, value in (argument.partition("=") for argument in arguments):
         earlier = values.get(keyword, "")
@@ -64,9 +71,11 @@ class ChosenRows:
     def __init__(
         self, path: Path, options: TableOptions, keys: Collection[str] | Mapping[str, str], usual: Iterable[str]
     ) -> None:
-        self.naming = options.naming
+        self.naming, self.option = options.naming, options.naming.option
         wanted = self.naming.wanted(usual)
-        self.table = open_table(path, options.sheet, wanted, encoding=self.naming.encoding, readers=options.readers)
+        self.table = open_table(
+            path, options.sheet, wanted, lists_cases=True, encoding=self.naming.encoding, readers=options.readers
+        )
         self.named: NamedColumns = self.naming.apply(self.table.columns, self.table.place, keys)
         self.rows = self.table.whole()
         self.warnings: list[str] = []
@@ -105,12 +114,6 @@ class ChosenRows:
         """Those of the columns that hold something and have not been read."""
         return [one for one in columns if one.number not in self.used and any(self.rows.texts(one))]
 
-    def option(self, name: str, value: str | None = None) -> str:
-        """An option as this user types it, with a value if one is given."""
-        if self.naming.place == "command":
-            return f"--{name}" if value is None else f'--{name} "{value}"'
-        return name.replace("-", "_") + ("" if value is None else f"={value!r}")
-
     def ask(self, column: Column | None, problem: str, options: str, otherwise: str = "") -> None:
         """Note what the table leaves open, with the likeliest options that settle it."""
         key = f"column {quoted(column.heading)}" if column else ""
@@ -132,3 +135,54 @@ class ChosenRows:
         whole, numbers = self.table.reading(self.used[number] for number in sorted(self.used)), self.rows.row_numbers
         first, last, skipped = int(numbers[0]), int(numbers[-1]), (*whole.skipped, *self.skipped)
         return replace(whole, first_row=first, last_row=last, rows=len(numbers), skipped=skipped)
+
+
+def holds_numbers(rows: Chunk, column: Column) -> bool:
+    """Whether most of a column's filled cells are bare numbers."""
+    filled = list(filter(None, rows.texts(column)))
+    return 2 * sum(map(is_number, filled)) > len(filled)
+
+
+def typed_cells(rows: Chunk, column: Column, texts: list[str] | None = None) -> list[Cell]:
+    """Each cell of a numeric column, with the heading's unit. Unlike `Chunk.numbers`, it goes on past any fault.
+
+    `texts` stand in for the cells where marks have been taken off them.
+    """
+    written, reader = rows.texts(column), rows.table.number_reader(column)
+    cells = rows.raw(column) if texts in (None, written) else pl.Series(texts, dtype=pl.String)
+    numbers = cells.cast(pl.Float64) if cells.dtype.is_numeric() else reader.read(cells.cast(pl.String))
+    read: list[float] = []
+
+    def typed(text: str, number: float | None) -> Cell:
+        if not text:
+            return None
+        if number is None or not math.isfinite(number):
+            if column.unit is None and text[0] in "+-0123456789" and text[-1].isalpha():
+                return text  # it carries its own unit
+            try:
+                number = reader.read_cell(text)
+            except BadValueError as error:
+                return error
+        read.append(number)
+        return f"{number:.15g} {column.unit}" if column.unit else number
+
+    found = list(map(typed, texts or written, numbers))
+    rows.table.note_numbers(column, np.array(read))
+    return found
+
+
+def cell_values(
+    rows: Chunk, column: Column, unit: str, faults: list[Fault], texts: list[str] | None = None
+) -> NDArray[np.float64]:
+    """A column's values in this unit. A cell that is empty or unreadable is NaN, and adds to `faults`."""
+    values = np.full(len(rows), np.nan)
+    for index, cell in enumerate(typed_cells(rows, column, texts)):
+        try:
+            if isinstance(cell, BadValueError):
+                raise cell
+            if cell is None:
+                raise BadValueError("The cell is empty", "Fill it in, or delete its row")
+            values[index] = read_value(cell, unit)
+        except BadValueError as error:
+            faults.append(rows.fault(index, column, error.problem, error.mend))
+    return values

@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.chosen_rows import ChosenRows
+from fatiguekb.materials.chosen_rows import ChosenRows, holds_numbers
 from fatiguekb.materials.heading_words import listed, pieces_of, squeezed, words_in
-from fatiguekb.materials.material import PROVENANCE, UNITS, Family, Material, standard_spelling
+from fatiguekb.materials.material import PROVENANCE, Material
 from fatiguekb.materials.method_data import method_data
-from fatiguekb.materials.typed_cells import holds_numbers
+from fatiguekb.materials.properties import UNITS, Family, standard_spelling
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.layout import is_number
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.number_cells import is_number
 from fatiguekb.units import dimension, matching_unit
+from fatiguekb.units.conversions import is_of_kind
 
 KEYS = [key for key in Material.model_fields if key not in (*PROVENANCE, "extra", "test_points")]
 EXTRA = "extra."
@@ -24,24 +25,20 @@ _DISPENSABLE = ("elastic_modulus", "compressive_strength", "hardness")
 
 
 def usual_headings() -> list[str]:
-    return [*KEYS, *(heading for headings in _spellings("read").values() for heading in headings if len(heading) > 2)]
-
-
-def _spellings(table: str) -> dict[str, list[str]]:
-    spellings: dict[str, list[str]] = method_data("headings")["import"][table]
-    return spellings
+    read = method_data("headings")["import"]["read"]
+    return [*KEYS, *(heading for headings in read.values() for heading in headings if len(heading) > 2)]
 
 
 def _key_spelt(name: str, table: str) -> str | None:
-    for key, headings in _spellings(table).items():
+    for key, headings in method_data("headings")["import"][table].items():
         own = {squeezed(heading) for heading in (key, *headings)}
         if own.intersection(pieces_of(name, [*own, *listed("import", "plain")])):
-            return key
+            return str(key)
     return None
 
 
 def columns_by_key(chosen: ChosenRows) -> dict[str, Column]:
-    """Options go before a heading that is a key, and that before another name for the key. The rest is warned of."""
+    """The column of each key: by an option, else by that heading, else by another name. Others are warned of."""
     columns = {key: _with_unit(chosen, key, column) for key, column in chosen.named.mapped.items()}
     exact = {fold(key): key for key in KEYS}
     own = {
@@ -72,7 +69,7 @@ def columns_by_key(chosen: ChosenRows) -> dict[str, Column]:
 
 def _key_by_words(chosen: ChosenRows, column: Column) -> str | None:
     key = _key_spelt(column.name, "read")
-    if key in _DISPENSABLE and not (_has_unit_of(key, column) or (key == "hardness" and not column.unit)):
+    if key in _DISPENSABLE and not (is_of_kind(column.unit, UNITS[key]) or (key == "hardness" and not column.unit)):
         return None
     if key in UNITS and not any(text[:1].isdigit() or text[-1:].isdigit() for text in chosen.rows.texts(column)):
         return None
@@ -80,14 +77,14 @@ def _key_by_words(chosen: ChosenRows, column: Column) -> str | None:
 
 
 def _key_by_cells(chosen: ChosenRows, column: Column, key: str | None) -> str | None:
-    """Tables of aluminium head their conditions, such as T6, with the word that is our annealed or hardened."""
+    """The key, but `condition` for a `temper` that holds T6 and the like, as in tables of aluminium."""
     if key == "temper" and any(re.fullmatch(r"[OFW]|[TH][0-9].*", text) for text in chosen.rows.texts(column)):
         return "condition"
     return key
 
 
 def _one_of(chosen: ChosenRows, key: str, rivals: list[Column]) -> Column:
-    """A table may give one property in two units; then that of the engine is taken."""
+    """Choose among columns of one key. Of one property in two units, that of the engine is taken."""
     units = [column.unit for column in rivals]
     if len(rivals) > 1 and (key not in UNITS or None in units or len(set(units)) < len(units)) and key != "notes":
         options = chosen.named.options(map={key: rivals[0]})
@@ -98,23 +95,14 @@ def _one_of(chosen: ChosenRows, key: str, rivals: list[Column]) -> Column:
 def _with_unit(chosen: ChosenRows, key: str, column: Column) -> Column:
     if column.unit or not holds_numbers(chosen.rows, column):
         return column
-    if key == "hardness" and {"hb", "hbw", "bhn", "brinell", "brinellharte"} & {
-        *words_in(column.heading),
-        squeezed(column.heading),
-    }:
+    words = {*words_in(column.heading), squeezed(column.heading)}
+    if key == "hardness" and words & {"hb", "hbw", "bhn", "brinell", "brinellharte"}:
         return replace(column, unit=UNITS[key])
     return chosen.named.with_unit(column) if UNITS.get(key) == "MPa" else column
 
 
-def _has_unit_of(key: str, column: Column) -> bool:
-    try:
-        return bool(column.unit and matching_unit(column.unit, (UNITS[key],)))
-    except BadValueError:
-        return False
-
-
 def _check_unit(chosen: ChosenRows, key: str, column: Column) -> None:
-    """A unit that is wrong or missing for a whole column is one fault, of its heading, and not one a row."""
+    """Ask about a unit that is wrong or missing for a whole column: one fault, of its heading, and not one a row."""
     filled = list(filter(None, chosen.rows.texts(column)))
     if key not in UNITS or not filled:
         return
@@ -132,7 +120,7 @@ def _check_unit(chosen: ChosenRows, key: str, column: Column) -> None:
 
 
 def _find_family(chosen: ChosenRows, columns: dict[str, Column]) -> None:
-    """Under whatever heading, a column of nothing but families is the family: even `Material`, beside a grade."""
+    """Take a column of nothing but families as the family, under whatever heading: even `Material`, beside a grade."""
     if "family" in columns or "family" in chosen.named.values:
         return
     taken = {column.number for key, column in columns.items() if key != "name" or "designation" not in columns}
@@ -183,7 +171,7 @@ def _likely_family(chosen: ChosenRows) -> str:
 
 def _may_be_tensile(chosen: ChosenRows, column: Column) -> bool:
     is_other = any(word in squeezed(column.name) for word in listed("import", "not_tensile"))
-    is_stress = _has_unit_of("ultimate_strength", column) or not column.unit
+    is_stress = is_of_kind(column.unit, UNITS["ultimate_strength"]) or not column.unit
     is_known = _key_spelt(column.name, "read") or _key_spelt(column.name, "offered")
     return is_stress and holds_numbers(chosen.rows, column) and not (is_other or is_known)
 
@@ -195,7 +183,7 @@ def _left_out(chosen: ChosenRows, column: Column, given: set[str], key: str | No
     if key:
         return f"{start}: {key} is given by {'an option' if key in chosen.named.values else 'another column'}."
     key = _key_spelt(column.name, "offered") or _key_spelt(column.name, "read")
-    if key and key not in given and (key not in UNITS or not column.unit or _has_unit_of(key, column)):
+    if key and key not in given and (key not in UNITS or not column.unit or is_of_kind(column.unit, UNITS[key])):
         unit = f" [{UNITS[key]}]" if key in UNITS and not column.unit else ""
         what = "the fully reversed strength of smooth specimens" if key == "fatigue_strength" else f"the {key}"
         return f"{start}. Add {chosen.named.options(map={key + unit: column})} if it is {what}."

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.files.text import file_hash
-from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions
+from fatiguekb.materials.chosen_rows import Cell, ChosenRows, TableOptions, typed_cells
 from fatiguekb.materials.import_columns import EXTRA, KEYS, columns_by_key, usual_headings
 from fatiguekb.materials.library import size_text
 from fatiguekb.materials.loading import checked_material
-from fatiguekb.materials.material import UNITS, Material, standard_spelling
+from fatiguekb.materials.material import Material
+from fatiguekb.materials.properties import UNITS, standard_spelling
 from fatiguekb.materials.spelling import literal, spell
-from fatiguekb.materials.typed_cells import Cell, typed_cells
-from fatiguekb.tables.headings import Column, split_heading
-from fatiguekb.tables.layout import is_datum, is_number
+from fatiguekb.tables.column import Column, split_heading
+from fatiguekb.tables.number_cells import is_datum, is_number
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units.typography import quoted
 
@@ -46,7 +46,10 @@ def import_table(
     if chosen.has_questions:
         raise chosen.refusal()
     cells = {key: _cells(chosen, key, column) for key, column in columns.items()}
-    shared = _set_values(chosen)
+    shared: Row = dict(chosen.named.values)
+    for key, text in chosen.named.values.items():
+        if UNITS.get(key) == "MPa" and is_number(text):
+            shared[key] = f"{text} {chosen.named.with_unit(Column(key, key, None)).unit or ''}".strip()
     if not source and "source" not in (*columns, *shared):
         sheet_name = f", sheet {chosen.table.sheet}" if chosen.table.sheet else ""
         source = f"Company table {path.name}{sheet_name} (SHA-256 {file_hash(path)})"
@@ -59,15 +62,6 @@ def import_table(
     _name_by_condition(rows, by_grade="name" not in (*columns, *shared))
     materials = _materials(chosen, columns, rows)
     return Imported(materials, [*chosen.warnings, *chosen.named.unused()], chosen.reading())
-
-
-def _set_values(chosen: ChosenRows) -> Row:
-    def typed(key: str, text: str) -> str | float:
-        if UNITS.get(key) == "MPa" and is_number(text):
-            return f"{text} {chosen.named.with_unit(Column(key, key, None)).unit or ''}".strip()
-        return text
-
-    return {key: typed(key, text) for key, text in chosen.named.values.items()}
 
 
 def _name_by_condition(rows: list[Row], by_grade: bool) -> None:
@@ -160,7 +154,7 @@ def _cells(chosen: ChosenRows, key: str, column: Column) -> list[Cell]:
 
 
 def _material(row: Row) -> Material:
-    """The faults of a refusal are keyed like the row."""
+    """The material of a row. The faults of a refusal are keyed like the row."""
     bad = {key: cell for key, cell in row.items() if isinstance(cell, BadValueError)}
     needed = ("name", "family", "hardness" if "hardness" in row else "ultimate_strength", "source")
     bad |= {key: _EMPTY for key in needed if key not in row}

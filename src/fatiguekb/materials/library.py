@@ -6,7 +6,8 @@ from enum import IntEnum
 from typing import get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.material import Family, Material, graphite_of, standard_spelling
+from fatiguekb.materials.material import Material
+from fatiguekb.materials.properties import Family, graphite_of, standard_spelling
 from fatiguekb.materials.spelling import Spelling, literal, spell
 from fatiguekb.names import fold, suggestion
 
@@ -81,7 +82,7 @@ def _is_from(material: Material, origin: str) -> bool:
 
 
 def _best_of_each_origin(pool: list[Material], name: str) -> list[Material]:
-    """A closer fit wins within one origin but never across two, so that no entry hides another's."""
+    """The closest fits within each origin. None wins across two, so that no entry hides another's."""
     typed, wanted = literal(name), spell(name)
     fits = [(fit, material) for material in pool if (fit := _fit(material, typed, wanted)) is not None]
     return [

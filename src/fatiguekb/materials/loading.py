@@ -7,9 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import Fault, InputError, gathered
+from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials.material import PROVENANCE, SHAPE_ONLY, Material
+from fatiguekb.materials.properties import value_faults
 from fatiguekb.materials.spelling import literal
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder, is_shipped
@@ -39,23 +41,11 @@ def load_materials(path: Path | str) -> list[Material]:
     files = _toml_files(path) if path.is_dir() else [path]
     if not files:
         raise InputError(Fault(str(path), "", "This folder holds no .toml file", "Name a material file or its folder"))
-    materials: list[Material] = []
-    faults: list[Fault] = []
-    for file in files:
-        try:
-            materials += _load_file(file)
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
-    return materials
+    return gathered(_load_file, files)
 
 
 def checked_material(entry: Mapping[str, object]) -> Material:
     """The material that an entry states. The faults of a refusal name keys only: the caller knows file and place."""
-    from fatiguekb.files.schema_faults import schema_faults
-    from fatiguekb.materials.checks import value_faults
-
     faults = [error.at("", key) for key, error in value_faults(entry)]
     try:
         material = Material.model_validate(entry, context=SHAPE_ONLY)

@@ -1,88 +1,21 @@
 """One material, as a file or a plugin states it."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
-from fatiguekb.names import fold
+from fatiguekb.materials.properties import PROPERTIES, Family, Graphite, graphite_of, standard_spelling, value_faults
+from fatiguekb.units import read_value
 
-Family = Literal["steel", "stainless-steel", "cast-iron", "aluminium", "magnesium", "copper", "titanium"]
-Graphite = Literal["flake", "nodular", "compacted", "malleable"]
 Evidence = Literal["cross-checked", "single-source", "unconfirmed"]
-# Kept as typed, so that a report shows what the file says. `checks` reads it.
+# Kept as typed, so that a report shows what the file says. `properties` reads it.
 Typed = Annotated[object, WithJsonSchema({"type": ["string", "number"]})]
 
-# The properties that the engine takes, each with the unit it is read in. "%" marks a fraction.
-UNITS = {
-    "ultimate_strength": "MPa",
-    "yield_strength": "MPa",
-    "compressive_strength": "MPa",
-    "hardness": "HB",
-    "elastic_modulus": "MPa",
-    "true_fracture_strength": "MPa",
-    "fatigue_strength": "MPa",
-    "fatigue_strength_cycles": "",
-    "fatigue_strength_deviation": "MPa",
-    "fatigue_coefficient": "MPa",
-    "fatigue_exponent": "",
-    "size_min": "mm",
-    "size_max": "mm",
-    "line_coefficient": "MPa",
-    "line_exponent": "",
-    "line_scatter": "",
-    "design_line_coefficient": "MPa",
-    "design_line_reliability": "%",
-    "design_line_confidence": "%",
-    "tested_cycles_min": "",
-    "tested_cycles_max": "",
-    "tested_amplitude_min": "MPa",
-    "tested_amplitude_max": "MPa",
-}
-PROPERTIES = ("family", "temper", "graphite", *UNITS)
-# These became standard after format 1 was released, so a company's file may hold them under `extra`.
-ONCE_EXTRA = ("elastic_modulus", "graphite")
 # Set by whoever loads the material, never by its file.
 PROVENANCE = ("origin", "path")
 # The validation context of a caller that checks the values itself, to report every fault at once.
 SHAPE_ONLY = {"check_values": False}
-
-_SPELLINGS = {
-    "stainlesssteel": "stainless-steel",
-    "stainless": "stainless-steel",
-    "castiron": "cast-iron",
-    **dict.fromkeys(("carbonsteel", "alloysteel", "mildsteel"), "steel"),
-    **dict.fromkeys(("stahl", "acier", "acero", "acciaio", "structuralsteel", "lowalloysteel", "toolsteel"), "steel"),
-    **dict.fromkeys(("edelstahlrostfrei", "nichtrostenderstahl", "inox"), "stainless-steel"),
-    **dict.fromkeys(("gusseisen", "fonte"), "cast-iron"),
-    **dict.fromkeys(("brass", "bronze", "kupfer"), "copper"),
-    "titan": "titanium",
-    "aluminum": "aluminium",
-    "crosschecked": "cross-checked",
-    "singlesource": "single-source",
-    "min": "minimum",
-}
-_GRAPHITE_WORDS: dict[Graphite, str] = {
-    "flake": "flake grey gray lamellar gjl gg grauguss",
-    "nodular": "nodular ductile spheroidal spherulitic sg gjs ggg adi austemperedductile sphäroguss",
-    "compacted": "compacted vermicular cg cgi gjv",
-    "malleable": "malleable gjmb gjmw temperguss",
-}
-_GRAPHITES = {word: form for form, words in _GRAPHITE_WORDS.items() for word in words.split()}
-
-
-def graphite_of(text: str) -> Graphite | None:
-    """The form of graphite that a text such as `ductile iron` or `SG` names."""
-    return _GRAPHITES.get(re.sub(r"cast|iron|graphite|[.,()]", "", fold(text)))
-
-
-def standard_spelling(choice: str) -> str:
-    """A family, temper, basis or evidence as the format spells it."""
-    if graphite_of(choice):
-        return "cast-iron"
-    choice = re.sub(r"[ _-]alloys?$", "", choice.strip().casefold())
-    return _SPELLINGS.get(fold(choice), choice)
 
 
 class Material(BaseModel):
@@ -158,11 +91,8 @@ class Material(BaseModel):
 
     @model_validator(mode="after")
     def _possible_values(self, info: ValidationInfo) -> Self:
-        if info.context != SHAPE_ONLY:
-            from fatiguekb.materials.checks import value_faults
-
-            if faults := value_faults(dict(self)):
-                raise ValueError(" ".join(str(error.at(self.name, key)) for key, error in faults))
+        if info.context != SHAPE_ONLY and (faults := value_faults(dict(self))):
+            raise ValueError(" ".join(str(error.at(self.name, key)) for key, error in faults))
         return self
 
     def __hash__(self) -> int:
@@ -173,7 +103,6 @@ class Material(BaseModel):
         stated = {name: value for name in PROPERTIES if (value := getattr(self, name)) is not None}
         if self.test_points and self.line_exponent is not None:
             from fatiguekb.materials.tested_points import point_properties
-            from fatiguekb.units import read_value
 
             stated |= point_properties(self.test_points, read_value(self.line_exponent, ""))
         return stated | self.extra

@@ -1,7 +1,6 @@
 """Hashes that tell whether two text files differ only in their line ends, which Git and editors change unasked."""
 
 import hashlib
-from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -24,11 +23,6 @@ def hash_with(path: Path, line_end: bytes) -> str:
                 block += stream.read(1)
             digest.update(block.replace(CRLF, LF).replace(LF, line_end) if is_text else block)
     return digest.hexdigest()
-
-
-def other_hashes(path: Path) -> Iterator[str]:
-    """Those of the same text as Unix and as Windows would have it."""
-    return (hash_with(path, line_end) for line_end in (LF, CRLF))
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,7 @@ from fatiguekb.cases.document import with_key
 from fatiguekb.cases.reader import SPECTRUM_KEYS
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.text import file_hash
-from fatiguekb.record.line_ends import other_hashes
+from fatiguekb.record.line_ends import CRLF, LF, hash_with
 from fatiguekb.record.record_format import FileEntry
 from fatiguekb.record.saved_record import Record
 
@@ -65,7 +65,7 @@ def _find(file: FileEntry, folder: Path, record_name: str, key: str) -> tuple[st
             return end, True
     for end in present:
         could_be = file.bytes is not None and file.bytes / 2 <= (folder / end).stat().st_size <= file.bytes * 2
-        if could_be and any(one in (file.sha256, file.sha256_lf) for one in other_hashes(folder / end)):
+        if could_be and any(hash_with(folder / end, ending) in (file.sha256, file.sha256_lf) for ending in (LF, CRLF)):
             return end, False
     wanted = f"{file.bytes} bytes, SHA-256 {file.sha256}"
     if present:

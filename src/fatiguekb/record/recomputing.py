@@ -1,6 +1,5 @@
 """Calculating a record's case again: by its own rules and material, or by those installed today."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -26,35 +25,26 @@ class NotRecomputableError(Exception):
     """The record's own rules refuse its own case, which no genuine record's do."""
 
 
-class _InstalledModels(Mapping[str, ProvidedModel]):
+class _InstalledModels(dict[str, ProvidedModel]):
     """The models that a record names, looked for among what is installed when one is first needed."""
 
     def __init__(self, record: Record, case: Case, workspace: Workspace) -> None:
         self._case = case
         self._record = record
         self._workspace = workspace
-        self.found: dict[str, ProvidedModel] = {}
         self.lacking: dict[str, Fault] = {}
 
-    def __getitem__(self, name: str) -> ProvidedModel:
-        if name not in self.found:
-            try:
-                self.found[name] = self._workspace.models_for(self._case)[name]
-            except (BadValueError, InputError) as error:
-                if provider := self._record.audit.models.get(name):
-                    owner = f"fatiguekb {self._record.audit.program.version}" if provider == BUILT_IN else provider
-                    problem = f"The record needs the model {name} of {owner}, which cannot be used here"
-                else:
-                    problem = f"The record needs the model {name}, and does not say whose it is"
-                self.lacking[name] = Fault(self._record.name, "audit.models", problem, str(error))
-                raise BadValueError(problem) from None
-        return self.found[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.found)
-
-    def __len__(self) -> int:
-        return len(self.found)
+    def __missing__(self, name: str) -> ProvidedModel:
+        try:
+            return self.setdefault(name, self._workspace.models_for(self._case)[name])
+        except (BadValueError, InputError) as error:
+            if provider := self._record.audit.models.get(name):
+                owner = f"fatiguekb {self._record.audit.program.version}" if provider == BUILT_IN else provider
+                problem = f"The record needs the model {name} of {owner}, which cannot be used here"
+            else:
+                problem = f"The record needs the model {name}, and does not say whose it is"
+            self.lacking[name] = Fault(self._record.name, "audit.models", problem, str(error))
+            raise BadValueError(problem) from None
 
 
 def from_the_record(
@@ -88,7 +78,7 @@ def from_the_record(
         raise NotRecomputableError(f"Its rules and quantities do not fit together ({error!r:.200})") from None
     if lacking := [fault for name, fault in models.lacking.items() if name in record.audit.models]:
         raise InputError(lacking)
-    return calculation, {name: provided.provider for name, provided in models.found.items()}
+    return calculation, {name: provided.provider for name, provided in models.items()}
 
 
 def as_of_today(record: Record, located: Located, workspace: Workspace, folder: Path) -> Calculation:

@@ -7,9 +7,9 @@ from fatiguekb.names import fold
 from fatiguekb.spectra.blocks import LENGTHS
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO
 from fatiguekb.spectra.spectrum import LoadTable
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.load_headings import load_heading, measure_of, sure_headings
-from fatiguekb.tables.naming import NamedColumns
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import NamedColumns
+from fatiguekb.tables.meaning.load_vocabulary import load_heading, measure_of, sure_headings
 from fatiguekb.units.typography import quoted
 from fatiguekb.version import Conventions
 

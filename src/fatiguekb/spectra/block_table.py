@@ -23,9 +23,9 @@ from fatiguekb.spectra.blocks import (
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO
 from fatiguekb.spectra.named_file import named_file, read_multiplier, unit_of_numbers
 from fatiguekb.spectra.spectrum import LoadTable, check_keys
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.naming import NamedColumns, Naming
-from fatiguekb.tables.stated_means import fix_the_mean, holds_ratios, stated_mean
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
+from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, holds_ratios, stated_mean
 from fatiguekb.tables.table import Chunk, Table
 from fatiguekb.units import convert
 from fatiguekb.version import Conventions
@@ -40,7 +40,7 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
         check_keys(entries, TABLE_KEYS)
         naming = Naming.of(**{option: entries.get(option) for option in _OPTIONS}, place="case")
         file = named_file(load, entries)
-        table = file.open(naming.wanted(usual_headings(conventions)))
+        table = file.open(naming.wanted(usual_headings(conventions)), lists_cases=True)
     except BadValueError as error:
         raise load.refusal(error.problem, error.mend) from None
     named = naming.apply(table.columns, table.place, BLOCK_KEYS)

@@ -36,7 +36,7 @@ class NamedFile:
     def files(self) -> dict[str, str]:
         return {self.name: self.digest}
 
-    def open(self, wanted: Collection[str]) -> "Table":
+    def open(self, wanted: Collection[str], lists_cases: bool = False) -> "Table":
         from fatiguekb.tables.opening import open_table
 
         return open_table(
@@ -44,6 +44,7 @@ class NamedFile:
             self.sheet,
             wanted,
             gaps="refuse",
+            lists_cases=lists_cases,
             encoding=self.encoding,
             first_row=self.first_row,
             conventions=self.conventions,

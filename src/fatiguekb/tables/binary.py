@@ -15,18 +15,14 @@ from numpy.typing import NDArray
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.text import opened
-from fatiguekb.tables.headings import Column, split_heading
-from fatiguekb.tables.table import Block, Source
+from fatiguekb.tables.column import Column, split_heading
+from fatiguekb.tables.table import Block, Request, Table, numbered
 
 BLOCK_CELLS = 4_000_000
 
 
 def _columns(headings: Sequence[str]) -> list[Column]:
     return [Column(heading, *split_heading(heading), number) for number, heading in enumerate(headings, 1)]
-
-
-def _numbered(start: int, frame: pl.DataFrame) -> Block:
-    return np.arange(start + 1, start + 1 + frame.height, dtype=np.int64), frame
 
 
 @contextmanager
@@ -37,7 +33,8 @@ def _as_parquet(file: str) -> Iterator[None]:
         raise InputError(Fault(file, "", "This is not a whole Parquet file", "Export or copy it again.")) from None
 
 
-def parquet_source(file: str) -> Source:
+def parquet_table(request: Request) -> Table:
+    file = request.file
     with _as_parquet(file):
         # An absolute path and no patterns: the name can only mean this one local file.
         scan = pl.scan_parquet(Path(file).resolve(), glob=False, hive_partitioning=False)
@@ -50,14 +47,15 @@ def parquet_source(file: str) -> Source:
         for start in range(0, count, step):
             with _as_parquet(file):
                 frame = chosen.slice(start, step).collect()
-            yield _numbered(start, frame)
+            yield numbered(start + 1, frame)
 
     if not headings or not count:
         raise InputError(Fault(file, "", "The table has no rows of data"))
-    return Source(file, _columns(headings), blocks, count, format="Parquet")
+    return Table(request, _columns(headings), blocks, count, format="Parquet")
 
 
-def npy_source(file: str) -> Source:
+def npy_table(request: Request) -> Table:
+    file = request.file
     with opened(file) as stream:
         shape, by_columns, dtype = _npy_header(stream, file)
         offset = stream.tell()
@@ -93,10 +91,10 @@ def npy_source(file: str) -> Source:
                     block = read(stream, start * width, rows * width)
                     arrays = [block[fields[number - 1]] if fields else block[number - 1 :: width] for number in needed]
                 floats = (np.ascontiguousarray(array, dtype=np.float64) for array in arrays)
-                yield _numbered(start, pl.DataFrame(dict(zip(map(str, needed), floats, strict=True))))
+                yield numbered(start + 1, pl.DataFrame(dict(zip(map(str, needed), floats, strict=True))))
 
     headings = fields or [f"column {number + 1}" for number in range(width)]
-    return Source(file, _columns(headings), blocks, count, has_header=bool(fields), format="NumPy array")
+    return Table(request, _columns(headings), blocks, count, has_header=bool(fields), format="NumPy array")
 
 
 def _npy_header(stream: BinaryIO, file: str) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

@@ -11,8 +11,7 @@ import polars as pl
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.layout import is_number
+from fatiguekb.tables.column import Column
 from fatiguekb.units import read_value
 from fatiguekb.units.expressions import is_everyday_unit
 from fatiguekb.units.numerals import COMMA_STYLE, POINT_STYLE, split_numeral
@@ -35,7 +34,22 @@ _FORTRAN = (
     r"\b([0-9]+)[dD]([+-][0-9]{1,3})\b",
     r"\b([0-9]\.[0-9]{3,})([+-][0-9]{3})\b",
 )
+_NUMBER = re.compile(rf"[+-]?(?:{POINT_STYLE}|{COMMA_STYLE}){_EXPONENT}")
+# What programs write for a missing number. It is data, to be refused, and never a heading.
+_MISSING = re.compile(
+    r"#[A-Z/0]{2,12}[!?]?|#{3,}|[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|true|false|err(?:or)?|over(?:flow|load)?|\?+",
+    re.IGNORECASE,
+)
+DIGITS_FIRST = re.compile(r"[-+−<>~']?[.,]?[0-9]")
 NOT_CALCULATED = "#UNCALCULATED"
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell if cell.isascii() else plain(cell)))
+
+
+def is_datum(cell: str) -> bool:
+    return is_number(cell) or (bool(_MISSING.fullmatch(cell)) and not (cell[0] == "#" and cell[1:].islower()))
 
 
 def not_calculated() -> BadValueError:

@@ -1,5 +1,6 @@
 """A table of any format, read whole or in chunks, whose faults are named by row."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
-from fatiguekb.tables.headings import Column, split_heading, with_multiplier
+from fatiguekb.tables.column import Column, split_heading, with_multiplier
+from fatiguekb.tables.layout.settings_rows import STATISTIC
 from fatiguekb.tables.number_cells import Mark, NumberReader, mark_of_file
-from fatiguekb.tables.summaries import summary_rows
 from fatiguekb.tables.what_was_read import ColumnReading, Reading
-from fatiguekb.units.expressions import is_everyday_unit, parse_unit
+from fatiguekb.units.expressions import same_unit
 from fatiguekb.units.typography import quoted
 from fatiguekb.version import LATEST, Conventions
 
@@ -26,37 +27,36 @@ Block = tuple[RowNumbers, pl.DataFrame]
 CHUNK_ROWS = 1_000_000
 MOST_FAULTS = 20
 _MOST_COUNTED = 10_000
+_LAST_ROWS = 5000
+_FIRST_COLUMNS = 8
+_TOTAL = r"(?i)^\s*(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|Σ|∑)(?: (?:of .*|cycles))?\s*[:=]?\s*$"
 
 
 @dataclass(frozen=True)
-class Source:
-    """What a format's reader provides. `blocks` is given the numbers of the columns that are needed."""
+class Request:
+    """A file, and what the caller of `open_table` says of it. `wanted` is folded."""
 
     file: str
-    columns: list[Column]
-    blocks: Callable[[Sequence[int]], Iterator[Block]]
-    row_count: int | None = None
-    has_header: bool = True
-    sheet: str | None = None
-    origin: str = ""
-    sample: pl.DataFrame | None = None
+    wanted: frozenset[str] = frozenset()
+    lists_cases: bool = False
+    refuses_gaps: bool = False
+    encoding: str | None = None
     first_row: int | None = None
-    format: str = ""  # as a user would call it
-    skipped: list[str] = field(default_factory=list)  # what was passed over, in words; reading the blocks may add more
     conventions: Conventions = LATEST
-    mark: Mark | None = None  # the decimal mark, where the format leaves no doubt
-    passed_over: set[int] = field(default_factory=set)  # rows, such as comments, that leave no gap
-    above: Sequence[Sequence[str]] = ()  # the cells of the rows that were skipped above the data
 
     @property
-    def place(self) -> str:
-        return self.file if self.sheet is None else f"{self.file}, sheet {quoted(self.sheet)}"
+    def is_current(self) -> bool:
+        """False for a record of the first release, whose tables are read as they were then."""
+        return self.conventions >= Conventions.V0_2
+
+
+def numbered(first_row: int, frame: pl.DataFrame) -> Block:
+    return np.arange(first_row, first_row + frame.height, dtype=np.int64), frame
 
 
 def without_blank_rows(frame: pl.DataFrame, first_row: int) -> Block:
     """Rows of text cells, numbered from `first_row`, less those that are wholly blank."""
-    numbers = np.arange(first_row, first_row + frame.height, dtype=np.int64)
-    blank = pl.repeat(True, frame.height, eager=True)
+    numbers, blank = numbered(first_row, frame)[0], pl.repeat(True, frame.height, eager=True)
     for cells in frame:
         blank &= (cells.str.strip_chars() == "").fill_null(True)
         if not blank.any():
@@ -64,21 +64,34 @@ def without_blank_rows(frame: pl.DataFrame, first_row: int) -> Block:
     return numbers[~blank.to_numpy()], frame.filter(~blank)
 
 
+@dataclass(eq=False)
 class Table:
-    """`file` is the path, and `place` the same with the sheet, for a Fault. `row_count` is None if not yet known."""
+    """A table as a format's reader provides it. `blocks` is given the numbers of the columns that are needed."""
 
-    def __init__(self, source: Source, gaps: str = "skip") -> None:
-        self._source = source
-        self._refuse_gaps = gaps == "refuse" and len(source.columns) == 1
+    request: Request
+    columns: list[Column]
+    blocks: Callable[[Sequence[int]], Iterator[Block]]
+    row_count: int | None = None  # if it is known before the rows are read
+    has_header: bool = True
+    sheet: str | None = None
+    origin: str = ""
+    sample: pl.DataFrame | None = None
+    first_row: int | None = None
+    format: str = ""  # as a user would call it
+    skipped: list[str] = field(default_factory=list)  # what was passed over, in words; reading the blocks may add more
+    mark: Mark | None = None  # the decimal mark, where the format leaves no doubt
+    passed_over: set[int] = field(default_factory=set)  # rows, such as comments, that leave no gap
+    above: Sequence[Sequence[str]] = ()  # the cells of the rows that were skipped above the data
+
+    def __post_init__(self) -> None:
+        self.file = self.request.file
+        self.place = self.file if self.sheet is None else f"{self.file}, sheet {quoted(self.sheet)}"  # for a Fault
         self._readers: dict[int, NumberReader] = {}
         # By column number: the rows gone through (how many, the first, the last), and the extremes met.
         self._rows: dict[int, tuple[int, int, int]] = {}
         self._extremes: dict[int, tuple[float, float]] = {}
-        self.file, self.place, self.sheet = source.file, source.place, source.sheet
-        self.columns, self.row_count, self.has_header = source.columns, source.row_count, source.has_header
-        if source.conventions >= Conventions.V0_2:
+        if self.request.is_current:
             self.columns = list(map(with_multiplier, self.columns))
-        self.format, self.skipped, self.above = source.format, source.skipped, source.above
 
     def find(self, name: str) -> Column | None:
         """The column of that heading or name, in any case and spacing, or None."""
@@ -86,7 +99,7 @@ class Table:
         tests: list[Callable[[Column], bool]] = [
             lambda column: fold(column.heading) == fold(name),
             lambda column: fold(column.name) == fold(name),
-            lambda column: fold(column.name) == fold(bare) and _same_unit(column.unit, unit),
+            lambda column: fold(column.name) == fold(bare) and same_unit(column.unit, unit),
         ]
         for test in tests:
             found = list(filter(test, self.columns))
@@ -128,14 +141,14 @@ class Table:
         needed = list(dict.fromkeys(self.column(key).number for key in columns or self.columns))
         last: int | None = None
         count = first = 0
-        for numbers, frame in self._source.blocks(needed):
+        for numbers, frame in self.blocks(needed):
             if not frame.height:
                 continue
-            before = (self._source.first_row or int(numbers[0])) - 1 if last is None else last
+            before = (self.first_row or int(numbers[0])) - 1 if last is None else last
             last = int(numbers[-1])
-            if self._refuse_gaps and last - before != len(numbers):
+            if self.request.refuses_gaps and len(self.columns) == 1 and last - before != len(numbers):
                 self._check_gaps(numbers, before)
-            if summaries := sorted(summary_rows(frame))[:MOST_FAULTS]:
+            if summaries := sorted(_summary_rows(frame))[:MOST_FAULTS]:
                 mend = "Delete the row, or rename it if it is data."
                 raise InputError(
                     Fault(self.place, f"row {numbers[at]}", f"The row {quoted(label)} seems to sum up others", mend)
@@ -148,7 +161,7 @@ class Table:
             raise InputError(Fault(self.place, "", "The table has no rows of data"))
 
     def _check_gaps(self, numbers: RowNumbers, before: int) -> None:
-        missing = np.setdiff1d(np.arange(before + 1, numbers[-1]), [*self._source.passed_over], assume_unique=True)
+        missing = np.setdiff1d(np.arange(before + 1, numbers[-1]), [*self.passed_over], assume_unique=True)
         missing = np.setdiff1d(missing, numbers, assume_unique=True)
         if starts := missing[np.diff(missing, prepend=-1) > 1][:MOST_FAULTS].tolist():
             problem, mend = "The row is blank, so a value is missing", "Fill it in, or delete the row."
@@ -175,11 +188,8 @@ class Table:
 
     def number_reader(self, column: Column) -> NumberReader:
         if column.number not in self._readers:
-            source = self._source
-            reader = NumberReader(
-                column, source.origin, mark=source.mark, fortran=source.conventions >= Conventions.V0_2
-            )
-            if reader.mark is None and (sample := source.sample) is not None:
+            reader = NumberReader(column, self.origin, mark=self.mark, fortran=self.request.is_current)
+            if reader.mark is None and (sample := self.sample) is not None:
                 reader.learn(sample[str(column.number)])
                 if reader.mark is None:
                     reader.file_mark = mark_of_file(sample.get_columns()[:50])
@@ -187,10 +197,23 @@ class Table:
         return self._readers[column.number]
 
 
-def _same_unit(first: str | None, second: str | None) -> bool:
-    if first and second and is_everyday_unit(first) and is_everyday_unit(second):
-        return parse_unit(first) == parse_unit(second)
-    return first == second
+def _summary_rows(frame: pl.DataFrame) -> Iterator[tuple[int, str]]:
+    """The position and label of each row whose first filled cell says that it sums up other rows."""
+    tail = frame.tail(_LAST_ROWS)
+    blank_so_far = pl.repeat(True, tail.height, eager=True)
+    for cells in tail.get_columns()[:_FIRST_COLUMNS]:
+        if cells.dtype != pl.String or not blank_so_far.any():
+            return
+        cells = cells.fill_null("").str.strip_chars()
+        labelled = cells.str.contains(_TOTAL)
+        statistics = cells.str.contains(STATISTIC)
+        if statistics.any() and not any(re.match(r"[^\W\d]", cell) for cell in cells.filter(~labelled & ~statistics)):
+            labelled |= statistics
+        # Summaries follow the data. A label in the first row is a kind of result, such as a total stress.
+        if not labelled[0]:
+            for index in (labelled & blank_so_far).arg_true():
+                yield frame.height - tail.height + index, cells[index]
+        blank_so_far &= cells == ""
 
 
 class Chunk:

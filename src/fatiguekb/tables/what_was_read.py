@@ -1,7 +1,7 @@
 """The record of what was read from a table, which every result that rests on one shows."""
 
-from dataclasses import dataclass
-from typing import TypedDict
+from dataclasses import asdict, dataclass
+from typing import TypedDict, cast
 
 from fatiguekb.errors import sentences
 
@@ -47,7 +47,7 @@ class ColumnReading:
 
 @dataclass(frozen=True)
 class Reading:
-    """`file` has no folder. Rows are numbered as the user sees them, and `rows` counts those that held data."""
+    """What was read. `file` has no folder. Rows are numbered as the user sees them; `rows` counts those with data."""
 
     file: str
     format: str
@@ -67,24 +67,11 @@ class Reading:
         return [*lines, sentences(f"Skipped: {'; '.join(self.skipped)}")] if self.skipped else lines
 
     def to_dict(self) -> ReadingJson:
-        return {
-            "file": self.file,
-            "format": self.format,
-            "sheet": self.sheet,
-            "first_row": self.first_row,
-            "last_row": self.last_row,
-            "rows": self.rows,
-            "skipped": list(self.skipped),
-            "columns": [
-                {"name": one.name, "unit": one.unit, "lowest": one.lowest, "highest": one.highest}
-                for one in self.columns
-            ],
-        }
+        lists = {"skipped": list(self.skipped), "columns": list(map(asdict, self.columns))}
+        return cast(ReadingJson, vars(self) | lists)
 
     @classmethod
     def from_dict(cls, data: ReadingJson) -> "Reading":
-        columns = tuple(
-            ColumnReading(one["name"], one["unit"], one["lowest"], one["highest"]) for one in data["columns"]
-        )
+        columns = tuple(ColumnReading(**one) for one in data["columns"])
         rows = data["first_row"], data["last_row"], data["rows"]
         return cls(data["file"], data["format"], data["sheet"], *rows, tuple(data["skipped"]), columns)

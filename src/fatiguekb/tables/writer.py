@@ -8,7 +8,6 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from types import TracebackType
 from typing import Any
 
 import polars as pl
@@ -29,10 +28,11 @@ _FORMULA = r"^(?:\s*[=+@-]|[\t\r])"
 _SIGNED_NUMBER = r"^\s*[+-](?:[0-9.,]*(?:[eE][+-]?[0-9]+)?|inf)\s*$"
 
 
-class TableWriter:
+class TableWriter(ExitStack):
     """`with TableWriter(path) as writer: writer.write(frame)`. The ending of `path` chooses the format."""
 
     def __init__(self, path: FilePath) -> None:
+        super().__init__()
         check_polars_can_run()
         self.file = os.fspath(path)
         self.row_count = 0
@@ -45,13 +45,8 @@ class TableWriter:
     def __enter__(self) -> "TableWriter":
         with ExitStack() as stack:
             self._write = stack.enter_context(_FORMATS[self._ending](stack.enter_context(atomic_path(self.file))))
-            self._stack = stack.pop_all()
+            self.push(stack.pop_all())
         return self
-
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
-        self._stack.__exit__(kind, error, traceback)
 
     def write(self, frame: pl.DataFrame) -> None:
         """Add rows. Every frame has the columns of the first."""
@@ -100,7 +95,7 @@ def _csv(path: Path) -> Iterator[Write]:
 
 
 def _mark_if_needed(path: Path) -> None:
-    """For a file whose first rows were plain ASCII. Looking through its bytes is quicker than through its cells."""
+    """Mark a file whose first rows were plain ASCII. Its bytes are quicker to look through than its cells."""
     with ExitStack() as stack:
         with path.open("rb") as stream:
             marked = stream.read(len(codecs.BOM_UTF8)) == codecs.BOM_UTF8

@@ -32,6 +32,14 @@ def matching_unit(typed_unit: str, units: Sequence[str]) -> str:
     raise BadValueError(problem if typed_unit.strip() else "There is no unit", mend)
 
 
+def is_of_kind(typed_unit: str | None, unit: str) -> bool:
+    """Whether a unit is given, can be read, and measures what `unit` does."""
+    try:
+        return bool(typed_unit) and dimension(typed_unit or "") == dimension(unit)
+    except BadValueError:
+        return False
+
+
 def needed(units: Sequence[str]) -> str:
     """What to ask for, such as `a length (mm or in)`."""
     kinds = (_kind(unit) or (f"a value in {unit}", "") for unit in units)

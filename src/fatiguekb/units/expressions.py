@@ -3,8 +3,8 @@
 import math
 import re
 from fractions import Fraction
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError
@@ -13,6 +13,8 @@ from fatiguekb.units import unit_table as catalogue
 from fatiguekb.units.typography import plain, quoted
 
 Dimension = tuple[tuple[str, float], ...]
+_PREFIXES = {"", "nano", "micro", "milli", "centi", "hecto", "kilo", "mega", "giga"}
+_MECHANICAL = {"kilogram": "mass", "meter": "length", "second": "time"}
 
 
 class Unit(NamedTuple):
@@ -117,11 +119,8 @@ def _symbol(symbol: str) -> Unit:
     if meaning := catalogue.SPELLINGS.get(symbol.lower()):
         return _product(meaning, symbol)
     hint = catalogue.HINTS.get(symbol.lower())
-    if not hint:
-        from fatiguekb.units.rare import rare_unit
-
-        if found := rare_unit(symbol):
-            return Unit(*found)
+    if not hint and (found := _rare_unit(symbol)):
+        return found
     raise BadValueError(f"The unit {quoted(symbol)} is not known", hint or suggestion(symbol, catalogue.DEFINITIONS))
 
 
@@ -142,3 +141,39 @@ def is_everyday_unit(text: str) -> bool:
     except BadValueError:
         return False
     return bool(rewritten)
+
+
+def same_unit(first: str | None, second: str | None) -> bool:
+    if first and second and is_everyday_unit(first) and is_everyday_unit(second):
+        return parse_unit(first) == parse_unit(second)
+    return first == second
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _rare_unit(symbol: str) -> Unit | None:
+    """A unit from pint, which is slow to load. It finds one in many a typing slip, so only the likely ones count."""
+    import pint
+
+    registry = _registry()
+    try:
+        prefix, name, _ = registry.parse_unit_name(symbol)[0]
+        one, two = (registry.Quantity(number, prefix + name).to_base_units() for number in (1.0, 2.0))
+    except (pint.PintError, IndexError, ValueError):
+        return None
+    bases = dict(one.unit_items())
+    proportional = abs(two.magnitude / one.magnitude - 2) < 1e-12
+    if prefix not in _PREFIXES or not proportional or not bases or not bases.keys() <= _MECHANICAL.keys():
+        return None
+    # Of the short symbols only those of power and energy are wanted: `nm`, `pc` and `au` are slips here.
+    if len(symbol) < 4 and name not in ("watt", "joule", "gram", "horsepower", "standard_atmosphere", "year", "liter"):
+        return None
+    if not 1e-12 < one.magnitude < 1e12:
+        return None
+    powers = sorted((_MECHANICAL[base], float(power)) for base, power in bases.items())
+    return Unit(Fraction(one.magnitude), tuple(powers))

@@ -11,10 +11,9 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.plugins.plugin import PACKS, Plugin
 from fatiguekb.workspace.builtin import built_in
 from fatiguekb.workspace.catalogue import Catalogue
-from fatiguekb.workspace.offers import Models, contest, model_claims, pack_contests, working
-from fatiguekb.workspace.pins import pin_faults
+from fatiguekb.workspace.offers import TeamReaders, contest, model_claims, pack_contests, working
 from fatiguekb.workspace.settings import TEAM_FILE
-from fatiguekb.workspace.team_readers import TeamReaders
+from fatiguekb.workspace.team_checks import pin_faults
 
 PLUGINS_KEY = "plugins"
 
@@ -22,10 +21,14 @@ PLUGINS_KEY = "plugins"
 def read_within(catalogue: Catalogue, document: Document) -> Case:
     if document.path and document.path.name == TEAM_FILE:
         raise InputError(Fault(document.file, "", "This file holds a team's settings, not a case", "Name a case"))
+
+    def excuses() -> list[Fault]:
+        return [Fault(document.file, PLUGINS_KEY, excuse) for excuse in catalogue.offers.excuses(PACKS)]
+
     catalogue.check_own()
     if faults := list(pin_faults(catalogue)):
         raise InputError(faults)
-    named = _named_plugins(catalogue, document, faults.append)
+    named = named_plugins(catalogue, document, faults.append)
     asked = [*catalogue.offers.listed, *named]
     pack_names = named_packs(document)
     plugins = catalogue.suppliers(pack_names, asked)
@@ -40,11 +43,11 @@ def read_within(catalogue: Catalogue, document: Document) -> Case:
     except BadValueError as error:  # not even a stand-in method is whole
         raise InputError(faults or error.at(document.file, "method")) from None
     except InputError as error:
-        excuses = _excuses(catalogue, document) if any(f.key == "pack.extends" for f in error.faults) else []
-        raise InputError([*faults, *(_blamed(fault, plugins) for fault in error.faults), *excuses]) from None
+        why = excuses() if any(f.key == "pack.extends" for f in error.faults) else []
+        raise InputError([*faults, *(_blamed(fault, plugins) for fault in error.faults), *why]) from None
     if any(name and name not in knowledge for name in pack_names):
         told = {fault.problem for fault in faults}
-        faults += (fault for fault in _excuses(catalogue, document) if not any(text in fault.problem for text in told))
+        faults += (fault for fault in excuses() if not any(text in fault.problem for text in told))
     case = read_case(document, method, lambda name: catalogue.find_material(name, asked))
     case.team = catalogue.settings.team
     case.readers = TeamReaders(catalogue.offers, tuple(named))
@@ -53,21 +56,13 @@ def read_within(catalogue: Catalogue, document: Document) -> Case:
 
 
 def asked_plugins(catalogue: Catalogue, case: Case) -> list[Plugin]:
-    return [*catalogue.offers.listed, *_named_plugins(catalogue, case.document, lambda fault: None)]
+    return [*catalogue.offers.listed, *named_plugins(catalogue, case.document)]
 
 
-def models_within(catalogue: Catalogue, case: Case) -> Models:
-    providers = {pack.provider for pack in case.method.packs} - {"", built_in().provider}
-    supplies = [plugin for plugin in catalogue.offers.allowed if plugin.provider in providers] if providers else []
-    return Models(catalogue.offers, asked_plugins(catalogue, case), supplies)
-
-
-def readers_within(catalogue: Catalogue, document: Document) -> TeamReaders:
-    return TeamReaders(catalogue.offers, tuple(_named_plugins(catalogue, document, lambda fault: None)))
-
-
-def _named_plugins(catalogue: Catalogue, document: Document, note: Callable[[Fault], None]) -> list[Plugin]:
-    """Those under `plugins` at the top of the case. Each must be installed, allowed and whole."""
+def named_plugins(
+    catalogue: Catalogue, document: Document, note: Callable[[Fault], None] = lambda fault: None
+) -> list[Plugin]:
+    """The plugins under `plugins` at the top of the case. Each must be installed, allowed and whole."""
     names = document.data.get(PLUGINS_KEY, [])
     names = [names] if isinstance(names, str) else names
     if not isinstance(names, list) or not all(isinstance(name, str) and name.strip() for name in names):
@@ -92,12 +87,8 @@ def _model_contests(named: Sequence[Plugin], asked: Sequence[Plugin]) -> Iterato
             yield contest("model", name, (claim.provider for claim in claims))
 
 
-def _excuses(catalogue: Catalogue, document: Document) -> list[Fault]:
-    return [Fault(document.file, PLUGINS_KEY, excuse) for excuse in catalogue.offers.excuses(PACKS)]
-
-
 def _blamed(fault: Fault, plugins: Sequence[Plugin]) -> Fault:
-    """A fault in a plugin's pack names the plugin, since its user did not write that file."""
+    """The fault, naming the plugin if it is in a plugin's pack, since its user did not write that file."""
     for plugin in working(plugins, PACKS):
         if any(pack.folder == Path(fault.file).parent for pack in plugin.packs):
             return replace(fault, file=f"Plugin {plugin.provider}, {fault.file}")

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, gathered
 from fatiguekb.materials import Material, MaterialLibrary, load_materials
 from fatiguekb.names import fold
 from fatiguekb.plugins.plugin import MATERIALS, PACKS, Plugin, distribution_key
@@ -50,14 +50,7 @@ class Catalogue:
 
     def check_own(self) -> None:
         """Refuse a broken path, needed or not: what it was meant to hold might have changed the answer."""
-        faults: list[Fault] = []
-        for part in ("own_packs", "own_materials"):
-            try:
-                getattr(self, part)
-            except InputError as error:
-                faults += error.faults
-        if faults:
-            raise InputError(faults)
+        gathered(lambda part: getattr(self, part), ("own_packs", "own_materials"))
         for pack in self._named_outright:
             _ = pack.contents
 
@@ -119,7 +112,7 @@ class Catalogue:
         return MaterialLibrary([*built_in().materials, *own, *added])
 
     def find_material(self, name: str, asked: Sequence[Plugin]) -> Material:
-        """Other plugins than those asked for are loaded only for a name that nothing else has."""
+        """The material of a name. Other plugins than those asked for are loaded only if nothing else has it."""
         library = self.library(asked)
         try:
             return library.find(name)
@@ -133,7 +126,7 @@ class Catalogue:
             raise error if library.namesakes(name) else self.offers.excused(error, MATERIALS) from None
 
     def _with_version(self, name: str) -> str:
-        """A plugin's materials have its version in their origin, but `PLUGIN: NAME` should outlive an update."""
+        """`PLUGIN: NAME` with the plugin's version, which its materials have in their origin."""
         prefix, colon, rest = name.partition(":")
         for plugin in self.offers.allowed:
             if colon and distribution_key(prefix) == distribution_key(plugin.name):
@@ -155,19 +148,16 @@ class Catalogue:
     def _gathered(
         self, key: str, named: Sequence[Path], listed: Sequence[Path], load: Callable[[Path], list[Item]]
     ) -> list[Item]:
-        items: list[Item] = []
-        faults: list[Fault] = []
-        for path in dict.fromkeys((*named, *listed)):
+        def blamed(path: Path) -> list[Item]:
             try:
-                items += load(path)
-            except InputError as error:
+                return load(path)
+            except InputError:
                 if path in named or path.exists():
-                    faults += error.faults
-                else:
-                    mend = "Check the path, which starts from this file's folder"
-                    faults.append(Fault(self.settings.file, key, f"There is nothing at {path}", mend))
+                    raise
+                mend = "Check the path, which starts from this file's folder"
+                raise InputError(Fault(self.settings.file, key, f"There is nothing at {path}", mend)) from None
             except OSError as error:
-                faults.append(Fault(str(path), "", f"It cannot be read ({error.strerror or error})", "Check the path"))
-        if faults:
-            raise InputError(faults)
-        return items
+                problem = f"It cannot be read ({error.strerror or error})"
+                raise InputError(Fault(str(path), "", problem, "Check the path")) from None
+
+        return gathered(blamed, dict.fromkeys((*named, *listed)))

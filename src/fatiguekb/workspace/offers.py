@@ -1,22 +1,28 @@
-"""The plugins that one team may use, and who among them claims which name."""
+"""The plugins that one team may use, and who among them claims which name or file."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from fatiguekb.errors import BadValueError
+from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.plugins.installed import Installed
 from fatiguekb.plugins.loading_lock import locked
-from fatiguekb.plugins.plugin import MODELS, Plugin
+from fatiguekb.plugins.plugin import MODELS, READERS, Plugin
 from fatiguekb.rules.pack import Pack
+from fatiguekb.tables.loggers.readers import ProvidedReader, Readers, first_to_know, knows
 from fatiguekb.workspace.builtin import built_in
 from fatiguekb.workspace.settings import Settings
 
+# Installing a plugin must not change how these are read, nor slow their reading.
+_EVERYDAY_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".npy", ".parquet")
+
 
 class Offers:
-    """Nothing is scanned until a plugin is asked for, and one that the team forbids is never imported."""
+    """A team's plugins. Nothing is scanned until one is asked for, and one that it forbids is never imported."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -113,7 +119,7 @@ class Models(Mapping[str, ProvidedModel]):
         self._supplies = supplies
         self._found: dict[str, ProvidedModel] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**self.__dict__, "_found": {}}
 
     def __getitem__(self, name: str) -> ProvidedModel:
@@ -147,3 +153,41 @@ class Models(Mapping[str, ProvidedModel]):
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
+
+
+@dataclass(frozen=True)
+class TeamReaders(Readers):
+    """Readers: first of plugins that the case has `named` or the team lists, then the built-in ones, then others."""
+
+    offers: Offers
+    named: tuple[Plugin, ...] = ()
+
+    def find(self, file: str, start: bytes) -> ProvidedReader | None:
+        asked = [one for one in _readers_of([*self.offers.listed, *self.named]) if knows(one, file, start)]
+        found = _only(asked, file) or first_to_know(built_in().readers, file, start)
+        if found or Path(file).suffix.lower() in _EVERYDAY_ENDINGS:
+            return found
+        return _only([one for one in self._answers(file, start) if isinstance(one, ProvidedReader)], file)
+
+    def excuses(self, file: str, start: bytes) -> list[str]:
+        return [*self.offers.excuses(READERS), *(one for one in self._answers(file, start) if isinstance(one, str))]
+
+    def _answers(self, file: str, start: bytes) -> Iterator[ProvidedReader | str]:
+        """The readers that know the file, and the failures of those that could not tell."""
+        for provided in _readers_of(self.offers.allowed):
+            try:
+                if knows(provided, file, start):
+                    yield provided
+            except InputError as error:
+                yield str(Fault("", "", error.faults[0].problem))
+
+
+def _readers_of(plugins: Iterable[Plugin]) -> list[ProvidedReader]:
+    return [provided for plugin in working(plugins, READERS) for provided in plugin.readers]
+
+
+def _only(claims: list[ProvidedReader], file: str) -> ProvidedReader | None:
+    if len(owners := dict.fromkeys(claim.plugin for claim in claims)) > 1:
+        problem = f"The file is claimed by {' and '.join(owners)}"
+        raise InputError(Fault(file, "", problem, "List only the one you mean under plugins"))
+    return claims[0] if claims else None

@@ -1,6 +1,6 @@
 """Every installed plugin looked over at once, for the commands that browse."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fatiguekb.errors import InputError
 from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, READERS, Plugin
@@ -13,17 +13,22 @@ from fatiguekb.workspace.offers import contest, model_claims, pack_contests, wor
 class PluginStatus:
     plugin: Plugin
     allowed: bool
-    problems: list[str] = field(default_factory=list)
+    problems: list[str]
 
 
 def survey(catalogue: Catalogue) -> list[PluginStatus]:
-    allowed = catalogue.offers.allowed
-    statuses = [PluginStatus(plugin, plugin in allowed) for plugin in catalogue.offers.installed.plugins]
-    for status in statuses:
-        if status.allowed:
-            checks = (pack_problems, _material_problems, _model_problems, _reader_problems)
-            status.problems += dict.fromkeys(text for check in checks for text in check(status.plugin, catalogue))
-    return statuses
+    allowed, installed = catalogue.offers.allowed, catalogue.offers.installed.plugins
+    return [PluginStatus(one, one in allowed, _problems(one, catalogue) if one in allowed else []) for one in installed]
+
+
+def _problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+    found = pack_problems(plugin, catalogue)
+    for hook, contests in ((MATERIALS, _material_problems), (MODELS, _model_problems), (READERS, None)):
+        if failure := plugin.failure(hook):
+            found.append(str(failure))
+        elif contests:
+            found += contests(plugin, catalogue)
+    return list(dict.fromkeys(found))
 
 
 def pack_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
@@ -42,8 +47,6 @@ def pack_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
 
 
 def _material_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
-    if failure := plugin.failure(MATERIALS):
-        return [str(failure)]
     if not plugin.materials:
         return []
     library = catalogue.library(catalogue.offers.allowed)
@@ -59,12 +62,6 @@ def _material_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
 
 
 def _model_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
-    if failure := plugin.failure(MODELS):
-        return [str(failure)]
     everyone = [built_in(), *working(catalogue.offers.allowed, MODELS)]
     claims = {offer.model.name: model_claims(offer.model.name, everyone) for offer in plugin.models}
     return [str(contest("model", name, (c.provider for c in held))) for name, held in claims.items() if len(held) > 1]
-
-
-def _reader_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
-    return [str(failure)] if (failure := plugin.failure(READERS)) else []

@@ -158,7 +158,7 @@ def _validated(data: dict[str, Any], file: str) -> TeamFile:
 
 
 def _misplaced(fault: Fault) -> Fault:
-    """A key typed at the end of the file falls into the last table."""
+    """The fault, reworded for a key that was typed at the end of the file and so fell into the last table."""
     table, _, key = fault.key.rpartition(".")
     if table and key in ("format", "packs", "materials", "plugins"):
         return Fault(fault.file, fault.key, "This key does not belong in a table", "Move it above the first [heading]")

@@ -3,14 +3,13 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.materials import MaterialLibrary
+from fatiguekb.materials import BUILT_IN, MaterialLibrary
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.plugins.plugin import MATERIALS
@@ -18,19 +17,20 @@ from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.pack import MANIFEST_FILE
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.tables.loggers.readers import Readers
-from fatiguekb.workspace.book_checks import book_check_notices
-from fatiguekb.workspace.case_reading import asked_plugins, models_within, read_within, readers_within
+from fatiguekb.workspace.case_reading import asked_plugins, named_plugins, read_within
 from fatiguekb.workspace.catalogue import Catalogue
-from fatiguekb.workspace.offers import Models
+from fatiguekb.workspace.offers import Models, TeamReaders
 from fatiguekb.workspace.settings import find_team_file
-from fatiguekb.workspace.team_readers import TeamReaders
-
-if TYPE_CHECKING:
-    from fatiguekb.workspace.survey import PluginStatus
+from fatiguekb.workspace.survey import PluginStatus, pack_problems, survey
+from fatiguekb.workspace.team_checks import book_check_notices
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _MOST_TEAMS = 32
+
+
+def _absent(path: Path) -> bool:
+    return not os.access(path, os.F_OK)
 
 
 def absolute_paths(paths: Paths | None) -> tuple[Path, ...]:
@@ -40,10 +40,6 @@ def absolute_paths(paths: Paths | None) -> tuple[Path, ...]:
     if paths is not None and len(found) < len(listed):
         raise InputError(Fault("", "", "Packs and materials are named by their paths", "Pass a path or a list of them"))
     return tuple(found)
-
-
-def _absent(path: Path) -> bool:
-    return not os.access(path, os.F_OK)
 
 
 class Workspace:
@@ -78,12 +74,15 @@ class Workspace:
 
     @locked
     def models_for(self, case: Case) -> Mapping[str, ProvidedModel]:
-        return models_within(self._catalogue_of(case), case)
+        catalogue, providers = self._catalogue_of(case), {pack.provider for pack in case.method.packs} - {"", BUILT_IN}
+        supplies = [plugin for plugin in catalogue.offers.allowed if plugin.provider in providers] if providers else []
+        return Models(catalogue.offers, asked_plugins(catalogue, case), supplies)
 
     @locked
     def readers_for(self, case: Case) -> Readers:
         """What `read` gives a case as its `readers`."""
-        return readers_within(self._catalogue_of(case), case.document)
+        catalogue = self._catalogue_of(case)
+        return TeamReaders(catalogue.offers, tuple(named_plugins(catalogue, case.document)))
 
     def calculate(self, source: CaseSource) -> Calculation:
         case = self.read(source)
@@ -151,17 +150,13 @@ class Workspace:
 
     @property
     @locked
-    def plugins(self) -> "list[PluginStatus]":
+    def plugins(self) -> list[PluginStatus]:
         """Every installed plugin. Those that are allowed are loaded and checked."""
-        from fatiguekb.workspace.survey import survey
-
         catalogue = self._here()
         self._warn(catalogue.offers.missing)
         return survey(catalogue)
 
     def _all_knowledge(self, catalogue: Catalogue) -> KnowledgeBase:
-        from fatiguekb.workspace.survey import pack_problems
-
         problems = {plugin: pack_problems(plugin, catalogue) for plugin in catalogue.offers.allowed}
         self._warn([*catalogue.offers.missing, *(text for texts in problems.values() for text in texts)])
         return catalogue.knowledge(plugin for plugin, texts in problems.items() if not texts)

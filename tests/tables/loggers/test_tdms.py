@@ -8,8 +8,7 @@ from logger_files import LOAD, refusal, samples, write_tdms
 
 from fatiguekb import InputError
 from fatiguekb.histories.channel import Channel
-from fatiguekb.tables import signal_table
-from fatiguekb.tables.loggers import stored
+from fatiguekb.tables.loggers import signal_table, stored
 from fatiguekb.tables.opening import open_table
 
 LINEAR = {"NI_Scale[0]_Scale_Type": "Linear", "NI_Scale[0]_Linear_Slope": 0.5, "NI_Scale[0]_Linear_Y_Intercept": 1.0}

@@ -29,9 +29,9 @@ from fatiguekb.studies.batch.outcome import Outcome, Refusal, positions
 from fatiguekb.studies.batch.override_cells import UNSTATED, Cells, of_texts
 from fatiguekb.studies.batch.overrides import Override
 from fatiguekb.studies.batch.variants import CaseReader, document_for, empty_keys, material_remarks
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.naming import Naming
-from fatiguekb.tables.stated_means import fix_the_mean, stated_mean
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import Naming
+from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, stated_mean
 
 # Enough rows to make the rules' own overhead small, and few enough for their arrays to stay in the cache.
 CHUNK_ROWS = 100_000

@@ -18,9 +18,9 @@ from fatiguekb.spectra.cycle_parts import RATIO
 from fatiguekb.studies.batch.empty_cells import NONE
 from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
 from fatiguekb.studies.batch.result_columns import FINDINGS, REFUSAL
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.load_headings import LoadHeading, load_heading, measure_of, names_a_result
-from fatiguekb.tables.naming import NamedColumns, Naming
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
+from fatiguekb.tables.meaning.load_vocabulary import LoadHeading, load_heading, measure_of, names_a_result
 from fatiguekb.units import dimension
 
 # These say what a row is in many a table, and would be poor guesses at a key.

@@ -12,7 +12,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO, solve_cycles
 from fatiguekb.studies.batch.override_cells import EMPTY, FILL_IN, UNSTATED, Cells
 from fatiguekb.studies.batch.overrides import Override
-from fatiguekb.tables.naming import NamedColumns
+from fatiguekb.tables.meaning.column_options import NamedColumns
 
 # The pairs by which a case may state a cycle.
 _FORMS = (

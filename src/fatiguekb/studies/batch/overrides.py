@@ -8,7 +8,7 @@ from fatiguekb.cases.typed_values import read_input
 from fatiguekb.errors import BadValueError
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO
-from fatiguekb.tables.headings import Column
+from fatiguekb.tables.column import Column
 from fatiguekb.units import conversion
 
 _OF_A_HISTORY = ("scale", "multiplier", "column")

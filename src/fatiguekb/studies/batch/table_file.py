@@ -33,11 +33,10 @@ from fatiguekb.studies.batch.result_columns import (
 )
 from fatiguekb.studies.batch.variants import CaseReader, document_for
 from fatiguekb.studies.payloads import TableSummary
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.layout import is_datum
-from fatiguekb.tables.load_headings import load_heading
-from fatiguekb.tables.naming import Naming
-from fatiguekb.tables.number_cells import NOT_CALCULATED, not_calculated
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import Naming
+from fatiguekb.tables.meaning.load_vocabulary import load_heading
+from fatiguekb.tables.number_cells import NOT_CALCULATED, is_datum, not_calculated
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.table import Chunk
 from fatiguekb.tables.what_was_read import ReadingJson
@@ -58,7 +57,9 @@ class TableBatch:
         self.path = path
         case = reader.read(document)
         wanted = naming.wanted(column_keys(case))
-        self.table = open_table(path, sheet, wanted, gaps="refuse", encoding=naming.encoding, readers=case.readers)
+        self.table = open_table(
+            path, sheet, wanted, gaps="refuse", lists_cases=True, encoding=naming.encoding, readers=case.readers
+        )
         self.batch = Batch(reader, document, self.table.columns, self.table.place, naming)
         self._units: dict[int, str | None] = {}  # of each column's extremes, where its cells bring their own
 

@@ -14,8 +14,7 @@ import numpy as np
 from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import opened
 from fatiguekb.tables.loggers.interface import Reader, Signal
-from fatiguekb.tables.loggers.libraries import library
-from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, Samples, label
+from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, Samples, label, library
 from fatiguekb.tables.loggers.stored_variables import (
     MATLAB_OBJECT,
     MOST_ELEMENTS,
@@ -25,6 +24,7 @@ from fatiguekb.tables.loggers.stored_variables import (
     Note,
     Passed,
     Variable,
+    cell_array,
     matrix_shape,
     signals_in,
 )
@@ -118,11 +118,9 @@ class _Walk:
             return _note(np.array([row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in rows])) or ""
         if self.is_matlab and self.h5py.check_ref_dtype(dtype) and count <= MOST_ELEMENTS and self._is_new(dataset):
             elements = [self.variable(dataset.file[reference], depth + 1) for reference in dataset[()].ravel()]
-            texts = [element for element in elements if isinstance(element, str)]
-            if kind == "cell" and len(texts) == count:
-                return texts if count > 1 else texts[0]
-            brackets = "{%d}" if kind == "cell" else "(%d)"
-            return Folder({brackets % number: element for number, element in enumerate(elements, 1)})
+            if kind == "cell":
+                return cell_array(elements)
+            return Folder({f"({number})": element for number, element in enumerate(elements, 1)})
         along = partial(_along, self.h5py, self.path, dataset.name, self.is_matlab)
         if dtype.names and count > 1 and dtype.names not in (("real", "imag"), ("r", "i")):
             other = Passed("is not real numbers")
@@ -136,7 +134,7 @@ class _Walk:
 
 
 def _as_struct_array(members: dict[str, Variable]) -> Folder:
-    """Version 7.3 stores an array of structs field by field."""
+    """The members as an array of structs, if they are one: version 7.3 stores it field by field."""
     fields = {name: one.members for name, one in members.items() if isinstance(one, Folder) and "(1)" in one.members}
     if not fields or len(fields) < len(members):
         return Folder(members)

@@ -11,8 +11,7 @@ import numpy as np
 
 from fatiguekb.files.text import opened
 from fatiguekb.tables.loggers.interface import Reader, Signal
-from fatiguekb.tables.loggers.libraries import damaged
-from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, Samples, label
+from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, Samples, damaged, label
 from fatiguekb.tables.loggers.stored_variables import (
     MATLAB_OBJECT,
     MOST_ELEMENTS,
@@ -21,6 +20,7 @@ from fatiguekb.tables.loggers.stored_variables import (
     Folder,
     Passed,
     Variable,
+    cell_array,
     matrix_shape,
     signals_in,
 )
@@ -124,8 +124,7 @@ def _variable(value: Any, depth: int) -> Variable:
     if not len(items):
         return ""
     if kind == "U":
-        texts = [str(item).strip() for item in items]
-        return texts if len(texts) > 1 else texts[0]
+        return cell_array([str(item).strip() for item in items])
     if kind in "OV":
         return _container(items, depth + 1) if depth < MOST_LEVELS else Passed("lies too deep")
     if kind not in "iufb" or (shape := matrix_shape(value.shape)) is None:
@@ -146,10 +145,7 @@ def _container(items: Samples, depth: int) -> Variable:
     if fields := items.dtype.names:
         structs = [Folder({name: _variable(item[name], depth) for name in fields}) for item in items]
         return Folder({f"({number})": one for number, one in enumerate(structs, 1)}) if structs[1:] else structs[0]
-    cells = ["" if item is None else _variable(item, depth) for item in items]
-    if len(texts := [cell for cell in cells if isinstance(cell, str)]) == len(cells):
-        return texts if len(texts) > 1 else texts[0]
-    return Folder({f"{{{number}}}": cell for number, cell in enumerate(cells, 1)})
+    return cell_array(["" if item is None else _variable(item, depth) for item in items])
 
 
 MAT = Reader(_KIND, _recognises, _read)

@@ -67,7 +67,7 @@ def first_to_know(readers: Iterable[ProvidedReader], file: str, start: bytes) ->
 
 @contextmanager
 def _as_damage(kind: str) -> Iterator[None]:
-    from fatiguekb.tables.loggers.libraries import damaged
+    from fatiguekb.tables.loggers.stored import damaged
 
     try:
         yield

@@ -11,8 +11,7 @@ import numpy as np
 from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import opened
 from fatiguekb.tables.loggers.interface import Reader, Signal
-from fatiguekb.tables.loggers.libraries import damaged
-from fatiguekb.tables.loggers.stored import Runs, Samples, label, rate_of
+from fatiguekb.tables.loggers.stored import Runs, Samples, damaged, label, rate_of
 
 _KIND = "RPC III"
 _KEY_BYTES, _ENTRY_BYTES, _BLOCK_BYTES = 32, 128, 512

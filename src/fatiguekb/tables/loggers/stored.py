@@ -1,8 +1,13 @@
-"""What the formats share: samples at even distances in a file, labels as bytes, and steps of time."""
+"""What the formats share: loading a library, wording damage, and samples, labels and steps of time as stored."""
 
+import importlib
+import logging
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -19,6 +24,7 @@ SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **{"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0},
 }
+_HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Runs:
 
 
 def label(stored: bytes) -> str:
-    """Loggers write UTF-8 or the Western Windows code page, and do not say which."""
+    """Bytes as text. Loggers write UTF-8 or the Western Windows code page, and do not say which."""
     stored = stored.partition(b"\0")[0]
     try:
         return stored.decode()
@@ -66,3 +72,39 @@ def refused(name: str, group: str, length: int, problem: str, mend: str, unit: s
         raise BadValueError(problem, mend)
 
     return Signal(name, refuse, unit, group=group, length=length)
+
+
+def library(module: str, kind: str, extra: str) -> ModuleType:
+    """The module, or a refusal that says how to install it."""
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        state = "is not installed" if (error.name or package).startswith(package) else f"cannot be loaded ({error})"
+        problem = f"Reading this {kind} file needs {package}, which {state}"
+        raise BadValueError(problem, f'Run pip install "fatiguekb[{extra}]"') from None
+
+
+def damaged(kind: str, how: str = "") -> BadValueError:
+    problem = f"This {kind} file is cut off or damaged" + (f": {how}" if how else "")
+    return BadValueError(problem, "Copy or export it again")
+
+
+@contextmanager
+def complaints(*loggers: logging.Logger) -> Iterator[list[str]]:
+    """Collects what these loggers warn of in this thread. The program's other uses of them are left alone."""
+    for logger in loggers:
+        logger.addFilter(_passes)
+    heard: list[str] = []
+    token = _HEARD.set(heard)
+    try:
+        yield heard
+    finally:
+        _HEARD.reset(token)
+
+
+def _passes(record: logging.LogRecord) -> bool:
+    heard = _HEARD.get()
+    if heard is not None and record.levelno >= logging.WARNING:
+        heard.append(record.getMessage())
+    return heard is None

@@ -1,8 +1,12 @@
-"""Finding the channels among the variables of a MAT or HDF5 file, which have no fixed layout."""
+"""Finding the channels among the variables of a MAT or HDF5 file, which have no fixed layout.
+
+A number stored with a channel may be its calibration. Whether that has been applied, and whether it multiplies or
+divides, differs from one program to the next, so it puts the channel's unit in doubt.
+"""
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,10 +16,9 @@ import numpy as np
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import split_heading
+from fatiguekb.tables.column import split_heading
 from fatiguekb.tables.loggers.interface import Signal
 from fatiguekb.tables.loggers.stored import SECONDS, Samples, rate_of
-from fatiguekb.tables.loggers.unsettled_scales import is_named_as_scale, is_unexplained, would_change_samples
 
 Note: TypeAlias = float | str | list[str]
 
@@ -35,6 +38,17 @@ _PACKING = ("scalefactor", "addoffset")
 _MARKERS = ("fillvalue", "missingvalue")
 _UNDERSTOOD = (*_RATES, *_STEPS, *_PACKING, *_MARKERS, *_NAMES, *_UNITS)
 _VALUES = ("data", "values", "value", "samples", "signal", "y")
+_SHIFT = re.compile("offset|intercept")
+_SCALE = re.compile(
+    "scal|gain|slope|factor|sensitiv|^cal|calib|conver|multipl|divis|coef|poly|lsb|resolution|^yinc"
+    f"|per(count|bit|volt|unit)|{_SHIFT.pattern}"
+)
+_OF_TIME = re.compile("^(x|wf|start|time|utc)|(time|date|stamp)$")
+_BOOKKEEPING = re.compile(
+    "(t0|delta|duration|rate|length|n|(n|num|numberof)?(samples|points|channels)|channel|ch|run|id|index|serial)"
+    "(number|no|id|index|count)?|.*version|netcdf4.*|(valid|actual)?(min|max|range)(imum)?"
+)
+_NUMBERS = re.compile(r"[-+.,;\s\[\]eE]*[0-9][-+.,;\s\[\]eE0-9]*")
 
 
 @dataclass(frozen=True)
@@ -71,10 +85,17 @@ def matrix_shape(shape: tuple[int, ...]) -> tuple[int, int] | None:
     return (rows, columns) if len(lengths) <= 2 else None
 
 
+def cell_array(cells: Sequence[Variable]) -> Variable:
+    """MATLAB's cells as one text, as several if all are text, or else as a folder."""
+    if len(texts := [cell for cell in cells if isinstance(cell, str)]) == len(cells):
+        return texts if len(texts) > 1 else texts[0]
+    return Folder({f"{{{number}}}": cell for number, cell in enumerate(cells, 1)})
+
+
 def signals_in(
     folder: Folder, group: str = "", rate: float | None = None, outer: Mapping[str, Note] | None = None
 ) -> Iterator[Signal | str]:
-    """`rate` is the sample rate that a folder above states for all that is in it, and `outer` its other notes."""
+    """The channels in a folder. `rate` is the sample rate that one above states for all in it, `outer` its notes."""
     members = _with_headers_applied(folder.members)
     beside = {fold(name): one for name, one in members.items() if isinstance(one, (float, str, list))}
     above = _folded(folder.notes)
@@ -88,7 +109,7 @@ def signals_in(
     tables = [
         fold(name)
         for name, one in members.items()
-        if is_named_as_scale(fold(name))
+        if _is_named_as_scale(fold(name))
         and (max(one.shape) < longest if isinstance(one, Array) else isinstance(one, Folder) and _is_settings(one))
     ]
     for name, member in members.items():
@@ -120,12 +141,12 @@ def _is_settings(folder: Folder) -> bool:
 def _named_scales(notes: Mapping[str, Note], own: Mapping[str, Note]) -> list[str]:
     """The notes that are called as a calibration is, but for the packing that is applied."""
     applied = [key for key in _PACKING if isinstance(own.get(key), float)]
-    return _stated({key: note for key, note in notes.items() if is_named_as_scale(key) and key not in applied})
+    return _stated({key: note for key, note in notes.items() if _is_named_as_scale(key) and key not in applied})
 
 
 def _stated(notes: Mapping[str, Note]) -> list[str]:
     shown = {key: f"{note:g}" if isinstance(note, float) else note for key, note in notes.items()}
-    return [f"{key} = {shown[key]}" for key, note in notes.items() if would_change_samples(key, note)]
+    return [f"{key} = {shown[key]}" for key, note in notes.items() if _would_change_samples(key, note)]
 
 
 def _may_be_counts(array: Array, axis: int, index: int) -> bool:
@@ -171,7 +192,8 @@ def _signals(name: str, group: str, array: Array, rate: float | None, doubts: li
         names = [stated or default for stated, default in zip(lists[0], names, strict=True)]
     units = next((note for key in _UNITS if isinstance(note := notes.get(key), list) and len(note) == width), None)
     units = units or [_text(notes, _UNITS)] * width
-    unknown = _stated({key: note for key, note in notes.items() if key not in _UNDERSTOOD and is_unexplained(key)})
+    others = [key for key in notes if not (key in _UNDERSTOOD or _OF_TIME.search(key) or _BOOKKEEPING.fullmatch(key))]
+    unknown = _stated({key: notes[key] for key in others})
     for index, (title, unit) in enumerate(zip(names, units, strict=True)):
         bare, named_unit = (title, unit) if unit else split_heading(title)
         is_load = named_unit and named_unit.lower() not in SECONDS
@@ -184,7 +206,7 @@ def _signals(name: str, group: str, array: Array, rate: float | None, doubts: li
 
 
 def _scaled(array: Array, axis: int, index: int) -> Iterator[Samples]:
-    """Packed and missing values are taken by the CF conventions, as netCDF and many loggers write them."""
+    """The samples, with packed and missing values taken by the CF conventions, as netCDF and loggers write them."""
     numbers = {key: note for key, note in array.notes.items() if isinstance(note, float)}
     scale, offset = numbers.get("scalefactor", 1), numbers.get("addoffset", 0)
     markers = [numbers[key] for key in _MARKERS if key in numbers]
@@ -208,3 +230,17 @@ def _rate(notes: Mapping[str, Note]) -> float | None:
     rates = [note for key in _RATES if isinstance(note := notes.get(key), float) and 0 < note < math.inf]
     rates += filter(None, (rate_of(note, step_unit) for key in steps if isinstance(note := notes.get(key), float)))
     return rates[0] if rates and math.isclose(min(rates), max(rates), rel_tol=1e-4) else None
+
+
+def _is_named_as_scale(key: str) -> bool:
+    return bool(_SCALE.search(key)) and not _OF_TIME.search(key)
+
+
+def _would_change_samples(key: str, note: object) -> bool:
+    """Whether a scale or offset is other than neutral. `note` may be a number, or a text of one or several."""
+    if isinstance(note, str) and _NUMBERS.fullmatch(note):
+        try:
+            note = float(note)
+        except ValueError:
+            return True
+    return isinstance(note, float) and note not in ((0,) if _SHIFT.search(key) else (0, 1))

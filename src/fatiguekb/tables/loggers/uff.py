@@ -11,8 +11,7 @@ from typing import Any
 
 from fatiguekb.files.text import opened
 from fatiguekb.tables.loggers.interface import Reader, Signal
-from fatiguekb.tables.loggers.libraries import damaged, library
-from fatiguekb.tables.loggers.stored import Samples, label, rate_of, refused
+from fatiguekb.tables.loggers.stored import Samples, damaged, label, library, rate_of, refused
 
 _KIND = "UFF"
 _ENDINGS = (".uff", ".unv", ".uf", ".uff58", ".bunv")

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.tables.heading_rows import COMMENT
-from fatiguekb.tables.layout import DIGITS_FIRST, Row, is_datum, is_units_row, mostly_numbers
-from fatiguekb.tables.settings_rows import SETTING
+from fatiguekb.tables.layout.plain_table import Row, is_units_row, numeric_places
+from fatiguekb.tables.layout.preamble import COMMENT
+from fatiguekb.tables.layout.settings_rows import SETTING
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
 from fatiguekb.tables.text.dialect import WORD, split_on_spaces
 
 Span = tuple[int, int]
@@ -104,7 +105,7 @@ def lined_up(lines: list[str], file: str) -> tuple[list[Row], Grid]:
     if not tail:
         return rows, Grid(max(map(len, rows), default=0), None)
     usual = Counter(map(len, reversed(tail))).most_common(1)[0][0]
-    numeric = [at for at in range(usual) if mostly_numbers([row[at] for row in tail if len(row) == usual])]
+    numeric = numeric_places([row for row in tail if len(row) == usual])
     numbered = 2 * sum(bool(DIGITS_FIRST.match(row[0])) for row in tail) > len(tail)
 
     def is_data(at: int) -> bool:
@@ -112,9 +113,8 @@ def lined_up(lines: list[str], file: str) -> tuple[list[Row], Grid]:
         if not row or COMMENT.match(lines[at]):
             return False
         if numbered:
-            return bool(is_datum(row[0]) or DIGITS_FIRST.match(row[0])) and 2 * sum(map(is_datum, row)) >= len(
-                numeric
-            ) + (len(row) < usual)
+            has_numbers = 2 * sum(map(is_datum, row)) >= len(numeric) + (len(row) < usual)
+            return has_numbers and bool(is_datum(row[0]) or DIGITS_FIRST.match(row[0]))
         return len(row) >= usual and all(is_datum(row[place]) for place in numeric)
 
     start = next((at for at in range(len(rows)) if is_data(at)), 0)

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
@@ -14,14 +14,13 @@ import polars as pl
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.text import NAME_ENCODING, SAVE_AS_UTF8, decode, marked_encoding, named_encoding, opened
-from fatiguekb.tables.layout import Row, is_number
-from fatiguekb.tables.table import Block, Source, without_blank_rows
+from fatiguekb.tables.layout.plain_table import Row, row_refusal
+from fatiguekb.tables.number_cells import is_number
+from fatiguekb.tables.table import Block, Request, Table, without_blank_rows
 from fatiguekb.tables.text.dialect import SPACES, cells_of, split_on_spaces
 from fatiguekb.tables.text.interruptions import Interruptions
-from fatiguekb.tables.text.logger_segments import interruptions_of
-from fatiguekb.tables.text.logger_text import logger_head
+from fatiguekb.tables.text.logger_text import interruptions_of, logger_head
 from fatiguekb.tables.text.text_head import RUN_TOGETHER, Head, plain_head
-from fatiguekb.version import Conventions
 
 BLOCK_BYTES = 8_000_000
 _SAMPLE_BYTES = 500_000
@@ -30,22 +29,20 @@ _MOST_CELLS = 4_000_000
 _ROWS_OF_ONE_FORM = 5
 
 
-def delimited_source(
-    file: str, wanted: Collection[str], encoding: str | None, conventions: Conventions, first_row: int | None = None
-) -> Source:
-    with closing(_text_blocks(file, _SAMPLE_BYTES, encoding)) as blocks:
+def delimited_table(request: Request) -> Table:
+    file, first_row, is_current = request.file, request.first_row, request.is_current
+    with closing(_text_blocks(file, _SAMPLE_BYTES, request.encoding)) as blocks:
         text = _ended(next(blocks, (b"", True))[0]).decode()
-    is_current = conventions >= Conventions.V0_2
-    head = (logger_head(text, file) if is_current else None) or plain_head(text, wanted, file, conventions, first_row)
+    head = (logger_head(text, file) if is_current else None) or plain_head(text, request)
     layout = head.layout
     if first_row not in (None, layout.first_data_row + 1):
         problem = f"A first row is named, but this file says that its data start at row {layout.first_data_row + 1}"
         raise InputError(Fault(file, "", problem, "Leave the first row out."))
-    reader = _Reader(file, encoding, head, is_current, list(layout.skipped))
+    reader = _Reader(request, head, list(layout.skipped))
     first_row = layout.first_data_row + 1
     sample = [row[: head.width] for row in head.data] if is_current else head.data
-    return Source(
-        file,
+    return Table(
+        request,
         layout.columns,
         reader.blocks,
         has_header=layout.heading_row is not None,
@@ -54,7 +51,6 @@ def delimited_source(
         first_row=first_row,
         format=head.format,
         skipped=reader.skipped,
-        conventions=conventions,
         mark=head.mark,
         passed_over=reader.passed_over,
         above=layout.above,
@@ -86,7 +82,7 @@ def _text_blocks(file: str, size: int, named: str | None) -> Generator[tuple[byt
                 end = block.rfind(b"\n") + 1 or block.rstrip(b"\r").rfind(b"\r") + 1
                 if len(block) - end > limits.TABLE_LINE_BYTES:
                     problem = f"The line is longer than the limit of {limits.TABLE_LINE_BYTES / 1e6:g} MB"
-                    raise InputError(Fault(file, f"row {line}", problem, "Put the values down a column."))
+                    raise row_refusal(file, line, problem, "Put the values down a column.")
                 if ahead:
                     block, rest = block[:end], block[end:]
             if block:
@@ -109,27 +105,22 @@ def _clean(block: bytes, unicode: bool, file: str, line: int) -> bytes:
     elif b"\r" in block:
         signs = np.frombuffer(block, np.uint8)
         lone_returns = (signs[:-1] == ord("\r")) & (signs[1:] != ord("\n"))
-        block = (
-            decode(block, file).encode()
-            if lone_returns.any() or block.endswith(b"\r")
-            else block.translate(None, b"\r")
-        )
+        is_odd = lone_returns.any() or block.endswith(b"\r")
+        block = decode(block, file).encode() if is_odd else block.translate(None, b"\r")
     return block
 
 
 @dataclass
 class _Reader:
-    """Without `is_current`, as for a record of the first release, every line under the headings is a row."""
+    """Reads the rows. For a record of the first release, every line under the headings is one."""
 
-    file: str
-    encoding: str | None
+    request: Request
     head: Head
-    is_current: bool
     skipped: list[str]
     passed_over: set[int] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.delimiter, self.layout = self.head.delimiter, self.head.layout
+        self.file, self.delimiter, self.layout = self.request.file, self.head.delimiter, self.head.layout
         self.width, self.room = self.head.width, self.head.room
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -140,8 +131,8 @@ class _Reader:
 
     def _blocks(self, needed: Sequence[int]) -> Iterator[Block]:
         row, unfinished, held, started = self.layout.first_data_row + 1, b"", b"", False
-        sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.is_current else None
-        for text, is_last in _text_blocks(self.file, BLOCK_BYTES, self.encoding):
+        sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.request.is_current else None
+        for text, is_last in _text_blocks(self.file, BLOCK_BYTES, self.request.encoding):
             lines, held = held + (_ended(text) if started else self._after_headings(_ended(text))), b""
             started = True
             if sieve and not unfinished:
@@ -191,10 +182,10 @@ class _Reader:
         if lacking or (shorter and len(cells) - 1 in sieve.numeric and is_number(rows[-1][len(cells) - 1])):
             mend = "Export or copy it again. If the row is whole, end it with a line break."
             row = first_row + _lines_in(block) - 1
-            raise InputError(Fault(self.file, f"row {row}", "The file is cut off in the middle of this row", mend))
+            raise row_refusal(self.file, row, "The file is cut off in the middle of this row", mend)
 
     def _check_short_rows(self, block: bytes, frame: pl.DataFrame, first_row: int, sieve: Interruptions) -> None:
-        """Between spaces an empty cell leaves no trace, and the numbers after it would move to the left."""
+        """Refuse a short row between spaces: an empty cell leaves no trace, and the numbers after it would move."""
         if not sieve.numeric or not self.head.grid:
             return
         short = (frame.to_series(sieve.numeric[-1]).is_null() & frame.to_series(0).is_not_null()).arg_true()
@@ -202,7 +193,7 @@ class _Reader:
         for at in short:
             if not self.head.grid.holds_in_place(lines[at]):
                 problem = "The row has fewer cells than the table has columns, and it is not clear which are missing"
-                raise InputError(Fault(self.file, f"row {first_row + at}", problem, "Fill it in, or delete the row."))
+                raise row_refusal(self.file, first_row + at, problem, "Fill it in, or delete the row.")
 
     def _pieces(self, block: bytes) -> Iterator[bytes]:
         """The block, cut smaller if short lines under many headings would make too many cells."""
@@ -243,11 +234,8 @@ class _Reader:
 
     def _parted(self, block: bytes) -> pl.Series:
         text = pl.Series([block.decode()])
-        return (
-            text.str.replace_all(RUN_TOGETHER, "${1} -")
-            if self.is_current and any(letter in block for letter in b"eEdD")
-            else text
-        )
+        may_run_together = self.request.is_current and any(letter in block for letter in b"eEdD")
+        return text.str.replace_all(RUN_TOGETHER, "${1} -") if may_run_together else text
 
     def _quotes_are_simple(self, block: bytes) -> bool:
         sign = f"\\x{ord(self.delimiter):02x}"
@@ -281,13 +269,13 @@ class _Reader:
                 mend = "Give every column a heading."
                 if self.delimiter == ",":
                     mend += " A number or text that holds a comma needs quotes round it."
-                raise InputError(Fault(self.file, f"row {first_row + index}", problem, mend))
+                raise row_refusal(self.file, first_row + index, problem, mend)
         cells = {str(at): [row[at] or None if at < len(row) else None for row in rows] for at in range(self.room)}
         return pl.DataFrame(cells, schema=dict.fromkeys(cells, pl.String))
 
     def _bad_quote(self, row: int) -> InputError:
         mend = 'End the quoted cell with ", and write a quote inside it as "".'
-        return InputError(Fault(self.file, f"row {row}", "A quote is not closed, or text follows it", mend))
+        return row_refusal(self.file, row, "A quote is not closed, or text follows it", mend)
 
 
 def _decimals(cell: str) -> str:

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+from contextlib import suppress
+from itertools import islice
 
-from fatiguekb.errors import Fault, InputError
-from fatiguekb.tables.headings import count_wanted, split_heading
-from fatiguekb.tables.layout import SAMPLE_ROWS, Row, is_datum, is_number
+from fatiguekb.tables.column import count_wanted, split_heading
+from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Row, row_refusal, tail_of
+from fatiguekb.tables.number_cells import is_datum, is_number
 from fatiguekb.units.expressions import is_everyday_unit
 from fatiguekb.units.typography import quoted
 
@@ -44,13 +46,8 @@ def sample_rows(text: str, delimiter: str) -> list[Row]:
     if delimiter == SPACES:
         return [split_on_spaces(line) for line in text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS]]
     rows: list[Row] = []
-    try:
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-            rows.append(row)
-            if len(rows) == SAMPLE_ROWS:
-                break
-    except csv.Error:
-        pass
+    with suppress(csv.Error):
+        rows.extend(islice(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), SAMPLE_ROWS))
     return rows
 
 
@@ -66,11 +63,9 @@ def find_delimiter(text: str, wanted: frozenset[str], file: str) -> str:
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines.values())]
     scores = {delimiter: _score(sample_rows(text, delimiter), delimiter, wanted) for delimiter in present}
     best = max(scores, key=scores.__getitem__, default=ONE_COLUMN)
-    if best == ONE_COLUMN or not any(scores[best]):
-        best = ONE_COLUMN
-    if best not in (",", ONE_COLUMN):
+    if best not in (",", ONE_COLUMN) and any(scores[best]):
         return best
-    tail = list(lines.values())[len(lines) // 2 :][-50:]
+    tail = tail_of(lines.values())
     spaced = sum(len(words := line.split()) > 1 and sum(map(is_number, words)) > 1 for line in tail)
     if 2 * spaced > len(tail) and not any(", " in line or line.count(",") > len(line.split()) for line in tail):
         return _unless_one_number(lines, SPACES, file)
@@ -80,7 +75,7 @@ def find_delimiter(text: str, wanted: frozenset[str], file: str) -> str:
 def _score(rows: list[Row], delimiter: str, wanted: frozenset[str]) -> tuple[int, bool, bool]:
     """How many wanted headings appear, whether the cells make sense, and whether every row is split."""
     rows = [[cell.strip() for cell in row] for row in rows if any(cell.strip() for cell in row)]
-    tail = rows[len(rows) // 2 :][-50:]
+    tail = tail_of(rows)
     split = [row for row in tail if len(row) > 1]
     if not split or (delimiter == "\t" and all(row[0].endswith((",", ";")) for row in split)):
         return 0, False, False
@@ -97,7 +92,7 @@ def _counts_up(lines: dict[int, str], delimiter: str) -> bool:
 
 
 def _unless_one_number(lines: dict[int, str], delimiter: str, file: str) -> str:
-    """`1,5` and `1 250` are each one number or two: the heading decides, or else the numbers themselves."""
+    """The delimiter, unless `1,5` or `1 250` is one number: the heading decides, or else the numbers themselves."""
     numeric = {number: line for number, line in lines.items() if re.fullmatch(r"[-+−0-9.,eE '\xa0\u202f]+", line)}
     numeric = {number: line for number, line in numeric.items() if re.search("[0-9]", line)}
     doubtful = [number for number, line in numeric.items() if delimiter in line]
@@ -123,4 +118,4 @@ def _unless_one_number(lines: dict[int, str], delimiter: str, file: str) -> str:
     if len(doubtful) < len(numeric) or any(re.search(r"[ ,]0[0-9]|^-0,", line) for line in numeric.values()):
         return ONE_COLUMN
     problem = f"{quoted(numeric[doubtful[0]])} is ambiguous: it may be one number or separate columns"
-    raise InputError(Fault(file, f"row {doubtful[0]}", problem, "Add a first row with a heading for each column."))
+    raise row_refusal(file, doubtful[0], problem, "Add a first row with a heading for each column.")

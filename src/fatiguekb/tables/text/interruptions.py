@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from fatiguekb.errors import Fault, InputError
 from fatiguekb.names import fold
-from fatiguekb.tables.heading_rows import COMMENT, IDENTIFIER, rows_named
-from fatiguekb.tables.headings import split_heading
-from fatiguekb.tables.layout import DIGITS_FIRST, Row, is_datum, mostly_numbers
-from fatiguekb.tables.settings_rows import SETTING, SURE_SETTING
+from fatiguekb.tables.column import split_heading
+from fatiguekb.tables.layout.plain_table import Row, mostly_numbers, row_refusal
+from fatiguekb.tables.layout.preamble import COMMENT, IDENTIFIER, rows_named
+from fatiguekb.tables.layout.settings_rows import SETTING, SURE_SETTING
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
 from fatiguekb.tables.text.alignment import RULE
 from fatiguekb.tables.text.dialect import SPACES, cells_of, split_on_spaces
 from fatiguekb.tables.text.text_head import REPORT_SUMMARY, Head
@@ -25,7 +25,9 @@ _NUMBER = r"(?:[-+−]?[.,]?[0-9]|[-+]?(?i:nan|inf)\b)"
 _ODD_LABEL = r"(?im)^ *(?:#|(?:minimum|maximum|total) )"
 _OF_NUMBERS = b'0123456789+-.,;:/|eE" \t\n'
 _END = re.compile(r"\W*(?:end|eof|ende)\W*", re.IGNORECASE)
+_NO_LETTER = re.compile(r"[\W\d]")
 _MOST_HELD_BACK = 2000
+APART = "Put each part in a file of its own."
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,14 @@ class Interruptions:
         cells = {at: [row[at].strip() for row in data if at < len(row)] for at in layout.places}
         self.numeric = [at for at in layout.places if mostly_numbers(cells[at])]
         labels = [next(filter(None, map(str.strip, row)), "") for row in data]
-        self.numbered = 10 * sum(bool(DIGITS_FIRST.match(label) or is_datum(label)) for label in labels) >= 9 * len(
-            labels
-        ) - 9 * (len(labels) > 2)
+        numbers = sum(bool(DIGITS_FIRST.match(label) or is_datum(label)) for label in labels)
+        self.numbered = 10 * numbers >= 9 * (len(labels) - (len(labels) > 2))
         names = layout.names_row if layout.heading_row is None else layout.heading_row
         above = [cells_of(line, head.delimiter) for line in head.lines[: layout.first_data_row]]
         self._heading_line = head.lines[names] if names is not None and head.width > 1 else None
-        self.heading = [row for row in above[names:] if _is_heading_row(row)] if self._heading_line else []
-        self._labels = {_label(row) for row in above if row} - {""}
+        headings = above[names:] if self._heading_line else []
+        self.heading = [row for row in headings if row and not RULE.fullmatch(" ".join(row))]
+        self._labels = {_NO_LETTER.sub("", row[0]) for row in above if row} - {""}
         self.rows_in_segment, self.is_foreign = 0, False
         sign = "\\x20\\t" if head.delimiter == SPACES else f"\\x{ord(head.delimiter):02x}"
         self._padding = f'[\\x20\\t"{sign}]*'
@@ -82,9 +84,8 @@ class Interruptions:
             self.rows_in_segment += block.count(b"\n") if self.head.rows else 0
             return block, b""
         lines = pl.Series([block.decode()]).str.split("\n")[0].head(-1)
-        if (
-            lines.str.count_matches('"', literal=True) % 2 == 1
-        ).any() and not self.head.by_lines:  # cells of several lines
+        has_cells_of_several_lines = (lines.str.count_matches('"', literal=True) % 2 == 1).any()
+        if has_cells_of_several_lines and not self.head.by_lines:
             return block, b""
         odd = ~lines.str.contains(self._data) | (lines == (self._heading_line or "\n"))
         if not self.numbered:
@@ -100,14 +101,14 @@ class Interruptions:
         for at in np.flatnonzero(counts[edges[:, 1]] > counts[edges[:, 0]]):
             start, stop = map(int, edges[at])
             dropped[done:start] = self.is_foreign
-            self.count_rows(int(counts[start] - counts[done]), first_row + done)
+            self.count_rows(int(counts[start] - counts[done]))
             own = enumerate(texts[offsets[at] : offsets[at + 1]], first_row + start)
             run = [Line(row, line, cells_of(line, self.head.delimiter)) for row, line in own]
             for line in self.judge(run, is_last and stop == len(lines)):
                 dropped[line.row - first_row] = True
             done = stop
         dropped[done:] = self.is_foreign
-        self.count_rows(int(counts[end] - counts[done]), first_row + done)
+        self.count_rows(int(counts[end] - counts[done]))
         if self.head.width == 1:
             self.passed_over.update((np.flatnonzero(dropped) + first_row).tolist())
         if end == len(lines) and not dropped.any():
@@ -128,7 +129,7 @@ class Interruptions:
             return not text.contains(self._suspect)[0]
         return bool(text.contains(rf"\A(?:{self._data[1:]}.*\n)*\z")[0]) and not text.contains(_ODD_LABEL)[0]
 
-    def count_rows(self, rows: int, first_row: int) -> None:
+    def count_rows(self, rows: int) -> None:
         self.rows_in_segment += rows
 
     def finish(self, last_row: int) -> None:
@@ -137,14 +138,14 @@ class Interruptions:
             problem = (
                 f"The file declares {self.head.rows} rows, but {self.rows_in_segment} follow: the data are cut off"
             )
-            raise InputError(Fault(self.file, f"row {last_row}", problem, "Export or copy the file again."))
+            raise row_refusal(self.file, last_row, problem, "Export or copy the file again.")
 
     def note(self, kind: str, row: int) -> None:
         count, first = self._tally.get(kind, (0, row))
         self._tally[kind] = count + 1, first
 
     def judge(self, run: list[Line], closes: bool) -> list[Line]:
-        """Those to blank, of lines that lie together and do not start like data."""
+        """The lines to blank, of those that lie together and do not start like data."""
         dropped, rest = [], []
         for line in (line for line in run if line.cells or line.text.strip() == "#"):
             if self._is_comment(line):
@@ -163,9 +164,7 @@ class Interruptions:
             under = [line.cells for line in rest[again:]]
             if under[: len(self.heading)] != self.heading and len(under) > 1:
                 problem = "The headings start again here, but with other units or settings"
-                raise InputError(
-                    Fault(self.file, f"row {rest[again].row}", problem, "Put each part in a file of its own.")
-                )
+                raise row_refusal(self.file, rest[again].row, problem, APART)
             self.note("the heading of a further segment", rest[again].row)
             return dropped + self._prose(rest[:again], apart, True) + rest[again : again + len(self.heading)]
         if closes and (closing := self._prose(rest, apart, False)):
@@ -181,14 +180,14 @@ class Interruptions:
         words = [line for line in lines if len(line.cells) > 1 and not any(map(is_datum, line.cells))]
         if words and apart and (self.numbered or self.head.delimiter == SPACES):
             problem = "The table ends above this row, and another follows, with other headings"
-            raise InputError(Fault(self.file, f"row {lines[0].row}", problem, "Put each table in a file of its own."))
+            raise row_refusal(self.file, lines[0].row, problem, "Put each table in a file of its own.")
         setting = SURE_SETTING if IDENTIFIER.search(self.head.layout.columns[0].heading) else SETTING
-        if setting is SURE_SETTING and self.head.layout.lists_cases:
+        if setting is SURE_SETTING and self.head.lists_cases:
             return
         for line in lines:
             if self.numbered and len(line.cells) > 1 and setting.match(line.cells[0]):
                 problem = f"The row {quoted(line.cells[0])} seems to hold settings, among the data"
-                raise InputError(Fault(self.file, f"row {line.row}", problem, "Delete it, or rename it if it is data."))
+                raise row_refusal(self.file, line.row, problem, "Delete it, or rename it if it is data.")
 
     def _check_is_no_heading(self, comment: Line) -> None:
         """Refuse a comment that names the columns again, but in another order or in other units."""
@@ -202,7 +201,7 @@ class Interruptions:
         same = all(new[0] == old[0] and new[1] in (None, old[1]) for new, old in zip(again, own, strict=True))
         if not same and 2 * len(shared) >= len(cells):
             problem = "The headings start again in this comment, but with other names, order or units"
-            raise InputError(Fault(self.file, f"row {comment.row}", problem, "Put each part in a file of its own."))
+            raise row_refusal(self.file, comment.row, problem, APART)
 
     def _is_comment(self, line: Line) -> bool:
         if not COMMENT.match(line.text):
@@ -222,7 +221,7 @@ class Interruptions:
                 for place in self.numeric
             )
             words = len(re.findall(r"[^\W\d]{2,}", line.text))
-            if before_heading and _label(cells) in self._labels:
+            if before_heading and _NO_LETTER.sub("", cells[0]) in self._labels:
                 is_prose = True
             elif not self.numbered:
                 is_prose = apart and (
@@ -232,7 +231,7 @@ class Interruptions:
                 )
             elif valued:
                 stated = cells[0].endswith((":", "=")) or bool(SURE_SETTING.match(cells[0]))
-                is_row = self.head.layout.lists_cases and len(cells) == self.head.width
+                is_row = self.head.lists_cases and len(cells) == self.head.width
                 sentence = words > 2 and ", " in line.text and not any(map(is_datum, cells))
                 unlike = spaced and words > 1 and not is_datum(cells[0]) and (apart or len(cells) != self.head.width)
                 is_prose = not is_row and (stated or sentence or unlike)
@@ -246,14 +245,6 @@ class Interruptions:
             if is_prose:
                 found.append(line)
         return found
-
-
-def _is_heading_row(cells: Row) -> bool:
-    return bool(cells) and not RULE.fullmatch(" ".join(cells))
-
-
-def _label(cells: Row) -> str:
-    return re.sub(r"[\W\d]", "", cells[0])
 
 
 def _joined(lines: pl.Series) -> bytes:

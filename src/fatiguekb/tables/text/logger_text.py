@@ -1,17 +1,26 @@
-"""The heads of the text files that catman, LabVIEW, MTS and Campbell loggers write, each known by its first line."""
+"""The text files of catman, LabVIEW, MTS and Campbell loggers: their heads, and the headings of their segments."""
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.tables.heading_rows import TIME_UNIT, rows_named
-from fatiguekb.tables.layout import DIGITS_FIRST, SAMPLE_ROWS, Layout, Row, column_of, is_datum, is_number
-from fatiguekb.tables.settings_rows import floats_of, stated_rate
+from fatiguekb.names import fold
+from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Layout, Row, column_of, row_refusal
+from fatiguekb.tables.layout.preamble import TIME_UNIT, rows_named
+from fatiguekb.tables.layout.settings_rows import floats_of, stated_rate
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, is_number
 from fatiguekb.tables.text.dialect import cells_of
+from fatiguekb.tables.text.interruptions import APART, Interruptions, Line
 from fatiguekb.tables.text.text_head import Head
+from fatiguekb.units.typography import quoted
 
 LABVIEW, MTS = "LabVIEW measurement", "MTS data"
+# How far a segment's time of day may stray: alone, and beside an X0 that is true to the sample.
+_STAMP_SECONDS, _LOOSE_STAMP_SECONDS = 0.001, 1.0
+# A highest and a lowest value, which MTS appends to a test.
+_ROWS_OF_EXTREMES = 2
 
 
 def logger_head(text: str, file: str) -> Head | None:
@@ -69,7 +78,7 @@ def _toa5(lines: list[str], file: str) -> Head:
 
 
 def _mts(lines: list[str], file: str) -> Head:
-    """Each section has a title, names and units. Those of the operator's notes have no numbers under them."""
+    """The head of the first section with numbers under its title, names and units. The operator's notes have none."""
     for delimiter in "\t;,":
         rows = [cells_of(line, delimiter) for line in lines]
         filled = [at for at, row in enumerate(rows) if row]
@@ -102,15 +111,13 @@ def _catman(lines: list[str], file: str) -> Head:
         (at for at in range(heading + 2, len(rows)) if rows[at] and all(is_datum(cell) for cell in rows[at] if cell)),
         len(rows),
     )
-    end = (
-        blank
-        if blank is not None and (blank < numbers or not all(map(_is_data, rows[numbers:blank])) or blank - numbers < 3)
-        else numbers
-    )
+    end = numbers
+    if blank is not None and (blank - numbers < 3 or not all(map(_is_data, rows[numbers:blank]))):
+        end = blank
     head = _head("catman ASCII", lines, delimiter, heading, rows[heading + 1], end, file)
     if stated.get("CHANNELS", (0, head.width))[1] != head.width:
         problem = f"The file declares {stated['CHANNELS'][1]} channels but names {head.width}"
-        raise InputError(Fault(file, f"row {heading + 1}", problem, "Export it again."))
+        raise row_refusal(file, heading + 1, problem, "Export it again.")
     settings = rows[heading + 2 : end]
     rates = [stated_rate(row[at] for row in settings if at < len(row)) for at in range(head.width)]
     columns = head.layout.columns
@@ -118,23 +125,26 @@ def _catman(lines: list[str], file: str) -> Head:
     timed = []
     for column, rate in zip(columns, rates, strict=True):
         own = [clock.number for clock in clocks if rates[clock.number - 1] == rate and column not in clocks]
-        timed.append(
-            replace(
-                column,
-                sample_rate=rate,
-                clock=max((at for at in own if at < column.number), default=next(iter(own), None)),
-            )
-        )
+        clock = max((at for at in own if at < column.number), default=next(iter(own), None))
+        timed.append(replace(column, sample_rate=rate, clock=clock))
     declared_rows = stated["MAXLINES"][1] if "MAXLINES" in stated else None
     head = replace(head, layout=replace(head.layout, columns=timed), rows=declared_rows, ragged=len(set(rates)) > 1)
     return _with_note(head, heading + 3, end, "the channels' settings")
 
 
-def labview_settings(rows: list[Row]) -> dict[str, Row]:
+def _labview_settings(rows: list[Row]) -> dict[str, Row]:
     """A segment's heading by key. Each value is in the place of its channel's column, or of that channel's times."""
     keys = [row[0] if row else "" for row in rows]
     start = max((at for at, key in enumerate(keys) if key == "Channels"), default=0)
     return {row[0]: row for row in rows[start:] if row}
+
+
+def _setting(settings: dict[str, Row], key: str, place: int) -> str:
+    return "".join(settings.get(key, [])[place : place + 1])
+
+
+def _sample_counts(settings: dict[str, Row]) -> set[int]:
+    return {int(cell) for cell in settings.get("Samples", [])[1:] if cell.isdecimal() and len(cell) < 13}
 
 
 def _labview(lines: list[str], file: str) -> Head:
@@ -144,11 +154,8 @@ def _labview(lines: list[str], file: str) -> Head:
     heading = next((at for at, row in enumerate(rows) if row[:1] == ["X_Value"]), None)
     if heading is None:
         raise _no_data(file, f"a {LABVIEW}")
-    settings, names = labview_settings(rows[:heading]), rows[heading]
+    settings, names = _labview_settings(rows[:heading]), rows[heading]
     head = _head(LABVIEW, lines, delimiter, heading, [], heading + 1, file)
-
-    def stated(key: str, place: int) -> str:
-        return "".join(settings.get(key, [])[place : place + 1])
 
     def filled(place: int) -> Row:
         return [row[place] for row in head.data if place < len(row) and row[place]]
@@ -158,21 +165,122 @@ def _labview(lines: list[str], file: str) -> Head:
     columns, clock, times = [], None, list[float]()
     for number, place in enumerate(places, 1):
         channel = place + (names[place] == "X_Value")
-        is_timed = stated("X_Dimension", channel) in ("", "Time")
+        is_timed = _setting(settings, "X_Dimension", channel) in ("", "Time")
         if names[place] == "X_Value":
-            unit = stated("X_Unit_Label", channel) or ("s" if is_timed else "")
+            unit = _setting(settings, "X_Unit_Label", channel) or ("s" if is_timed else "")
             columns.append(column_of("X_Value", "s" if is_timed and unit.startswith("Time") else unit, number, file))
             clock, times = number if is_timed else None, floats_of(filled(place)[:2])
             continue
-        step = next(iter(floats_of([stated("Delta_X", place)])), 0)
+        step = next(iter(floats_of([_setting(settings, "Delta_X", place)])), 0)
         # Where a program times its own samples, Delta_X is left at 1 and only the column of times is true.
         agrees = len(times) < 2 or abs(times[1] - times[0] - step) < 0.05 * step
         rate = float(f"{1 / step:.12g}") if step > 0 and is_timed and agrees else None
-        column = column_of(names[place], stated("Y_Unit_Label", place), number, file)
+        column = column_of(names[place], _setting(settings, "Y_Unit_Label", place), number, file)
         columns.append(column if is_remark[place] else replace(column, sample_rate=rate, clock=clock))
-    counts = {int(cell) for cell in settings.get("Samples", [])[1:] if cell.isdecimal() and len(cell) < 13}
+    counts = _sample_counts(settings)
     layout = replace(head.layout, columns=columns, places=places)
     return replace(head, layout=layout, rows=max(counts, default=None), ragged=len(counts - {0}) > 1)
+
+
+def interruptions_of(file: str, head: Head, needed: Sequence[int], passed_over: set[int]) -> Interruptions:
+    kinds: dict[str, type[Interruptions]] = {LABVIEW: _LabviewSegments, MTS: _MtsSections}
+    return kinds.get(head.format, Interruptions)(file, head, needed, passed_over)
+
+
+@dataclass
+class _LabviewSegments(Interruptions):
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        above = self.head.lines[: self.head.layout.first_data_row]
+        self._settings = _labview_settings([cells_of(line, self.head.delimiter) for line in above])
+
+    def judge(self, run: list[Line], closes: bool) -> list[Line]:
+        settings = _labview_settings([line.cells for line in run])
+        if "Channels" not in settings:
+            return super().judge(run, closes)
+        row = next(line.row for line in run if line.cells)
+        self.finish(run[0].row - 1)
+        for key in ("X_Value", "Channels", "Y_Unit_Label", "Delta_X"):
+            if settings.get(key, self._settings.get(key)) != self._settings.get(key):
+                problem = (
+                    f"A segment starts here whose {'channels' if key == 'X_Value' else key} differ from the first's"
+                )
+                raise row_refusal(self.file, row, problem, APART)
+        for number in self.needed:
+            column = self.head.layout.columns[number - 1]
+            if column.sample_rate and column.clock is None:
+                self._check_goes_on(settings, self.head.layout.places[number - 1], run)
+        self.head, self.rows_in_segment = replace(self.head, rows=max(_sample_counts(settings), default=1)), 0
+        self._settings |= settings
+        self.note("the heading of a further segment", row)
+        return run
+
+    def _check_goes_on(self, settings: dict[str, Row], place: int, run: list[Line]) -> None:
+        """Refuse a gap between segments. With no column of times, only X0 or the time of day shows one."""
+        typed = self._settings["Delta_X"][place]
+        step = floats_of([typed])[0]
+        rounding = 5e-7 if re.fullmatch(r"[0-9]+[.,][0-9]{6}", typed) else 1e-6 * step
+        lasted, slack = self.rows_in_segment * step, step / 2 + self.rows_in_segment * rounding
+        starts = ((start(self._settings, place), start(settings, place)) for start in (_x0, _stamp))
+        by_x0, by_stamp = (0.0 if before is None or after is None else after - before for before, after in starts)
+        for moved, more in ((by_x0, 0.0), (by_stamp, _LOOSE_STAMP_SECONDS if by_x0 else _STAMP_SECONDS)):
+            if moved and abs(moved - lasted) > slack + more:
+                gap = f"{abs(moved - lasted):.6g} s"
+                problem = f"The segments leave a gap of {gap}" if moved > lasted else f"The segments overlap by {gap}"
+                rows = f"between rows {run[0].row - 1} and {run[-1].row + 1}"
+                raise InputError(Fault(self.file, rows, problem, f"A missing peak would hide a cycle. {APART}"))
+
+
+def _x0(settings: dict[str, Row], place: int) -> float | None:
+    return next(iter(floats_of([_setting(settings, "X0", place)])), None)
+
+
+def _stamp(settings: dict[str, Row], place: int) -> float | None:
+    day, time = (_setting(settings, key, place) for key in ("Date", "Time"))
+    match = re.fullmatch(r"([0-9]{1,2}:[0-9]{2}:[0-9]{2})(?:[.,]([0-9]+))?", time)
+    try:
+        start = datetime.strptime(f"{day or '2000/01/01'} {match[1] if match else ''}", "%Y/%m/%d %H:%M:%S")
+    except ValueError:
+        return None
+    return (start - datetime(2000, 1, 1)).total_seconds() + float(f"0.{match[2] or 0}" if match else 0)
+
+
+@dataclass
+class _MtsSections(Interruptions):
+    """Sections of a title, names and units. Those with other names belong to another acquisition."""
+
+    _foreign_rows: int = 0
+    _shared: tuple[str, int] | None = None
+
+    def judge(self, run: list[Line], closes: bool) -> list[Line]:
+        lines = [line for line in run if line.cells]
+        if run[0].cells or (len(lines) < 3 and not closes):
+            return super().judge(run, closes)
+        if closes:
+            self.note("a closing section", lines[0].row)
+            return run
+        names, units = lines[-2:]
+        self.is_foreign = names.cells != self.heading[0]
+        if not self.is_foreign:
+            super().judge([names, units], False)
+            return run
+        self.note("a section with other channels", names.row)
+        columns = [self.head.layout.columns[number - 1] for number in self.needed]
+        shared = [
+            one.name
+            for one in columns
+            if fold(one.heading) in map(fold, names.cells) and not TIME_UNIT.fullmatch(one.unit or "")
+        ]
+        self._shared = (shared[0], names.row) if shared else None
+        return run
+
+    def count_rows(self, rows: int) -> None:
+        if self.is_foreign and self._shared:
+            self._foreign_rows += rows
+            if self._foreign_rows > _ROWS_OF_EXTREMES:
+                name, row = self._shared
+                problem = f"A second acquisition, with other channels, also holds samples of {quoted(name)}"
+                raise row_refusal(self.file, row, problem, "Write each acquisition to a file of its own.")
 
 
 _SIGNATURES: dict[str, Callable[[list[str], str], Head]] = {

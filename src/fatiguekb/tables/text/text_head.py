@@ -1,19 +1,18 @@
 """What the first lines of a text table say about the rest."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.tables.heading_rows import COMMENT, TIME_UNIT, names_time, read_layout, rows_named
-from fatiguekb.tables.layout import SAMPLE_ROWS, Layout, Row, folded, is_datum, is_number
-from fatiguekb.tables.number_cells import Mark, with_e_exponents
-from fatiguekb.tables.settings_rows import stated_rate
+from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Layout, Row, row_refusal
+from fatiguekb.tables.layout.preamble import COMMENT, TIME_UNIT, names_time, read_layout, rows_named
+from fatiguekb.tables.layout.settings_rows import stated_rate
+from fatiguekb.tables.number_cells import Mark, is_datum, is_number, with_e_exponents
+from fatiguekb.tables.table import Request
 from fatiguekb.tables.text.alignment import RULE, Grid, lined_up
 from fatiguekb.tables.text.dialect import SPACES, declared_delimiter, find_delimiter, sample_rows
-from fatiguekb.version import Conventions
 
 # Fixed-width output leaves no space before a minus sign.
 RUN_TOGETHER = r"([0-9][eEdD][+-][0-9]{2})-"
@@ -35,7 +34,7 @@ _PROGRAMS = {
 
 @dataclass(frozen=True)
 class Head:
-    """A row may have `room` cells, but those past `width` must be empty.
+    """How a text table is written. A row may have `room` cells, but those past `width` must be empty.
 
     `lines` are the first lines as written, and `data` the first rows of data. With `by_lines`, quotes above the data
     mean nothing. A logger's file may declare its `rows` and its decimal `mark`, and have channels of unequal length.
@@ -53,26 +52,25 @@ class Head:
     rows: int | None = None
     mark: Mark | None = None
     ragged: bool = False
+    lists_cases: bool = False
 
 
-def plain_head(
-    text: str, wanted: Collection[str], file: str, conventions: Conventions, first_row: int | None = None
-) -> Head:
+def plain_head(text: str, request: Request) -> Head:
     """The head of a table that bears the signature of no program."""
-    names, declared = folded(wanted), declared_delimiter(text)
+    file, is_current, declared = request.file, request.is_current, declared_delimiter(text)
     if declared:
         text = text[text.index("\n") :]
     lines, grid, start = text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], None, 0
-    is_current = conventions >= Conventions.V0_2
     if is_current:
         start = _start_of_raw_data(lines)
         table = [""] * start + lines[start:]
         if not any(line.count('"') % 2 for line in table):
-            text = "\n".join(_first_table([_plainly(line) for line in table])) + "\n"
+            plain = [with_e_exponents(re.sub(RUN_TOGETHER, r"\1 -", line)) for line in table]
+            text = "\n".join(_first_table(plain)) + "\n"
         else:
             start = 0
     delimiter = declared or find_delimiter(
-        re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text, names, file
+        re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text, request.wanted, file
     )
     kind = next((name for sign, name in _PROGRAMS.items() if re.search(sign, "\n".join(lines[:50]))), "text")
     last = text.rstrip().rpartition("\n")[2]
@@ -90,7 +88,7 @@ def plain_head(
         _unmark_headings(sample)
         if _has_row_names(sample, lines, delimiter):
             sample[0].insert(0, "")
-    layout = read_layout(sample, names, file, conventions, first_row)
+    layout = read_layout(sample, request)
     data = sample[layout.first_data_row :]
     width = layout.places[-1] + 1
     if layout.heading_row is not None:
@@ -102,11 +100,8 @@ def plain_head(
         rate = stated_rate(re.sub(f'[{re.escape(delimiter)}"]', " ", line) for line in lines[:start])
         columns = [replace(column, sample_rate=column.sample_rate or rate) for column in layout.columns]
         layout = replace(layout, columns=columns, skipped=(f"{rows_named(1, start)}, above the table", *layout.skipped))
-    return Head(kind, delimiter, layout, width, max(width, *map(len, data)), data, lines, start > 0, grid)
-
-
-def _plainly(line: str) -> str:
-    return with_e_exponents(re.sub(RUN_TOGETHER, r"\1 -", line))
+    room = max(width, *map(len, data))
+    return Head(kind, delimiter, layout, width, room, data, lines, start > 0, grid, lists_cases=request.lists_cases)
 
 
 def _start_of_raw_data(lines: list[str]) -> int:
@@ -156,14 +151,14 @@ def _closes(table: list[str], rest: list[str]) -> bool:
 
 
 def _unmark_headings(sample: list[Row]) -> None:
-    """`#Time` at the start of a row of names would pass for an error value such as `#NAME`."""
+    """Part `#Time` at the start of a row of names, which would pass for an error value such as `#NAME`."""
     for row in takewhile(lambda row: not any(is_number(cell.strip()) for cell in row), sample):
         if len(row) > 1 and is_datum(row[0]) and COMMENT.match(row[0]):
             row[0] = f"# {row[0][1:]}"
 
 
 def _has_row_names(sample: list[Row], lines: list[str], delimiter: str) -> bool:
-    """R numbers its rows in quotes, and writes no heading above the numbers."""
+    """Whether the rows are numbered as R does it: in quotes, with no heading above the numbers."""
     rows = [at for at, row in enumerate(sample[1:20], 1) if row]
     if rows and all(
         len(sample[at]) == len(sample[0]) + 1 and lines[at].startswith(f'"{at}"{delimiter}') for at in rows
@@ -174,7 +169,7 @@ def _has_row_names(sample: list[Row], lines: list[str], delimiter: str) -> bool:
 
 
 def _check_headings_are_used(headings: Row, data: list[Row], row: int, file: str) -> None:
-    """More headings than any row has cells may mean that one was split in two, and that the rest have shifted."""
+    """Refuse more headings than any row has cells: one may have been split in two, and the rest have shifted."""
     cells = max(map(len, data))
     spare = [cell for cell in map(str.strip, headings[cells:]) if cell and not _REMARKS.fullmatch(cell)]
     if spare and any(is_datum(cell.strip()) for one in data for cell in one):
@@ -184,4 +179,4 @@ def _check_headings_are_used(headings: Row, data: list[Row], row: int, file: str
         mend = (
             "Give each column one heading, in quotes if it holds a comma, and give each row a cell under each heading."
         )
-        raise InputError(Fault(file, f"row {row + 1}", problem, mend))
+        raise row_refusal(file, row + 1, problem, mend)

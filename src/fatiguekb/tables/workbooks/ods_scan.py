@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from dataclasses import replace
 from functools import partial
 from itertools import islice, product
 from xml.parsers import expat
@@ -24,11 +25,7 @@ def ods_sheets(archive: zipfile.ZipFile) -> list[SheetEntry]:
     parser.CharacterDataHandler, parser.EntityDeclHandler = walk.text, _refuse_entity
     with archive.open("content.xml") as stream:
         parser.ParseFile(stream)
-    return [SheetEntry(style in walk.hidden_styles, partial(_itself, scan)) for style, scan in walk.sheets]
-
-
-def _itself(scan: SheetScan) -> SheetScan:
-    return scan
+    return [SheetEntry(style in walk.hidden_styles, partial(replace, scan)) for style, scan in walk.sheets]
 
 
 def _refuse_entity(*_: object) -> None:

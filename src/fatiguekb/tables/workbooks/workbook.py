@@ -4,7 +4,7 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -18,15 +18,15 @@ from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.files.text import FilePath, opened
 from fatiguekb.names import fold, suggestion
-from fatiguekb.tables.heading_rows import read_layout
-from fatiguekb.tables.layout import SAMPLE_ROWS, Layout, folded, is_number
-from fatiguekb.tables.table import RowNumbers, Source, without_blank_rows
+from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Layout
+from fatiguekb.tables.layout.preamble import read_layout
+from fatiguekb.tables.number_cells import is_number
+from fatiguekb.tables.table import Request, RowNumbers, Table, without_blank_rows
 from fatiguekb.tables.workbooks.ods_scan import ods_sheets
 from fatiguekb.tables.workbooks.sheet_scan import PasswordError, SheetEntry, SheetScan
 from fatiguekb.tables.workbooks.xls_scan import xls_sheets
 from fatiguekb.tables.workbooks.xlsx_scan import with_errors_as_text, xlsx_sheets
 from fatiguekb.units.typography import quoted
-from fatiguekb.version import LATEST, Conventions
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader
@@ -47,15 +47,14 @@ class Sheet:
 
 @dataclass(frozen=True)
 class _Book:
-    file: str
+    request: Request
     format: str
     reader: "ExcelReader"
     entries: list[SheetEntry]
     archive: zipfile.ZipFile | None
-    conventions: Conventions
 
     def is_hidden(self, index: int) -> bool:
-        return self.entries[index].hidden and self.conventions >= Conventions.V0_2
+        return self.entries[index].hidden and self.request.is_current
 
 
 def list_sheets(path: FilePath) -> list[Sheet]:
@@ -69,19 +68,15 @@ def list_sheets(path: FilePath) -> list[Sheet]:
             with zipfile.ZipFile(path) as archive:
                 if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
                     return []
-        book = _open_book(str(path), LATEST)
+        book = _open_book(Request(str(path)))
         listed = zip(book.reader.sheet_names, book.entries, strict=True)
         return [Sheet(name, entry.hidden) for name, entry in listed if entry.scan]
 
 
-def workbook_source(
-    file: str, sheet: str | int | None, wanted: Collection[str], conventions: Conventions, first_row: int | None = None
-) -> Source:
-    with _refusing(file):
-        book = _open_book(file, conventions)
-        if sheet is None:
-            return _only_table(book, folded(wanted), first_row)
-        return _read_sheet(book, _named_sheet(book, sheet), folded(wanted), first_row)[1]
+def workbook_table(request: Request, sheet: str | int | None) -> Table:
+    with _refusing(request.file):
+        book = _open_book(request)
+        return _only_table(book) if sheet is None else _read_sheet(book, _named_sheet(book, sheet))[1]
 
 
 @contextmanager
@@ -104,10 +99,10 @@ def _refusing(file: str) -> Iterator[None]:
         raise InputError(Fault(file, "", "The workbook is damaged or cut off", _SAVE_AGAIN)) from None
 
 
-def _open_book(file: str, conventions: Conventions) -> _Book:
+def _open_book(request: Request) -> _Book:
     import fastexcel
 
-    with opened(file) as stream:
+    with opened(file := request.file) as stream:
         data = stream.read()
     archive = None if data.startswith(_OLE2) else zipfile.ZipFile(io.BytesIO(data))
     names = archive.namelist() if archive else []
@@ -118,7 +113,7 @@ def _open_book(file: str, conventions: Conventions) -> _Book:
     elif "xl/workbook.bin" in names:
         raise InputError(Fault(file, "", "This is an Excel binary workbook (.xlsb), which is not read", _SAVE_AGAIN))
     elif "xl/workbook.xml" in names:
-        kind, entries = "Excel workbook", xlsx_sheets(archive, conventions >= Conventions.V0_2)
+        kind, entries = "Excel workbook", xlsx_sheets(archive, request.is_current)
     else:
         is_spreadsheet = "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype")
         kind, entries = "OpenDocument spreadsheet", ods_sheets(archive) if is_spreadsheet else []
@@ -129,7 +124,7 @@ def _open_book(file: str, conventions: Conventions) -> _Book:
         for scan in (entry.scan() for entry in entries if entry.scan):
             if scan.rows * scan.columns > limits.WORKBOOK_CELLS:
                 raise _too_large(file)
-    return _Book(file, kind, fastexcel.read_excel(data), entries, archive, conventions)
+    return _Book(request, kind, fastexcel.read_excel(data), entries, archive)
 
 
 def _too_large(place: str) -> InputError:
@@ -145,19 +140,19 @@ def _named_sheet(book: _Book, sheet: str | int) -> int:
     by_number = [index for index in range(len(names)) if str(index + 1) == str(sheet)]
     if not alike and by_number and book.is_hidden(by_number[0]):
         problem = f"Sheet {sheet}, {quoted(names[by_number[0]])}, is hidden"
-        raise InputError(Fault(book.file, "", problem, "Give the name of the sheet to read, not its number."))
+        raise InputError(Fault(book.request.file, "", problem, "Give the name of the sheet to read, not its number."))
     if len(alike or by_number) != 1:
         mend = suggestion(str(sheet), names, 100)
-        raise InputError(Fault(book.file, "", f"There is no sheet {quoted(sheet)}", mend))
+        raise InputError(Fault(book.request.file, "", f"There is no sheet {quoted(sheet)}", mend))
     return (alike or by_number)[0]
 
 
-def _only_table(book: _Book, wanted: frozenset[str], first_row: int | None) -> Source:
+def _only_table(book: _Book) -> Table:
     found, refusals = [], []
     sheets = [index for index, entry in enumerate(book.entries) if entry.scan]
     for index in (index for index in sheets if not book.is_hidden(index)):
         try:
-            found.append(_read_sheet(book, index, wanted, first_row))
+            found.append(_read_sheet(book, index))
         except _NoTableError as error:
             refusals.append(error)
         except InputError as error:
@@ -171,27 +166,27 @@ def _only_table(book: _Book, wanted: frozenset[str], first_row: int | None) -> S
     hidden = [book.reader.sheet_names[index] for index in sheets if book.is_hidden(index)]
     if hidden and not any(best):
         problem = f"No visible sheet holds a table of numbers. Hidden: {', '.join(map(quoted, hidden))}"
-        raise InputError(Fault(book.file, "", problem, "A hidden sheet is read only if you name it."))
+        raise InputError(Fault(book.request.file, "", problem, "A hidden sheet is read only if you name it."))
     if not found:
-        raise refusals[0] if refusals else InputError(Fault(book.file, "", "The workbook has no table"))
-    candidates = [source for score, source in found if score == best]
+        raise refusals[0] if refusals else InputError(Fault(book.request.file, "", "The workbook has no table"))
+    candidates = [table for score, table in found if score == best]
     if len(candidates) > 1:
-        names = ", ".join(quoted(source.sheet) for source in candidates)
-        raise InputError(Fault(book.file, "", f"Several sheets hold a table: {names}", "Name the sheet to read."))
+        names = ", ".join(quoted(table.sheet) for table in candidates)
+        raise InputError(
+            Fault(book.request.file, "", f"Several sheets hold a table: {names}", "Name the sheet to read.")
+        )
     chosen = candidates[0]
-    chosen.skipped.extend(f"the sheet {quoted(source.sheet)}" for _, source in found if source is not chosen)
+    chosen.skipped.extend(f"the sheet {quoted(table.sheet)}" for _, table in found if table is not chosen)
     chosen.skipped.extend(f"the hidden sheet {quoted(name)}" for name in hidden)
     return chosen
 
 
-def _read_sheet(
-    book: _Book, index: int, wanted: frozenset[str], first_row: int | None
-) -> tuple[tuple[bool, bool], Source]:
+def _read_sheet(book: _Book, index: int) -> tuple[tuple[bool, bool], Table]:
     """A sheet, and how like the wanted table it is: whether it has a wanted heading, and whether it has numbers."""
     import fastexcel
 
     name, entry, reader = book.reader.sheet_names[index], book.entries[index], book.reader
-    place = f"{book.file}, sheet {quoted(name)}"
+    place = f"{book.request.file}, sheet {quoted(name)}"
     if entry.scan is None:
         raise InputError(Fault(place, "", "The sheet holds a chart or macros, not cells", "Name another sheet."))
     scan = entry.scan()
@@ -202,15 +197,15 @@ def _read_sheet(
     frame = _with_unreadable(_with_per_cent(_cells(reader, index), scan), scan)
     sample = [[cell or "" for cell in row] for row in frame.head(SAMPLE_ROWS).iter_rows()]
     try:
-        layout = read_layout(sample, wanted, place, book.conventions, first_row)
+        layout = read_layout(sample, replace(book.request, file=place))
     except InputError as error:
         has_numbers = any(is_number(cell) for row in sample for cell in row)
         raise (InputError if has_numbers else _NoTableError)(error.faults) from None
     data = pl.DataFrame({str(number): frame.to_series(at) for number, at in enumerate(layout.places, 1)})
     block = without_blank_rows(data.slice(layout.first_data_row), layout.first_data_row + 1)
     has_numbers = bool(scan.per_cent) or any(any(map(is_number, row)) for row in sample[layout.first_data_row :])
-    source = Source(
-        book.file,
+    table = Table(
+        book.request,
         layout.columns,
         lambda _: iter([block]),
         row_count=len(block[0]),
@@ -220,14 +215,13 @@ def _read_sheet(
         sample=block[1],
         format=book.format,
         skipped=[*layout.skipped, *_hidden_but_read(scan, block[0], layout, frame.columns)],
-        conventions=book.conventions,
         above=layout.above,
     )
-    return (layout.wanted_found > 0, has_numbers), source
+    return (layout.wanted_found > 0, has_numbers), table
 
 
 def _hidden_but_read(scan: SheetScan, numbers: RowNumbers, layout: Layout, places: list[str]) -> Iterator[str]:
-    """To leave out what a filter hides could drop the worst row, so it is read, and the user is told."""
+    """Notes that what is hidden was read. To leave out what a filter hides could drop the worst row."""
     hidden = np.zeros(int(numbers.max(initial=0)), bool)
     for rows in scan.hidden_rows:
         hidden[rows.start : rows.stop] = True

@@ -93,7 +93,7 @@ def _scan(stream: bytes, start: int, per_cent: set[int], was_calculated: bool) -
 
 
 def _unreadable_result(body: bytes, is_stale: bool, was_calculated: bool) -> str | None:
-    """A program that cannot calculate stores empty text, or a 0 that is to be calculated on loading."""
+    """The text for a formula with no usable result. A program that cannot calculate stores empty text, or a 0."""
     result, on_loading = body[6:14], body[14] & 3
     if result[6:] != b"\xff\xff":
         return NOT_CALCULATED if not any(result) and (is_stale or (on_loading and not was_calculated)) else None

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fatiguekb.errors import BadValueError, InputError
-from fatiguekb.tables.naming import Naming
+from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.text import delimited
 from fatiguekb.units.expressions import parse_unit
@@ -364,12 +364,12 @@ CASE_NAMES = ["x", "amplitude", "mean", "range", "cycles"]
     ],
 )
 def test_a_load_case_is_a_row_whatever_its_name(table, text, label):
-    assert 410 in table(text.format(label), wanted=CASE_NAMES).whole().numbers("x")
+    assert 410 in table(text.format(label), wanted=CASE_NAMES, lists_cases=True).whole().numbers("x")
 
 
 def test_a_doubtful_load_case_is_never_dropped(table):
     with pytest.raises(InputError, match="row 2: This row is unlike"):
-        table("step,x\nFull scale,410\n1,120\n2,100\n", wanted=CASE_NAMES)
+        table("step,x\nFull scale,410\n1,120\n2,100\n", wanted=CASE_NAMES, lists_cases=True)
 
 
 @pytest.mark.parametrize(

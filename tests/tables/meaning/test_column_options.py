@@ -4,8 +4,8 @@ import tomllib
 import pytest
 
 from fatiguekb.errors import InputError
-from fatiguekb.tables.headings import Column, split_heading
-from fatiguekb.tables.naming import Naming
+from fatiguekb.tables.column import Column, split_heading
+from fatiguekb.tables.meaning.column_options import Naming
 
 HEADINGS = ["id", "load", "Sm [MPa]", 'say "$x" 5%', "id"]
 COLUMNS = [Column(heading, *split_heading(heading), number) for number, heading in enumerate(HEADINGS, start=1)]

@@ -6,9 +6,14 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from fatiguekb.tables.headings import Column
-from fatiguekb.tables.load_headings import load_heading, measure_of, names_a_pulsating_load, names_something_else
-from fatiguekb.tables.naming import NamedColumns
+from fatiguekb.tables.column import Column
+from fatiguekb.tables.meaning.column_options import NamedColumns
+from fatiguekb.tables.meaning.load_vocabulary import (
+    load_heading,
+    measure_of,
+    names_a_pulsating_load,
+    names_something_else,
+)
 from fatiguekb.units.typography import quoted
 
 _NUMBER = re.compile(r"(-?(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+|∞|\binf\b))(?=[\s,\[(]*([^\s,;()\[\]]*))")

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
-from fatiguekb.tables.headings import Column, split_heading, with_multiplier
+from fatiguekb.tables.column import Column, split_heading, with_multiplier
 from fatiguekb.units.expressions import is_everyday_unit, parse_unit
 from fatiguekb.units.typography import quoted
 
@@ -67,9 +67,11 @@ class Naming:
                 raise InputError(Fault("", self.option(option), problem, "Put the whole of it in double quotes"))
         return tuple((key.strip(), value.strip()) for key, value in pairs)
 
-    def option(self, name: str) -> str:
-        """An option's name as this user types it."""
-        return f"--{name}" if self.place == "command" else name
+    def option(self, name: str, value: str | None = None) -> str:
+        """An option as this user types it, with a value if one is given."""
+        if self.place == "command":
+            return f"--{name}" if value is None else f'--{name} "{value}"'
+        return name.replace("-", "_") + ("" if value is None else f"={value!r}")
 
     def wanted(self, usual: Iterable[str] = ()) -> list[str]:
         """Headings to look for when the table is opened: the usual ones, and those that the options name."""
@@ -202,22 +204,18 @@ def _key_mend(name: str, other_side: str, spellings: Mapping[str, str]) -> str:
 
 
 def _columns_called(text: str, columns: Sequence[Column]) -> list[Column]:
-    """By heading, else by name, else by number."""
+    """The columns that a text names: by heading, else by name, else by number."""
+    name, unit = split_heading(text)
     for found in (
         [column for column in columns if column.heading == text],
         [column for column in columns if column.name == text],
         [column for column in columns if fold(text) in (fold(column.heading), fold(column.name))],
-        [column for column in columns if (fold(column.name), column.unit) == _folded(text)],
+        [column for column in columns if (fold(column.name), column.unit) == (fold(name), unit)],
         [column for column in columns if str(column.number) == text],
     ):
         if found:
             return found
     return []
-
-
-def _folded(heading: str) -> tuple[str, str | None]:
-    name, unit = split_heading(heading)
-    return fold(name), unit
 
 
 def _one_column(text: str, columns: Sequence[Column]) -> Column:

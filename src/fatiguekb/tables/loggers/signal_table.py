@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
-from fatiguekb.tables.headings import NO_UNIT, Column, split_heading
+from fatiguekb.tables.column import NO_UNIT, Column, split_heading
 from fatiguekb.tables.loggers.interface import Signal
 from fatiguekb.tables.loggers.readers import ProvidedReader
 from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, SECONDS, Samples
-from fatiguekb.tables.table import Block, Source, Table
+from fatiguekb.tables.table import Block, Request, Table, numbered
 from fatiguekb.units.typography import quoted
 
 _BLOCK_CELLS = 4_000_000
@@ -25,19 +25,18 @@ _MOST_LISTED = 12
 _TIME_WORD = re.compile(r"time ?stamps?|datetime|times?|zeit|temps|tiempo", re.IGNORECASE)
 
 
+@dataclass(eq=False)
 class SignalTable(Table):
-    """A channel is found by its name, with as many of the groups above it as tell it from its namesakes."""
+    """A table in which a channel is found by its name, with as many of its groups as tell it from its namesakes."""
 
-    def __init__(self, source: Source, signals: Sequence[Signal]) -> None:
-        super().__init__(source)
-        self._signals = signals
+    signals: Sequence[Signal] = ()
 
     def find(self, name: str) -> Column | None:
         if exact := [column for column in self.columns if column.name == name]:
             return exact[0]
         for spelling in (str, fold):
             typed = spelling(name.removeprefix("/"))
-            pairs = zip(self.columns, self._signals, strict=True)
+            pairs = zip(self.columns, self.signals, strict=True)
             found = [column for column, signal in pairs if typed in map(spelling, _spellings(signal))]
             if len(found) > 1:
                 problem = f"{len(found)} channels are called {quoted(name)}"
@@ -48,7 +47,7 @@ class SignalTable(Table):
 
 
 def signal_table(file: str, provided: ProvidedReader, group: str | int | None) -> Table:
-    """With `group`, only the channels in or below that group."""
+    """The channels of a file; with `group`, only those in or below that group."""
     kind = provided.reader.name
     with provided.reading(file):
         items = [item if isinstance(item, str) else _checked(item) for item in provided.reader.read(Path(file))]
@@ -72,14 +71,16 @@ def signal_table(file: str, provided: ProvidedReader, group: str | int | None) -
             rows = min(step, count - first)
             cells = [pl.Series(str(number), next(stream, np.empty(0))) for number, stream in streams.items()]
             padded = [one if len(one) == rows else one.extend_constant(None, rows - len(one)) for one in cells]
-            yield np.arange(first + 1, first + 1 + rows, dtype=np.int64), pl.DataFrame(padded)
+            yield numbered(first + 1, pl.DataFrame(padded))
         for stream in streams.values():
             next(stream, None)  # its length is checked at its end
 
     described = f"{kind} (plugin {provided.plugin})" if provided.plugin else kind
     longest = max(column.samples or 0 for column in columns)
     sheet = None if group is None else str(group)
-    return SignalTable(Source(file, columns, blocks, longest, sheet=sheet, format=described, skipped=skipped), signals)
+    return SignalTable(
+        Request(file), columns, blocks, longest, sheet=sheet, format=described, skipped=skipped, signals=signals
+    )
 
 
 def _checked(signal: object) -> Signal:

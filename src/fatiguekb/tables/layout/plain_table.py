@@ -1,36 +1,31 @@
-"""Finding, in the first rows of a sheet or text file, the titles, headings, units and data."""
+"""Finding the headings, units and data in the first rows of a plain table, and telling one kind of row from another."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import dropwhile
+from typing import TypeVar
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import NO_UNIT, Column, count_wanted, split_heading
-from fatiguekb.units.expressions import is_everyday_unit, parse_unit
-from fatiguekb.units.numerals import COMMA_STYLE, POINT_STYLE
-from fatiguekb.units.typography import plain, quoted
+from fatiguekb.tables.column import NO_UNIT, Column, count_wanted, split_heading
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, is_number
+from fatiguekb.units.expressions import is_everyday_unit, same_unit
+from fatiguekb.units.typography import quoted
 
 Row = list[str]
+Line = TypeVar("Line")
 
 SAMPLE_ROWS = 1000
-_NUMBER = re.compile(rf"[+-]?(?:{POINT_STYLE}|{COMMA_STYLE})(?:[eE][+-]?[0-9]+)?")
-# What programs write for a missing number. It is data, to be refused, and never a heading.
-_MISSING = re.compile(
-    r"#[A-Z/0]{2,12}[!?]?|#{3,}|[+-]?(?:nan|inf|infinity|∞)|n/?a|n\.a\.|null|none|true|false|err(?:or)?|over(?:flow|load)?|\?+",
-    re.IGNORECASE,
-)
 # Units that loggers write and the catalogue lacks, and the letters that are more often a unit than a name.
 _SENSOR_UNITS = {"V", "mV", "mV/V", "mA", "g", "µε", "με", "ue", "uE", "microstrain", "ustrain", "µstrain"}
 _UNIT_LETTERS = "sNmKhCF%"
 _TIME_STAMP = re.compile(r"[0-9][-0-9:./ TZ+]*")
-DIGITS_FIRST = re.compile(r"[-+−<>~']?[.,]?[0-9]")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Rows and places count from 0. `places` says where in a row each of `columns` is."""
+    """Where a table's parts are, counted from 0. `places` says where in a row each of `columns` is."""
 
     columns: list[Column]
     places: list[int]
@@ -40,35 +35,38 @@ class Layout:
     skipped: tuple[str, ...] = ()
     names_row: int | None = None  # of default names, such as `0,1,2`
     above: tuple[Row, ...] = ()  # the titles, settings and comments that were skipped
-    lists_cases: bool = False  # its rows are blocks, load cases or specimens, not samples
 
 
-def is_number(cell: str) -> bool:
-    return len(cell) < 100 and bool(_NUMBER.fullmatch(cell if cell.isascii() else plain(cell)))
+def row_refusal(file: str, row: int, problem: str, mend: str) -> InputError:
+    return InputError(Fault(file, f"row {row}", problem, mend))
 
 
-def is_datum(cell: str) -> bool:
-    return is_number(cell) or (bool(_MISSING.fullmatch(cell)) and not (cell[0] == "#" and cell[1:].islower()))
+def filled_rows(sample: list[Row]) -> dict[int, Row]:
+    """The rows that hold anything, by their index, trimmed and all of one width."""
+    width = max(map(len, sample), default=0)
+    padded = ([cell.strip() for cell in row] + [""] * (width - len(row)) for row in sample)
+    return {index: row for index, row in enumerate(padded) if any(row)}
 
 
-def folded(wanted: Collection[str]) -> frozenset[str]:
-    return frozenset(fold(form) for name in wanted for form in (name, split_heading(name)[0]))
+def tail_of(lines: Collection[Line]) -> list[Line]:
+    """Some of the last half, which are taken to be data."""
+    return list(lines)[len(lines) // 2 :][-50:]
+
+
+def numeric_places(rows: list[Row]) -> list[int]:
+    return [place for place, cells in enumerate(zip(*rows, strict=True)) if mostly_numbers(cells)]
 
 
 def find_layout(sample: list[Row], wanted: frozenset[str], file: str) -> Layout:
-    width = max(map(len, sample), default=0)
-    rows = {
-        index: [cell.strip() for cell in row] + [""] * (width - len(row))
-        for index, row in enumerate(sample)
-        if any(cell.strip() for cell in row)
-    }
+    rows = filled_rows(sample)
     if not rows:
         raise InputError(Fault(file, "", "The table is empty", "Check that it is the right file."))
-    tail = list(rows.values())[len(rows) // 2 :][-50:]
-    numeric = [place for place in range(width) if mostly_numbers([row[place] for row in tail])]
+    tail = tail_of(rows.values())
+    width, numeric = len(tail[0]), numeric_places(tail)
     heading = _heading_by_name(rows, wanted)
     if heading is None:
-        heading = _heading_above_numbers(rows, numeric, tail, file) if numeric else _first_widest(rows)
+        widest = max(rows, key=lambda index: _filled(rows[index]))
+        heading = _heading_above_numbers(rows, numeric, tail, file) if numeric else widest
     body = [index for index in rows if heading is None or index > heading]
     if heading is None:
         body = list(dropwhile(lambda index: _is_title(rows[index], numeric), body))
@@ -86,7 +84,7 @@ def find_layout(sample: list[Row], wanted: frozenset[str], file: str) -> Layout:
     return Layout(columns, places, heading, first, count_wanted(headings, wanted))
 
 
-def mostly_numbers(cells: list[str]) -> bool:
+def mostly_numbers(cells: Iterable[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return bool(filled) and 2 * sum(map(is_datum, filled)) >= len(filled)
 
@@ -95,19 +93,14 @@ def _filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
-def _first_widest(rows: dict[int, Row]) -> int:
-    return max(rows, key=lambda index: _filled(rows[index]))
-
-
 def _heading_by_name(rows: dict[int, Row], wanted: frozenset[str]) -> int | None:
     """The row with most wanted names, above the first row that is all numbers."""
     best, best_score = None, (0, 0)
     for index, row in list(rows.items())[:200]:
-        if best is not None and all(is_number(cell) for cell in row if cell):
-            break
         if all(is_number(cell) for cell in row if cell):
             # Headings that first appear below the numbers belong to a second table or are a footer.
-            if _filled(row) > 1 or sum(any(map(is_number, rows[at])) for at in rows if at < index) > 1:
+            numbers_above = sum(any(map(is_number, rows[at])) for at in rows if at < index)
+            if best is not None or _filled(row) > 1 or numbers_above > 1:
                 break
             continue
         score = (count_wanted(row, wanted), _filled(row))
@@ -152,30 +145,26 @@ def _heading_above_numbers(rows: dict[int, Row], numeric: list[int], tail: list[
         if labelled(rows[order[start]]):
             problem = "This row has both words and numbers, so it could be a heading, a note or data"
             mend = "Correct it, or put a row with a name for each column right above the data."
-            raise InputError(Fault(file, f"row {order[start] + 1}", problem, mend))
+            raise row_refusal(file, order[start] + 1, problem, mend)
     # A note between the headings and the data stays in the data, where it is refused by its row.
     usual = min(map(_filled, tail))
     for at in reversed(range(start)):
-        row = rows[order[at]]
-        if at and is_units_row(row, numeric):
-            above = rows[order[at - 1]]
-            if all(name for name, unit in zip(above, row, strict=True) if unit) and not holds_data(above, numeric):
-                return order[at - 1]
+        row, above = rows[order[at]], rows[order[at - 1]]
+        is_named = all(name for name, unit in zip(above, row, strict=True) if unit)
+        if at and is_units_row(row, numeric) and is_named and not holds_data(above, numeric):
+            return order[at - 1]
         if holds_data(row, numeric):
             break
-        if at and _units_in(rows[order[at - 1]], numeric) and not any(split_heading(cell)[1] for cell in row):
+        # A row that names every column of numbers with a unit is the headings, whatever follows.
+        is_under = at and all(is_everyday_unit(split_heading(above[place])[1] or "") for place in numeric)
+        if is_under and not any(split_heading(cell)[1] for cell in row):
             continue
         if _filled(row) > 1 or usual == 1 or (usual == 2 and not row[first_place]):
             return order[at]
     if any(holds_data(rows[index], numeric) for index in order[:start]):
         mend = "Put a row with a name for each column right above the data."
-        raise InputError(Fault(file, f"row {order[start - 1] + 1}", "It is not clear where the data start", mend))
+        raise row_refusal(file, order[start - 1] + 1, "It is not clear where the data start", mend)
     return None
-
-
-def _units_in(row: Row, numeric: list[int]) -> bool:
-    """Whether a row names every column of numbers with a unit, which makes it the headings whatever follows."""
-    return all(is_everyday_unit(split_heading(row[place])[1] or "") for place in numeric)
 
 
 def _lacks_only_numbers(rows: dict[int, Row], above: list[int], numeric: list[int], first_place: int) -> bool:
@@ -219,9 +208,7 @@ def column_of(heading: str, unit_cell: str, number: int, file: str) -> Column:
     below = without_brackets(unit_cell)
     if below in NO_UNIT or fold(below).rstrip(":") in ("unit", "units"):
         return Column(heading, name, unit, number)
-    if unit and unit != below:
-        both_known = is_everyday_unit(unit) and is_everyday_unit(below)
-        if not both_known or parse_unit(unit) != parse_unit(below):
-            problem = f"The heading says {unit} but the row under it says {quoted(below)}"
-            raise InputError(Fault(file, f"column {quoted(heading)}", problem, "Keep the right one."))
+    if unit and not same_unit(unit, below):
+        problem = f"The heading says {unit} but the row under it says {quoted(below)}"
+        raise InputError(Fault(file, f"column {quoted(heading)}", problem, "Keep the right one."))
     return Column(heading, name, below, number)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal
 
-from fatiguekb.tables.layout import Row
+from fatiguekb.tables.layout.plain_table import Row
 
 Judgement = Literal["names", "data", "unusual", "doubtful"]
 
@@ -22,8 +22,12 @@ SETTING = re.compile(
     r"|interval|samples|points|bereich|nullpunkt|multiplier)(?:\b|_)",
     re.IGNORECASE,
 )
-UNNAMED = re.compile(r"Unnamed: ?[0-9]+\S*")
-_DEFAULT_NAME = re.compile(rf"{UNNAMED.pattern}|(?:col(?:umn)?|var|field|spalte|untitled)[ _]?[0-9]+", re.IGNORECASE)
+# A load level or a variant may bear these names, so they count only in a column that has no other names.
+STATISTIC = (
+    r"(?i)^\s*(?:average|avg|mean|median|(?:max|min)(?:imum)?|count|range|rms|st(?:andard|d)?\.? ?dev(?:iation)?|std)"
+    r"\.?\s*[:=]?\s*$"
+)
+_DEFAULT_NAME = re.compile(r"Unnamed: ?[0-9]+\S*|(?:col(?:umn)?|var|field|spalte|untitled)[ _]?[0-9]+", re.IGNORECASE)
 
 _RATE = r"(?:sampl(?:e|ing)|scan|acquisition|data)[ _-]?(?:rate|freq(?:uency)?)"
 _RATE += r"|(?:abtast|mess)(?:rate|frequenz)|^\W*(?:fs|rate)"

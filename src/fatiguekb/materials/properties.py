@@ -1,14 +1,48 @@
-"""Finding values that no material can have."""
+"""The properties that a material may state: their units and spellings, and the values that none can have."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.material import ONCE_EXTRA, PROPERTIES, UNITS, graphite_of, standard_spelling
 from fatiguekb.materials.method_data import method_data
+from fatiguekb.names import fold
 from fatiguekb.units import read_fraction, read_value
 
+Family = Literal["steel", "stainless-steel", "cast-iron", "aluminium", "magnesium", "copper", "titanium"]
+Graphite = Literal["flake", "nodular", "compacted", "malleable"]
 KeyedError = tuple[str, BadValueError]
+
+# The properties that the engine takes, each with the unit it is read in. "%" marks a fraction.
+UNITS = {
+    "ultimate_strength": "MPa",
+    "yield_strength": "MPa",
+    "compressive_strength": "MPa",
+    "hardness": "HB",
+    "elastic_modulus": "MPa",
+    "true_fracture_strength": "MPa",
+    "fatigue_strength": "MPa",
+    "fatigue_strength_cycles": "",
+    "fatigue_strength_deviation": "MPa",
+    "fatigue_coefficient": "MPa",
+    "fatigue_exponent": "",
+    "size_min": "mm",
+    "size_max": "mm",
+    "line_coefficient": "MPa",
+    "line_exponent": "",
+    "line_scatter": "",
+    "design_line_coefficient": "MPa",
+    "design_line_reliability": "%",
+    "design_line_confidence": "%",
+    "tested_cycles_min": "",
+    "tested_cycles_max": "",
+    "tested_amplitude_min": "MPa",
+    "tested_amplitude_max": "MPa",
+}
+PROPERTIES = ("family", "temper", "graphite", *UNITS)
+# These became standard after format 1 was released, so a company's file may hold them under `extra`.
+ONCE_EXTRA = ("elastic_modulus", "graphite")
 
 _EXPONENTS = ("fatigue_exponent", "line_exponent")
 _MAY_BE_ZERO = ("size_min", "line_scatter")
@@ -36,6 +70,42 @@ _NEEDS = {
 # Unit conversion may leave two equal values a rounding error apart.
 _ROUNDING = 1e-9
 
+_SPELLINGS = {
+    "stainlesssteel": "stainless-steel",
+    "stainless": "stainless-steel",
+    "castiron": "cast-iron",
+    **dict.fromkeys(("carbonsteel", "alloysteel", "mildsteel"), "steel"),
+    **dict.fromkeys(("stahl", "acier", "acero", "acciaio", "structuralsteel", "lowalloysteel", "toolsteel"), "steel"),
+    **dict.fromkeys(("edelstahlrostfrei", "nichtrostenderstahl", "inox"), "stainless-steel"),
+    **dict.fromkeys(("gusseisen", "fonte"), "cast-iron"),
+    **dict.fromkeys(("brass", "bronze", "kupfer"), "copper"),
+    "titan": "titanium",
+    "aluminum": "aluminium",
+    "crosschecked": "cross-checked",
+    "singlesource": "single-source",
+    "min": "minimum",
+}
+_GRAPHITE_WORDS: dict[Graphite, str] = {
+    "flake": "flake grey gray lamellar gjl gg grauguss",
+    "nodular": "nodular ductile spheroidal spherulitic sg gjs ggg adi austemperedductile sphäroguss",
+    "compacted": "compacted vermicular cg cgi gjv",
+    "malleable": "malleable gjmb gjmw temperguss",
+}
+_GRAPHITES = {word: form for form, words in _GRAPHITE_WORDS.items() for word in words.split()}
+
+
+def graphite_of(text: str) -> Graphite | None:
+    """The form of graphite that a text such as `ductile iron` or `SG` names."""
+    return _GRAPHITES.get(re.sub(r"cast|iron|graphite|[.,()]", "", fold(text)))
+
+
+def standard_spelling(choice: str) -> str:
+    """A family, temper, basis or evidence as the format spells it."""
+    if graphite_of(choice):
+        return "cast-iron"
+    choice = re.sub(r"[ _-]alloys?$", "", choice.strip().casefold())
+    return _SPELLINGS.get(fold(choice), choice)
+
 
 def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
     """Everything wrong with the values of one entry, each with its key."""
@@ -45,14 +115,14 @@ def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
     for key in UNITS:
         if entry.get(key) is not None:
             try:
-                numbers[key] = read_property(key, entry[key], family)
+                numbers[key] = _read_property(key, entry[key], family)
             except BadValueError as error:
                 faults.append((key, error))
     faults += [*_contradictions(entry, numbers), *_graphite_faults(entry, family)]
     return [*faults, *_missing_partners(entry), *_extra_faults(entry)]
 
 
-def read_property(key: str, raw: object, family: str | None = None) -> float:
+def _read_property(key: str, raw: object, family: str | None = None) -> float:
     """A property in its unit of `UNITS`, refused if it is impossible or looks like a slip of the unit."""
     unit = UNITS[key]
     number = read_fraction(raw) if unit == "%" else read_value(raw, unit)
@@ -63,21 +133,13 @@ def read_property(key: str, raw: object, family: str | None = None) -> float:
         raise BadValueError(f"{raw} is not above zero", "Correct it, or leave it out if it is not known")
     elif unit == "%" and number >= 1:
         raise BadValueError(f"{raw} is not below 100 %", 'Give a value such as "95 %"')
-    _refuse_slip(key, raw, number, family)
+    if by_family := method_data("limits")["plausible"].get(key):
+        low, high = by_family.get(family, by_family["any"])
+        if not low <= number <= high:
+            span, subject = f"{low:g} to {high:g} {unit}".strip(), family if family in by_family else "a metal"
+            problem = f"{raw} is outside what is plausible for {subject} ({span})"
+            raise BadValueError(problem, "Check the number and its unit")
     return number
-
-
-def _refuse_slip(key: str, raw: object, number: float, family: str | None) -> None:
-    by_family = method_data("limits")["plausible"].get(key)
-    if by_family is None:
-        return
-    low, high = by_family.get(family, by_family["any"])
-    if not low <= number <= high:
-        span = f"{low:g} to {high:g} {UNITS[key]}".strip()
-        subject = family if family in by_family else "a metal"
-        raise BadValueError(
-            f"{raw} is outside what is plausible for {subject} ({span})", "Check the number and its unit"
-        )
 
 
 def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float]) -> Iterator[KeyedError]:
@@ -102,10 +164,8 @@ def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
 def _graphite_faults(entry: Mapping[str, object], family: str) -> Iterator[KeyedError]:
     stated, typed_family = graphite_of(str(entry.get("graphite"))), entry.get("family")
     if stated and typed_family and (family != "cast-iron" or graphite_of(str(typed_family)) not in (None, stated)):
-        yield (
-            "graphite",
-            BadValueError(f"{typed_family} has no {stated} graphite", "Correct the family, or remove this"),
-        )
+        problem = f"{typed_family} has no {stated} graphite"
+        yield "graphite", BadValueError(problem, "Correct the family, or remove this")
 
 
 def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:

@@ -1,10 +1,10 @@
-"""Which part of a load cycle a column's heading names, in the words of `load_headings.toml`."""
+"""Which part of a load cycle a column's heading names, in the words of `load_vocabulary.toml`."""
 
 import difflib
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -20,7 +20,7 @@ _GREEK = {"σ": "sigma", "ς": "sigma", "τ": "tau", "δ": "delta", "∆": "delt
 _SPELT = str.maketrans({letter: f" {name} " for letter, name in _GREEK.items()})
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+")
-# As in `range (R=0.1)`, which is a range. `stated_means` sees to the ratio.
+# As in `range (R=0.1)`, which is a range. `mean_remarks` sees to the ratio.
 _STATED_RATIO = re.compile(r"(?:\b(?:at|bei|for) )?(?<![^\W_])R ?= ?[-−–]?[0-9.][0-9.,]*")
 _LONGEST_PHRASE = 4
 _LONGEST_HEADING = 120
@@ -53,7 +53,7 @@ class _Word(NamedTuple):
 def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
     """What a column of this name and unit surely is or may be; None if it is no load."""
     measure = measure_of(unit)
-    words = list(_words(_tokens(_STATED_RATIO.sub(" ", name[:_LONGEST_HEADING]))))
+    words = list(_words(words_in(_STATED_RATIO.sub(" ", name[:_LONGEST_HEADING]))))
     if measure != "load" and not any(word.is_load for word in words) and _Word("unknown") in words:
         # Among other words, the `to` of `to row` and the `PO` of `PO number` are no symbols.
         words = [word for word in words if not word.is_two_letters]
@@ -80,16 +80,16 @@ def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
 
 def names_something_else(name: str) -> bool:
     """Whether a heading is that of a property of the material, or of a subject other than load."""
-    return any(word.role in ("other", "property") for word in _words(_tokens(name[:_LONGEST_HEADING])))
+    return any(word.role in ("other", "property") for word in _words(words_in(name[:_LONGEST_HEADING])))
 
 
 def names_a_result(name: str) -> bool:
     """Whether a heading is that of a stress that a finite-element program derives, such as the von Mises stress."""
-    return bool(_vocabulary().results.search("".join(_tokens(name))))
+    return bool(_vocabulary().results.search("".join(words_in(name))))
 
 
 def names_a_pulsating_load(text: str) -> bool:
-    return bool(_vocabulary().pulsating.search("".join(_tokens(text))))
+    return bool(_vocabulary().pulsating.search("".join(words_in(text))))
 
 
 def measure_of(unit: str | None) -> Measure:
@@ -112,9 +112,20 @@ def sure_headings(part: str) -> list[str]:
     return [*own, f"stress {part}", f"{part} stress", f"s{part}"]
 
 
-def _tokens(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKD", _CAMEL.sub(" ", text)).casefold().translate(_SPELT)
+def words_in(text: str, spelt: Mapping[int, str] = _SPELT) -> list[str]:
+    """The words and numbers of a text, in small letters and without accents. `spelt` spells out Greek letters."""
+    text = unicodedata.normalize("NFKD", _CAMEL.sub(" ", text)).casefold().translate(spelt)
     return _TOKEN.findall("".join(sign for sign in text if not unicodedata.combining(sign)))
+
+
+def split_into(parts: Sequence[str], known: Container[str]) -> list[str]:
+    """The known pieces that these letters or words make when run together, or none if any is left over."""
+    found: dict[int, list[str]] = {0: []}
+    for end in range(1, len(parts) + 1):
+        for start in list(found):
+            if (piece := "".join(parts[start:end])) in known:
+                found.setdefault(end, [*found[start], piece])
+    return found.get(len(parts), [])
 
 
 def _words(tokens: list[str]) -> Iterator[_Word]:
@@ -126,19 +137,9 @@ def _words(tokens: list[str]) -> Iterator[_Word]:
                 at = end
                 break
         else:
-            yield from _compound(tokens[at]) or [_guessed(tokens[at])]
+            pieces = split_into(tokens[at], _vocabulary().joinable)
+            yield from [known[piece] for piece in pieces] or [_guessed(tokens[at])]
             at += 1
-
-
-def _compound(token: str) -> list[_Word]:
-    """The words that are run together in a token, if it holds nothing else."""
-    vocabulary = _vocabulary()
-    found: dict[int, list[_Word]] = {0: []}
-    for end in range(1, len(token) + 1):
-        for start in list(found):
-            if (piece := token[start:end]) in vocabulary.joinable:
-                found.setdefault(end, [*found[start], vocabulary.words[piece]])
-    return found.get(len(token), [])
 
 
 def _guessed(token: str) -> _Word:
@@ -167,7 +168,7 @@ def _vocabulary() -> _Vocabulary:
 
     def add(spellings: list[str], word: _Word) -> None:
         for spelling in spellings:
-            words.setdefault("".join(_tokens(spelling)), word)
+            words.setdefault("".join(words_in(spelling)), word)
 
     load = _Word("load", is_load=True)
     add(data["plain"], _Word("plain"))
@@ -198,6 +199,6 @@ def _vocabulary() -> _Vocabulary:
                     spellings = [symbol + mark + subscript, symbol + subscript + mark]
                     is_brief = word.needs_unit and len(spellings[0]) == 2
                     add(spellings, word._replace(role="part", part=part, sure=sure, is_two_letters=is_brief))
-    stems = {"".join(_tokens(stem)): part for part, entry in parts.items() for stem in entry["stems"]}
-    results, pulsating = (re.compile("|".join("".join(_tokens(one)) for one in data[key])) for key in _PHRASES)
+    stems = {"".join(words_in(stem)): part for part, entry in parts.items() for stem in entry["stems"]}
+    results, pulsating = (re.compile("|".join("".join(words_in(one)) for one in data[key])) for key in _PHRASES)
     return _Vocabulary(words, joinable, stems, list(parts), results, pulsating)

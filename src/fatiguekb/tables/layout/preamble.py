@@ -3,22 +3,24 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import InputError
 from fatiguekb.names import fold
-from fatiguekb.tables.headings import NO_UNIT, count_wanted, split_heading, with_strain_unit
-from fatiguekb.tables.layout import (
-    DIGITS_FIRST,
+from fatiguekb.tables.column import NO_UNIT, count_wanted, split_heading, with_strain_unit
+from fatiguekb.tables.layout.plain_table import (
     Layout,
     Row,
+    filled_rows,
     find_layout,
     holds_data,
-    is_datum,
     is_units_row,
-    mostly_numbers,
+    numeric_places,
+    row_refusal,
+    tail_of,
     without_brackets,
 )
-from fatiguekb.tables.settings_rows import (
+from fatiguekb.tables.layout.settings_rows import (
     SETTING,
+    STATISTIC,
     SURE_SETTING,
     are_default_names,
     floats_of,
@@ -26,10 +28,10 @@ from fatiguekb.tables.settings_rows import (
     stated_rate,
     steps_evenly,
 )
-from fatiguekb.tables.summaries import STATISTIC
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
+from fatiguekb.tables.table import Request
 from fatiguekb.units.strain import strain_size
 from fatiguekb.units.typography import quoted
-from fatiguekb.version import Conventions
 
 # Not an error value such as `#N/A`, a numbered item such as `#3`, or the `###` and `***` of a number too wide to show.
 _ERROR_VALUE = r"(?:[A-Z/0_]{2,12}|##+)(?:$|[\t,;|])|[A-Z/0]{2,12}[!?]|N/A"
@@ -41,25 +43,19 @@ IDENTIFIER = re.compile(
 )
 _PER_CENT = re.compile(r"(?<=[0-9]) ?%$")
 _WITH_UNIT = re.compile(r"[-+]?[0-9.,]+ ?[A-Za-zµ][A-Za-z/]*")
-# A history is asked for a channel and its times, each with and without its unit. Other tables have many usual names.
-_MOST_NAMES_OF_A_HISTORY = 4
 FIRST_ROW = "`first_row` in a history, --first-row for `count`"
 
 
-def read_layout(
-    sample: list[Row], wanted: frozenset[str], file: str, conventions: Conventions, first_row: int | None = None
-) -> Layout:
-    """Where the names, units and data are, with what was skipped and any sample rate that is stated.
-
-    `first_row`, from 1, is where the user says that the data start.
-    """
-    if conventions < Conventions.V0_2:
+def read_layout(sample: list[Row], request: Request) -> Layout:
+    """Where the names, units and data are, with what was skipped and any sample rate that is stated."""
+    wanted, file, first_row = request.wanted, request.file, request.first_row
+    if not request.is_current:
         return find_layout(sample, wanted, file)
-    top = _Top(sample, wanted, file, first_row)
+    top = _Top(sample, wanted, file, first_row, request.lists_cases)
     layout = find_layout(top.sorted_sample(), wanted, file)
-    if first_row not in (None, layout.first_data_row + 1):
+    if first_row is not None and first_row != layout.first_data_row + 1:
         mend = f"Name a row of numbers among the first {len(sample)} ({FIRST_ROW})."
-        raise InputError(Fault(file, f"row {first_row}", "The data cannot start at this row", mend))
+        raise row_refusal(file, first_row, "The data cannot start at this row", mend)
     start = layout.first_data_row if layout.heading_row is None else layout.heading_row
     titles = [at for at in range(start) if any(map(str.strip, sample[at])) and at not in top.dropped]
     skipped = [f"{rows_named(titles[0] + 1, titles[-1] + 1)}, above the table"] if titles else []
@@ -71,14 +67,7 @@ def read_layout(
         own = [f"{row[0]} {row[place]}" if place else row[0] for row in settings if place < len(row)]
         columns.append(replace(with_strain_unit(column), sample_rate=stated_rate(own) or rate))
     above = (*(sample[at] for at in titles), *settings)
-    return replace(
-        layout,
-        columns=columns,
-        skipped=tuple(skipped),
-        names_row=top.default_names,
-        above=above,
-        lists_cases=top.lists_cases,
-    )
+    return replace(layout, columns=columns, skipped=tuple(skipped), names_row=top.default_names, above=above)
 
 
 def rows_named(first: int, last: int) -> str:
@@ -96,30 +85,28 @@ def _is_word(cell: str) -> bool:
 
 @dataclass
 class _Top:
-    """The first rows. Those that are neither names, units nor data are blanked, so that a plain table is left."""
+    """Blanks those of the first rows that are neither names, units nor data, so that a plain table is left."""
 
     sample: list[Row]
     wanted: frozenset[str]
     file: str
-    first_row: int | None = None
+    first_row: int | None
+    lists_cases: bool
     dropped: dict[int, str] = field(default_factory=dict)
     default_names: int | None = None
     unusual: int | None = None
     has_units: bool = False
 
     def __post_init__(self) -> None:
-        width = max(map(len, self.sample), default=0)
-        padded = ([cell.strip() for cell in row] + [""] * (width - len(row)) for row in self.sample)
-        self.rows = {index: row for index, row in enumerate(padded) if any(row)}
+        self.rows = filled_rows(self.sample)
         self.changed: dict[int, Row] = {}
-        self.lists_cases = len(self.wanted) > _MOST_NAMES_OF_A_HISTORY
-        tail = list(self.rows.values())[len(self.rows) // 2 :][-50:]
-        for place in range(width):
+        tail = tail_of(self.rows.values())
+        for place in range(len(tail[0]) if tail else 0):
             if 2 * sum(row[place].endswith("%") for row in tail) > len(tail):
                 for index, row in self.rows.items():
                     row[place] = _PER_CENT.sub("", row[place])
                     self.changed[index] = row
-        self.numeric = [place for place in range(width) if mostly_numbers([row[place] for row in tail])]
+        self.numeric = numeric_places(tail)
         tail = [row for row in tail if any(map(is_datum, row))] or tail
         self.always = [place for place in self.numeric if all(row[place] for row in tail)]
         self.first = min((next(place for place, cell in enumerate(row) if cell) for row in tail), default=0)
@@ -200,7 +187,7 @@ class _Top:
             under = next((at for at in self.rows if at > index and self._is_data(self.rows[at])), index + 1)
             reads = f"{index + 1} to read it, or " * self._is_data(self.rows[index])
             mend = f"Say where the data start ({FIRST_ROW}): {reads}{under + 1} to skip it."
-        return InputError(Fault(self.file, f"row {index + 1}", problem, mend))
+        return row_refusal(self.file, index + 1, problem, mend)
 
     def _is_data(self, row: Row) -> bool:
         cells = [row[place] for place in self.numeric if row[place] or place in self.always]
@@ -217,7 +204,7 @@ class _Top:
 
     def _is_units(self, row: Row, names: Row | None = None) -> bool:
         cells = list(filter(None, row))
-        if any(is_datum(cell) for cell in cells) or not self._units_only(row):
+        if any(is_datum(cell) or (DIGITS_FIRST.match(cell) and not cell.startswith("1/")) for cell in cells):
             return False
         timed = names is not None and names_time(names[self.first]) and TIME_UNIT.fullmatch(row[self.first])
         bracketed = len(cells) > 1 and all(cell[0] + cell[-1] in ("()", "[]") or cell in NO_UNIT for cell in cells)
@@ -225,9 +212,6 @@ class _Top:
         strain = any(strain_size(without_brackets(cell)) and (names or cell.lower() != "strain") for cell in cells)
         strain = strain and not names_time(row[self.first])
         return bool(timed or (bracketed and set(cells) - set(NO_UNIT)) or strain or is_units_row(row, self.numeric))
-
-    def _units_only(self, row: Row) -> bool:
-        return not any(DIGITS_FIRST.match(cell) and not cell.startswith("1/") for cell in row)
 
     def _heading(self, above: list[int]) -> int | None:
         """Of the rows of words that lie together above the data, the one most like names."""
@@ -311,5 +295,5 @@ class _Top:
             names_time(names[self.first]) and TIME_UNIT.fullmatch(row[self.first])
         ):
             problem = "The row of units is shorter than the row of names, so it is not clear which column has which"
-            raise InputError(Fault(self.file, f"row {index + 1}", problem, "Give each column a unit, or a dash."))
+            raise row_refusal(self.file, index + 1, problem, "Give each column a unit, or a dash.")
         self.changed[index] = [f"[{without_brackets(cell)}]" if cell else "" for cell in row]

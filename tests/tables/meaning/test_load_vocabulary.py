@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fatiguekb.tables.headings import split_heading
-from fatiguekb.tables.load_headings import load_heading
+from fatiguekb.tables.column import split_heading
+from fatiguekb.tables.meaning.load_vocabulary import load_heading
 
 SURE = {
     "mean": r"Sm|Sm [MPa]|σm|σₘ (MPa)|sigma_m|$\sigma_{m}$|stress_mean|stress_m|MeanStress|Mittelspannung|Fm [kN]"

@@ -7,8 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from fatiguekb.cli import cli
-from fatiguekb.tables.naming import NamedColumns, Naming
-from fatiguekb.tables.stated_means import stated_mean
+from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
+from fatiguekb.tables.meaning.mean_remarks import stated_mean
 
 CASE = """method = "shigley-11"
 material = { name = "AISI 1050 CD" }
