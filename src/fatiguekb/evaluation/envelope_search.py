@@ -3,38 +3,62 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fatiguekb.errors import InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats, values_under
+from fatiguekb.rules.declarations.charts import EnvelopeSearch
 
 _HALVINGS = 70
 _COARSE_STEPS = 16
 _GOLDEN_STEPS = 36
 _GOLDEN = (5**0.5 - 1) / 2
+_DECLARE = "Declare it in the pack, under [diagram.search]"
+
+
+def bisected(
+    is_inside: Callable[[Floats], NDArray[np.bool_]], low: Floats, high: Floats, halvings: int = _HALVINGS
+) -> tuple[Floats, Floats]:
+    """Each row's bounds, narrowed onto the value at which it stops being inside."""
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        inside = is_inside(middle)
+        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
+    return low, high
+
+
+def _declared(evaluation: Evaluation) -> EnvelopeSearch:
+    if (search := evaluation.method.declarations.diagram.search) is None:
+        raise InputError(evaluation.pack_fault("A rule searches an envelope that is not declared", _DECLARE))
+    return search
 
 
 def amplitude_on_envelope(evaluation: Evaluation) -> Floats:
-    """The amplitude at which, with the case's mean, the reversed stress equals the fatigue strength."""
-    mean, strength = np.broadcast_arrays(np.atleast_1d(evaluation["mean_stress"]), evaluation["design_strength"])
-    low, high = np.zeros(len(mean)), strength + np.abs(mean)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        trial = {"stress_amplitude": middle, "mean_stress": mean}
-        inside = values_under(evaluation, trial, "reversed_stress") < strength
-        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
-    return np.asarray((low + high) / 2)
+    """The amplitude at which, with the case's mean, the equivalent stress equals the strength."""
+    search = _declared(evaluation)
+    mean, strength = np.broadcast_arrays(np.atleast_1d(evaluation[search.mean]), evaluation[search.strength])
+
+    def is_inside(amplitude: Floats) -> NDArray[np.bool_]:
+        return values_under(evaluation, {search.amplitude: amplitude, search.mean: mean}, search.equivalent) < strength
+
+    low, high = bisected(is_inside, np.zeros(len(mean)), strength + np.abs(mean))
+    return (low + high) / 2
 
 
 def distance_to_envelope(evaluation: Evaluation) -> Floats:
-    """From the load point to the nearest point of the envelope, which is traced by rays from the origin."""
+    """The distance from the load point to the nearest point of the envelope, traced by rays from the origin."""
+    search = _declared(evaluation)
+    if (factor := search.factor) is None:
+        raise InputError(evaluation.pack_fault("The search for the nearest point lacks its `factor`", _DECLARE))
     mean, amplitude, strength = np.broadcast_arrays(
-        np.atleast_1d(evaluation["mean_stress"]), evaluation["stress_amplitude"], evaluation["design_strength"]
+        np.atleast_1d(evaluation[search.mean]), evaluation[search.amplitude], evaluation[search.strength]
     )
 
     def distance(angle: Floats) -> Floats:
         ray_mean, ray_amplitude = strength * np.cos(angle), strength * np.sin(angle)
-        ray = {"mean_stress": ray_mean, "stress_amplitude": ray_amplitude, "load_path": "proportional"}
-        reach = values_under(evaluation, ray, "fatigue_safety_factor")
+        ray = {search.mean: ray_mean, search.amplitude: ray_amplitude, **search.along_rays}
+        reach = values_under(evaluation, ray, factor)
         found = np.hypot(reach * ray_mean - mean, reach * ray_amplitude - amplitude)
         return np.where(np.isfinite(reach) | np.isnan(reach), found, np.inf)
 

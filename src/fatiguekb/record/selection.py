@@ -12,14 +12,6 @@ from fatiguekb.rules.pack_format import Finding, System
 
 # These sections tell how the case was arrived at. They do not follow from it.
 ROUTE_SECTIONS = ("solve", "batch")
-# A report's diagrams are drawn by the rules too, and must be drawn again from the record. They read these links,
-_DRAWN = (
-    *("design_strength", "static_strength", "static_yield_strength", "mean_intercept", "load_path", "load_kind"),
-    *("works_in_shear", "mean_is_elastic", "elastic_mean_stress", "notch_radius", "flange_width", "section_depth"),
-)
-# and trace these curves over many lives and stresses, which take other branches than the case's own.
-_CURVES = ("fatigue_strength_at_life", "allowable_amplitude", "reversed_stress")
-_CURVE_AXES = ("design_life", "mean_stress", "stress_amplitude")
 
 
 class Reach(NamedTuple):
@@ -56,11 +48,15 @@ def rules_within(method: Method, system: System, reach: Reach | None) -> list[Pa
 def _untraced(method: Method, system: System, reach: Reach) -> set[str]:
     """What may be evaluated without leaving a step: for a refusing check, a result that broke, or a diagram."""
     plans = Plans.of(method, system)
-    queue = [*method.results, *method.declarations.named, *_DRAWN]
+    queue = [*method.results, *method.declarations.named]
     for check in method.checks.values():
         queue += (*check.when.names, *check.when.probed, *_shown_in([check]))
-    stated = (reach.settled - reach.derived).difference(_CURVES)
-    return _behind(queue, reach.settled, method, plans) | _behind(_CURVES, stated.union(_CURVE_AXES), method, plans)
+    names = _behind(queue, reach.settled, method, plans)
+    # A curve is traced over many lives or stresses, which take other branches than the case's own.
+    stated = reach.settled - reach.derived
+    for name, over in method.declarations.diagram.traces():
+        names |= _behind([name], (stated - {name}).union(over), method, plans)
+    return names
 
 
 def _behind(names: Iterable[str], known: frozenset[str], method: Method, plans: Plans) -> set[str]:

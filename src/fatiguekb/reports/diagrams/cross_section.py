@@ -9,7 +9,7 @@ _HATCH = "////"
 
 
 def draw_section(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
-    """`notes` is the height on the sheet at which notes stand. Without a width there is no section to draw."""
+    """Draw the section, if it has a width. `notes` is the height on the sheet at which notes stand."""
     x, y = centre
     half_width, half_height = scale * part.size(part.across) / 2, scale * part.small / 2
     if not half_width:
@@ -17,7 +17,7 @@ def draw_section(pen: Pen, part: Part, scale: float, centre: Point, notes: float
     if part.is_round:
         _round(pen, part, scale, centre, notes)
     elif part.shape == "rectangle":
-        gap = scale * part.size("hole_diameter", 0.2) / 2 if part.kind == "hole" else 0
+        gap = scale * part.size("notch.hole_diameter", 0.2) / 2 if part.kind == "hole" else 0
         pen.solid(_box(centre, half_width, half_height), hatch=_HATCH)
         if gap:
             pen.solid(_box(centre, half_width, gap), "white")
@@ -48,21 +48,21 @@ def _round(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> N
         outline = [*arc(centre, radius, 90 + lip, 450 - lip), (x + half, floor), (x - half, floor)]
     pen.solid(outline, hatch=_HATCH)
     if part.kind == "hole":
-        lip = math.degrees(math.asin(min(part.size("hole_diameter", 0.2) / part.small, 1)))
+        lip = math.degrees(math.asin(min(part.size("notch.hole_diameter", 0.2) / part.small, 1)))
         pen.solid([*arc(centre, radius, -lip, lip), *arc(centre, radius, 180 - lip, 180 + lip)], "white")
-    if bore := scale * part.size("inner_diameter", 0.6 if part.shape == "tube" else 0) / 2:
+    if bore := scale * part.size("part.inner_diameter", 0.6 if part.shape == "tube" else 0) / 2:
         pen.solid(arc(centre, bore, 0, 360), "white")
-        if words := part.label("inner_diameter"):
+        if words := part.label("part.inner_diameter"):
             pen.leader((x - 0.4, notes), words, arc(centre, bore, 120, 120)[0])
 
 
 def _flanged(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
-    """Laid out with the web upright, then turned if the section is bent about its weak axis."""
-    weak = part.reading.get("bending_axis") == "weak"
+    """Draw an I-beam or channel with the web upright, then turn it if it is bent about its weak axis."""
+    weak = part.is_bent_weakly
     depth, breadth = part.small, part.size(part.across)
     if weak:
         depth, breadth = breadth, depth
-    flange, web = part.size("flange_thickness") or depth / 10, part.size("web_thickness") or breadth / 10
+    flange, web = part.size("part.flange_thickness") or depth / 10, part.size("part.web_thickness") or breadth / 10
     tip, top, inside = breadth / 2, depth / 2, depth / 2 - flange
     face = web / 2 if part.shape == "i-beam" else web - tip
     outline = [(tip, top), (tip, inside), (face, inside), (face, -inside), (tip, -inside), (tip, -top)]
@@ -75,6 +75,6 @@ def _flanged(pen: Pen, part: Part, scale: float, centre: Point, notes: float) ->
     pen.solid([at(*point) for point in outline], hatch=_HATCH)
     web_tip = at(face, -inside / 3) if weak else at(face - web, inside / 3)
     flange_tip = at(tip, top - flange / 2) if weak else at(0.7 * tip, top)
-    for name, offset, point in (("web_thickness", -0.6, web_tip), ("flange_thickness", 0.58, flange_tip)):
-        if words := part.label(name):
+    for key, offset, point in (("part.web_thickness", -0.6, web_tip), ("part.flange_thickness", 0.58, flange_tip)):
+        if words := part.label(key):
             pen.leader((centre[0] + offset, notes), words, point)

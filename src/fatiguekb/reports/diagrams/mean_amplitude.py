@@ -1,15 +1,14 @@
-"""The mean-amplitude diagram: the criterion, Langer's line, and the load line through the case's point."""
+"""The mean-amplitude diagram: the envelope, the limit on the peak, and the load line through the case's point."""
 
 import math
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.diagrams.axes import key, mark
-from fatiguekb.reports.diagrams.curves import envelope
+from fatiguekb.reports.diagrams.axes import draw_marks, finish, mark
 from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.palette import BLUE, GREY, INK, PALE, RED
 from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.rules.declarations.charts import CasePoint, MeanAmplitudeDiagram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,43 +16,115 @@ if TYPE_CHECKING:
 
     from fatiguekb.evaluation.rows import Floats
 
-Point = tuple[float, float]  # mean and amplitude, in MPa
+Point = tuple[float, float]  # mean and amplitude
+_ENVELOPE_POINTS = 80
 
 
-def mean_amplitude_figure(calculation: Calculation) -> Figure | None:
-    reading = Reading(calculation)
-    mean, amplitude, strength = map(reading.get, ("mean_stress", "stress_amplitude", "design_strength"))
-    if mean is None or amplitude is None or strength is None:
+def mean_amplitude_figure(reading: Reading, diagram: MeanAmplitudeDiagram) -> Figure | None:
+    points = reading.holding(diagram.points)
+    load = reading.numbers((points[0].x, points[0].y)) if points else []
+    if len(load) < 2 or not reading.are_numbers(diagram.x, diagram.y, diagram.envelope, diagram.peak, diagram.factor):
         return None
-    strengths = [reading.get(name) or 0.0 for name in ("static_strength", "static_yield_strength", "mean_intercept")]
-    reach = max(*strengths, strength)
-    limit = _limit_of_load_line(reading, (mean, amplitude), 2 * reach)
-    means = [mean, _elastic_mean(reading) or 0.0, limit[0] if limit else 0.0]
-    lowest = 1.08 * min(*means, -(strengths[1] or reach / 2)) if mean < 0 else 0.0
-    highest = 1.04 * max(*means, reach)
-    if (curve := envelope(calculation, lowest, highest)) is None:
-        return None
-    whose = "the severest load" if reading.get("has_spectrum") else "this case"
-    caption = f"Mean-amplitude diagram. The filled point is {whose}; the shaded area lies inside the limits."
-    if reading.get("has_spectrum") and reading.get("has_design_repeats"):
-        caption += " A load may lie above the fatigue line and pass: the damage sum decides."
-    if limit is None and reading.get("load_path") == "nearest":
-        limit = _nearest(curve, (mean, amplitude))
-    return Figure(caption, partial(_draw, reading, curve, limit, (lowest, highest)), (6.5, 2.9))
+    plot = _Plot(reading, diagram, points[0], (load[0], load[1]))
+    curve = plot.envelope()
+    return curve and Figure(reading.words(diagram.caption), partial(plot.draw, curve), (6.5, 2.9))
 
 
-def _limit_of_load_line(reading: Reading, point: Point, furthest: float) -> Point | None:
-    """The load grown by its safety factor. That it lands on the criterion's line is a check of both."""
-    (mean, amplitude), factor = point, reading.get("fatigue_safety_factor")
-    if not factor or math.isinf(factor) or reading.is_given("fatigue_safety_factor"):
-        return None
-    limit = {
-        "proportional": (factor * mean, factor * amplitude),
-        "static": (factor * mean, factor * amplitude),
-        "constant-mean": (mean, factor * amplitude),
-        "constant-amplitude": (factor * mean, amplitude),
-    }.get(reading.get("load_path"))
-    return limit if limit and max(map(abs, limit)) <= furthest else None
+class _Plot:
+    def __init__(self, reading: Reading, diagram: MeanAmplitudeDiagram, point: CasePoint, load: Point) -> None:
+        self.reading, self.diagram, self.point, self.load = reading, diagram, point, load
+        self.shown = partial(reading.shown, diagram.y)
+        self.peak: float = (diagram.peak and reading.get(diagram.peak.quantity)) or 0.0
+        self.load_line = next(iter(reading.holding(diagram.load_lines)), None)
+        reach = max([self.peak, *reading.numbers(diagram.x.covers)]) or 2 * max(map(abs, load))
+        self.limit = self._grown_load(2 * reach)
+        marked = reading.numbers(one.x for one in reading.holding(diagram.marks))
+        means = [load[0], *marked, self.limit[0] if self.limit else 0.0]
+        self.lowest = 1.08 * min(*means, -(self.peak or reach / 2)) if load[0] < 0 else 0.0
+        self.highest = 1.04 * max(*means, reach)
+
+    def _grown_load(self, furthest: float) -> Point | None:
+        """The load grown by its factor. That it lands on the envelope is a check of both."""
+        (mean, amplitude), name = self.load, self.diagram.factor and self.diagram.factor.quantity
+        factor = name and not self.reading.stated(name) and self.reading.get(name)
+        if not factor or math.isinf(factor) or self.load_line is None or (grows := self.load_line.grows) == "nearest":
+            return None
+        limit = (mean if grows == "amplitude" else factor * mean, amplitude if grows == "mean" else factor * amplitude)
+        return limit if max(map(abs, limit)) <= furthest else None
+
+    def envelope(self) -> "tuple[Floats, Floats] | None":
+        """Means across the plot, and the amplitude that the rules allow at each."""
+        import numpy as np
+
+        from fatiguekb.evaluation.envelope_search import bisected
+
+        reading, envelope, x, y = self.reading, self.diagram.envelope, self.diagram.x.quantity, self.diagram.y.quantity
+        if (limit := reading.number(envelope.limit)) is None or not 0 < self.highest < math.inf:
+            return None
+        means = np.union1d(np.linspace(self.lowest, self.highest, _ENVELOPE_POINTS), [0.0])
+        if (end := reading.number(envelope.ends_at)) is not None and end <= self.highest:  # an ellipse is steep there
+            means = np.union1d(means, end * (1 - np.linspace(0, 0.4, 17) ** 2))
+        bounded = reading.tracer(envelope.quantity)
+        if envelope.amplitude:
+            amplitudes = reading.tracer(envelope.amplitude)({x: means})
+        else:
+            inside, top = np.less if envelope.safe == "lower" else np.greater, np.full(len(means), 100 * self.highest)
+            amplitudes, _ = bisected(lambda trial: inside(bounded({x: means, y: trial}), limit), 0 * top, top, 40)
+        tensile = (means >= 0) & (amplitudes > 0)
+        if not tensile.any() or not np.isfinite(amplitudes).all():
+            return None
+        # A pack may change a criterion and leave its envelope as it was. That line would be a wrong picture.
+        if not np.allclose(bounded({x: means[tensile], y: amplitudes[tensile]}), limit, rtol=1e-4):
+            return None
+        last = int(np.flatnonzero(amplitudes > 0)[-1]) + 2
+        return means[:last], amplitudes[:last]
+
+    def draw(self, curve: "tuple[Floats, Floats]", canvas: "Canvas") -> None:
+        import numpy as np
+
+        axes, reading, shown, (mean, amplitude) = canvas.add_subplot(), self.reading, self.shown, self.load
+        limit = _nearest(curve, self.load) if self.load_line and self.load_line.grows == "nearest" else self.limit
+        strength = float(np.interp(0, *curve))
+        # The peak's line may stand far above the rest; its top is cut rather than flatten the envelope.
+        levels = [min(self.peak, 3 * strength), 1.2 * strength, amplitude, limit[1] if limit else 0]
+        axes.set_ylim(0, shown(1.08 * max(levels + reading.numbers(self.diagram.y.covers))))
+        axes.set_xlim(shown(self.lowest), shown(self.highest))
+        self._draw_limits(axes, curve)
+        self._draw_load_line(axes, limit)
+        draw_marks(axes, reading, self.diagram)
+        mark(axes, shown(mean), shown(amplitude), "o", reading.words(self.point.label), own=True)
+        if self.lowest < 0:
+            axes.axvline(0, color=INK, lw=0.6)
+        axes.locator_params(nbins=7)
+        finish(axes, reading, self.diagram)
+
+    def _draw_limits(self, axes: "Axes", curve: "tuple[Floats, Floats]") -> None:
+        import numpy as np
+
+        reading, diagram, shown, peak = self.reading, self.diagram, self.shown, self.peak
+        axes.plot(shown(curve[0]), shown(curve[1]), color=BLUE, label=reading.words(diagram.envelope.label))
+        means = np.union1d(np.linspace(curve[0][0], curve[0][-1], 100), [0.0])
+        safe = np.interp(means, *curve)
+        # With no limit on the peak, the shading still must not take in a stress that breaks the part.
+        if bound := peak or reading.number(diagram.breaks_at):
+            safe = np.clip(bound - abs(means), 0, safe)
+        axes.fill_between(shown(means), shown(safe), color=PALE, lw=0, zorder=0)
+        if peak and diagram.peak:
+            corners = shown(np.array([(-peak, 0), (0, peak), (peak, 0)][0 if self.lowest < 0 else 1 :]))
+            axes.plot(*corners.T, "--", color=GREY, lw=1.1, label=reading.words(diagram.peak.label))
+
+    def _draw_load_line(self, axes: "Axes", limit: Point | None) -> None:
+        if self.load_line is None:
+            return
+        reading, factor, grows, (mean, amplitude) = self.reading, self.diagram.factor, self.load_line.grows, self.load
+        start = (mean if grows == "amplitude" else 0.0, amplitude if grows == "mean" else 0.0)
+        stops = [start, self.load, *([limit] if limit else [])]
+        if grows != "nearest":
+            stops = [start, max(stops, key=lambda stop: math.dist(start, stop))]
+        line = [[self.shown(stop[side]) for stop in stops] for side in (0, 1)]
+        axes.plot(*line, color=RED, lw=0.9, ls="-.", label=reading.words(self.load_line.label), clip_on=False, zorder=4)
+        if limit and factor and reading.known(factor.quantity):
+            mark(axes, self.shown(limit[0]), self.shown(limit[1]), "D", reading.words(factor.label))
 
 
 def _nearest(curve: "tuple[Floats, Floats]", point: Point) -> Point:
@@ -63,76 +134,3 @@ def _nearest(curve: "tuple[Floats, Floats]", point: Point) -> Point:
     amplitudes = np.interp(means, *curve)
     nearest = np.hypot(means - point[0], amplitudes - point[1]).argmin()
     return float(means[nearest]), float(amplitudes[nearest])
-
-
-def _elastic_mean(reading: Reading) -> float | None:
-    """The mean at which yield is checked, where that is not the one at which fatigue is."""
-    elastic = reading.values.get("elastic_mean_stress")
-    if reading.get("mean_is_elastic") is not False or not isinstance(elastic, float):
-        return None
-    mean = reading.get("mean_stress")
-    return None if math.isclose(elastic, abs(mean)) else math.copysign(elastic, mean)
-
-
-def _draw(reading: Reading, curve: "tuple[Floats, Floats]", limit: Point | None, span: Point, canvas: "Canvas") -> None:
-    axes = canvas.add_subplot()
-    stress, point = reading.stress, (reading.get("mean_stress"), reading.get("stress_amplitude"))
-    _draw_limits(axes, reading, curve, span[0] < 0)
-    _draw_load_line(axes, reading, point, limit)
-    if (elastic := _elastic_mean(reading)) is not None:
-        mark(axes, stress(elastic), stress(point[1]), "s", "With the full Kf on the mean,\nfor the yield check")
-    who = "Severest load" if reading.get("has_spectrum") else "This case"
-    label = f"{who}: mean {reading.text('mean_stress')},\namplitude {reading.text('stress_amplitude')}"
-    mark(axes, stress(point[0]), stress(point[1]), "o", label, own=True)
-    strength = reading.get("design_strength")
-    # Langer's line may stand far above the rest; its top is cut rather than flatten the criterion.
-    yields = min(reading.get("static_yield_strength") or 0, 3 * strength)
-    axes.set_ylim(0, stress(1.08 * max(yields, 1.2 * strength, point[1], limit[1] if limit else 0)))
-    axes.set_xlim(stress(span[0]), stress(span[1]))
-    if span[0] < 0:
-        axes.axvline(0, color=INK, lw=0.6)
-    axes.set_xlabel(f"{reading.stress_name('mean {}')}, {reading.stress_unit}")
-    axes.set_ylabel(f"{reading.stress_name('{} amplitude')}, {reading.stress_unit}")
-    axes.locator_params(nbins=7)
-    axes.grid()
-    key(axes)
-
-
-def _draw_limits(axes: "Axes", reading: Reading, curve: "tuple[Floats, Floats]", compressive: bool) -> None:
-    import numpy as np
-
-    stress, criterion = reading.stress, str(reading.get("criterion"))
-    at_life = reading.get("design_life") and reading.get("design_strength") == reading.get("fatigue_strength_at_life")
-    life = f"\nfor {reading.text('design_life')} cycles" if at_life else ""
-    words = reading.calculation.case.method.declarations.words
-    label = f"{words.choice('criterion', criterion)}, from {reading.text('design_strength')}{life}"
-    axes.plot(stress(curve[0]), stress(curve[1]), color=BLUE, label=label)
-    means = np.union1d(np.linspace(curve[0][0], curve[0][-1], 100), [0.0])
-    safe = np.interp(means, *curve)
-    # With no yield strength, the shading still must not take in a peak stress that breaks the part.
-    if bound := reading.get("static_yield_strength") or reading.get("static_strength"):
-        safe = np.clip(bound - abs(means), 0, safe)
-    axes.fill_between(stress(means), stress(safe), color=PALE, lw=0, zorder=0)
-    if yields := reading.get("static_yield_strength"):
-        corners = stress(np.array([(-yields, 0), (0, yields), (yields, 0)][0 if compressive else 1 :]))
-        label = f"Langer's yield line, {reading.text('static_yield_strength')}"
-        if reading.get("yield_safety_factor") is not None:
-            label += f":\nyield factor {reading.text('yield_safety_factor')}"
-        axes.plot(*corners.T, "--", color=GREY, lw=1.1, label=label)
-
-
-def _draw_load_line(axes: "Axes", reading: Reading, point: Point, limit: Point | None) -> None:
-    path, (mean, amplitude) = reading.get("load_path"), point
-    if path not in ("proportional", "static", "constant-mean", "constant-amplitude", "nearest"):
-        return
-    start = {"constant-mean": (mean, 0.0), "constant-amplitude": (0.0, amplitude)}.get(path, (0.0, 0.0))
-    stops = [start, point, *([limit] if limit else [])]
-    if path != "nearest":
-        stops = [start, max(stops, key=lambda stop: math.dist(start, stop))]
-    name = {"static": "proportional", "nearest": "to the nearest point"}.get(path, path.replace("-", " "))
-    line = [[reading.stress(stop[side]) for stop in stops] for side in (0, 1)]
-    axes.plot(*line, color=RED, lw=0.9, ls="-.", label=f"Load line: {name}", clip_on=False, zorder=4)
-    if limit and reading.get("fatigue_safety_factor") is not None:
-        what = "Static fracture" if path == "static" else "Its limit"
-        label = f"{what}: fatigue factor {reading.text('fatigue_safety_factor')}"
-        mark(axes, reading.stress(limit[0]), reading.stress(limit[1]), "D", label)

@@ -18,19 +18,20 @@ if TYPE_CHECKING:
 _SHEET = (6.5, 2.05)
 _X, _Y, _HALF_LENGTH, _TALLEST, _NOTES = 2.15, 1.05, 0.9, 1.1, 1.83
 _SECTION_X = 5.3
-_LOADS = {"bending": "M bending", "axial": "F axial", "torsion": "T torsion"}
+_LOADS = {"load.bending": "M bending", "load.axial": "F axial", "load.torsion": "T torsion"}
 
 
 def sketch(calculation: Calculation) -> Figure | None:
-    """None if the case states no size."""
-    part = Part.of(Reading(calculation))
+    """The sketch, if the method declares one and the case states a size."""
+    declared = calculation.case.method.declarations.diagram.sketch
+    part = Part.of(Reading(calculation), declared) if declared else None
     if part is None:
         return None
     caption = "The part at the checked section A–A, to proportion."
     if not part.is_to_scale:
         caption = "The part at the checked section A–A. What is not dimensioned is schematic."
-    if loads := [words for load, words in _LOADS.items() if part.reading.get(f"has_{load}")]:
-        planes = " Bending acts in two planes." if part.reading.get("has_cross_bending") else ""
+    if loads := [words for load, words in _LOADS.items() if load in part.names]:
+        planes = " Bending acts in two planes." if "load.cross_bending" in part.names else ""
         caption += f" Loads: {', '.join(loads)}.{planes}"
     return Figure(caption, partial(_draw, part), _SHEET)
 
@@ -40,7 +41,7 @@ def _draw(part: Part, canvas: "Canvas") -> None:
     scale = _TALLEST / max(part.outer, part.size(part.across), 1.5 * part.flank()[-1][0])
     _SideView(pen, part, scale).draw()
     for side in (-1, 1):
-        _draw_loads(pen, part.reading, side)
+        _draw_loads(pen, part, side)
     draw_section(pen, part, scale, (_SECTION_X, _Y), _NOTES)
 
 
@@ -71,7 +72,7 @@ class _SideView:
         if top > root and part.label(part.large):
             pen.height(at(-end, -top), at(-end, top), _X - _HALF_LENGTH - 0.14, part.label(part.large))
         if part.kind:
-            sizes = part.label("hole_diameter") if part.kind == "hole" else part.label("radius")
+            sizes = part.label("notch.hole_diameter") if part.kind == "hole" else part.label("notch.radius")
             name = " ".join(part.kind.rsplit("-", 1)).capitalize()
             pen.leader((_X + 0.4, _NOTES), ", ".join(filter(None, (name, sizes))), at(*tip))
 
@@ -91,12 +92,11 @@ class _SideView:
         if part.is_round and part.kind != "thread" and x:
             for side in (-1,) if part.kind in SHOULDERS else (-1, 1):
                 pen.line(self.placed([(side * x, -y), (side * x, y)]), 0.6)
-        bore, flange = part.size("inner_diameter") / 2, part.size("flange_thickness")
-        strong = part.reading.get("bending_axis") != "weak"
+        bore, flange = part.size("part.inner_diameter") / 2, part.size("part.flange_thickness")
         for side in (-1, 1):
             if bore:
                 pen.line(self.placed([(-end, side * bore), (end, side * bore)]), 0.6, "--")
-            if flange and strong:
+            if flange and not part.is_bent_weakly:
                 level = side * (part.small / 2 - flange)
                 pen.line(self.placed([(-end, level), (end, level)]), 0.6)
 
@@ -104,7 +104,7 @@ class _SideView:
         """Draw a hole or keyseat. The result is where the notch's note points."""
         part = self.part
         if part.kind == "hole":
-            radius = part.size("hole_diameter", 0.2) / 2
+            radius = part.size("notch.hole_diameter", 0.2) / 2
             self.pen.solid(self.placed(arc((0, 0), radius, 0, 360)), "white")
             return arc((0, 0), radius, 60, 60)[0]
         if part.kind in KEYSEATS:
@@ -119,20 +119,20 @@ class _SideView:
         return -x, y
 
 
-def _draw_loads(pen: Pen, reading: Reading, side: int) -> None:
+def _draw_loads(pen: Pen, part: Part, side: int) -> None:
     """The loads on one end, outwards from it."""
     x = _X + side * (_HALF_LENGTH + 0.42)
-    if reading.get("has_bending"):
+    if "load.bending" in part.names:
         sweep = (-42, 42) if side > 0 else (222, 138)
         pen.load(arc((x - side * 0.3, _Y), 0.42, *sweep))
         pen.text((x + side * 0.03, _Y + 0.4), "M", color=RED, style="italic")
         x += side * 0.22
     reach = 0.52
-    if reading.get("has_torsion"):
+    if "load.torsion" in part.names:
         pen.line([(x, _Y), (x + side * 0.28, _Y)], style=CENTRE_LINE)
         sweep = (200, 520) if side > 0 else (340, 20)
         pen.load(arc((x + side * 0.14, _Y), 0.25, *sweep, squash=0.4))
         pen.text((x + side * 0.14, _Y + 0.4), "T", color=RED, style="italic")
-    if reading.get("has_axial"):
+    if "load.axial" in part.names:
         pen.load([(x + side * along, _Y) for along in (0, reach - 0.07, reach)])
         pen.text((x + side * (reach - 0.08), _Y + 0.15), "F", color=RED, style="italic")

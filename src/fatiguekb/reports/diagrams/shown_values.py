@@ -1,42 +1,109 @@
-"""A calculation's values as a diagram needs them: in the units that the case shows, and in words."""
+"""A calculation's values as a diagram needs them: by its declarations, in the case's units, and in words."""
 
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.headline import shown, shown_value
+from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.formulas import Formula
+from fatiguekb.formulas.compiler import Compiled, UnavailableError
+from fatiguekb.formulas.masks import Mask
+from fatiguekb.reports.headline import in_words, shown
+from fatiguekb.rules.declarations.charts import Drawn, Labelled, Wording
+from fatiguekb.rules.declarations.terms import PLACEHOLDER, Phrase
 from fatiguekb.units import convert, pretty_unit, shown_unit
+
+if TYPE_CHECKING:
+    from fatiguekb.evaluation.rows import Floats
+
+Kind = TypeVar("Kind", bound=Drawn)
 
 
 class Reading:
+    """The scope of a diagram's formulas. A result that the report leaves out is not known in it."""
+
     def __init__(self, calculation: Calculation) -> None:
         self.calculation = calculation
         self.values = calculation.values
-        self._stress_unit = shown_unit("MPa", calculation.case.units)
-        self.stress_unit = pretty_unit(self._stress_unit)
-        self.in_shear = self.get("works_in_shear") is True
+        self.method = calculation.case.method
+        self._aside = calculation.evaluation.what_if({})
 
     def get(self, name: str) -> Any:
-        """A value that the report shows, or a link between rules, which is worked out if nothing has needed it."""
-        quantity = self.calculation.case.method.quantities.get(name)
-        if name in self.values or quantity is None or quantity.role != "link":
+        """A value that the report shows, or a link or default, which is worked out if nothing has needed it."""
+        if name in self.values or (self.method.quantities[name].role != "link" and name in self.method.candidates):
             return self.values.get(name)
-        return self.calculation.evaluation.what_if({}).get(name)
+        return self._aside.get(name)
 
-    def is_given(self, name: str) -> bool:
-        return name in self.values and self.calculation.steps[name].origin == "given"
+    def __getitem__(self, name: str) -> Any:
+        if (value := self.get(name)) is None:
+            raise UnavailableError
+        return value
 
-    def stress(self, megapascals: Any) -> Any:
-        return convert(megapascals, "MPa", self._stress_unit)
+    def known(self, name: str) -> bool:
+        return self.get(name) is not None
+
+    def stated(self, name: str) -> bool:
+        return name in self.values and name in self._aside.inputs
+
+    def only_for(self, rows: Mask, compute: Compiled) -> Any:
+        return compute(self)
+
+    def _computed(self, formula: Formula | None) -> object:
+        try:
+            return formula and formula.on_scalars(self)
+        except (UnavailableError, TypeError):  # `rules check` reports a formula that mixes text and numbers
+            return None
+
+    def number(self, formula: Formula | None) -> float | None:
+        return value if isinstance(value := self._computed(formula), float) else None
+
+    def numbers(self, formulas: Iterable[Formula | None]) -> list[float]:
+        """The values of those formulas that have one."""
+        return [value for value in map(self.number, formulas) if value is not None]
+
+    def are_numbers(self, *entries: Labelled | None) -> bool:
+        return all(self.method.quantities[entry.quantity].is_numeric for entry in entries if entry)
+
+    def holds(self, condition: Formula | None) -> bool:
+        return condition is None or self._computed(condition) is True
+
+    def holding(self, entries: Iterable[Kind]) -> list[Kind]:
+        return [entry for entry in entries if self.holds(entry.when)]
+
+    def tracer(self, name: str) -> "Callable[[Mapping[str, Floats]], Floats]":
+        """A quantity as a function of others. A given value of it is just one point, so its rule is asked."""
+        from fatiguekb.evaluation.rows import values_under
+
+        base = self._aside
+        if name in base.inputs:
+            base = Evaluation(base.case, base.models, {key: one for key, one in base.inputs.items() if key != name})
+            base.analysis = self._aside.analysis
+        return partial(values_under, base, name=name)
+
+    def unit(self, axis: Labelled) -> str:
+        return shown_unit(self.method.quantities[axis.quantity].unit, self.calculation.case.units)
+
+    def shown(self, axis: Labelled, values: Any) -> Any:
+        """Values along an axis, in the unit that the case shows."""
+        return convert(values, self.method.quantities[axis.quantity].unit, self.unit(axis))
+
+    def title(self, axis: Labelled, label: Wording = ()) -> str:
+        """An axis's label, or another, with its unit."""
+        return ", ".join(filter(None, (self.words(label or axis.label), pretty_unit(self.unit(axis)))))
 
     def text(self, name: str) -> str:
         """The value with its unit, as the rest of the report prints it."""
         if name in self.values:
-            return shown_value(self.calculation, name)
-        case = self.calculation.case
-        return shown(self.get(name), case.method.quantities[name], case.units)
+            return in_words(self.calculation, name)
+        text = shown(self[name], self.method.quantities[name], self.calculation.case.units)
+        return self.method.declarations.words.choice(name, text)
 
-    def stress_name(self, noun: str) -> str:
-        """`Shear stress amplitude` or `Mean shear stress`, from a noun with {} where the kind goes."""
-        equivalent = not self.is_given("stress_amplitude") and self.get("load_kind") in ("combined", "torsion")
-        name = noun.format("shear stress" if self.in_shear else "von Mises stress" if equivalent else "stress")
-        return name[0].upper() + name[1:]
+    def words(self, wording: Wording) -> str:
+        """The first apt phrase of each part, joined, with the case's values in them."""
+        texts = (next((phrase.text for phrase in part if self._is_apt(phrase)), "") for part in wording)
+        return PLACEHOLDER.sub(lambda found: self.text(found[1]), "".join(texts))
+
+    def _is_apt(self, phrase: Phrase) -> bool:
+        names = filter(None, (phrase.about, *PLACEHOLDER.findall(phrase.text)))
+        return self.holds(phrase.when) and all(map(self.known, names))
