@@ -12,7 +12,9 @@ EXAMPLES = sorted(ROOT.glob("kb/*/examples/*.toml"))
 
 def drawn_from(draw):
     """The curves and points that a figure is given, without the wait for matplotlib."""
-    return repr([part for part in getattr(draw, "args", ()) if isinstance(part, (tuple, list, float))])
+    owner = getattr(getattr(draw, "func", None), "__self__", None)
+    parts = (*getattr(draw, "args", ()), *getattr(owner, "__dict__", {}).values())
+    return repr([part for part in parts if isinstance(part, (tuple, list, float))])
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: f"{path.parts[-3]}/{path.stem}")

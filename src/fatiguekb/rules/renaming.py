@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 # In these a name stands only inside braces.
-_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol", "text")
+_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol", "text", "caption")
 _NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default", "help")
 
 

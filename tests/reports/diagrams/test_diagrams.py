@@ -1,14 +1,13 @@
-import itertools
 import math
 
 import numpy as np
 import pytest
-from matplotlib.text import Text
+from drawn_figures import assert_labels_are_clear, line
 
-from fatiguekb.reports.diagrams import case_figures, sketch, sn_curve
-from fatiguekb.reports.diagrams.factors import endurance_factors, factors_figure
-from fatiguekb.reports.diagrams.mean_amplitude import mean_amplitude_figure
-from fatiguekb.reports.diagrams.sn import sn_figure
+from fatiguekb.reports.diagrams import case_figures, sketch
+from fatiguekb.reports.diagrams.factors import factors_of
+from fatiguekb.reports.diagrams.shown_values import Reading
+from fatiguekb.reports.diagrams.sn import sn_curve
 from fatiguekb.reports.plotting import drawn
 from fatiguekb.workspace import Workspace
 
@@ -27,37 +26,25 @@ def calculated(workspace=WORKSPACE, **tables):
     return workspace.calculate(plain | tables)
 
 
-def line(figure, label):
-    (found,) = [one for one in drawn(figure).axes[0].lines if one.get_label().startswith(label)]
-    return found.get_xydata()
+def figure_of(caption, calculation):
+    (found,) = [figure for figure in case_figures(calculation) if figure.caption.startswith(caption)]
+    return found
 
 
-def assert_labels_are_clear(figure):
-    canvas = drawn(figure)
-    hidden = set()
-    for axes in canvas.axes:
-        for axis in (axes.xaxis, axes.yaxis):
-            low, high = sorted(axis.get_view_interval())
-            ticks = [*axis.majorTicks, *axis.minorTicks]
-            hidden |= {tick.label1 for tick in ticks if not axes.axison or not low <= (tick.get_loc() or 0) <= high}
-    texts = [text for text in canvas.findobj(Text) if text.get_visible() and text.get_text() and text not in hidden]
-    boxes = [(text.get_text(), text.get_window_extent()) for text in texts]
-    for words, box in boxes:
-        assert all(canvas.bbox.padded(0.5).contains(*corner) for corner in box.corners()), words
-    for (words, box), (other_words, other) in itertools.combinations(boxes, 2):
-        assert not box.overlaps(other), (words, other_words)
-    return [words for words, _ in boxes]
+def declared(calculation):
+    return calculation.case.method.declarations.diagram
 
 
 def test_the_sn_curve_joins_the_ultimate_strength_the_1000_cycle_point_and_the_knee():
-    cycles, stress = sn_curve(calculated(given=LINE | {"fatigue_strength_at_life": "333 MPa"}))
+    calculation = calculated(given=LINE | {"fatigue_strength_at_life": "333 MPa"})
+    cycles, stress = sn_curve(Reading(calculation), declared(calculation).sn["part"])
     assert stress == pytest.approx(10 ** np.interp(np.log10(cycles), [0, 3, 6], np.log10([600, 540, 200])))
     assert cycles[0] == 1
     assert cycles[-1] > 1e6
 
 
 def test_the_case_lies_on_its_sn_line_in_its_own_units():
-    (point,) = line(sn_figure(calculated(units="US", load=load(240, 150))), "This case")
+    (point,) = line(figure_of("S-N", calculated(units="US", load=load(240, 150))), "This case")
     reversed_stress = 240 / (1 - 150 / 600)
     life = 10 ** (3 + 3 * math.log(540 / reversed_stress) / math.log(540 / 200))
     assert point == pytest.approx([life, reversed_stress / 6.894757])
@@ -75,7 +62,7 @@ def test_the_case_lies_on_its_sn_line_in_its_own_units():
 )
 def test_the_envelope_is_the_criterion_and_the_load_line_ends_on_it(criterion, equation):
     for load_line in ("proportional", "constant-mean", "nearest"):
-        figure = mean_amplitude_figure(calculated(analysis={"criterion": criterion, "load_line": load_line}))
+        figure = figure_of("Mean", calculated(analysis={"criterion": criterion, "load_line": load_line}))
         lines = drawn(figure).axes[0].lines
         (limit,) = [one.get_xydata()[0] for one in lines if one.get_label().startswith("Its limit")]
         assert equation(*lines[0].get_xydata().T) == pytest.approx(1)
@@ -83,9 +70,9 @@ def test_the_envelope_is_the_criterion_and_the_load_line_ends_on_it(criterion, e
 
 
 def test_a_compressive_mean_brings_the_left_side_and_pure_torsion_is_in_shear():
-    yields = line(mean_amplitude_figure(calculated(load=load(100, -80))), "Langer")
+    yields = line(figure_of("Mean", calculated(load=load(100, -80))), "Langer")
     assert yields.tolist() == [[-450, 0], [0, 450], [450, 0]]
-    figure = mean_amplitude_figure(calculated(load=load(60, 50, "torsion")))
+    figure = figure_of("Mean", calculated(load=load(60, 50, "torsion")))
     assert drawn(figure).axes[0].get_xlabel() == "Mean shear stress, MPa"
     assert line(figure, "Goodman")[-1] == pytest.approx([0.67 * 600, 0])
 
@@ -100,15 +87,15 @@ def test_a_packs_own_factor_has_its_bar(tmp_path):
     (tmp_path / "pack.toml").write_text(PLATING)
     (tmp_path / "plating.toml").write_text(PLATING_RULES)
     calculation = calculated(Workspace(kb=[tmp_path]), method="plated", given={})
-    factors = dict(endurance_factors(calculation))
+    factors = dict(factors_of(calculation, declared(calculation).factors["part"]))
     assert factors["Plating $x$ factor"] == 0.7
     assert 300 * math.prod(factors.values()) == pytest.approx(calculation.values["endurance_limit"])
-    assert "Plating $x$ factor" in assert_labels_are_clear(factors_figure(calculation))
+    assert "Plating $x$ factor" in assert_labels_are_clear(figure_of("From the specimen", calculation))
 
 
 def test_a_spectrum_shows_its_severest_load():
     blocks = [{"amplitude": "220 MPa", "cycles": 10}, {"amplitude": "400 MPa", "cycles": 1000}]
-    (point,) = line(sn_figure(calculated(load={"bending": {"blocks": blocks}})), "Severest load")
+    (point,) = line(figure_of("S-N", calculated(load={"bending": {"blocks": blocks}})), "Severest load")
     assert point == pytest.approx([10 ** (3 + 3 * math.log(540 / 400) / math.log(540 / 200)), 400])
 
 

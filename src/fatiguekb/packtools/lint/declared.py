@@ -1,12 +1,21 @@
 """Declarations that a method lacks, and those that its rules and quantities contradict."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from fatiguekb.cases.reader import table_keys
+from fatiguekb.errors import BadValueError
+from fatiguekb.evaluation.plan import Plans
+from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
+from fatiguekb.packtools.lint.dimensions import condition_flaws
+from fatiguekb.packtools.lint.flaws import Place
+from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_flaws
 from fatiguekb.rules.declarations import Studies
+from fatiguekb.rules.declarations.charts import Chart, FactorDiagram, MeanAmplitudeDiagram, SnDiagram
 from fatiguekb.rules.method import Method
+from fatiguekb.rules.pack_format import Strict
 from fatiguekb.units import dimension
 
 
@@ -45,6 +54,8 @@ def false_declarations(method: Method) -> Iterator[Misdeclared]:
         elif answer.governs and compared and all(one.limit != answer.limit for one in compared):
             yield Misdeclared(key, f"The verdict compares it with {compared[0].limit}", "Make that its `limit`")
     yield from _false_studies(method, method.stated.study)
+    with suppress(BadValueError):  # a wrong unit is reported at its quantity
+        yield from _false_diagrams(method)
     for name, words in method.stated.words.choices.items():
         for choice in words.keys() - set(quantities[name].choices):
             yield Misdeclared(
@@ -73,3 +84,66 @@ def _false_studies(method: Method, study: Studies) -> Iterator[Misdeclared]:
     modes = {answer.mode for answer in method.declarations.governing.values()}
     for mode in sorted(study.modes.keys() - modes):
         yield Misdeclared("study.modes", f"No governing answer has the mode {mode}", suggestion(mode, modes))
+
+
+def _false_diagrams(method: Method) -> Iterator[Misdeclared]:
+    for kind, declared in method.declarations.diagram:
+        key = f"diagram.{kind}"
+        for name, diagram in declared.items() if isinstance(declared, dict) else [(kind, declared)]:
+            faults = list(_mistyped(diagram, method))
+            if not faults and isinstance(diagram, (SnDiagram, MeanAmplitudeDiagram, FactorDiagram)):
+                faults += _wrong_dimensions(diagram, method) or _false_curves(diagram, method)
+            yield from (Misdeclared(key, f"In the diagram {name}: {problem}", mend) for problem, mend in faults)
+
+
+def _mistyped(part: object, method: Method, key: str = "") -> Iterator[tuple[str, str]]:
+    """Conditions that are none, and places and quantities that are not numbers, anywhere in a diagram."""
+    if isinstance(part, Formula) or key in ("quantity", "amplitude", "root_radius"):
+        formula, place = part if isinstance(part, Formula) else Formula(str(part or 1)), Place("", key)
+        wanted = CONDITION if key in ("when", "bent_flatwise", "width_upright") else NUMBER
+        flaws = formula_flaws(formula, wanted, method, place) or condition_flaws(formula, method.quantities, place)
+        yield from ((flaw.fault.problem, flaw.fault.mend) for flaw in flaws)
+    elif isinstance(part, (Strict, tuple)):
+        for inner_key, inner in part if isinstance(part, Strict) else ((key, item) for item in part):
+            yield from _mistyped(inner, method, inner_key)
+
+
+def _wrong_dimensions(diagram: Chart | FactorDiagram, method: Method) -> list[tuple[str, str]]:
+    """Whatever is placed along an axis must be in the unit of the axis."""
+    along: list[tuple[Formula | str | None, str]] = []
+    if isinstance(diagram, FactorDiagram):
+        along.append((diagram.end.quantity, diagram.start.quantity))
+    else:
+        x, y, points = diagram.x.quantity, diagram.y.quantity, (*diagram.marks, *diagram.points)
+        along += ((place, x) for place in (*diagram.x.covers, *(point.x for point in points)))
+        along += ((place, y) for place in (*diagram.y.covers, *(point.y for point in points)))
+    if isinstance(diagram, SnDiagram):
+        if method.quantities[x].type != "cycles" or method.quantities[y].type == "cycles":
+            return [(f"It draws {y} against {x}", 'Put a quantity of type "cycles" on x, and a stress on y')]
+        along += ((end, x) for line in diagram.lines for end in (line.start, line.end))
+    elif isinstance(diagram, MeanAmplitudeDiagram):
+        envelope, peak = diagram.envelope, diagram.peak.quantity if diagram.peak else None
+        along += ((place, y) for place in (x, peak, diagram.breaks_at, envelope.amplitude, envelope.ends_at))
+        along += [(envelope.limit, envelope.quantity)]
+    texts = ((place.text if isinstance(place, Formula) else place, axis) for place, axis in along if place)
+    return [
+        (f"{text} is not in the unit of {axis}", "Name a quantity of the same dimension")
+        for text, axis in texts
+        if any(condition_flaws(Formula(f"({text}) < {axis}"), method.quantities, Place("", "")))
+    ]
+
+
+def _false_curves(diagram: SnDiagram | MeanAmplitudeDiagram | FactorDiagram, method: Method) -> list[tuple[str, str]]:
+    """Curves that do not depend on their axes, and an envelope whose safe side is the wrong one."""
+    faults, plans = [], Plans.of(method, "SI")
+    for name, over in diagram.traces():
+        behind = [name]
+        for read in behind:
+            behind += {other for plan in plans[read] for other in plan.mentions}.difference(behind)
+        mend = "Name the quantities that its rules read"
+        faults += [(f"{name} does not depend on {axis}", mend) for axis in over if axis not in behind[1:]]
+    if isinstance(diagram, MeanAmplitudeDiagram):
+        answer = method.declarations.answer.get(diagram.envelope.quantity)
+        if answer and answer.safe != diagram.envelope.safe:
+            faults.append((f"A {answer.safe} {diagram.envelope.quantity} is the safe one", "Correct `safe`"))
+    return faults

@@ -171,6 +171,12 @@ def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:
     return reader.flaws
 
 
+def formula_flaws(formula: Formula, wanted: Type, method: Method, place: Place) -> list[Flaw]:
+    reader = _Reader(method, place)
+    reader.formula(formula, wanted)
+    return reader.flaws
+
+
 def check_flaws(check: Check, method: Method, place: Place) -> list[Flaw]:
     reader = _Reader(method, place)
     reader.declared(check.quantity, "`quantity`")

@@ -104,7 +104,7 @@ class SnDiagram(Chart):
 
 
 class Envelope(Labelled):
-    """The loads at which a quantity reaches its `limit`. The rules may give the `amplitude` there, to spare a search."""
+    """The loads at which a quantity reaches its `limit`. A rule for the `amplitude` there spares a search."""
 
     limit: Figured
     safe: Literal["higher", "lower"]
@@ -141,6 +141,9 @@ class FactorDiagram(Drawn):
     end: Labelled
     expands: tuple[Named, ...] = ()
 
+    def traces(self) -> Iterator[Trace]:
+        yield Trace(self.end.quantity, (self.start.quantity,))
+
 
 class Sketch(Strict):
     """What the sketch needs from the rules. It finds the dimensions and loads by their keys in the case."""
@@ -169,6 +172,7 @@ class Diagrams(Strict):
     search: EnvelopeSearch | None = None
 
     def traces(self) -> Iterator[Trace]:
+        """The curves for which rules are run on other values than the case's."""
         for charts in (self.sn, self.mean_amplitude):
             yield from (trace for chart in charts.values() for trace in chart.traces())
         if search := self.search:
