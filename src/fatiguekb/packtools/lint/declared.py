@@ -13,7 +13,7 @@ from fatiguekb.packtools.lint.dimensions import condition_flaws
 from fatiguekb.packtools.lint.flaws import Place
 from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_flaws
 from fatiguekb.rules.declarations import Studies
-from fatiguekb.rules.declarations.charts import Chart, FactorDiagram, MeanAmplitudeDiagram, SnDiagram
+from fatiguekb.rules.declarations.charts import CasePoint, Chart, FactorDiagram, Mark, MeanAmplitudeDiagram, SnDiagram
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Strict
 from fatiguekb.units import dimension
@@ -114,7 +114,8 @@ def _wrong_dimensions(diagram: Chart | FactorDiagram, method: Method) -> list[tu
     if isinstance(diagram, FactorDiagram):
         along.append((diagram.end.quantity, diagram.start.quantity))
     else:
-        x, y, points = diagram.x.quantity, diagram.y.quantity, (*diagram.marks, *diagram.points)
+        x, y = diagram.x.quantity, diagram.y.quantity
+        points: list[Mark | CasePoint] = [*diagram.marks, *diagram.points]
         along += ((place, x) for place in (*diagram.x.covers, *(point.x for point in points)))
         along += ((place, y) for place in (*diagram.y.covers, *(point.y for point in points)))
     if isinstance(diagram, SnDiagram):
