@@ -20,7 +20,7 @@ LONG_FUNNEL = 1024
 
 
 def pair_funnels(heights: Floats, reaches: Flags) -> Pairing:
-    """`reaches[i]` is `heights[i + 2] >= heights[i]`. There must be at least one innermost cycle."""
+    """Pair the nested cycles, of which there must be one. `reaches[i]` is `heights[i + 2] >= heights[i]`."""
     mouths, waists, lasts = _find_funnels(reaches)
     lasts = _stop_at_mouth(heights, mouths, waists, lasts)
 
@@ -78,7 +78,7 @@ def _stop_at_mouth(heights: Floats, mouths: Indices, waists: Indices, lasts: Ind
 
 
 def _reach_by_merging(heights: Floats, mouth: int, waist: int, last: int) -> Indices:
-    """One funnel, in linear time: a stable sort of two sorted runs is a single merge."""
+    """Find the reaches of one funnel, in linear time: a stable sort of two sorted runs is a single merge."""
     reached = np.empty(last - waist + 1, np.int64)
     for kind in (0, 1):
         shrinking, growing = heights[waist - kind : mouth : -2], heights[waist + kind : last + 1 : 2]
@@ -91,7 +91,7 @@ def _reach_by_merging(heights: Floats, mouth: int, waist: int, last: int) -> Ind
 def _reach_by_bisection(
     heights: Floats, growing: Indices, mouths: Indices, waists: Indices, lengths: Indices
 ) -> Indices:
-    """All the funnels in step."""
+    """Find the reaches of all the funnels, in step."""
     own_heights = heights.take(growing)
     floor, reached = np.repeat(mouths + 1, lengths), np.repeat(waists, lengths)
     floor += (growing - floor) & 1

@@ -16,7 +16,7 @@ class Pairing(NamedTuple):
 
 
 def pair_innermost(innermost: Flags) -> Pairing:
-    """`innermost[i]` says that points i + 1 and i + 2 are a cycle. No two such cycles share a point."""
+    """Pair points i + 1 and i + 2 wherever `innermost[i]` says so. No two such cycles share a point."""
     closed = np.zeros(len(innermost) + 3, np.bool_)
     closed[1:-2] = innermost
     firsts = closed.nonzero()[0]
@@ -25,7 +25,7 @@ def pair_innermost(innermost: Flags) -> Pairing:
 
 
 def pair_one_by_one(heights: Floats) -> Pairing:
-    """The stack loop: slow for each point, but done in one sweep whatever the signal."""
+    """Pair reversals on a stack: slow for each point, but done in one sweep whatever the signal."""
     height = heights.tolist()
     firsts: list[int] = []
     seconds: list[int] = []

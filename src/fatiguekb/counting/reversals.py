@@ -9,7 +9,7 @@ from fatiguekb.counting.points import NO_POINTS, Flags, Points, one_point
 
 
 class ReversalFinder:
-    """Peaks and valleys alternate strictly. The history's two ends are among them; a plateau is its first sample."""
+    """Finds peaks and valleys, which alternate. The history's ends are among them; a plateau is its first sample."""
 
     def __init__(self) -> None:
         self.samples_seen = 0

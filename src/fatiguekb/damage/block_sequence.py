@@ -11,6 +11,8 @@ from fatiguekb.formulas.scalars import OPERATIONS, just_above, just_below
 
 @dataclass(frozen=True)
 class Failure:
+    """Where the part fails."""
+
     index: int  # of the block
     cycles: float  # from the start of the first block
     past_the_rule: bool = False  # the part has not broken yet, but the rule cannot follow it further
@@ -55,7 +57,7 @@ def repeated(counts: Floats, passes: float) -> tuple[Positions, Floats]:
 def manson_sequence(
     line: PivotedLine, stresses: Floats, counts: Floats, undamaged_lives: Floats
 ) -> tuple[PivotedLine, Failure | None]:
-    """The line after the last block that the part outlasts."""
+    """Follow the blocks by Manson's rule: the line after the last that the part outlasts, and any failure."""
     done = 0.0
     for index, (stress, count, undamaged) in enumerate(
         zip(stresses.tolist(), counts.tolist(), undamaged_lives.tolist(), strict=True)

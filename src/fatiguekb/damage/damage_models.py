@@ -1,26 +1,40 @@
-"""The models that kb/common/damage.toml names. Each reads the analysis that came with its evaluation."""
+"""The models by which rules sum or compare the rows of a spectrum. Each reads the analysis of its evaluation."""
 
 import math
+from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 from fatiguekb.damage.block_sequence import Failure, PivotedLine, manson_sequence, miner_failure, repeated
 from fatiguekb.damage.load_factor import largest_factor
-from fatiguekb.damage.running_sums import FATIGUE_FACTOR, LIFE
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, WorkedBlocks
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.spectrum import Batch
+from fatiguekb.units import convert
 
 # Each trial of a search follows them one by one.
 MOST_REPEATED_BLOCKS = 50_000
+Declared = TypeVar("Declared")
+
+
+def _needed(declared: Declared | None) -> Declared:
+    if not declared:
+        raise BadValueError("the method's [cycle] lacks what it needs, as `fatiguekb rules check` shows")
+    return declared
+
+
+def _cycle(evaluation: Evaluation) -> Cycle:
+    return _needed(evaluation.method.declarations.cycle)
 
 
 def _analysis(evaluation: Evaluation, of: str = "") -> SpectrumAnalysis:
     """The analysis, once the trace knows what the rows' values of the quantity `of` rest on."""
     analysis = evaluation.analysis
     if not isinstance(analysis, SpectrumAnalysis):
-        raise UnavailableError(("spectrum_kind",))
+        raise _no_such_spectrum(evaluation)
     if of:
         # A what-if on anything that the rows read must come back here, to be refused, not inherit a stale sum.
         for name in analysis.rules.base.inputs.keys() - evaluation.case.unreadable:
@@ -38,10 +52,15 @@ def _analysis(evaluation: Evaluation, of: str = "") -> SpectrumAnalysis:
 
 
 def _blocks(evaluation: Evaluation, of: str) -> WorkedBlocks:
-    blocks = _analysis(evaluation, of).blocks
+    blocks = _analysis(evaluation, _needed(of)).blocks
     if blocks is None:
-        raise UnavailableError(("spectrum_kind",))
+        raise _no_such_spectrum(evaluation)
     return blocks
+
+
+def _no_such_spectrum(evaluation: Evaluation) -> UnavailableError:
+    cycle = _cycle(evaluation)
+    return UnavailableError((cycle.told.form or cycle.flag,))
 
 
 def cycle_sum(evaluation: Evaluation) -> float:
@@ -49,34 +68,39 @@ def cycle_sum(evaluation: Evaluation) -> float:
 
 
 def miner_sum(evaluation: Evaluation) -> float:
-    return _analysis(evaluation, LIFE).summary.damage
+    return _analysis(evaluation, _needed(_cycle(evaluation).life)).summary.damage
 
 
-def _lowest(name: str, evaluation: Evaluation) -> float:
-    return _analysis(evaluation, name).summary.lowest[name].values[name]
+def worst_row(evaluation: Evaluation) -> float:
+    """The worst value in any row of the answer that the rule provides."""
+    plan = _needed(evaluation.model_plan)
+    name = plan.rule.provides
+    row = _needed(_analysis(evaluation, name).summary.worst.get(name))
+    return float(convert(row.values[name], plan.quantity.unit, plan.unit_of(name)))
 
 
-def _of_open_block(name: str, evaluation: Evaluation) -> float:
-    return float(_blocks(evaluation, name).values[name][-1])
+def open_severity(evaluation: Evaluation) -> float:
+    plan, name = _needed(evaluation.model_plan), _cycle(evaluation).severity
+    value = _blocks(evaluation, name).values[name][-1]
+    return float(convert(value, evaluation.method.quantities[name].unit, plan.unit_of(plan.rule.provides)))
 
 
-lowest_fatigue_factor = partial(_lowest, FATIGUE_FACTOR)
-lowest_yield_factor = partial(_lowest, "yield_safety_factor")
-lowest_von_mises_yield_factor = partial(_lowest, "von_mises_yield_safety_factor")
-lowest_nominal_yield_factor = partial(_lowest, "nominal_yield_safety_factor")
-open_reversed_stress = partial(_of_open_block, "reversed_stress")
-open_life = partial(_of_open_block, LIFE)
+def open_life(evaluation: Evaluation) -> float:
+    life = _cycle(evaluation).life
+    return float(_blocks(evaluation, life).values[life][-1])
 
 
 def _undamaged_line(evaluation: Evaluation) -> PivotedLine:
-    knee = evaluation["knee_cycles"] if evaluation["has_knee"] else math.inf
-    return PivotedLine(evaluation["pivot_cycles"], evaluation["pivot_strength"], evaluation["sn_exponent"], knee)
+    line = _needed(_cycle(evaluation).manson)
+    knee = evaluation[line.knee_life] if evaluation[line.is_kneed] else math.inf
+    return PivotedLine(evaluation[line.pivot_life], evaluation[line.pivot_stress], evaluation[line.exponent], knee)
 
 
 def _manson(evaluation: Evaluation) -> tuple[PivotedLine, Failure | None]:
-    blocks, line = _blocks(evaluation, LIFE), _undamaged_line(evaluation)
-    closed = slice(-1 if evaluation["has_open_block"] else None)
-    stresses, lives = blocks.values["reversed_stress"], blocks.values[LIFE]
+    cycle = _cycle(evaluation)
+    blocks, line = _blocks(evaluation, cycle.life), _undamaged_line(evaluation)
+    closed = slice(-1 if cycle.told.open_block and evaluation[cycle.told.open_block] else None)
+    stresses, lives = blocks.values[cycle.severity], blocks.values[cycle.life]
     return manson_sequence(line, stresses[closed], blocks.batch.counts[closed], lives[closed])
 
 
@@ -85,10 +109,11 @@ def manson_exponent(evaluation: Evaluation) -> float:
 
 
 def failure_in_blocks(evaluation: Evaluation) -> Failure | None:
-    if evaluation["damage_rule"] == "manson":
+    cycle = _cycle(evaluation)
+    if cycle.manson and evaluation[cycle.manson.chosen_by] == cycle.manson.choice:
         return _manson(evaluation)[1]
-    blocks = _blocks(evaluation, LIFE)
-    return miner_failure(blocks.batch.counts, blocks.damage, evaluation["damage_limit"])
+    blocks = _blocks(evaluation, cycle.life)
+    return miner_failure(blocks.batch.counts, blocks.damage, evaluation[_needed(cycle.asked.limit)])
 
 
 def cycles_to_failure(evaluation: Evaluation) -> float:
@@ -96,16 +121,21 @@ def cycles_to_failure(evaluation: Evaluation) -> float:
     return failure.cycles if failure else math.inf
 
 
-def _on_amplitudes_and_means(load_line: str, factor: float) -> tuple[float, float]:
-    return 1.0 if load_line == "constant-amplitude" else factor, 1.0 if load_line == "constant-mean" else factor
+def _growth(evaluation: Evaluation) -> Callable[[float], tuple[float, float]]:
+    """From a factor on the load to the factors on its amplitudes and on its means."""
+    asked = _cycle(evaluation).asked
+    amplitudes, means = (not grows or evaluation.holds(grows) for grows in (asked.amplitudes_grow, asked.means_grow))
+    return lambda factor: (factor if amplitudes else 1.0, factor if means else 1.0)
 
 
 def load_factor(evaluation: Evaluation) -> float:
-    analysis, line = _analysis(evaluation, LIFE), evaluation["load_line"]
-    passes, limit = evaluation["required_repeats"], evaluation["damage_limit"]
+    """The largest factor on the load at which the required passes stay within the damage limit."""
+    cycle = _cycle(evaluation)
+    analysis, grown = _analysis(evaluation, _needed(cycle.life)), _growth(evaluation)
+    passes, limit = evaluation[_needed(cycle.asked.passes)], evaluation[_needed(cycle.asked.limit)]
 
     def usage(factor: float, sketch: Batch | None = None) -> float:
-        damage = analysis.damage_under(*_on_amplitudes_and_means(line, factor), sketch)
+        damage = analysis.damage_under(*grown(factor), sketch)
         return float(damage * passes / limit) if damage else 0.0
 
     sketch = analysis.spectrum.sketch()
@@ -113,17 +143,20 @@ def load_factor(evaluation: Evaluation) -> float:
 
 
 def manson_load_factor(evaluation: Evaluation) -> float:
-    analysis, batch = _analysis(evaluation, LIFE), _blocks(evaluation, LIFE).batch
-    passes, load_line, line = evaluation["required_repeats"], evaluation["load_line"], _undamaged_line(evaluation)
+    """The largest factor on the load at which the part outlasts the required passes by Manson's rule."""
+    cycle = _cycle(evaluation)
+    analysis, batch = _analysis(evaluation), _blocks(evaluation, cycle.life).batch
+    passes, grown, line = evaluation[_needed(cycle.asked.passes)], _growth(evaluation), _undamaged_line(evaluation)
     if (passes - 1) * len(batch) > MOST_REPEATED_BLOCKS:
+        manson = _needed(cycle.manson)
+        chooser = evaluation.method.quantities[manson.chosen_by]
+        others = " or ".join(choice for choice in chooser.choices if choice != manson.choice)
         problem = f"Manson's rule follows every block of every pass, and these are more than {MOST_REPEATED_BLOCKS}"
-        mend = "Use miner, miner-elementary or haibach"
-        raise InputError(Fault(evaluation.case.file, "analysis.damage_rule", problem, mend))
+        raise InputError(Fault(evaluation.case.file, chooser.key, problem, f"Use {others or 'fewer passes'}"))
     order, counts = repeated(batch.counts, passes)
 
     def usage(factor: float) -> float:
-        values = analysis.values_under(batch, *_on_amplitudes_and_means(load_line, factor), ["reversed_stress", LIFE])
-        stresses, lives = values["reversed_stress"], values[LIFE]
+        stresses, lives = analysis.values_under(batch, *grown(factor), [cycle.severity, cycle.life]).values()
         fails = not lives.all() or manson_sequence(line, stresses[order], counts, lives[order])[1]
         return math.inf if fails else 0.0
 

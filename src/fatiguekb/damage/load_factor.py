@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
 
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
-from fatiguekb.spectra.spectrum_keys import load_tables
+from fatiguekb.evaluation.rows import Floats
+from fatiguekb.rules.declarations.cycle import Cycle
+from fatiguekb.spectra.spectrum import LoadTable, load_tables
 
 # The first stride and the precision, in the logarithm of the factor.
 _FROM_ONE = (math.log(2), 1e-12)
@@ -47,23 +48,25 @@ def largest_factor(usage: Callable[[float], float], guess: float = 0.0) -> float
     return math.exp(safe)
 
 
-def scaled_loads(case: Case, varying: Mapping[str, Any], on_amplitudes: float, on_means: float) -> dict[str, Any]:
+def scaled_loads(
+    case: Case, cycle: Cycle, varying: Mapping[str, Floats], on_amplitudes: float, on_means: float
+) -> dict[str, Floats | float]:
     """Every load of the case, the steady ones too, with its amplitude and its mean multiplied."""
     loads = {name: stated.value for name, stated in case.inputs.items()} | dict(varying)
-    scaled = {"mean_stress": loads["mean_stress"] * on_means} if "mean_stress" in loads else {}
-    for table in load_tables(case):
+    scaled = {cycle.mean: loads[cycle.mean] * on_means} if cycle.mean in loads else {}
+    for table in (LoadTable(case, name, "") for name in load_tables(case.method)):
         ratio = next((loads[name] for name in table.quantities("ratio").values() if name in loads), None)
         for unit in table.units:
             names = {part: table.quantities(part).get(unit, "") for part in SIZE_KEYS}
             stated = {part: loads[name] for part, name in names.items() if name in loads}
             if "max" in stated:
                 high, low = stated["max"], stated["min"] if ratio is None else ratio * stated["max"]
-                stated = {"amplitude": (high - low) / 2, "mean": (high + low) / 2}
-            elif "range" in stated:
+                stated = {"range": high - low, "mean": (high + low) / 2}
+            if "range" in stated:
                 stated["amplitude"] = stated["range"] / 2
             if ratio is not None and "amplitude" in stated and "mean" not in stated:
                 stated["mean"] = stated["amplitude"] * (1 + ratio) / (1 - ratio)
-            # Stated, an amplitude and a mean come before whatever they would be worked out from.
-            factors = {"amplitude": on_amplitudes, "mean": on_means}
+            # Stated, a size and a mean come before whatever they would be worked out from.
+            factors = {table.size: on_amplitudes, "mean": on_means}
             scaled |= {names[part]: stated[part] * factor for part, factor in factors.items() if part in stated}
     return scaled

@@ -1,9 +1,9 @@
 """What is kept of a spectrum as its batches go by: sums, extremes and the rows worth naming."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,15 +11,12 @@ from numpy.typing import NDArray
 from fatiguekb.damage.single_load_rules import Worked, damages
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.evaluation.trace import Notice
+from fatiguekb.rules.declarations import Declarations
+from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.spectrum import Batch, Spectrum
 
-STRESSES = ("stress_amplitude", "mean_stress", "reversed_stress")
-LIFE = "counted_life"
-YIELD_FACTORS = ("yield_safety_factor", "von_mises_yield_safety_factor", "nominal_yield_safety_factor")
-STATIC_FACTOR = "static_safety_factor"
-FATIGUE_FACTOR = "fatigue_safety_factor"
-
 Indices = NDArray[np.intp]
+Values = TypeVar("Values", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -33,10 +30,6 @@ class Row:
     values: dict[str, float]
     damage: float
 
-    @property
-    def severity(self) -> tuple[float, ...]:
-        return (*(float(key) for key in _severity(self.values)), -self.start)
-
 
 @dataclass
 class _Raised:
@@ -45,18 +38,40 @@ class _Raised:
     rows: int
 
 
-class Summary:
-    """Ties go to the earlier row, so that nothing depends on where the batches were cut."""
+class StressLevels:
+    """Cycles by severity, in narrow bands of equal ratio."""
 
-    def __init__(self, spectrum: Spectrum, most_listed: int) -> None:
-        self.spectrum = spectrum
+    _BANDS_PER_OCTAVE = 64
+    _LOWEST_OCTAVE, _OCTAVES = -10, 30
+
+    def __init__(self) -> None:
+        self._counts = np.zeros(self._OCTAVES * self._BANDS_PER_OCTAVE)
+
+    def add(self, stresses: Floats, counts: Floats) -> None:
+        floor, size = 2.0**self._LOWEST_OCTAVE, len(self._counts)
+        bands = (np.log2(np.fmax(stresses, floor)) - self._LOWEST_OCTAVE) * self._BANDS_PER_OCTAVE
+        self._counts += np.bincount(np.minimum(bands, size - 1).astype(np.intp), counts, size)
+
+    def falling(self) -> tuple[Floats, Floats]:
+        """The middle stress and the cycles of each band in use, from the highest down."""
+        used = np.flatnonzero(self._counts)[::-1]
+        return 2.0 ** ((used + 0.5) / self._BANDS_PER_OCTAVE + self._LOWEST_OCTAVE), self._counts[used]
+
+
+class Summary:
+    """The sums and the notable rows. Ties go to the earlier, so nothing depends on where the batches were cut."""
+
+    def __init__(self, spectrum: Spectrum, cycle: Cycle, declarations: Declarations, most_listed: int) -> None:
+        self.spectrum, self.cycle = spectrum, cycle
         self.most_listed = most_listed
         self.rows = 0
         self.missing: dict[str, tuple[str, ...]] = {}
-        self.lowest: dict[str, Row] = {}  # by safety factor
+        self.worst: dict[str, Row] = {}  # by answer
         self.most_damaging: list[Row] = []
         self.open_block: Row | None = None
         self.shared_notices: dict[str, Notice] = {}
+        self.levels = StressLevels()
+        self._safe_if_higher = {name for name, answer in declarations.answer.items() if answer.safe == "higher"}
         self._severest: list[Row] = []
         self._cycles: list[float] = []
         self._damages: list[float] = []
@@ -72,13 +87,13 @@ class Summary:
 
     @property
     def severest(self) -> Row:
-        """A row that breaks the part if there is one, else that of the highest reversed stress."""
+        """A row that breaks the part if there is one, else that of the worst severity."""
         return self._severest[0]
 
     def add(self, batch: Batch, worked: Worked) -> Floats:
         """Take in a batch, and return the damage of each of its rows."""
-        values = worked.values
-        damage = damages(batch.counts, values[LIFE])
+        values, cycle = worked.values, self.cycle
+        damage = damages(batch.counts, values[cycle.life]) if cycle.life else np.zeros(len(batch))
         if self.spectrum.has_open_block:
             damage[-1] = 0
 
@@ -94,18 +109,21 @@ class Summary:
         self._damages.append(float(damage.sum()))
         for name, missing in worked.missing.items():
             self.missing[name] = tuple(dict.fromkeys((*self.missing.get(name, ()), *missing)))
-        severest = row_at(_severest_of(batch, values, slice(None)))
-        self._severest = [max([*self._severest, severest], key=lambda row: row.severity)]
-        for name in values.keys() & {*YIELD_FACTORS, FATIGUE_FACTOR} - worked.missing.keys():
-            tied = np.flatnonzero(values[name] == values[name].min())
-            rows = (row_at(tied[batch.starts[tied].argmin()]), *filter(None, [self.lowest.get(name)]))
-            self.lowest[name] = min(rows, key=lambda row: (row.values[name], row.start))
-        self._list(map(row_at, self._candidates(batch, damage, values["reversed_stress"])))
+        severest = row_at(self._severest_of(batch, values, slice(None)))
+        self._severest = [max([*self._severest, severest], key=self._severity)]
+        for name in (values.keys() - worked.missing.keys()).intersection(cycle.kept):
+            tied = np.flatnonzero(values[name] == (np.min if name in self._safe_if_higher else np.max)(values[name]))
+            rows = (row_at(tied[batch.starts[tied].argmin()]), *filter(None, [self.worst.get(name)]))
+            self.worst[name] = max(rows, key=lambda row: (self._badness(row.values, name), -row.start))
+        notable = map(row_at, self._candidates(batch, damage, self._badness(values, cycle.severity)))
+        self.most_damaging = sorted([*self.most_damaging, *notable], key=self._harm, reverse=True)[: self.most_listed]
+        if cycle.chart:
+            self.levels.add(values[cycle.severity], batch.counts)
         self.shared_notices |= {notice.id: notice for notice in worked.shared_notices}
         for notice, group in worked.row_notices:
             in_group = np.arange(len(batch))[group]
             affected = in_group if notice.rows is True else in_group[notice.rows]
-            index = _severest_of(batch, values, affected)
+            index = self._severest_of(batch, values, affected)
             self._raise(_for_row(notice, int(np.searchsorted(in_group, index))), row_at(index), len(affected))
         return damage
 
@@ -120,43 +138,44 @@ class Summary:
     def _candidates(self, batch: Batch, damage: Floats, stress: Floats) -> Indices:
         rows = np.arange(len(batch))
         if len(self.most_damaging) == self.most_listed:
-            harm, level, _ = _harm(self.most_damaging[-1])
+            harm, level, _ = self._harm(self.most_damaging[-1])
             rows = np.flatnonzero((damage > harm) | ((damage == harm) & (stress >= level)))
         if len(rows) > self.most_listed:
             keys = (batch.starts[rows], -np.nan_to_num(stress[rows]), -np.nan_to_num(damage[rows]))
             rows = rows[np.lexsort(keys)[: self.most_listed]]
         return rows
 
-    def _list(self, rows: Iterable[Row]) -> None:
-        self.most_damaging = sorted([*self.most_damaging, *rows], key=_harm, reverse=True)[: self.most_listed]
-
     def _raise(self, notice: Notice, row: Row, rows: int) -> None:
         raised = self._raised.setdefault(notice.id, _Raised(notice, row, 0))
         raised.rows += rows
-        if row.severity > raised.row.severity:
+        if self._severity(row) > self._severity(raised.row):
             raised.notice, raised.row = notice, row
 
+    def _badness(self, values: Mapping[str, Values], name: str) -> Values:
+        """A quantity with the sign that makes the higher value the worse."""
+        return -values[name] if name in self._safe_if_higher else values[name]
 
-def _harm(row: Row) -> tuple[float, float, int]:
-    damage, stress = (0.0 if math.isnan(value) else value for value in (row.damage, row.values["reversed_stress"]))
-    return damage, stress, -row.start
+    def _harm(self, row: Row) -> tuple[float, float, int]:
+        damage, level = row.damage, self._badness(row.values, self.cycle.severity)
+        return 0.0 if math.isnan(damage) else damage, 0.0 if math.isnan(level) else level, -row.start
 
+    def _ranks(self, values: Mapping[str, Values]) -> list[Floats]:
+        """What rows are ranked by, in order. A row of unknown severity comes first, so that the trace says why."""
+        cycle = self.cycle
+        breaks, static = values.get(cycle.life, math.inf) == 0, np.fmin(values.get(cycle.static, 0.0), np.inf)
+        peak = np.fmax(values.get(cycle.amplitude, 0.0) + np.abs(values.get(cycle.mean, 0.0)), 0)
+        return [np.where(breaks, -static, -np.inf), np.fmin(self._badness(values, cycle.severity), np.inf), peak]
 
-def _severity(values: dict[str, Any]) -> list[Any]:
-    """What rows are ranked by, in order. A row whose stress is unknown comes first, so that the trace says why."""
-    breaks, stress = values[LIFE] == 0, values["reversed_stress"]
-    peak = np.fmax(values["stress_amplitude"] + np.abs(values["mean_stress"]), 0)
-    static = np.fmin(values[STATIC_FACTOR], np.inf)
-    return [np.where(breaks, -static, -np.inf), np.fmin(stress, np.inf), peak]
+    def _severity(self, row: Row) -> tuple[float, ...]:
+        return (*map(float, self._ranks(row.values)), -row.start)
 
-
-def _severest_of(batch: Batch, values: dict[str, Floats], among: slice | Indices) -> int:
-    rows = np.arange(len(batch))[among]
-    # Nearly every row drops out here, before the whole ranking is worked out.
-    stress = values["reversed_stress"][among]
-    rows = rows[~(stress < np.fmax.reduce(stress)) | (values[LIFE][among] == 0)]
-    keys = _severity({name: column[rows] for name, column in values.items()})
-    return int(rows[np.lexsort((-batch.starts[rows], *reversed(keys)))[-1]])
+    def _severest_of(self, batch: Batch, values: dict[str, Floats], among: slice | Indices) -> int:
+        # Nearly every row drops out here, before the whole ranking is worked out.
+        level = self._badness(values, self.cycle.severity)[among]
+        breaks = values[self.cycle.life][among] == 0 if self.cycle.life else False
+        rows = np.arange(len(batch))[among][~(level < np.fmax.reduce(level)) | breaks]
+        keys = self._ranks({name: column[rows] for name, column in values.items()})
+        return int(rows[np.lexsort(np.broadcast_arrays(-batch.starts[rows], *reversed(keys)))[-1]])
 
 
 def _for_row(notice: Notice, index: int) -> Notice:

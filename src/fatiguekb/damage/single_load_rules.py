@@ -3,19 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from fatiguekb.cases.case import Input
 from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.rows import Floats, RowsEvaluation, in_groups
+from fatiguekb.evaluation.rows import Floats, Rows, RowsEvaluation, in_groups
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.compiler import UnavailableError
-
-# What is asked of the spectrum as a whole, and so of no single block.
-_OF_THE_WHOLE = ("design_life", "design_time", "design_repeats")
+from fatiguekb.rules.declarations.cycle import Cycle
 
 
 @dataclass
@@ -25,28 +22,29 @@ class Worked:
     values: dict[str, Floats]
     missing: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # Each with the rows of its group, which its own `rows` and values are counted within.
-    row_notices: list[tuple[Notice, Any]] = field(default_factory=list)
+    row_notices: list[tuple[Notice, Rows]] = field(default_factory=list)
     shared_notices: list[Notice] = field(default_factory=list)  # those that do not depend on the load
 
 
 class SingleLoadRules:
-    def __init__(self, whole: Evaluation, keys: Mapping[str, str]) -> None:
-        """`keys` has the quantities that vary by row."""
-        inputs = {name: stated for name, stated in whole.inputs.items() if name not in _OF_THE_WHOLE}
+    """The case with one row's load in place of its spectrum. `keys` has the quantities that vary by row."""
+
+    def __init__(self, whole: Evaluation, cycle: Cycle, keys: Mapping[str, str]) -> None:
+        inputs = {name: stated for name, stated in whole.inputs.items() if name not in cycle.of_the_whole}
         inputs |= {name: Input(0.0, "case", key) for name, key in keys.items()}
         self.base = Evaluation(whole.case, whole.models, inputs)
         self.varying = frozenset(keys)
         # For each wanted quantity, what it reads that is the same for every row.
         self.shared: dict[str, dict[str, None]] = {}
-        self._primed = False
+        self._unprimed = [name for name in (cycle.line, cycle.life, *cycle.worst[:1]) if name]
 
-    def work(self, loads: Mapping[str, Any], wanted: Iterable[str], rows: int, checked: bool = True) -> Worked:
-        """Without `checked`, only the steps' own notices are gathered."""
-        if not self._primed:
+    def work(
+        self, loads: Mapping[str, Floats | float], wanted: Iterable[str], rows: int, checked: bool = True
+    ) -> Worked:
+        """Work out the wanted quantities for these rows. Without `checked`, only the steps' own notices are kept."""
+        while self._unprimed:
             # What does not depend on the load is then worked out once, and inherited by every batch.
-            for name in ("sn_coefficient", "counted_life", "yield_safety_factor"):
-                self.base.step(name)
-            self._primed = True
+            self.base.step(self._unprimed.pop(0))
         worked = Worked({name: np.full(rows, np.nan) for name in wanted})
         ask = partial(self._ask, wanted=tuple(worked.values), checked=checked)
         for group, (evaluation, varying, notices) in in_groups(self.base, loads, ask):

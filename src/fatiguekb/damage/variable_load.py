@@ -5,14 +5,16 @@ calculation is made of the whole, in which the steps of a single load are those 
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from fatiguekb.cases.case import Case, Input
 from fatiguekb.damage.block_sequence import Failure
+from fatiguekb.damage.cycle_gaps import cycle_gaps
 from fatiguekb.damage.damage_models import failure_in_blocks
 from fatiguekb.damage.history_findings import signal_notices
 from fatiguekb.damage.spectrum_listing import listing
-from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
+from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, calculate, fault_of
 from fatiguekb.evaluation.evaluation import Evaluation
@@ -22,34 +24,42 @@ from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.histories.screening import signal_checks
 from fatiguekb.plugins.hooks import ProvidedModel
+from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.blocks import Blocks
 from fatiguekb.spectra.counted_history import History
-from fatiguekb.spectra.spectrum import Spectrum
+from fatiguekb.spectra.spectrum import LoadTable, Spectrum
 from fatiguekb.spectra.spectrum_keys import read_spectrum
 from fatiguekb.units import format_quantity
 from fatiguekb.version import Conventions
 
 SECTION = "spectrum"
-PER_MICROSTRAIN = "stress_per_microstrain"
 
 
 def calculate_spectrum(case: Case, models: Mapping[str, ProvidedModel]) -> Calculation:
     spectrum = read_spectrum(case)
-    inputs = case.inputs | _one_line_for_all_blocks(Evaluation(case, models), spectrum)
+    cycle = case.method.declarations.cycle
+    assert cycle is not None
+    whole = Evaluation(case, models, case.inputs | _alternating(Evaluation(case, models), cycle, spectrum))
     is_current = case.document.conventions > Conventions.V0_1
+    gaps = list(cycle_gaps(case.method, cycle)) if is_current else []
+    if faults := [whole.pack_fault(gap.message, gap.mend) for gap in gaps if gap.level == "refuse"]:
+        raise InputError(faults)
     if isinstance(spectrum, History) and is_current:
-        evaluation = _of_history(Evaluation(case, models, inputs), spectrum)
+        evaluation = _of_history(whole, spectrum)
     else:
-        evaluation = _summed(Evaluation(case, models, inputs), spectrum)
+        evaluation = _summed(whole, cycle, spectrum)
     analysis: SpectrumAnalysis = evaluation.analysis
     spectrum, by_row = analysis.spectrum, analysis.summary.row_notices()
-    calculation = calculate(evaluation, (*analysis.summary.shared_notices.values(), *spectrum.notices))
+    calculation = calculate(evaluation, (*analysis.summary.shared_notices.values(), *spectrum.notices, *gaps))
 
-    failure = failure_in_blocks(evaluation) if spectrum.kind == "blocks" and evaluation.get("is_used_up") else None
+    is_used_up = spectrum.kind != "shares" and optional(evaluation, cycle.asked.used_up)
+    failure = (
+        failure_in_blocks(evaluation) if is_used_up and analysis.blocks and cycle.life and cycle.asked.limit else None
+    )
     placed = [replace(notice, message=f"In {place}: {notice.message}") for notice, place in by_row]
     # Put first, so that a finding which the severest block raised again keeps the wording that names its place.
     calculation.notices[:0] = placed
-    calculation.add_notices(_failure_notices(calculation, analysis, failure))
+    calculation.add_notices(_failure_notices(evaluation, failure) if is_used_up else [])
     if isinstance(spectrum, History) and is_current:
         calculation.add_notices(list(signal_notices(spectrum, analysis.summary, calculation.verdict == "fail")))
     calculation.input_files |= spectrum.files
@@ -58,16 +68,16 @@ def calculate_spectrum(case: Case, models: Mapping[str, ProvidedModel]) -> Calcu
     return calculation
 
 
-def _summed(whole: Evaluation, spectrum: Spectrum) -> Evaluation:
+def _summed(whole: Evaluation, cycle: Cycle, spectrum: Spectrum) -> Evaluation:
     """Every row through the rules, and an evaluation of the case that can read their sums."""
-    case, analysis = whole.case, SpectrumAnalysis(whole, spectrum)
+    case, analysis = whole.case, SpectrumAnalysis(whole, cycle, spectrum)
     key = next(iter(case.spectra))
     if refusals := [(notice, place) for notice, place in analysis.summary.row_notices() if notice.level == "refuse"]:
         raise InputError(Fault(case.file, f"{key}, {place}", *notice.words(case.units)) for notice, place in refusals)
-    about = {"has_spectrum": True, "spectrum_kind": spectrum.kind, "has_open_block": spectrum.has_open_block}
-    analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items()}
+    about = {cycle.flag: True, cycle.told.form: spectrum.kind, cycle.told.open_block: spectrum.has_open_block}
+    analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items() if name}
     analysis.inputs |= _severest_loads(analysis)
-    return _told(analysis, {"swing_damage": _swing_damage(analysis)})
+    return _told(analysis, {cycle.told.swing: _swing_damage(analysis) if cycle.told.swing and cycle.life else None})
 
 
 def _swing_damage(analysis: SpectrumAnalysis) -> float | None:
@@ -81,23 +91,21 @@ def _swing_damage(analysis: SpectrumAnalysis) -> float | None:
 def _told(analysis: SpectrumAnalysis, facts: Mapping[str, float | bool | None]) -> Evaluation:
     """A fresh evaluation, with those of these facts about the spectrum that are known and that the method asks for."""
     case = analysis.case
-    analysis.inputs |= {
-        name: Input(value, "case", next(iter(case.spectra)))
-        for name, value in facts.items()
-        if value and name in case.method.quantities
-    }
+    key = next(iter(case.spectra))
+    analysis.inputs |= {name: Input(value, "case", key) for name, value in facts.items() if name and value}
     evaluation = Evaluation(case, analysis.rules.base.models, dict(analysis.inputs))
     evaluation.analysis = analysis
     return evaluation
 
 
 def _of_history(whole: Evaluation, history: History) -> Evaluation:
-    """Unless the case says otherwise, the residue is closed if it asks for more than one pass."""
+    """Count and sum a history. Unless the case says otherwise, the residue is closed if it asks for several passes."""
+    asked = history.load.cycle.asked
     if history.is_strain:
         whole, history = _as_stress(whole, history)
     if history.repeating_is_stated:
         return _counted(whole, history)
-    if not whole.get("has_design_repeats"):
+    if not optional(whole, asked.has_passes):
         return _with_closed_damage(_counted(whole, history), history)
     # How many passes a design life is shows only once the history has been counted.
     closed = _counted(whole, replace(history, repeating=True))
@@ -108,57 +116,61 @@ def _of_history(whole: Evaluation, history: History) -> Evaluation:
 
 
 def _is_several_passes(evaluation: Evaluation) -> bool:
-    passes = evaluation.what_if({}).get("required_repeats")
+    passes = optional(evaluation.what_if({}), evaluation.analysis.cycle.asked.passes)
     return passes is None or bool(passes > just_above(1.0))
 
 
 def _counted(whole: Evaluation, history: History) -> Evaluation:
-    analysis: SpectrumAnalysis = _summed(whole, history).analysis
+    cycle = history.load.cycle
+    analysis: SpectrumAnalysis = _summed(whole, cycle, history).analysis
     timing, samples = history.timing, history.outline.samples
     rate = timing.sample_rate if samples > 1 and not timing.span else None
     facts = {
-        "history_time_span": timing.span,
-        "history_sample_rate": rate,
-        "history_samples": rate and float(samples),
-        "history_is_open": history.repeating_is_stated and not history.repeating,
-        "peak_microstrain": history.peak / whole[PER_MICROSTRAIN] if history.is_strain else None,
+        cycle.told.time_span: timing.span,
+        cycle.told.sample_rate: rate,
+        cycle.told.sample_count: rate and float(samples),
+        cycle.told.open_residue: history.repeating_is_stated and not history.repeating,
+        cycle.told.peak_strain: history.peak / whole[cycle.asked.per_microstrain] if history.is_strain else None,
     }
     return _told(analysis, facts)
 
 
 def _with_closed_damage(evaluation: Evaluation, history: History) -> Evaluation:
-    """Adds the damage with the residue closed, where that is markedly higher. It takes a second count."""
+    """Add the damage with the residue closed, where that is markedly higher. It takes a second count."""
     analysis: SpectrumAnalysis = evaluation.analysis
     damage, share = analysis.summary.damage, signal_checks().residue.note_share
     halves = sum(row.damage for row in analysis.summary.most_damaging if row.count < 1)
-    if not 0 < damage < 1 or halves < share * damage:
+    if not analysis.cycle.told.closed or not 0 < damage < 1 or halves < share * damage:
         return evaluation
     closed = analysis.damage_of(history.closed())
-    return _told(analysis, {"closed_damage": closed}) if closed > (1 + share) * damage else evaluation
+    return _told(analysis, {analysis.cycle.told.closed: closed}) if closed > (1 + share) * damage else evaluation
 
 
 def _as_stress(whole: Evaluation, history: History) -> tuple[Evaluation, History]:
-    """The method's rules say what stress a strain is, or why they cannot."""
+    """Turn a strain into a stress by the method's rules, or refuse it for their reason."""
     case, load = whole.case, history.load
-    if PER_MICROSTRAIN not in case.method.quantities:
+    factor, which = load.cycle.asked.per_microstrain, load.cycle.told.strained_load
+    if not factor:
         problem = f"The history is a strain, and the method {case.method.name} has no rule that makes it a stress"
         raise load.refusal(problem, 'Set unit = "MPa", and as `scale` the stress for one unit of the column')
     strained = Input(load.table.rpartition(".")[2], "case", load.key)
-    whole = Evaluation(case, whole.models, whole.inputs | {"strain_load": strained})
-    if (per_microstrain := whole.get(PER_MICROSTRAIN)) is None:
+    whole = Evaluation(case, whole.models, whole.inputs | ({which: strained} if which else {}))
+    if (per_microstrain := whole.get(factor)) is None:
         # Refusals that are about anything else must wait for the sums.
         trial = Evaluation(case, whole.models, whole.inputs)
         faults = [fault_of(trial, notice) for notice in work(trial).refusals if notice.quantity in whole.steps]
         raise InputError(faults) if faults else load.refusal("The method's rules give no stress for this strain")
-    return whole, replace(history.as_stress(per_microstrain), rests_on=(PER_MICROSTRAIN,))
+    return whole, replace(history.as_stress(per_microstrain), rests_on=(factor,))
 
 
-def _one_line_for_all_blocks(unloaded: Evaluation, spectrum: Spectrum) -> dict[str, Input]:
-    """A part has one S-N line. Where a method lowers it for an axial load that alternates, any one block does so."""
-    for name in unloaded.method.keyed.get("load.axial.amplitude", ()):
-        if name in spectrum.keys and unloaded.get("load_kind") == "combined":
-            alternates = not isinstance(spectrum, Blocks) or bool(spectrum.batch.loads[name].any())
-            return {"axial_alternates": Input(alternates, "case", spectrum.keys[name])}
+def _alternating(unloaded: Evaluation, cycle: Cycle, spectrum: Spectrum) -> dict[str, Input]:
+    """The flag that says, for all rows alike, whether any row of its load alternates."""
+    if declared := cycle.alternating:
+        for name in spectrum.keys.keys() & LoadTable(unloaded.case, declared.key, "").sizes.values():
+            with suppress(UnavailableError):
+                if unloaded.holds(declared.when):
+                    alternates = not isinstance(spectrum, Blocks) or bool(spectrum.batch.loads[name].any())
+                    return {declared.flag: Input(alternates, "case", spectrum.keys[name])}
     return {}
 
 
@@ -172,21 +184,22 @@ def _severest_loads(analysis: SpectrumAnalysis) -> dict[str, Input]:
     return inputs
 
 
-def _failure_notices(calculation: Calculation, analysis: SpectrumAnalysis, failure: Failure | None) -> list[Notice]:
-    if failure is None or analysis.blocks is None:
-        if analysis.spectrum.kind == "history" and calculation.evaluation.get("is_used_up"):
-            return [
-                Notice("fails-within-history", "warning", "damage", "The part fails within one pass of the history")
-            ]
+def _failure_notices(evaluation: Evaluation, failure: Failure | None) -> list[Notice]:
+    """Where a part that is used up within one pass fails."""
+    analysis: SpectrumAnalysis = evaluation.analysis
+    about, manson = analysis.cycle.damage, analysis.cycle.manson
+    if analysis.blocks is None:
+        return [Notice("fails-within-history", "warning", about, "The part fails within one pass of the history")]
+    if failure is None:
         return []
     start = int(analysis.blocks.batch.starts[failure.index])
     place = analysis.spectrum.place(start, start)
-    if failure.past_the_rule:
+    if manson and failure.past_the_rule:
         message = (
             f"After {place} the life left is at most that of the pivot, {{pivot}} cycles, so Manson's rule has no "
             "damaged line. The part is taken as used up there"
         )
-        values = {"pivot": (calculation.evaluation["pivot_cycles"], "")}
-        return [Notice("manson-past-pivot", "warning", "damage", message, "Miner's rule has no such limit", values)]
+        values = {"pivot": (evaluation[manson.pivot_life], "")}
+        return [Notice("manson-past-pivot", "warning", about, message, "Miner's rule has no such limit", values)]
     message = f"The part fails in {place}, after {{cycles}} cycles in all, so no cycles remain"
-    return [Notice("fails-within-blocks", "warning", "damage", message, values={"cycles": (failure.cycles, "")})]
+    return [Notice("fails-within-blocks", "warning", about, message, values={"cycles": (failure.cycles, "")})]

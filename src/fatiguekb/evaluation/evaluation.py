@@ -38,6 +38,7 @@ class Evaluation:
         self.plans = Plans.of(case.method, case.units)
         self.steps: dict[str, Step] = {name: Step(name, missing=()) for name in case.unreadable}
         self.analysis: Any = None  # what an analysis has prepared for its own models
+        self.model_plan: Plan | None = None  # the rule whose model was called last, for that model to read first
         self.asides: list[Evaluation] = []  # made by `without`; a record must hold their rules too
         self._inherited: dict[str, Step] = {}
         self._reads: dict[str, bool] = {}

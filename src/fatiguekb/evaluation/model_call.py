@@ -24,6 +24,7 @@ def run_model(application: Application) -> Any:
     try:
         with np.errstate(all="ignore"):
             if provided.model.takes_evaluation:
+                evaluation.model_plan = plan
                 answer = provided.model.function(evaluation)
                 rows = max(rows, np.size(answer))
             else:

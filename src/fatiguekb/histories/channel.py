@@ -55,7 +55,7 @@ def timing_of(column: Column, of_clock: Timing = NO_TIMES) -> Timing:
 
 
 class Channel:
-    """`time` names the column of times; True looks for one, and False checks none. `time_unit` is that column's."""
+    """A column as a history. `time` names the column of times: True looks for one, and False checks none."""
 
     def __init__(
         self,
@@ -79,7 +79,7 @@ class Channel:
         return self.table.reading([self.column])
 
     def read(self) -> Iterator[Floats]:
-        """A short history is read from its file only once."""
+        """The samples, in pieces. A short history is read from its file only once."""
         if self._kept:
             yield from self._kept
             return

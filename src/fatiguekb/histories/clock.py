@@ -60,7 +60,7 @@ class _Timeline:
 
 
 class Clock:
-    """Where day and month could be confused, every order is followed, and the file shows which one holds.
+    """Follows a column of times. Where day and month could be confused it tries both, and the file shows which holds.
 
     Times of a form that cannot be read are a fault if the column was named, and go unchecked if it was guessed.
     """
@@ -73,7 +73,7 @@ class Clock:
         self._seconds = seconds_in(column)
 
     def set_unit(self, unit: str, place: str) -> None:
-        """The unit of times that are numbers, where their heading has none."""
+        """Set the unit of times that are numbers, where their heading has none."""
         seconds = conversion(unit, "s")[0]
         if self._seconds not in (None, seconds):
             problem = f"time_unit is {unit}, but the times are headed {quoted(self.column.heading)}"
@@ -82,12 +82,12 @@ class Clock:
 
     @property
     def faults(self) -> list[Fault]:
-        """Those of the reading of the times that has the least wrong with it."""
+        """The faults of the times, in the reading of them that has the least wrong with it."""
         line = min(self._lines or (), key=lambda one: (len(one.unreadable), one.jumped), default=None)
         return [*line.jumps, *line.unreadable][:_MOST_FAULTS] if line else []
 
     def timing(self) -> Timing:
-        """Ask once every row is in."""
+        """What the times come to, once every row is in."""
         name = " and ".join(column.name for column in self.columns)
         place = f"The times in {' and '.join(quoted(column.name) for column in self.columns)}"
         if self.faults:

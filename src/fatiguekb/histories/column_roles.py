@@ -34,7 +34,7 @@ _MOST_LISTED = 50
 
 
 def is_time(column: Column) -> bool:
-    """Whether the heading leaves no doubt."""
+    """Whether the heading leaves no doubt that the column holds times."""
     if not column.unit:
         return fold(column.name) in _TIMES or fold(column.name) in (f"{name}s" for name in _TIMES)
     try:
@@ -44,7 +44,7 @@ def is_time(column: Column) -> bool:
 
 
 class ColumnRoles:
-    """Headings decide where they can. The first rows are read only where they cannot."""
+    """The role of each column: by its heading or, where that cannot decide, by its first rows."""
 
     def __init__(self, table: Table) -> None:
         self.table = table

@@ -57,7 +57,7 @@ class Sketch(NamedTuple):
 
 @dataclass(frozen=True)
 class InspectedColumn:
-    """`samples` counts the cells that hold a number. `duration` is in seconds and `sample_rate` in Hz."""
+    """What a column holds. `samples` counts its numbers; `duration` is in seconds and `sample_rate` in Hz."""
 
     number: int
     name: str
@@ -225,7 +225,7 @@ class _ColumnTally:
             self._rows.add(chunk.row_numbers[is_sound])
 
     def _numbers(self, chunk: Chunk) -> Floats:
-        """NaN where a cell holds no number."""
+        """A column's numbers, with NaN where a cell holds none."""
         try:
             return chunk.numbers(self.column, allow_empty=True)
         except InputError as error:

@@ -10,7 +10,7 @@ _STAMP = re.compile(rf"(?:{_DATE}(?: |$))?(?P<clock>{_CLOCK})?", re.IGNORECASE)
 
 
 def tidied(cells: pl.Series) -> pl.Series:
-    """With a space between date and time, a decimal point, and no mark for universal time."""
+    """A stamp with a space between date and time, a decimal point, and no mark for universal time."""
     cells = cells.cast(pl.String).str.strip_chars().str.replace(r"([0-9])(?:T|_|,? +)([0-9]+:)", "$1 $2")
     return cells.str.replace(r" ?(?:Z|UTC)$", "").str.replace(",", ".", literal=True)
 
@@ -45,12 +45,12 @@ def has_clock(form: str) -> bool:
 
 
 def read_stamps(cells: pl.Series, form: str) -> pl.Series:
-    """Null where a tidied cell does not have that form."""
+    """Read tidied cells in one form, giving null where a cell does not have it."""
     if not has_date(form):
         return cells.str.to_time(form, strict=False)
     return cells.str.to_datetime(form, strict=False, time_unit="us")
 
 
 def joined(dates: pl.Series, times: pl.Series) -> pl.Series:
-    """A workbook gives a date with midnight after it, and a time with a day in 1899 before it."""
+    """Join dates and times. A workbook gives a date with midnight after it, and a time with a day in 1899 before it."""
     return tidied(dates).str.replace(r" [0-9]+:.*", "") + " " + tidied(times).str.replace(r"^[0-9-]{10} ", "")

@@ -9,7 +9,7 @@ _LONGER_UNITS = ("days", "h", "min")
 
 @dataclass(frozen=True)
 class Timing:
-    """`span` is in seconds, from the first time in `column` to the last. `sample_rate` is in Hz."""
+    """A history's times. `span` is in seconds, from the first in `column` to the last; `sample_rate` is in Hz."""
 
     about: str  # all this in a sentence
     column: str | None = None
@@ -27,7 +27,7 @@ NO_TIMES = Timing("There are no times, so gaps are not checked.")
 
 
 def duration_words(seconds: float) -> str:
-    """Such as `7201 s (2 h)`."""
+    """A duration in words, such as `7201 s (2 h)`."""
     longer = (
         f" ({format_number(size, 3)} {unit})" for unit in _LONGER_UNITS if (size := convert(seconds, "s", unit)) >= 2
     )

@@ -10,7 +10,6 @@ from fatiguekb.record.look import shown_book_checks
 from fatiguekb.record.record_format import AuditJson
 from fatiguekb.reports import diagrams
 from fatiguekb.reports import section_blocks as blocks
-from fatiguekb.reports.damage_figure import damage_figures
 from fatiguekb.reports.inputs import assumptions, input_blocks
 from fatiguekb.reports.plotting import svg_of
 from fatiguekb.reports.provenance import PROGRAM, record_grid
@@ -78,10 +77,18 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
         worked_load=calculation.sections.get("spectrum", {}).get("severest") or "",
         groups=groups,
         analyses=[_chapter(section, f"{prefix}analysis-{key}", picture) for key, section in sections],
-        diagrams=[picture(figure) for figure in (*diagrams.case_figures(calculation), *damage_figures(calculation))],
+        diagrams=[picture(figure) for figure in (*diagrams.case_figures(calculation), *_damage_figures(calculation))],
         references=references.grid(),
         record=record_grid([audit]),
     )
+
+
+def _damage_figures(calculation: Calculation) -> list[blocks.Figure]:
+    if not calculation.case.spectra:
+        return []
+    from fatiguekb.reports.spectrum_figures import damage_figures
+
+    return damage_figures(calculation)
 
 
 def _chapter(section: blocks.Section, anchor: str, picture: Callable[[blocks.Figure], Picture]) -> Chapter:

@@ -1,19 +1,22 @@
 """Figures of blocks or a history. Each is drawn from a summary, so none grows with the length of the history."""
 
+import math
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fatiguekb.damage.histograms import RangeMeanMatrix
-from fatiguekb.damage.running_sums import LIFE
-from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
+from fatiguekb.counting.range_mean_matrix import RangeMeanMatrix
+from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.rows import Floats, values_under
 from fatiguekb.reports.palette import BLUE, GREY, RED
 from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.rules.declarations.cycle import SpectrumChart
 from fatiguekb.spectra.counted_history import History
-from fatiguekb.units import convert, pretty_unit, shown_unit
+from fatiguekb.spectra.spectrum import SIZES
+from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
 from fatiguekb.version import Conventions
 
 if TYPE_CHECKING:
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 _MATRIX_CELLS = 40
 _MOST_EXACT_STEPS = 1000
 _LINE_POINTS = 300
+_MOST_BARS = 15
 # The stress axis ends at this share of its top, so that noise does not squeeze the cycles that matter.
 _LOWEST_SHOWN = 0.03
 
@@ -35,11 +39,42 @@ def spectrum_figures(calculation: Calculation, analysis: SpectrumAnalysis) -> li
         if spectrum.matrix is not None:
             caption = "Counted cycles by range (twice the amplitude) and mean. Only this picture is binned"
             figures.append(Figure(caption, partial(_draw_matrix, calculation, spectrum, spectrum.matrix), (6.5, 3.2)))
-    stresses, counts = _falling(analysis)
-    if len(stresses) and "damage" in calculation.values and "sn_coefficient" in calculation.values:
-        caption = "The cumulative spectrum against the S-N line: cycles at or above each reversed stress amplitude"
-        figures.append(Figure(caption, partial(_draw_cumulative, calculation, stresses, counts), (6.5, 3.6)))
+    cycle, (stresses, counts) = analysis.cycle, _falling(analysis)
+    needed = {cycle.damage, cycle.line or cycle.damage}
+    if cycle.chart and cycle.life and len(stresses) and calculation.values.keys() >= needed:
+        axis = cycle.chart.axis or calculation.case.method.quantities[cycle.severity].title
+        caption = f"The cumulative spectrum against the S-N line: cycles at or above each {in_sentence(axis)}"
+        draw = partial(_draw_cumulative, calculation, cycle.chart, axis, stresses, counts)
+        figures.append(Figure(caption, draw, (6.5, 3.6)))
     return figures
+
+
+def damage_figures(calculation: Calculation) -> list[Figure]:
+    """The damage by block, if there are several closed ones, with some damage and none that breaks the part at once."""
+    analysis: SpectrumAnalysis = calculation.details["spectrum"]
+    closed = (row for row in analysis.listed if row is not analysis.summary.open_block and not math.isnan(row.damage))
+    damages = {row.start + 1: row.damage for row in closed}
+    if analysis.blocks is None or len(damages) < 2 or not 0 < sum(damages.values()) < math.inf:
+        return []
+    worst = sorted(sorted(damages, key=lambda number: -damages[number])[:_MOST_BARS])
+    caption = "Damage by block" + (f": the {len(worst)} most damaging." if len(worst) < len(damages) else ".")
+    return [
+        Figure(
+            caption,
+            partial(_draw_damages, {number: damages[number] for number in worst}),
+            (6.5, 0.7 + 0.22 * len(worst)),
+        )
+    ]
+
+
+def _draw_damages(damages: dict[int, float], canvas: "Canvas") -> None:
+    axes = canvas.subplots()
+    bars = axes.barh([f"Block {number}" for number in damages], list(damages.values()), height=0.65, color=BLUE)
+    axes.bar_label(bars, [format_number(damage) for damage in damages.values()], padding=3)
+    axes.invert_yaxis()
+    axes.margins(x=0.15)
+    axes.ticklabel_format(axis="x", scilimits=(-2, 4), useMathText=True)
+    axes.set_xlabel("Damage in one pass: cycles over life")
 
 
 def _load_axis(calculation: Calculation, history: History) -> tuple[float, str, str]:
@@ -64,11 +99,12 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
     )
     worst = analysis.summary.severest
     if worst.count:
-        amplitude, mean = (value * factor for value in worst.loads.values())
+        size, *stated_mean = (value * factor for value in worst.loads.values())
         first, last = (position // outline.stride for position in (worst.start, worst.end))
+        spans = np.sort([[lows[first], highs[first]], [lows[last], highs[last]]])
+        amplitude, mean = size / SIZES[history.load.size], (*stated_mean, (spans.min() + spans.max()) / 2)[0]
         # The summary keeps no direction, so each end takes the extreme that lies nearer the outline there.
         ends = np.array([mean - amplitude, mean + amplitude])
-        spans = np.sort([[lows[first], highs[first]], [lows[last], highs[last]]])
         ends = min(ends, ends[::-1], key=lambda pair: np.abs(pair - np.clip(pair, *spans.T)).sum())
         places = origin + step * np.array([worst.start, worst.end])
         axes.plot(places, ends, "o", color=RED, fillstyle="none", label="Severest cycle")
@@ -94,44 +130,50 @@ def _draw_matrix(calculation: Calculation, history: History, matrix: RangeMeanMa
 
 
 def _falling(analysis: SpectrumAnalysis) -> tuple[Floats, Floats]:
-    """Reversed stresses from the highest down, with their cycles."""
-    blocks = analysis.blocks
+    """Severities from the highest down, with their cycles."""
+    blocks, severity = analysis.blocks, analysis.cycle.severity
     if blocks is not None and len(blocks.batch) <= _MOST_EXACT_STEPS:
-        order = np.argsort(-blocks.values["reversed_stress"])
-        stresses, counts = blocks.values["reversed_stress"][order], blocks.batch.counts[order]
+        order = np.argsort(-blocks.values[severity])
+        stresses, counts = blocks.values[severity][order], blocks.batch.counts[order]
     else:
-        stresses, counts = analysis.levels.falling()
+        stresses, counts = analysis.summary.levels.falling()
     drawn = np.isfinite(stresses) & (stresses > 0) & (counts > 0)
     return stresses[drawn], counts[drawn]
 
 
-def _draw_cumulative(calculation: Calculation, stresses: Floats, counts: Floats, canvas: "Canvas") -> None:
+def _draw_cumulative(
+    calculation: Calculation, chart: SpectrumChart, axis: str, stresses: Floats, counts: Floats, canvas: "Canvas"
+) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     axes, evaluation = canvas.add_subplot(), calculation.evaluation
-    unit = shown_unit("MPa", calculation.case.units)
-    factor, limit = convert(1.0, "MPa", unit), evaluation["endurance_limit"]
-    strongest = evaluation.get("static_strength") or evaluation["strength_at_1000_cycles"]
+    analysis: SpectrumAnalysis = evaluation.analysis
+    cycle, spectrum, value_of = analysis.cycle, analysis.spectrum, partial(optional, evaluation)
+    own_unit = calculation.case.method.quantities[cycle.severity].unit
+    unit = shown_unit(own_unit, calculation.case.units)
+    factor, limit = convert(1.0, own_unit, unit), value_of(chart.knee) or stresses[-1]
+    strongest = next(filter(None, map(value_of, chart.top)), 2 * max(stresses[0], limit))
     top = max(strongest, min(stresses[0], 2 * strongest))
-    damaged = evaluation.get("damaged_endurance_limit") if "damaged_endurance_limit" in calculation.needed else None
+    damaged = value_of(chart.damaged) if chart.damaged in calculation.needed else None
     bottom = 0.7 * min(max(min(stresses[-1], damaged or limit), _LOWEST_SHOWN * top), limit)
 
-    totals, passes = np.cumsum(counts), evaluation.get("required_repeats")
-    by_share = evaluation["spectrum_kind"] == "shares"
-    curves = [] if by_share else [("Closed blocks" if evaluation["has_open_block"] else "One pass", 1.0, "-")]
-    if passes:
-        curves.append(("Design life", passes, "--"))
-    elif 0 < (repeats := evaluation["repeats"]) < np.inf and not evaluation["has_open_block"]:
+    levels = np.sort(np.append(np.geomspace(bottom, strongest, _LINE_POINTS), [limit, limit * (1 - 1e-6)]))
+    lives = values_under(evaluation, {cycle.severity: levels, **dict.fromkeys(chart.held_false, False)}, cycle.life)
+    totals = np.cumsum(counts)
+    knee_life = value_of(chart.knee_life) or lives[np.isfinite(lives)].max(initial=1.0)
+    curves = (
+        [] if spectrum.kind == "shares" else [("Closed blocks" if spectrum.has_open_block else "One pass", 1.0, "-")]
+    )
+    if passes := value_of(cycle.asked.passes):
+        curves.append((chart.over_passes, passes, "--"))
+    elif 0 < (repeats := value_of(cycle.asked.passes_to_limit) or 0) < np.inf and not spectrum.has_open_block:
         curves.append(("At the damage limit", repeats, "--"))
-    curves = curves or [("Over the life at the endurance limit", evaluation["endurance_cycles"], "--")]
+    curves = curves or [(chart.over_knee_life, knee_life, "--")]
     left = min(1.0, *(totals[0] * times / 2 for _, times, _ in curves))
-    right = 10 * max(10 * evaluation["endurance_cycles"], *(totals[-1] * times for _, times, _ in curves))
+    right = 10 * max(10 * knee_life, *(totals[-1] * times for _, times, _ in curves))
     for label, times, style in curves:
         corners = np.concatenate([[left], totals * times]), np.append(stresses, bottom / 2) * factor
         axes.plot(*corners, style, drawstyle="steps-post", color=BLUE, label=label)
-
-    levels = np.sort(np.append(np.geomspace(bottom, strongest, _LINE_POINTS), [limit, limit * (1 - 1e-6)]))
-    lives = values_under(evaluation, {"reversed_stress": levels, "fails_at_once": False}, LIFE)
     axes.plot(
         np.minimum(lives, 10 * right), levels * factor, color=RED, linewidth=2, label="S-N line of the damage rule"
     )
@@ -143,5 +185,5 @@ def _draw_cumulative(calculation: Calculation, stresses: Floats, counts: Floats,
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set_xlabel("Cycles")
-    axes.set_ylabel(f"Reversed stress amplitude [{pretty_unit(unit)}]")
+    axes.set_ylabel(f"{axis} [{pretty_unit(unit)}]" if unit else axis, parse_math=False)
     canvas.legend(loc="outside upper center", ncols=4, frameon=False)

@@ -1,7 +1,7 @@
 """A method: the quantities, rules and checks that a chain of packs leaves standing."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, reduce
 from pathlib import PurePath
@@ -249,7 +249,7 @@ def merged_tables(inherited: Any, own: Any) -> Any:
     return own
 
 
-def _declarations(data: object, quantities: Collection[str], chain: list[Pack]) -> Declarations:
+def _declarations(data: object, quantities: dict[str, Quantity], chain: list[Pack]) -> Declarations:
     try:
         return Declarations.of(data, quantities)
     except ValidationError as error:

@@ -33,7 +33,7 @@ def usual_headings(conventions: Conventions) -> list[str]:
 
 
 def block_columns(load: LoadTable, named: NamedColumns) -> dict[str, Column]:
-    """Refuses a column that may be a part of the load and is not surely one: passed over, it could add life."""
+    """The column of each key. One that only may be a part of the load is refused: passed over, it could add life."""
     found, faults = dict(named.mapped), []
     unit, judging = load.units[-1], load.case.document.conventions is not Conventions.V0_1
     for column in named.rest:

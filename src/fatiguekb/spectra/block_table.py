@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ from fatiguekb.spectra.blocks import (
     too_many,
 )
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO
-from fatiguekb.spectra.named_file import named_file, read_multiplier, unit_of_numbers
+from fatiguekb.spectra.named_file import named_file, unit_of_numbers
 from fatiguekb.spectra.spectrum import LoadTable, check_keys
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
@@ -34,12 +33,13 @@ _OPTIONS = ("map", "set", "unit", "keep", "encoding")
 TABLE_KEYS = ("file", "sheet", "multiplier", *_OPTIONS)
 
 
-def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
-    conventions = load.case.document.conventions
+def read_block_table(load: LoadTable) -> StatedBlocks:
+    conventions, entries = load.case.document.conventions, load.entries
     try:
         check_keys(entries, TABLE_KEYS)
-        naming = Naming.of(**{option: entries.get(option) for option in _OPTIONS}, place="case")
-        file = named_file(load, entries)
+        options = {option: entries.get(option) for option in _OPTIONS}
+        naming = Naming.of(**options, place="case")  # type: ignore[arg-type]  # it checks what was typed
+        file = named_file(load)
         table = file.open(naming.wanted(usual_headings(conventions)), lists_cases=True)
     except BadValueError as error:
         raise load.refusal(error.problem, error.mend) from None
@@ -62,14 +62,15 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
         with blaming(load.case.file, f"{load.key}.set.{key}"):
             values[key][:] = read_entry(blocks, key, typed)
     for key in set(PARTS) - {RATIO}:
-        values[key] *= read_multiplier(load, entries)
+        values[key] *= load.multiplier
     _refuse_needed_blanks(blocks, chunk, columns)
     if unread := [column.heading for column in table.columns if column.number not in used]:
         message = f"These columns of the table of blocks are not read: {', '.join(unread[:20])}"
-        blocks.notices.append(Notice("columns-not-read", "note", "damage", message))
+        blocks.notices.append(load.note("columns-not-read", message))
     if "cycles" in columns and np.isnan(values["cycles"][-1]):
         message = f"Row {chunk.row_numbers[-1]}, the last, has no cycles, so it asks how many remain"
-        blocks.notices.append(Notice("last-row-open", "warning", "remaining_cycles", message, "If not, fill it in"))
+        remaining = load.cycle.asked.remaining
+        blocks.notices.append(Notice("last-row-open", "warning", remaining, message, "If not, fill it in"))
     if conventions is not Conventions.V0_1:
         read = [
             named.as_read(column if key in (RATIO, *LENGTHS) else named.with_unit(column))
@@ -77,7 +78,7 @@ def read_block_table(load: LoadTable, entries: dict[str, Any]) -> StatedBlocks:
         ]
         blocks.readings.append(replace(table.reading(read), file=file.name))
         if idle := named.unused():
-            blocks.notices.append(Notice("option-not-used", "note", "damage", f"In {load.key}, {' '.join(idle)}"))
+            blocks.notices.append(load.note("option-not-used", f"In {load.key}, {' '.join(idle)}"))
     return blocks
 
 
@@ -93,7 +94,7 @@ def _refuse_a_stated_mean(table: Table, named: NamedColumns, unread: list[Column
 
 
 def _numbers(blocks: StatedBlocks, chunk: Chunk, named: NamedColumns, column: Column) -> Floats:
-    """In the engine's unit, with NaN for an empty cell. `column.name` is its key."""
+    """A column's numbers in the engine's unit, with NaN for an empty cell. `column.name` is its key."""
     if column.name == RATIO:
         return convert(_ratios(chunk, column), column.unit or "", "")
     numbers = chunk.numbers(column, allow_empty=column.name != "share")
@@ -105,7 +106,7 @@ def _numbers(blocks: StatedBlocks, chunk: Chunk, named: NamedColumns, column: Co
 
 
 def _ratios(chunk: Chunk, column: Column) -> Floats:
-    """Unlike any other cell, a ratio may be infinite."""
+    """A column of load ratios, which unlike any other cells may be infinite."""
     texts = chunk.texts(column)
     if not any(map(is_infinite, texts)):
         return chunk.numbers(column, allow_empty=True)
@@ -120,7 +121,7 @@ def _ratios(chunk: Chunk, column: Column) -> Floats:
 
 
 def _refuse_needed_blanks(blocks: StatedBlocks, chunk: Chunk, columns: dict[str, Column]) -> None:
-    """An empty cell is no zero. It may be left only where the row's other cells fix the cycle."""
+    """Refuse an empty cell, which is no zero, unless the row's other cells fix the cycle."""
     has = {key: ~np.isnan(blocks.columns[key]) for key in PARTS}
     stated = np.sum([has["amplitude"] | has["range"], *(has[key] for key in PARTS[2:])], axis=0)
     faults = [

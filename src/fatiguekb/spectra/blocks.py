@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.scalars import just_above
-from fatiguekb.spectra.cycle_parts import PARTS, RATIO, Cycles, solve_cycles
+from fatiguekb.spectra.cycle_parts import PARTS, RATIO, SolvedCycles, solve_cycles
 from fatiguekb.spectra.spectrum import Batch, LoadTable, Spectrum, check_keys
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import format_number, read_fraction, read_one_of, read_value
@@ -44,8 +43,8 @@ class StatedBlocks:
         return len(self.columns["cycles"])
 
     @cached_property
-    def cycles(self) -> Cycles:
-        """Ask once the columns are filled. A block with just an amplitude has no mean, and the reverse."""
+    def cycles(self) -> SolvedCycles:
+        """The amplitudes and means, once the columns are filled. Where a block states just one, the other is zero."""
         column = self.columns
         has = {key: ~np.isnan(column[key]) for key in PARTS}
         has_size, has_more = has["amplitude"] | has["range"], has["max"] | has["min"] | has[RATIO]
@@ -60,6 +59,11 @@ class StatedBlocks:
             raise BadValueError("Stresses and loads are mixed in these blocks", "State them all in one way")
         self.unit = unit
 
+    def checked(self) -> "StatedBlocks":
+        if faults := list(_faults(self)):
+            raise InputError(faults[:MOST_FAULTS])
+        return self
+
     def fault(self, index: int, problem: str, mend: str) -> Fault:
         if self.rows is None:
             return Fault(self.table.case.file, f"{self.table.key}, block {index + 1}", problem, mend)
@@ -68,47 +72,38 @@ class StatedBlocks:
 
 @dataclass(kw_only=True)
 class Blocks(Spectrum):
+    """The blocks of all the loads, lined up."""
+
     batch: Batch  # an open block is the last row, with no cycles
-    rows: Positions | None = None
+    stated: list[StatedBlocks]
 
     def batches(self) -> Iterator[Batch]:
         yield self.batch
 
     def swing(self) -> Batch | None:
         """One cycle from the lowest load of any block to the highest, unless a block spans that already."""
-        names, stated, is_wider = list(self.batch.loads), self.batch.loads, False
+        is_wider = False
         loads: dict[str, Floats] = {}
-        for amplitude, mean in zip(names[::2], names[1::2], strict=True):
-            high = (stated[mean] + stated[amplitude]).max(keepdims=True)
-            low = (stated[mean] - stated[amplitude]).min(keepdims=True)
-            loads |= {amplitude: (high - low) / 2, mean: (high + low) / 2}
-            is_wider |= bool(loads[amplitude][0] > just_above(float(stated[amplitude].max())))
+        for load in self.stated:
+            amplitudes, means = load.cycles.amplitude[self.batch.starts], load.cycles.mean[self.batch.starts]
+            high, low = (means + amplitudes).max(keepdims=True), (means - amplitudes).min(keepdims=True)
+            loads |= load.table.loads(load.unit, (high - low) / 2, (high + low) / 2)
+            is_wider |= bool((high - low)[0] / 2 > just_above(float(amplitudes.max())))
         return Batch(loads, np.ones(1), self.batch.starts[:1], self.batch.ends[:1]) if is_wider else None
 
     def place(self, start: int, end: int) -> str:
-        return f"block {start + 1}" + ("" if self.rows is None else f" (row {self.rows[start]})")
-
-
-def read_blocks(table: LoadTable) -> StatedBlocks:
-    raw = table.case.spectra[table.key]
-    if isinstance(raw, str) or (isinstance(raw, dict) and "file" in raw):
-        from fatiguekb.spectra.block_table import read_block_table
-
-        blocks = read_block_table(table, {"file": raw} if isinstance(raw, str) else raw)
-    elif isinstance(raw, list) and raw:
-        blocks = _read_list(table, raw)
-    else:
-        raise table.refusal("It must be a list of one or more blocks, or name a table file", _EXAMPLE)
-    if faults := list(_faults(blocks)):
-        raise InputError(faults[:MOST_FAULTS])
-    return blocks
+        rows = self.stated[0].rows
+        return f"block {start + 1}" + ("" if rows is None else f" (row {rows[start]})")
 
 
 def too_many(table: LoadTable) -> InputError:
     return table.refusal(f"There are more than {limits.BLOCKS} blocks", "Merge blocks of like size, or give a history")
 
 
-def _read_list(table: LoadTable, raw: list[Any]) -> StatedBlocks:
+def read_list(table: LoadTable) -> StatedBlocks:
+    raw = table.case.spectra[table.key]
+    if not isinstance(raw, list) or not raw:
+        raise table.refusal("It must be a list of one or more blocks, or name a table file", _EXAMPLE)
     if len(raw) > limits.BLOCKS:
         raise too_many(table)
     blocks = StatedBlocks(table, "", {key: np.full(len(raw), np.nan) for key in BLOCK_KEYS})
@@ -132,7 +127,7 @@ def _read_list(table: LoadTable, raw: list[Any]) -> StatedBlocks:
     return blocks
 
 
-def read_entry(blocks: StatedBlocks, key: str, typed: Any) -> float:
+def read_entry(blocks: StatedBlocks, key: str, typed: object) -> float:
     if key in LENGTHS:
         return read_value(typed, "cycles") if key == "cycles" else read_fraction(typed)
     if key == RATIO:
@@ -143,7 +138,7 @@ def read_entry(blocks: StatedBlocks, key: str, typed: Any) -> float:
 
 
 def is_infinite(text: str) -> bool:
-    """With either sign: as a ratio, both mean a maximum of zero."""
+    """Whether a text is an infinity of either sign: as a ratio, both mean a maximum of zero."""
     return text.strip().lstrip("+-−–± ").casefold() in INFINITE
 
 
@@ -151,7 +146,8 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
     column = blocks.columns
     has = {key: ~np.isnan(values) for key, values in column.items()}
     by_share = has["share"].any()
-    may_be_open = np.arange(len(blocks)) == (-1 if by_share else len(blocks) - 1)
+    is_closed = by_share or not blocks.table.cycle.told.open_block
+    may_be_open = np.arange(len(blocks)) == (-1 if is_closed else len(blocks) - 1)
     cycles, stated = blocks.cycles, np.sum([has[key] for key in PARTS], axis=0)
     unfixed, lone_end = np.isnan(cycles.amplitude), (stated == 1) & (has["max"] | has["min"])
     no_load = stated == has[RATIO]
@@ -189,7 +185,9 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
         (
             ~(has["cycles"] | has["share"] | may_be_open),
             f"The block has no {'share' if by_share else 'cycles'}",
-            "Add it" if by_share else "Only the last block may leave them out, to ask how many remain",
+            f"Add {'it' if by_share else 'them'}"
+            if is_closed
+            else "Only the last block may leave them out, to ask how many remain",
         ),
     )
     for wrong, problem, mend in tests:
@@ -207,29 +205,32 @@ def line_up(loads: list[StatedBlocks]) -> Blocks:
     if not len(applied):
         raise first.table.refusal("No block has any cycles", "Give each block its cycles")
     values: dict[str, Floats] = {}
-    keys: dict[str, str] = {}
     for load in loads:
-        for part, column in zip(("amplitude", "mean"), (load.cycles.amplitude, load.cycles.mean), strict=True):
-            name = load.table.quantities(part)[load.unit]
-            values[name], keys[name] = column[applied], load.table.key
+        values |= load.table.loads(load.unit, load.cycles.amplitude[applied], load.cycles.mean[applied])
+        load.notices += load.table.unused_means(load.unit) if load.cycles.mean.any() else []
     blocks = Blocks(
         kind="shares" if by_share else "blocks",
-        keys=keys,
+        keys={name: load.table.key for load in loads for name in load.table.names(load.unit)},
         has_open_block=math.isnan(counts[-1]),
         files={name: digest for load in loads for name, digest in load.files.items()},
         notices=[notice for load in loads for notice in load.notices],
         readings=[reading for load in loads for reading in load.readings],
         batch=Batch(values, np.nan_to_num(counts[applied]), applied, applied),
-        rows=first.rows,
+        stated=loads,
     )
     if idle := len(counts) - len(applied):
-        message = f"Blocks with no cycles are left out, and not checked for yield: {idle} of {len(counts)}"
-        blocks.notices.append(Notice("blocks-without-cycles", "note", "damage", message))
+        governing = first.table.case.method.declarations.governing.items()
+        modes = " or ".join(one.mode for name, one in governing if one.mode and name in first.table.cycle.worst)
+        message = f"Blocks with no cycles are left out{modes and f', and not checked for {modes}'}"
+        blocks.notices.append(first.table.note("blocks-without-cycles", f"{message}: {idle} of {len(counts)}"))
     return blocks
 
 
 def _shares(blocks: StatedBlocks) -> Floats:
-    shares = blocks.columns["share"]
+    shares, cycle = blocks.columns["share"], blocks.table.cycle
+    if cycle.life and not cycle.told.form:
+        # Its rules would take the damage of one cycle for that of the whole service.
+        raise blocks.table.refusal("The method cannot sum the damage of shares", "Give each block its cycles")
     total = float(shares.sum())
     if abs(total - 1) > _SHARE_ROUNDING:
         problem = f"The shares add up to {format_number(100 * total)} %, not 100 %"

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from fatiguekb.counting import Cycles, RainflowCounter
+from fatiguekb.counting.range_mean_matrix import RangeMeanMatrix
 from fatiguekb.counting.samples import LARGEST_SAMPLE
-from fatiguekb.damage.histograms import RangeMeanMatrix
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.screening import PIECE_SAMPLES, Oddity, Screen, in_pieces
 from fatiguekb.histories.screening.sample_outline import Outline
@@ -25,7 +25,7 @@ _RATE_TOLERANCE = 0.02
 
 
 class Samples(Protocol):
-    """`timing` and `reading` hold once the samples have been read."""
+    """A source of samples. `timing` and `reading` hold once they have been read."""
 
     @property
     def name(self) -> str: ...
@@ -45,7 +45,7 @@ class Samples(Protocol):
 
 @dataclass(kw_only=True)
 class History(Spectrum):
-    """A sample times `factor`, plus `offset`, is the load in the engine's `unit`.
+    """Samples to be counted. One times `factor`, plus `offset`, is the load in the engine's `unit`.
 
     For a strain, `factor` gives microstrain until `as_stress` has been through it.
     """
@@ -85,7 +85,7 @@ class History(Spectrum):
 
     @property
     def timing(self) -> Timing:
-        """The file's, or else by the sample rate of the case. One that contradicts the file is refused."""
+        """The file's times, or else those by the case's sample rate, which may not contradict the file."""
         timing, stated = self.samples.timing, self.sample_rate
         if stated is None:
             return timing
@@ -102,24 +102,23 @@ class History(Spectrum):
     def batches(self) -> Iterator[Batch]:
         self.screen, self.matrix = Screen(), None
         self._cycles = 0
-        for batch in self._count(self.screen.add):
-            self._cycles += len(batch)
-            amplitudes, means = batch.loads.values()
-            if batch.counts[0] and max(amplitudes.max(), np.abs(means).max()) < LARGEST_SAMPLE:
+        for cycles in self._count(self.screen.add):
+            self._cycles += len(cycles)
+            if cycles.counts[0] and max(cycles.ranges.max() / 2, np.abs(cycles.means).max()) < LARGEST_SAMPLE:
                 self.matrix = self.matrix or RangeMeanMatrix(self._first)
-                self.matrix.add(2 * amplitudes, means, batch.counts)
-            yield batch
+                self.matrix.add(cycles.ranges, cycles.means, cycles.counts)
+            yield self._batch(cycles)
         if reading := self.samples.reading():
             self.readings = [replace(reading, file=name) for name in self.files]
 
     def closed(self) -> Iterator[Batch]:
         """The cycles of a pass that follows another."""
-        return replace(self, repeating=True)._count()
+        return map(self._batch, replace(self, repeating=True)._count())
 
     def again(self) -> Iterator[Batch]:
         if self._cycles > MOST_CYCLES_KEPT:
-            return self._count()
-        self._kept = self._kept or list(self._count())
+            return map(self._batch, self._count())
+        self._kept = self._kept or list(map(self._batch, self._count()))
         return iter(self._kept)
 
     def sketch(self) -> Batch | None:
@@ -127,7 +126,7 @@ class History(Spectrum):
             return None
         ranges, means, counts = self.matrix.cells()
         places = np.arange(len(counts))
-        return Batch(dict(zip(self.keys, (ranges / 2, means), strict=True)), counts, places, places)
+        return self._batch(Cycles(ranges, means, counts, places, places))
 
     def rows_of(self, start: int, end: int) -> list[int]:
         return [self.samples.row_of(start), self.samples.row_of(end)]
@@ -136,7 +135,8 @@ class History(Spectrum):
         first, last = self.rows_of(start, end)
         return f"the cycle between {self.row_word}s {first} and {last}" if first != last else "the steady load"
 
-    def _count(self, seen: Callable[[Floats], None] | None = None) -> Iterator[Batch]:
+    def _count(self, seen: Callable[[Floats], None] | None = None) -> Iterator[Cycles]:
+        """Count the samples, and give the cycles as loads. `seen` is shown each piece."""
         counter, counted = RainflowCounter(self.repeating), False
         for number, piece in enumerate(in_pieces(self.samples.read(), PIECE_SAMPLES)):
             if number == 0:
@@ -145,18 +145,22 @@ class History(Spectrum):
                 seen(piece)
             if cycles := counter.feed(piece):
                 counted = True
-                yield self._batch(cycles)
+                yield self._as_loads(cycles)
         if cycles := counter.finish():
             yield from (
-                self._batch(cycles.select(slice(start, start + PIECE_SAMPLES)))
+                self._as_loads(cycles.select(slice(start, start + PIECE_SAMPLES)))
                 for start in range(0, len(cycles), PIECE_SAMPLES)
             )
         elif not counted:
             # A flat history has no cycle, but its one load can still yield or break the part.
             nothing, start = np.zeros(1), np.zeros(1, np.int64)
-            yield Batch(dict(zip(self.keys, (nothing, np.full(1, self._first)), strict=True)), nothing, start, start)
+            yield Cycles(nothing, np.full(1, self._first), nothing, start, start)
+
+    def _as_loads(self, cycles: Cycles) -> Cycles:
+        with np.errstate(over="ignore"):  # the rules refuse an infinite load by its rows
+            ranges, means = cycles.ranges * abs(self.factor), cycles.means * self.factor + self.offset
+        return replace(cycles, ranges=ranges, means=means)
 
     def _batch(self, cycles: Cycles) -> Batch:
-        with np.errstate(over="ignore"):  # the rules refuse an infinite load by its rows
-            loads = (cycles.ranges * (abs(self.factor) / 2), cycles.means * self.factor + self.offset)
-        return Batch(dict(zip(self.keys, loads, strict=True)), cycles.counts, cycles.starts, cycles.ends)
+        loads = self.load.loads(self.unit, cycles.ranges / 2, cycles.means)
+        return Batch(loads, cycles.counts, cycles.starts, cycles.ends)

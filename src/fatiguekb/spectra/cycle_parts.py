@@ -18,16 +18,16 @@ _ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
-class Cycles:
-    """`amplitude` and `mean` are NaN in rows whose parts do not fix them."""
+class SolvedCycles:
+    """The amplitude and mean of each row: NaN where its parts do not fix them."""
 
     amplitude: Floats
     mean: Floats
     disagreeing: NDArray[np.bool_]  # rows with a part to which the others give another value
 
 
-def solve_cycles(parts: Mapping[str, Floats]) -> Cycles:
-    """`parts` have NaN where a row does not state them. An infinite ratio means a maximum of zero."""
+def solve_cycles(parts: Mapping[str, Floats]) -> SolvedCycles:
+    """Solve each row from the parts that it states; the others are NaN. An infinite ratio means a maximum of zero."""
     size = len(next(iter(parts.values())))
     amplitude, mean = np.full(size, np.nan), np.full(size, np.nan)
     with np.errstate(all="ignore"):
@@ -48,11 +48,11 @@ def solve_cycles(parts: Mapping[str, Floats]) -> Cycles:
             if part in ("mean", RATIO):  # these may be near zero in a large cycle
                 scale = np.maximum(scale, np.abs(amplitude) + np.abs(mean))
             disagreeing |= np.abs(a * amplitude + m * mean - total) > _ROUNDING * scale
-    return Cycles(amplitude, mean, disagreeing)
+    return SolvedCycles(amplitude, mean, disagreeing)
 
 
 def _equation(part: str, values: Floats) -> tuple[Floats | int, Floats | int, Floats]:
-    """So many amplitudes plus so many means make this total."""
+    """A part as an equation: so many amplitudes plus so many means make this total."""
     if part != RATIO:
         return *_SUMS[part], values
     endless = np.isinf(values)

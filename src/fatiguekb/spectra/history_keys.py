@@ -1,10 +1,10 @@
 """From the keys inside `history = { ... }` to a history that is ready to count."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.counted_history import History, Samples
-from fatiguekb.spectra.named_file import NamedFile, named_file, read_multiplier, unit_of_numbers
+from fatiguekb.spectra.named_file import NamedFile, named_file, unit_of_numbers
 from fatiguekb.spectra.spectrum import LoadTable, check_keys
 from fatiguekb.units import matching_unit, read_value
 from fatiguekb.units.numerals import split_numeral
@@ -33,6 +33,8 @@ _STRESS = "MPa"
 
 @dataclass(frozen=True)
 class _Typed:
+    """Samples typed in the case."""
+
     values: Floats
     name: str = ""
     unit: str | None = None
@@ -49,37 +51,28 @@ class _Typed:
 
 
 def read_history(load: LoadTable) -> History:
-    raw = load.case.spectra[load.key]
-    entries = {"file": raw} if isinstance(raw, str) else raw
-    if not isinstance(entries, dict) or ("file" in entries) == ("values" in entries):
+    entries = load.entries
+    if ("file" in entries) == ("values" in entries):
         raise load.refusal("A history needs either a file or its values", _EXAMPLE)
-
-    def entry(key: str, read: Callable[[Any], Any], absent: Any) -> Any:
-        try:
-            return read(entries[key]) if key in entries else absent
-        except BadValueError as error:
-            raise load.refusal(error.problem, error.mend, key) from None
-
     try:
         check_keys(entries, _KEYS if "file" in entries else [key for key in _KEYS if key not in _FILE_KEYS])
-        scale, time_unit = entry("scale", _read_scale, None), entry("time_unit", _read_time_unit, None)
-        if "file" in entries:
-            samples, files = _from_file(load, entries, time_unit)
-        else:
-            samples, files = entry("values", _read_values, None), {}
-        microstrain = _microstrain(samples, entry("unit", read_text, None), scale) if _STRESS in load.units else None
+        scale, time_unit = load.entry("scale", _read_scale), load.entry("time_unit", _read_time_unit)
+        typed = load.entry("values", _read_values)
+        samples, files = (typed, {}) if typed else _from_file(load, time_unit)
+        microstrain = _microstrain(samples, load.entry("unit", read_text), scale) if _STRESS in load.units else None
         if microstrain:
             unit, factor = _STRESS, microstrain
         else:
             unit, factor = unit_of_numbers(load, entries.get("unit"), samples.unit, scale)
     except BadValueError as error:
         raise load.refusal(error.problem, error.mend) from None
-    multiplier = read_multiplier(load, entries)
-    strain_offset = entry("offset", _read_microstrain, None) if microstrain else None
-    repeating = entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")), None)
+    multiplier = load.multiplier
+    strain_offset = load.entry("offset", _read_microstrain) if microstrain else None
+    repeating = load.entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")))
     history = History(
         kind="history",
-        keys={load.quantities(part)[unit]: load.key for part in ("amplitude", "mean")},
+        keys=dict.fromkeys(load.names(unit), load.key),
+        notices=load.unused_means(unit),
         files=files,
         load=load,
         samples=samples,
@@ -89,11 +82,11 @@ def read_history(load: LoadTable) -> History:
         is_strain=bool(microstrain),
         repeating=bool(repeating),
         repeating_is_stated=repeating is not None,
-        sample_rate=entry("sample_rate", _read_rate, None),
+        sample_rate=load.entry("sample_rate", _read_rate),
     )
     if strain_offset is not None:
         return replace(history, strain_offset=strain_offset * multiplier)
-    return replace(history, offset=entry("offset", lambda typed: read_value(typed, unit), 0.0) * multiplier)
+    return replace(history, offset=(load.entry("offset", lambda typed: read_value(typed, unit)) or 0.0) * multiplier)
 
 
 def _microstrain(samples: Samples, stated: str | None, scale: float | None) -> float | None:
@@ -113,31 +106,31 @@ def _microstrain(samples: Samples, stated: str | None, scale: float | None) -> f
     return size / MICROSTRAIN * (scale or 1)
 
 
-def _read_microstrain(typed: Any) -> float | None:
-    """None for a value that is no strain, such as a stress."""
+def _read_microstrain(typed: object) -> float | None:
+    """A typed strain in microstrain, or None for a value that is no strain, such as a stress."""
     numeral, unit = split_numeral(plain(read_text(typed)))
     size = strain_size(unit)
     return size and float(numeral.value("unknown")) * size / MICROSTRAIN
 
 
-def _read_scale(typed: Any) -> float:
+def _read_scale(typed: object) -> float:
     if scale := read_value(typed, ""):
         return scale
     raise BadValueError("A scale of zero would leave no load", "Remove it, or give the factor on every sample")
 
 
-def _read_rate(typed: Any) -> float:
+def _read_rate(typed: object) -> float:
     if (rate := read_value(typed, "Hz")) > 0:
         return rate
     raise BadValueError("It must be above zero", 'Give the samples a second, such as "100 Hz"')
 
 
-def _read_time_unit(typed: Any) -> str:
+def _read_time_unit(typed: object) -> str:
     matching_unit(read_text(typed), ["s"])
     return read_text(typed)
 
 
-def _read_values(typed: Any) -> _Typed:
+def _read_values(typed: object) -> _Typed:
     if not isinstance(typed, list) or not typed:
         raise BadValueError("It must be a list of one or more numbers", _EXAMPLE)
     values = np.empty(len(typed))
@@ -152,11 +145,12 @@ def _read_values(typed: Any) -> _Typed:
     return _Typed(values)
 
 
-def _from_file(load: LoadTable, entries: dict[str, Any], time_unit: str | None) -> tuple[Samples, dict[str, str]]:
+def _from_file(load: LoadTable, time_unit: str | None) -> tuple[Samples, dict[str, str]]:
+    entries = load.entries
     column = read_text(entries["column"]) if "column" in entries else None
     time = entries.get("time", True)
     time = time if isinstance(time, bool) else read_text(time)
-    file = named_file(load, entries)
+    file = named_file(load)
     channel = _channel(file, column, time, time_unit)
     doubts = [one for one in channel.table.skipped if f"the unit of {channel.name.rpartition('/')[2]}," in one]
     if doubts and not channel.unit and "unit" not in entries:
@@ -166,7 +160,7 @@ def _from_file(load: LoadTable, entries: dict[str, Any], time_unit: str | None) 
 
 @lru_cache(maxsize=1)
 def _channel(file: NamedFile, column: str | None, time: str | bool, time_unit: str | None) -> "Channel":
-    """Kept, since a solve, a sweep, a batch or a scatter run asks for the same one hundreds of times."""
+    """Open a file's channel. It is kept, since a study asks for the same one hundreds of times."""
     from fatiguekb.histories.channel import Channel
 
     table = file.open([name for name in (column, time) if isinstance(name, str)])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fatiguekb.cases.named_path import named_path
 from fatiguekb.cases.typed_values import read_text
@@ -12,7 +12,7 @@ from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import file_hash
 from fatiguekb.spectra.spectrum import LoadTable
 from fatiguekb.tables.loggers.readers import Readers
-from fatiguekb.units import conversion, matching_unit, read_value
+from fatiguekb.units import conversion, matching_unit
 from fatiguekb.version import Conventions
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NamedFile:
-    """Equal only while the file's bytes are, so what was read from it may be kept under it."""
+    """A file and how to open it. Two are equal only while its bytes are, so it may key what was read from it."""
 
     name: str  # as typed
     path: Path
@@ -52,8 +52,9 @@ class NamedFile:
         )
 
 
-def named_file(load: LoadTable, entries: dict[str, Any]) -> NamedFile:
+def named_file(load: LoadTable) -> NamedFile:
     """The file of the keys `file`, `sheet`, `encoding` and `first_row`."""
+    entries = load.entries
     document, name, sheet = load.case.document, read_text(entries["file"]), entries.get("sheet")
     sheet = sheet if sheet is None or type(sheet) is int else read_text(sheet)
     encoding = read_text(entries["encoding"]) if "encoding" in entries else None
@@ -63,18 +64,8 @@ def named_file(load: LoadTable, entries: dict[str, Any]) -> NamedFile:
     return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions, load.case.readers, first_row)
 
 
-def read_multiplier(load: LoadTable, entries: dict[str, Any]) -> float:
-    try:
-        multiplier = read_value(entries.get("multiplier", 1), "")
-    except BadValueError as error:
-        raise load.refusal(error.problem, error.mend, "multiplier") from None
-    if multiplier <= 0:
-        raise load.refusal("It must be above zero", "Remove it, or give the factor on the whole load", "multiplier")
-    return multiplier
-
-
 def unit_of_numbers(
-    load: LoadTable, stated: Any, in_heading: str | None, scale: float | None = None
+    load: LoadTable, stated: object, in_heading: str | None, scale: float | None = None
 ) -> tuple[str, float]:
     """The engine's unit for the numbers, and the factor that brings them to it.
 

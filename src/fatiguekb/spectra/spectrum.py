@@ -1,16 +1,24 @@
-"""What blocks and histories have in common: rows of amplitudes and means, each with its cycles."""
+"""What blocks and histories have in common: the table that states them, and rows of loads, each with its cycles."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Literal, TypeVar
 
 from fatiguekb.cases.case import Case
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.evaluation.trace import Notice
 from fatiguekb.names import suggestion
+from fatiguekb.rules.declarations.cycle import Cycle
+from fatiguekb.rules.method import Method
 from fatiguekb.tables.what_was_read import Reading
+from fatiguekb.units import read_value
+
+Form = Literal["blocks", "shares", "history"]
+Read = TypeVar("Read")
+# The keys by which a method may take the size of a cycle, and the amplitudes in each.
+SIZES = {"amplitude": 1, "range": 2}
 
 
 @dataclass(frozen=True)
@@ -39,14 +47,68 @@ class LoadTable:
         return f"{self.table}.{self.form}"
 
     @property
+    def cycle(self) -> Cycle:
+        """What a cycle is to the case's method. Refuses the spectrum if the method does not say."""
+        method = self.case.method
+        if method.declarations.cycle is None:
+            problem = f"The method {method.name} does not declare what a cycle is, so it takes no blocks or history"
+            raise self.refusal(problem, "State one constant load, or add [cycle] to the method's pack")
+        return method.declarations.cycle
+
+    @property
+    def size(self) -> str:
+        """The key by which the method takes the size of a cycle."""
+        return "amplitude" if self.quantities("amplitude") else "range"
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        return self.quantities(self.size)
+
+    @property
     def units(self) -> tuple[str, ...]:
         """The engine's unit for each way of stating this load: as a stress, and as a moment, force or torque."""
-        return tuple(self.quantities("amplitude"))
+        return tuple(self.sizes)
 
     def quantities(self, part: str) -> dict[str, str]:
-        """The quantity that holds `amplitude`, `mean`, `max` or `min`, by its unit."""
+        """The quantity that holds a part of the cycle, such as `mean`, by its unit."""
         method = self.case.method
         return {method.quantities[name].unit: name for name in method.keyed.get(f"{self.table}.{part}", ())}
+
+    def names(self, unit: str) -> list[str]:
+        """The quantities that take a cycle: its size and, if the method has one, its mean."""
+        return [name for part in (self.size, "mean") if (name := self.quantities(part).get(unit))]
+
+    def loads(self, unit: str, amplitudes: Floats, means: Floats) -> dict[str, Floats]:
+        """Cycles as the values of the method's quantities."""
+        return dict(zip(self.names(unit), (amplitudes * SIZES[self.size], means), strict=False))
+
+    @property
+    def entries(self) -> Mapping[str, object]:
+        """The keys inside the braces. A text alone names the file, and a list has no keys."""
+        raw = self.case.spectra[self.key]
+        return {"file": raw} if isinstance(raw, str) else raw if isinstance(raw, dict) else {}
+
+    def entry(self, key: str, read: Callable[[object], Read]) -> Read | None:
+        """What `read` makes of one of those keys, if it is there."""
+        try:
+            return read(self.entries[key]) if key in self.entries else None
+        except BadValueError as error:
+            raise self.refusal(error.problem, error.mend, key) from None
+
+    @property
+    def multiplier(self) -> float:
+        multiplier = self.entry("multiplier", lambda typed: read_value(typed, ""))
+        if multiplier is not None and multiplier <= 0:
+            raise self.refusal("It must be above zero", "Remove it, or give the factor on the whole load", "multiplier")
+        return multiplier or 1.0
+
+    def note(self, id_: str, message: str) -> Notice:
+        return Notice(id_, "note", self.cycle.damage, message)
+
+    def unused_means(self, unit: str) -> list[Notice]:
+        """A note, if the method takes no mean."""
+        message = f"The method takes a cycle of [{self.table}] by its {self.size} alone, so the means are not used"
+        return [] if unit in self.quantities("mean") else [self.note("means-not-used", message)]
 
     def refusal(self, problem: str, mend: str = "", inner: str = "") -> InputError:
         return InputError(Fault(self.case.file, f"{self.key}.{inner}" if inner else self.key, problem, mend))
@@ -54,7 +116,9 @@ class LoadTable:
 
 @dataclass
 class Spectrum(ABC):
-    kind: str  # a choice of the quantity spectrum_kind
+    """Blocks or a history, ready to go through the rules."""
+
+    kind: Form
     keys: dict[str, str]  # for each load quantity, the key of the case that it came from
     has_open_block: bool = False
     files: dict[str, str] = field(default_factory=dict)  # as typed: SHA-256
@@ -79,7 +143,18 @@ class Spectrum(ABC):
         """What to call one row, in lower case."""
 
 
-def check_keys(entries: Mapping[str, Any], allowed: Collection[str]) -> None:
+def load_tables(method: Method) -> list[str]:
+    """The tables of loads in which the method can take any cycle: by its size, with a mean unless it heeds none."""
+    parts: dict[str, set[str]] = {}
+    for key in method.keyed:
+        if key.startswith("load."):
+            table, _, part = key.rpartition(".")
+            parts.setdefault(table, set()).add(part)
+    sized = (table for table, keys in parts.items() if not keys.isdisjoint(SIZES))
+    return [table for table in sized if "mean" in parts[table] or parts[table].isdisjoint(("max", "min", "ratio"))]
+
+
+def check_keys(entries: Iterable[str], allowed: Collection[str]) -> None:
     for key in entries:
         if key not in allowed:
             raise BadValueError(f"{key[:80]!r} is not known inside the braces", suggestion(key, allowed))

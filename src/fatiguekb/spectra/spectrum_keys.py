@@ -3,14 +3,14 @@
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.spectra.blocks import line_up, read_blocks
-from fatiguekb.spectra.spectrum import LoadTable, Spectrum
+from fatiguekb.spectra.blocks import StatedBlocks, line_up, read_list
+from fatiguekb.spectra.spectrum import LoadTable, Spectrum, load_tables
 
 _PARTS = (*SIZE_KEYS, "ratio")
 
 
 def read_spectrum(case: Case) -> Spectrum:
-    """Refuses the case with its own faults too, before any long file is read."""
+    """Read the blocks or the history, or refuse the case, with its own faults too, before any long file is read."""
     tables = [LoadTable(case, *key.rsplit(".", 1)) for key in case.spectra]
     faults = case.faults + [fault for table in tables for fault in _stated_twice(table)]
     try:
@@ -23,9 +23,13 @@ def read_spectrum(case: Case) -> Spectrum:
 
 
 def _read(tables: list[LoadTable]) -> Spectrum:
+    for table in tables:
+        if table.cycle and table.table not in load_tables(table.case.method):
+            problem = f"The method does not take [{table.table}] as an amplitude or range and a mean, as a cycle needs"
+            raise table.refusal(problem, "State it as one constant load")
     histories = [table for table in tables if table.form == "history"]
     if not histories:
-        return line_up([read_blocks(table) for table in tables])
+        return line_up([_read_blocks(table).checked() for table in tables])
     table = histories[0]
     if others := [other.key for other in tables if other is not table]:
         problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
@@ -34,6 +38,14 @@ def _read(tables: list[LoadTable]) -> Spectrum:
     from fatiguekb.spectra.history_keys import read_history
 
     return read_history(table)
+
+
+def _read_blocks(table: LoadTable) -> StatedBlocks:
+    if "file" not in table.entries:
+        return read_list(table)
+    from fatiguekb.spectra.block_table import read_block_table
+
+    return read_block_table(table)
 
 
 def _stated_twice(table: LoadTable) -> list[Fault]:
@@ -45,7 +57,7 @@ def _stated_twice(table: LoadTable) -> list[Fault]:
 
 def _refuse_other_amplitudes(history: LoadTable) -> None:
     case = history.case
-    for table in load_tables(case):
+    for table in (LoadTable(case, name, "") for name in load_tables(case.method)):
         stated = {
             part: [case.inputs[name].value for name in table.quantities(part).values() if name in case.inputs]
             for part in _PARTS
@@ -59,9 +71,3 @@ def _refuse_other_amplitudes(history: LoadTable) -> None:
         if alternates and table.table != history.table:
             problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
             raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")
-
-
-def load_tables(case: Case) -> list[LoadTable]:
-    """Every table of loads that the method knows."""
-    keys = (key for key in case.method.keyed if key.startswith("load.") and key.endswith(".amplitude"))
-    return [LoadTable(case, key.removesuffix(".amplitude"), "") for key in keys]

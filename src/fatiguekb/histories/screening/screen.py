@@ -58,7 +58,7 @@ class Screen:
 
     @np.errstate(all="ignore")
     def oddities(self) -> list[Oddity]:
-        """Ask once every piece is in."""
+        """All that the checks found, once every piece is in."""
         samples, checks = self.outline.samples, self._checks
         if samples < checks.fewest_samples or self._reversals > checks.peak_list_reversals * self._moves:
             return []

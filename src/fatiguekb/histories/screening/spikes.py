@@ -20,7 +20,7 @@ class SpikeFinder:
         self._done = 0  # the position up to which steps have been looked at
 
     def add(self, window: Floats, steps: Floats, origin: int) -> None:
-        """The end of the window waits for the next, which shows what follows it."""
+        """Look for spikes in a window. Its end waits for the next, which shows what follows it."""
         self._search(window, steps, origin, len(steps) - self._check.surroundings)
 
     def finish(self, tail: Floats, origin: int, span: float) -> Oddity | None:
@@ -101,7 +101,7 @@ class SpikeFinder:
 
 
 def _quantile(values: Floats, share: float) -> float:
-    """Many times quicker than numpy's, for so few values."""
+    """A quantile, many times quicker than numpy's, for so few values."""
     return float(np.sort(values)[round(share * (len(values) - 1))])
 
 

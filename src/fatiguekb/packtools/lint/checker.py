@@ -28,6 +28,7 @@ _LOADING_FLAWS: dict[Kind, re.Pattern[str]] = {
     "source": re.compile(r"^[^:]*\.(source|evidence|citation)\b|not a listed work"),
     "range": re.compile(r"min is above its max"),
     "name": re.compile(r"not a declared quantity|inherits no rule"),
+    "declaration": re.compile(r"^cycle\."),
 }
 _SOURCE_MEND = 'Add source = { work = "...", locator = "..." }, naming a [work] of the pack'
 

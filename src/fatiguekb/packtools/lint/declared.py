@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from fatiguekb.cases.reader import table_keys
+from fatiguekb.damage.cycle_gaps import cycle_gaps
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.plan import Plans
 from fatiguekb.formulas import Formula
@@ -14,8 +15,10 @@ from fatiguekb.packtools.lint.flaws import Place
 from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_flaws
 from fatiguekb.rules.declarations import Studies
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, FactorDiagram, Mark, MeanAmplitudeDiagram, SnDiagram
+from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Strict
+from fatiguekb.spectra.spectrum import load_tables
 from fatiguekb.units import dimension
 
 
@@ -36,6 +39,7 @@ def missing_declarations(method: Method) -> Iterator[Misdeclared]:
         elif name not in declared and method.quantities[name].is_numeric:
             mend = f"Add [answer.{name}] with safe = 'higher' or 'lower'"
             yield Misdeclared(f"answer.{name}", "Nothing says which way this headline result is safe", mend)
+    yield from _lacking_in_cycle(method)
 
 
 def false_declarations(method: Method) -> Iterator[Misdeclared]:
@@ -148,3 +152,37 @@ def _false_curves(diagram: SnDiagram | MeanAmplitudeDiagram | FactorDiagram, met
         if answer and answer.safe != diagram.envelope.safe:
             faults.append((f"A {answer.safe} {diagram.envelope.quantity} is the safe one", "Correct `safe`"))
     return faults
+
+
+def _lacking_in_cycle(method: Method) -> Iterator[Misdeclared]:
+    """What [cycle] and the rules need of each other and do not have."""
+    cycle = method.declarations.cycle or Cycle.model_construct(flag="", severity="")
+    life, asked = cycle.life, cycle.asked
+    for rule in (entry.rule for entry in method.rules.values() if entry.rule.model):
+        needs = {
+            "cycle-sum": ("flag", cycle.flag),
+            "miner-sum": ("life and damage", life and cycle.damage),
+            "worst-row": (f"{rule.provides} among its worst", rule.provides in cycle.kept),
+            "cycles-to-failure": ("life and asked.limit", life and asked.limit),
+            "load-factor-search": ("life, asked.passes and asked.limit", life and asked.passes and asked.limit),
+            "manson-sequence": ("life and manson", life and cycle.manson),
+        }
+        keys, is_declared = needs.get(rule.model, ("", True))
+        if not is_declared:
+            yield Misdeclared("cycle", f"The rule {rule.id} names the model {rule.model}", f"Give [cycle] {keys}")
+    if not cycle.flag:
+        return
+    yield from (Misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
+    for name in filter(None, (*cycle.kept, cycle.damage)):
+        if not any(entry.rule.model for entry in method.candidates.get(name, ())):
+            mend = f"Add one with model = {'miner-sum' if name == cycle.damage else 'worst-row'!r}"
+            yield Misdeclared("cycle", f"No rule gives {name} from all the rows of a spectrum", mend)
+    for name in filter(None, (cycle.flag, *dict(cycle.told).values())):
+        if method.quantities[name].role != "input" or method.quantities[name].key:
+            yield Misdeclared("cycle", f"{name} is set by the spectrum", "Make it an input with no key")
+    if method.quantities[cycle.flag].default is not False:
+        yield Misdeclared("cycle.flag", f"{cycle.flag} must be false for a constant load", "Give it default = false")
+    if life and method.quantities[life].type != "cycles":
+        yield Misdeclared("cycle.life", f"{life} is no number of cycles", "Name a quantity with type = 'cycles'")
+    if not load_tables(method):
+        yield Misdeclared("cycle", "No load takes a cycle", "Add an input with a key such as load.axial.range")

@@ -1,20 +1,22 @@
-"""Blocks or a history: what each block or the worst cycles do, and where the lowest factors lie."""
+"""Blocks or a history: what each block or the worst cycles do, and where the answers are worst."""
 
 import math
-from typing import Any
 
+from fatiguekb.damage.running_sums import Row
+from fatiguekb.damage.spectrum_listing import SpectrumJson
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
 from fatiguekb.reports.spectrum_figures import spectrum_figures
+from fatiguekb.spectra.counted_history import History
+from fatiguekb.spectra.spectrum import Spectrum
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import convert, format_number, format_quantity, pretty_unit, shown_unit
 
 MOST_ROWS = 50
 # What is left of a sum, when all its terms are taken away again.
 _ROUNDING = 1e-12
-_STRESSES = {"stress_amplitude": "Amplitude", "mean_stress": "Mean", "reversed_stress": "Reversed"}
-_FACTORS = {"fatigue_safety_factor": "fatigue", "yield_safety_factor": "yield"}
 # By whether the history repeats, and whether the case says so; a record of the first conventions does not tell.
 _RESIDUE = {
     (True, None): "The history repeats, so every cycle is whole",
@@ -25,36 +27,33 @@ _RESIDUE = {
     (False, False): "Ranges that never close are half cycles, since the case asks for no more than one pass",
 }
 
-Entry = dict[str, Any]
-
 
 def build(calculation: Calculation) -> Section:
-    listed = calculation.sections["spectrum"]
+    listed: SpectrumJson = calculation.sections["spectrum"]
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
-    is_history = listed["kind"] == "history"
+    spectrum, rows = analysis.spectrum, analysis.listed
     blocks: list[Block] = [*_what_was_read(listed), *_conversions(calculation, analysis)]
-    blocks += [Paragraph(_opening(listed)), Paragraph(_places(listed))]
-    if is_history:
-        word = "Rows" if calculation.input_files else "Values"
-        entries, caption = listed["most_damaging"], "The most damaging cycles"
-        names = [" and ".join(map(str, entry["rows"])) for entry in entries]
+    blocks += [Paragraph(_opening(listed, spectrum)), Paragraph(_places(listed, analysis))]
+    notable = "most damaging" if analysis.cycle.life else "severest"
+    is_history = spectrum.kind == "history"
+    if isinstance(spectrum, History):
+        word, caption = f"{spectrum.row_word.capitalize()}s", f"The {notable} cycles"
+        named = [(" and ".join(map(str, spectrum.rows_of(row.start, row.end))), row) for row in rows]
     else:
-        word, entries = "Block", _most_damaging(listed["blocks"])
-        caption = "The blocks, in order"
-        if len(entries) < listed["block_count"]:
-            caption = f"The {len(entries)} most damaging of {listed['block_count']} blocks"
-        names = [str(entry["block"]) for entry in entries]
+        word, caption = "Block", "The blocks, in order"
+        named = [(str(row.start + 1), row) for row in _most_damaging(analysis)]
+        if len(named) < listed["block_count"]:
+            caption = f"The {len(named)} {notable} of {listed['block_count']} blocks"
     if listed["cycles"] or not is_history:
-        loads = _loads_table(calculation, analysis, word, names, entries)
-        blocks += [*loads, _damage_table(calculation, word, names, entries, caption)]
+        blocks += [*_loads_table(analysis, word, named), _rows_table(calculation, word, named, caption)]
     blocks += spectrum_figures(calculation, analysis)
     return Section("Load history" if is_history else "Load blocks", blocks)
 
 
-def _what_was_read(listed: Entry) -> list[Paragraph]:
+def _what_was_read(listed: SpectrumJson) -> list[Paragraph]:
     texts = [" ".join(Reading.from_dict(reading).sentences()) for reading in listed.get("read", ())]
     if "times" in listed and (texts or listed["times"]["sample_rate"]):
-        texts.append(listed["times"]["about"])
+        texts.append(str(listed["times"]["about"]))
     return [Paragraph(text) for text in texts]
 
 
@@ -74,100 +73,99 @@ def _conversions(calculation: Calculation, analysis: SpectrumAnalysis) -> list[P
     ]
 
 
-def _opening(listed: Entry) -> str:
+def _opening(listed: SpectrumJson, spectrum: Spectrum) -> str:
     cycles = format_number(listed["cycles"], 12)
-    if listed["kind"] == "history":
-        residue = _RESIDUE[listed["repeating"], listed.get("repeating_is_stated")]
-        return (
-            f"Rainflow counting (ASTM E1049, unbinned) finds {cycles} cycles in {listed['samples']} samples. {residue}."
-        )
-    if listed["kind"] == "shares":
+    if isinstance(spectrum, History):
+        found = f"finds {cycles} cycles in {spectrum.outline.samples} samples"
+        residue = _RESIDUE[spectrum.repeating, listed.get("repeating_is_stated")]
+        return f"Rainflow counting (ASTM E1049, unbinned) {found}. {residue}."
+    if spectrum.kind == "shares":
         return "The blocks are shares of a duty cycle. One pass is one cycle in those shares, so the passes are cycles."
-    if listed["blocks"][-1]["cycles"] is None:
+    if spectrum.has_open_block:
         return f"The closed blocks hold {cycles} cycles. The last block is open: it runs until the part fails."
     return f"One pass of the blocks is {cycles} cycles."
 
 
-def _places(listed: Entry) -> str:
-    lowest = [
-        f" The {word} factor is lowest in {listed['lowest'][name]}."
-        for name, word in _FACTORS.items()
-        if name in listed["lowest"]
+def _places(listed: SpectrumJson, analysis: SpectrumAnalysis) -> str:
+    method, places = analysis.case.method, listed["lowest"]
+    worst = [
+        f" The {in_sentence(answer.short or method.quantities[name].title)} is {answer.worst} in {places[name]}."
+        for name, answer in method.declarations.governing.items()
+        if name in places
     ]
-    return f"Where the working shows a single load, it is that of the severest: {listed['severest']}.{''.join(lowest)}"
+    return f"Where the working shows a single load, it is that of the severest: {listed['severest']}.{''.join(worst)}"
 
 
-def _most_damaging(entries: list[Entry]) -> list[Entry]:
-    """In their order. An open block is always among them."""
-    ranked = sorted(entries, key=lambda entry: (entry["cycles"] is not None, -float(entry["damage"] or 0)))
-    return sorted(ranked[:MOST_ROWS], key=lambda entry: entry["block"])
+def _most_damaging(analysis: SpectrumAnalysis) -> list[Row]:
+    """The blocks that the table has room for, in their order. An open block is always among them."""
+    summary, rows = analysis.summary, analysis.listed
+    ranked = sorted(rows, key=lambda row: -row.damage) if analysis.cycle.life else summary.most_damaging
+    ranked = sorted(ranked, key=lambda row: row is not summary.open_block)
+    return sorted(ranked[:MOST_ROWS], key=lambda row: row.start)
 
 
-def _loads_table(
-    calculation: Calculation, analysis: SpectrumAnalysis, word: str, names: list[str], entries: list[Entry]
-) -> list[Table]:
-    """The loads as stated, unless they are just the stresses of the other table."""
-    quantities, system, loads = calculation.case.method.quantities, calculation.case.units, analysis.spectrum.keys
-    stated = [[entry[name] for name in loads] for entry in entries]
-    if stated == [[entry["stress_amplitude"], entry["mean_stress"]] for entry in entries]:
+def _loads_table(analysis: SpectrumAnalysis, word: str, named: list[tuple[str, Row]]) -> list[Table]:
+    """The loads as stated, unless the other table shows just the same."""
+    cycle, system = analysis.cycle, analysis.case.units
+    loads = {name: analysis.case.method.quantities[name] for name in analysis.spectrum.keys}
+    if loads.keys() <= analysis.columns.keys() or all(
+        [*row.loads.values()] == [row.values.get(cycle.amplitude), row.values.get(cycle.mean)] for _, row in named
+    ):
         return []
-    units = [quantities[name].unit for name in loads]
-    parts = [quantities[name].key.removeprefix("load.").replace("_", " ").replace(".", " ") for name in loads]
-    headings = [word, *(_heading(part.capitalize(), unit, system) for part, unit in zip(parts, units, strict=True))]
+    parts = [(one.key.removeprefix("load.").replace("_", " ").replace(".", " "), one.unit) for one in loads.values()]
+    headings = [word, *(_heading(part.capitalize(), unit, system) for part, unit in parts)]
     rows = [
-        [name, *(_cell(value, unit, system, 6) for value, unit in zip(values, units, strict=True))]
-        for name, values in zip(names, stated, strict=True)
+        [label, *(_cell(row.loads[name], one.unit, system, 6) for name, one in loads.items())] for label, row in named
     ]
-    return [
-        Table(
-            headings,
-            rows,
-            "The nominal loads. Any other load among the inputs acts throughout.",
-            "l" + "r" * len(units),
-        )
-    ]
+    caption = "The nominal loads. Any other load among the inputs acts throughout."
+    return [Table(headings, rows, caption, "l" + "r" * len(loads))]
 
 
-def _damage_table(calculation: Calculation, word: str, names: list[str], entries: list[Entry], caption: str) -> Table:
-    listed = calculation.sections["spectrum"]
-    system, by_share = calculation.case.units, listed["kind"] == "shares"
-    stresses = [_heading(title, "MPa", system) for title in _STRESSES.values()]
-    headings = [word, "Share of cycles" if by_share else "Cycles", *stresses, "Life", "Damage", "Share of damage"]
+def _rows_table(calculation: Calculation, word: str, named: list[tuple[str, Row]], caption: str) -> Table:
+    """What the rules make of each row and, if the method has a life, its damage."""
+    analysis: SpectrumAnalysis = calculation.details["spectrum"]
+    cycle, system, by_share = analysis.cycle, calculation.case.units, analysis.spectrum.kind == "shares"
+    units = {name: calculation.case.method.quantities[name].unit for name in analysis.columns}
+    headings = [word, "Share of cycles" if by_share else "Cycles"]
+    headings += [_heading(title, units[name], system) for name, title in analysis.columns.items()]
+
+    def length(cycles: float) -> str:
+        return _percent(cycles) if by_share else format_number(cycles, 9)
+
     rows = []
-    for name, entry in zip(names, entries, strict=True):
-        cycles = entry["cycles"]
-        length = "open" if cycles is None else _percent(cycles) if by_share else format_number(cycles, 9)
-        cells = [_cell(entry[key], "MPa", system) for key in _STRESSES]
-        rows.append(
-            [name, length, *cells, _cell(entry["life"]), _cell(entry["damage"]), _percent(entry["damage_share"])]
-        )
-    total = calculation.values.get("damage")
-    if isinstance(total, float) and len(entries) > 1 and calculation.steps["damage"].origin == "rule":
-        rest = listed["cycles"] - math.fsum(entry["cycles"] or 0 for entry in entries)
-        sums = [("Total", listed["cycles"], total)]
-        if rest > _ROUNDING * listed["cycles"] and total < math.inf:
-            damage = total - math.fsum(float(entry["damage"] or 0) for entry in entries)
+    for label, row in named:
+        values, is_open = row.loads | row.values, row is analysis.summary.open_block
+        cells = [_cell(values[name], unit, system) for name, unit in units.items()]
+        if cycle.life:
+            harm = ["–", "–"] if is_open else [_cell(row.damage), _percent(analysis.share_of(row))]
+            cells += [_cell(values[cycle.life]), *harm]
+        rows.append([label, "open" if is_open else length(row.count), *cells])
+    sentences = [f"{caption}.", cycle.caption]
+    if cycle.life:
+        headings += ["Life", "Damage", "Share of damage"]
+        sentences.append("Damage is cycles over life, the life being an undamaged part's.")
+    total, cycles = calculation.values.get(cycle.damage), analysis.summary.cycles
+    if cycle.life and isinstance(total, float) and len(named) > 1 and calculation.steps[cycle.damage].origin == "rule":
+        rest = cycles - math.fsum(row.count for _, row in named)
+        sums = [("Total", cycles, total)]
+        if rest > _ROUNDING * cycles and total < math.inf:
+            damage = total - math.fsum(row.damage for _, row in named)
             sums.insert(0, ("All others", rest, damage if damage > _ROUNDING * total else 0.0))
-        for name, cycles, damage in sums:
-            length = _percent(cycles) if by_share else format_number(cycles, 9)
-            share = damage / total if 0 < total < math.inf else None
-            rows.append([name, length, "", "", "", "", _cell(damage), _percent(share)])
-    caption += (
-        ". Stresses are at the checked point, and an amplitude is half the range. "
-        "Damage is cycles over life, the life being an undamaged part's."
-    )
-    return Table(headings, rows, caption, "l" + "r" * (len(headings) - 1))
+        for label, count, damage in sums:
+            share = damage / total if 0 < total < math.inf else math.nan
+            rows.append([label, length(count), *[""] * (len(units) + 1), _cell(damage), _percent(share)])
+    return Table(headings, rows, " ".join(filter(None, sentences)), "l" + "r" * (len(headings) - 1))
 
 
 def _heading(title: str, unit: str, system: str) -> str:
-    return f"{title} [{pretty_unit(shown_unit(unit, system))}]"
+    return f"{title} [{pretty_unit(shown_unit(unit, system))}]" if unit else title
 
 
-def _cell(value: float | str | None, unit: str = "", system: str = "SI", digits: int = 4) -> str:
-    if value is None or isinstance(value, str) or value == math.inf:
-        return "–" if value is None else "infinite"
+def _cell(value: float, unit: str = "", system: str = "SI", digits: int = 4) -> str:
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "infinite"
     return format_number(convert(value, unit, shown_unit(unit, system)), digits)
 
 
-def _percent(share: float | None) -> str:
-    return "–" if share is None else f"{format_number(100 * share, 3)} %"
+def _percent(share: float) -> str:
+    return "–" if math.isnan(share) else f"{format_number(100 * share, 3)} %"

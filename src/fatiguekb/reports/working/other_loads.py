@@ -1,4 +1,4 @@
-"""The steps of a spectrum show its severest load. These are the branches that only its other loads take."""
+"""The branches that only the other loads of a spectrum take, since its steps show the severest."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,8 +7,6 @@ from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.formulas import tree
 
-# What the damage sum asks of each load.
-_LIFE = "counted_life"
 _MOST_LOADS = 200
 
 
@@ -18,25 +16,25 @@ class OtherBranch(NamedTuple):
 
 
 def other_branches(calculation: Calculation) -> Iterator[OtherBranch]:
-    """Each once, with the first listed load that takes it."""
-    spectrum, evaluation = calculation.sections.get("spectrum"), calculation.evaluation
-    if spectrum is None or _LIFE not in calculation.steps:
+    """Each such branch once, with the first listed load that takes it."""
+    analysis = calculation.details.get("spectrum")
+    if analysis is None or (analysis.cycle.life and analysis.cycle.life not in calculation.steps):
         return
     seen = {_taken(step.application) for step in calculation.steps.values() if step.application is not None}
-    word = "rows" if calculation.input_files else "values"
-    for entry in (spectrum.get("blocks") or spectrum.get("most_damaging") or ())[:_MOST_LOADS]:
-        loads = [name for name in entry if name in evaluation.inputs and name not in calculation.case.inputs]
-        other = evaluation.what_if({name: float(entry[name]) for name in loads})
-        other.step(_LIFE)
-        rows = " and ".join(map(str, entry.get("rows", ())))
-        load = f"block {entry['block']}" if "block" in entry else f"the cycle between {word} {rows}"
+    cycle = analysis.cycle
+    # A life is always that of one load. An answer is so only where the load is taken as constant.
+    wanted, alone = ([cycle.life], {}) if cycle.life else (cycle.kept, {cycle.flag: False})
+    for row in analysis.listed[:_MOST_LOADS]:
+        other = calculation.evaluation.what_if(row.loads | alone)
+        for name in wanted:
+            other.step(name)
         for step in other.steps.values():
             application = step.application
             if application is not None and isinstance(step.value, float) and _taken(application) not in seen:
                 seen.add(_taken(application))
                 formula = application.branch.formula
                 if formula and not (application.plan.quantity.role == "link" and isinstance(formula.tree, tree.Name)):
-                    yield OtherBranch(load, application)
+                    yield OtherBranch(analysis.spectrum.place(row.start, row.end), application)
 
 
 def _taken(application: Application) -> tuple[str, int]:

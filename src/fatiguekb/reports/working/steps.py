@@ -156,18 +156,22 @@ class _StepWriter:
         if provided.model.takes_evaluation and (spectrum := self.calculation.sections.get("spectrum")):
             lowest = spectrum["lowest"].get(rule.provides)
             table = Link(self.outline.spectrum_anchor, "table of loads")
-            yield f"It is lowest in {lowest}." if lowest else ("See the ", table, ".")
+            yield (
+                f"It is {self.outline.declarations.answer[rule.provides].worst} in {lowest}."
+                if lowest
+                else ("See the ", table, ".")
+            )
         if rule.notes:
             yield rule.notes
         yield from self._origins(used)
 
     def _for_the_severest_load(self, name: str) -> Substitution | None:
-        """A spectrum's lowest factor by the rule for one load, where the steps above hold that load's numbers."""
+        """A spectrum's worst answer by the rule for one load, where the steps above hold that load's numbers."""
         outline, calculation = self.outline, self.calculation
         spectrum = calculation.sections.get("spectrum")
         if not spectrum or spectrum["lowest"].get(name) != spectrum["severest"]:
             return None
-        alone = calculation.evaluation.what_if({"has_spectrum": False})
+        alone = calculation.evaluation.what_if({calculation.details["spectrum"].cycle.flag: False})
         application = alone.step(name).application
         if application is None or application.branch.formula is None:
             return None

@@ -1,7 +1,7 @@
 """What a method says about itself, as typed objects. docs/rule-format.md describes every key."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any, Final, Literal, NamedTuple
 
@@ -11,7 +11,7 @@ from fatiguekb.formulas import tree
 from fatiguekb.rules.declarations.charts import Diagrams
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.declarations.terms import Named, Phrase
-from fatiguekb.rules.pack_format import Branch, FormulaText, Strict
+from fatiguekb.rules.pack_format import Branch, FormulaText, Quantity, Strict
 
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
 VERDICT: Final = "verdict"
@@ -32,6 +32,10 @@ class Answer(Strict):
     fails_at: float | None = None
     mode: str = ""
     short: str = ""
+
+    @property
+    def worst(self) -> str:
+        return "lowest" if self.safe == "higher" else "highest"
 
     def ratio(self, value: float, limit: float) -> float:
         """How many times better than the limit the value is."""
@@ -120,7 +124,7 @@ class Declarations(Strict):
     _named: frozenset[str] = PrivateAttr(frozenset())
 
     @classmethod
-    def of(cls, data: object, quantities: Collection[str]) -> "Declarations":
+    def of(cls, data: object, quantities: Mapping[str, Quantity]) -> "Declarations":
         """Raises ValidationError for what is malformed or names no quantity."""
         named: set[str] = set()
         declarations = cls.model_validate(data, context=(quantities, named))
@@ -128,7 +132,7 @@ class Declarations(Strict):
         return declarations
 
     @classmethod
-    def as_far_as(cls, data: dict[str, Any], quantities: Collection[str]) -> "Declarations":
+    def as_far_as(cls, data: dict[str, Any], quantities: Mapping[str, Quantity]) -> "Declarations":
         """Those of another method's declarations that these quantities bear out."""
         data = deepcopy(data) | {"form": {}}
         while True:

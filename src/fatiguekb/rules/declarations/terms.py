@@ -14,7 +14,7 @@ PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")
 
 def declared(name: str, info: ValidationInfo) -> str:
     """The name, once it is known to be a quantity. The context notes that the declarations read it."""
-    quantities, read = info.context or ((), set())
+    quantities, read = info.context or ((), set[str]())
     if name not in quantities:
         raise BadValueError(f"It names {name}, which is not a declared quantity", suggestion(name, quantities))
     read.add(name)

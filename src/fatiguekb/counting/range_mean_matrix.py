@@ -1,30 +1,10 @@
-"""Pictures of a spectrum that stay the same size however long it is. No result is worked out from them."""
+"""A picture of counted cycles that stays the same size however many they are. No result is worked out from it."""
 
 import math
 
 import numpy as np
 
-from fatiguekb.evaluation.rows import Floats
-
-
-class StressLevels:
-    """Cycles by reversed stress, in narrow bands of equal ratio."""
-
-    _BANDS_PER_OCTAVE = 64
-    _LOWEST_OCTAVE, _OCTAVES = -10, 30
-
-    def __init__(self) -> None:
-        self._counts = np.zeros(self._OCTAVES * self._BANDS_PER_OCTAVE)
-
-    def add(self, stresses: Floats, counts: Floats) -> None:
-        floor, size = 2.0**self._LOWEST_OCTAVE, len(self._counts)
-        bands = (np.log2(np.fmax(stresses, floor)) - self._LOWEST_OCTAVE) * self._BANDS_PER_OCTAVE
-        self._counts += np.bincount(np.minimum(bands, size - 1).astype(np.intp), counts, size)
-
-    def falling(self) -> tuple[Floats, Floats]:
-        """The middle stress and the cycles of each band in use, from the highest down."""
-        used = np.flatnonzero(self._counts)[::-1]
-        return 2.0 ** ((used + 0.5) / self._BANDS_PER_OCTAVE + self._LOWEST_OCTAVE), self._counts[used]
+from fatiguekb.counting.points import Floats
 
 
 class RangeMeanMatrix:
