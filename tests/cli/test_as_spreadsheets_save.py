@@ -158,9 +158,9 @@ def test_a_fault_of_a_whole_column_is_named_once(kind, unit, words):
 
 
 def test_a_mistyped_heading_is_named_once():
-    rows = [["name", "famliy", "UTS [MPa]"], ["A", "steel", 700]]
+    rows = [["name", "family", "UTS [MPa]", "yeild_strength [MPa]"], ["A", "steel", 700, 500]]
     [line] = read_as("import", text(rows)).stderr.splitlines()
-    assert "Did you mean family?" in line
+    assert "Did you mean yield_strength?" in line
 
 
 def test_a_name_on_two_lines_of_its_cell_and_an_extra_in_capitals():

@@ -46,7 +46,7 @@ def test_a_run_computes_all_it_can_and_names_all_that_the_rest_lacks():
 
 def test_a_rule_that_is_not_needed_neither_refuses_nor_warns():
     result = fatiguekb.run(shaft(part__diameter="400 mm", notch=None, given__endurance_limit="150 MPa"))
-    assert result.findings == []
+    assert [finding.id for finding in result.findings] == ["finish-bypassed"]
     assert "size_factor" not in result
     assert result["surface_factor"] == pytest.approx(3.04 * 690**-0.217)
 

@@ -50,8 +50,8 @@ def test_rule_hashes_are_those_that_the_packs_give():
 
 def test_rules_that_nothing_tried_are_left_out():
     provided = {entry["rule"]["provides"] for entry in recorded(shaft(given__kt_bending=1.6))["audit"]["rules"]}
-    assert "kf_bending" in provided
-    assert provided.isdisjoint({"kt_bending", "kt_torsion", "kf_axial"})
+    assert {"kf_bending", "kt_bending"} <= provided  # the given Kt is compared with the rule's
+    assert provided.isdisjoint({"kt_torsion", "kf_axial"})
 
 
 def test_the_same_inputs_give_the_same_bytes_in_any_folder(tmp_path):

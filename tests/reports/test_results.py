@@ -1,5 +1,7 @@
 """What a checker finds before the inputs."""
 
+import re
+
 import pytest
 from printed_reports import html_text, leave_out_pictures, squeezed
 from sample_cases import ROOT, command, shaft
@@ -20,7 +22,7 @@ def opening(case):
 
 def test_a_fail_names_both_factors_and_its_warning_points_to_the_step():
     case = shaft(load__bending__amplitude="380 MPa", given__kf_bending=1.7, analysis__required_safety_factor=1.5)
-    assert squeezed("The yield factor is too low as well.") in opening(case)
+    assert re.search("thefatiguefactoristoolow,[0-9.]+againstarequired1.5;theyieldfactoristoolow", opening(case))
     page = fatiguekb.run(case).to_html()
     assert '<a href="#step-yield_safety_factor">Step' in page
     assert "See the warning first-cycle-yield." in page
@@ -65,7 +67,7 @@ def test_a_worst_row_that_passes_says_that_rows_were_refused(tmp_path):
     table.write_text("load.bending.amplitude [MPa]\n50\n-3\n60\n")
     command("batch", EXAMPLES / "bracket-nodes.toml", table, "-o", tmp_path / "out.csv", "--report", report)
     text = html_text(report.read_text(encoding="utf-8")).partition("InputsQuantity")[0]
-    assert squeezed("2 pass, 1 refused. The verdict here does not cover the refused rows.") in text
+    assert squeezed("NO VERDICT: 1 of 3 rows could not be calculated") in text
 
 
 def test_a_solved_size_is_not_shown_as_typed(tmp_path):

@@ -83,7 +83,7 @@ def find_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | None:
     if not replace(size, column=column).is_stress:
         chosen.ask(column, f"{column.unit} is not a unit of stress", "", "The line is fitted to stresses, such as MPa")
     elif not column.unit and holds_numbers(chosen.rows, column):
-        chosen.ask(column, "The numbers have no unit", chosen.named.options(unit="MPa"))
+        chosen.ask(column, "The numbers have no unit", chosen.named.options(unit="MPa"), "State it in the heading")
     if size.is_shear:
         chosen.warnings.append(f"{quoted(column.heading)} seems to be a shear stress, but a case takes it as normal.")
     return replace(size, column=chosen.use(column))

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, sentences
 from fatiguekb.names import fold
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.loggers.readers import Readers
@@ -129,7 +129,8 @@ class ChosenRows:
         asked = list(dict.fromkeys(filter(None, self._options)))
         options = " ".join(asked) if self.naming.place == "command" else _joined_keywords(asked)
         closing = self.named.listing() + f" Add {options} if that is how to read them." * bool(options)
-        return InputError([*faults, *self._faults, *[Fault(self.table.place, "", closing)] * self.has_questions])
+        last = [replace(fault, mend=sentences(fault.mend, closing)) for fault in self._faults[-1:]]
+        return InputError([*faults, *self._faults[:-1], *last])
 
     def reading(self) -> Reading:
         whole, numbers = self.table.reading(self.used[number] for number in sorted(self.used)), self.rows.row_numbers

@@ -114,9 +114,8 @@ def _check_unit(chosen: ChosenRows, key: str, column: Column) -> None:
             chosen.ask(column, error.problem, keep, error.mend)
     elif dimension(UNITS[key]) and all(map(is_number, filled)):
         by_map = chosen.named.options(map={f"{key} [{UNITS[key]}]": column})
-        chosen.ask(
-            column, "The numbers have no unit", chosen.named.options(unit="MPa") if UNITS[key] == "MPa" else by_map
-        )
+        option = chosen.named.options(unit="MPa") if UNITS[key] == "MPa" else by_map
+        chosen.ask(column, "The numbers have no unit", option, "State it in the heading")
 
 
 def _find_family(chosen: ChosenRows, columns: dict[str, Column]) -> None:

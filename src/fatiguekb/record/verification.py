@@ -110,6 +110,7 @@ def _without_book_checks(data: RecordJson) -> RecordJson:
 
 def _compare(outcome: Verification, stored: ResultJson, recomputed: ResultJson) -> None:
     changes = result_changes(stored, recomputed, skip=ROUTE_SECTIONS)
+    changes = changes or [Change("heading", key, None, part) for key, part in recomputed.items() if key not in stored]
     program, conventions = outcome.record.audit.program, outcome.record.conventions
     if program.version != __version__:
         manner = "" if conventions == LATEST else f", following the conventions of {conventions.label}"

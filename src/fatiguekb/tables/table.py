@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.tables.column import Column, split_heading, with_multiplier
-from fatiguekb.tables.layout.settings_rows import STATISTIC
+from fatiguekb.tables.layout.settings_rows import STATISTIC, TOTAL
 from fatiguekb.tables.number_cells import Mark, NumberReader, mark_of_file
 from fatiguekb.tables.what_was_read import ColumnReading, Reading
 from fatiguekb.units.expressions import same_unit
@@ -29,7 +29,6 @@ MOST_FAULTS = 20
 _MOST_COUNTED = 10_000
 _LAST_ROWS = 5000
 _FIRST_COLUMNS = 8
-_TOTAL = r"(?i)^\s*(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|Σ|∑)(?: (?:of .*|cycles))?\s*[:=]?\s*$"
 
 
 @dataclass(frozen=True)
@@ -205,7 +204,7 @@ def _summary_rows(frame: pl.DataFrame) -> Iterator[tuple[int, str]]:
         if cells.dtype != pl.String or not blank_so_far.any():
             return
         cells = cells.fill_null("").str.strip_chars()
-        labelled = cells.str.contains(_TOTAL)
+        labelled = cells.str.contains(TOTAL)
         statistics = cells.str.contains(STATISTIC)
         if statistics.any() and not any(re.match(r"[^\W\d]", cell) for cell in cells.filter(~labelled & ~statistics)):
             labelled |= statistics

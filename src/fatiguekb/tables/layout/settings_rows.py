@@ -27,6 +27,7 @@ STATISTIC = (
     r"(?i)^\s*(?:average|avg|mean|median|(?:max|min)(?:imum)?|count|range|rms|st(?:andard|d)?\.? ?dev(?:iation)?|std)"
     r"\.?\s*[:=]?\s*$"
 )
+TOTAL = r"(?i)^\s*(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt|Σ|∑)(?: (?:of .*|cycles))?\s*[:=]?\s*$"
 _DEFAULT_NAME = re.compile(r"Unnamed: ?[0-9]+\S*|(?:col(?:umn)?|var|field|spalte|untitled)[ _]?[0-9]+", re.IGNORECASE)
 
 _RATE = r"(?:sampl(?:e|ing)|scan|acquisition|data)[ _-]?(?:rate|freq(?:uency)?)"

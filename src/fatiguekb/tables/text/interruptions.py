@@ -14,7 +14,7 @@ from fatiguekb.names import fold
 from fatiguekb.tables.column import split_heading
 from fatiguekb.tables.layout.plain_table import Row, mostly_numbers, row_refusal
 from fatiguekb.tables.layout.preamble import COMMENT, IDENTIFIER, rows_named
-from fatiguekb.tables.layout.settings_rows import SETTING, SURE_SETTING
+from fatiguekb.tables.layout.settings_rows import SETTING, SURE_SETTING, TOTAL
 from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
 from fatiguekb.tables.text.alignment import RULE
 from fatiguekb.tables.text.dialect import SPACES, cells_of, split_on_spaces
@@ -231,7 +231,7 @@ class Interruptions:
                 )
             elif valued:
                 stated = cells[0].endswith((":", "=")) or bool(SURE_SETTING.match(cells[0]))
-                is_row = self.head.lists_cases and len(cells) == self.head.width
+                is_row = (self.head.lists_cases or re.match(TOTAL, cells[0])) and len(cells) == self.head.width
                 sentence = words > 2 and ", " in line.text and not any(map(is_datum, cells))
                 unlike = spaced and words > 1 and not is_datum(cells[0]) and (apart or len(cells) != self.head.width)
                 is_prose = not is_row and (stated or sentence or unlike)
