@@ -1,18 +1,14 @@
 """Calculating cases from Python, and the workspace that serves a call which names none."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
 
 from fatiguekb.api.result import Package, Result
 from fatiguekb.cases.document import CaseSource, open_document, with_key
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import Fault, InputError, gathered
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.workspace import Paths, Workspace, absolute_paths
-
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
 
 
 @lru_cache(maxsize=16)
@@ -50,10 +46,10 @@ def run_many(
     """Calculate several cases, for one report. If any is refused, InputError holds the faults of them all."""
     space = workspace_for(workspace=workspace)
 
-    def calculate(case: CaseSource) -> Calculation:
-        return space.calculate(with_key(open_document(case), "analysis.sensitivity", True) if sensitivity else case)
+    def calculate(case: CaseSource) -> list[Calculation]:
+        return [space.calculate(with_key(open_document(case), "analysis.sensitivity", True) if sensitivity else case)]
 
-    return Package(each_or_refused(calculate, listed_cases(cases)), space.material_paths)
+    return Package(gathered(calculate, listed_cases(cases)), space.material_paths)
 
 
 def listed_cases(cases: CaseSource | Iterable[CaseSource]) -> list[CaseSource]:
@@ -62,17 +58,3 @@ def listed_cases(cases: CaseSource | Iterable[CaseSource]) -> list[CaseSource]:
     if not listed:
         raise InputError(Fault("", "", "No case is given", "Pass at least one path or dict"))
     return listed
-
-
-def each_or_refused(action: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
-    """The answer for every item, or one InputError with the faults of all that were refused."""
-    answers = []
-    faults: list[Fault] = []
-    for item in items:
-        try:
-            answers.append(action(item))
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
-    return answers

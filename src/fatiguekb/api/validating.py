@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fatiguekb.api.result import Reportable
-from fatiguekb.api.run import each_or_refused, listed_cases, workspace_for
+from fatiguekb.api.run import listed_cases, workspace_for
 from fatiguekb.cases.document import CaseSource
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import Fault, InputError, gathered
 from fatiguekb.packtools.known_answers import CheckedCase, agreements
 from fatiguekb.reports.report import Report
 from fatiguekb.reports.report_files import REPORT_ENDINGS, check_outputs, write_report
@@ -43,13 +43,13 @@ def validate(
     """Compare cases with their known answers: one case, several, or by default every pack's own examples."""
     space = workspace_for(workspace=workspace)
 
-    def checked(source: CaseSource) -> CheckedCase:
+    def checked(source: CaseSource) -> list[CheckedCase]:
         calculation = space.calculate(source)
         case = calculation.case
         if not case.expect:
             raise InputError(Fault(case.file, "expect", "The case has no known answer", "Add an [expect] table"))
-        return CheckedCase(calculation, agreements(calculation))
+        return [CheckedCase(calculation, agreements(calculation))]
 
     if cases is None:
         cases = [path for pack in space.knowledge.packs for path in pack.examples]
-    return Validation(each_or_refused(checked, listed_cases(cases)))
+    return Validation(gathered(checked, listed_cases(cases)))

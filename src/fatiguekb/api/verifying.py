@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fatiguekb.api.result import Result
-from fatiguekb.api.run import each_or_refused, workspace_for
+from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.document import CaseSource
-from fatiguekb.errors import Fault, InputError, refusing_bad_paths
+from fatiguekb.errors import Fault, InputError, gathered, refusing_bad_paths
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
 from fatiguekb.files.text import FilePath
 from fatiguekb.record import record_of, verification
@@ -79,7 +79,7 @@ def verify(
     if folder and not folder.is_dir():
         raise InputError(Fault(str(folder), "--files", "There is no such folder", "Name the history files' folder"))
     saved = read_records(Path(record))
-    cases = each_or_refused(lambda one: verification.verify(one, space, saved.path.parent, folder), saved.records)
+    cases = gathered(lambda one: [verification.verify(one, space, saved.path.parent, folder)], saved.records)
     if record_only and saved.kind != "json":
         pages = Pages("skipped", "The visible pages were NOT checked, as asked. They may show something else.")
     else:
