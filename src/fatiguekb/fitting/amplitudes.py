@@ -12,7 +12,7 @@ from fatiguekb.materials.method_data import method_data
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.load_vocabulary import load_heading
 from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, holds_ratios, stated_mean
-from fatiguekb.units import read_value
+from fatiguekb.units import matching_unit, read_value
 from fatiguekb.units.conversions import is_of_kind
 from fatiguekb.units.typography import quoted
 
@@ -81,12 +81,19 @@ def find_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | None:
     size = min(sizes, key=rank)
     column = chosen.named.with_unit(size.column)
     if not replace(size, column=column).is_stress:
-        chosen.ask(column, f"{column.unit} is not a unit of stress", "", "The line is fitted to stresses, such as MPa")
+        _ask_for_stress(chosen, column)
     elif not column.unit and holds_numbers(chosen.rows, column):
         chosen.ask(column, "The numbers have no unit", chosen.named.options(unit="MPa"), "State it in the heading")
     if size.is_shear:
         chosen.warnings.append(f"{quoted(column.heading)} seems to be a shear stress, but a case takes it as normal.")
     return replace(size, column=chosen.use(column))
+
+
+def _ask_for_stress(chosen: ChosenRows, column: Column) -> None:
+    try:
+        matching_unit(column.unit or "", ("MPa",))
+    except BadValueError as error:
+        chosen.ask(column, error.problem, "", "The line is fitted to stresses, such as MPa")
 
 
 def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | None:
@@ -106,7 +113,10 @@ def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | N
     unit = "" if size.column.unit or chosen.naming.unit else " [MPa]"
     problem = f"There is no column amplitude: {quoted(size.column.heading)} does not say which stress it is"
     mend = "Map it as amplitude, range or max, whichever it holds" + ", with its own unit" * bool(unit)
-    chosen.ask(None, problem, chosen.named.options(map={size.part + unit: size.column}), mend)
+    if size.is_stress:
+        chosen.ask(None, problem, chosen.named.options(map={size.part + unit: size.column}), mend)
+    else:
+        _ask_for_stress(chosen, size.column)
     chosen.use(size.column)
     return size
 
