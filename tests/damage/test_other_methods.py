@@ -179,6 +179,7 @@ def test_a_companys_own_answer_warns_if_it_rests_on_one_row(tmp_path, formula, w
         ("joint-damage", "default = false", 'default = false\nkey = "joint.varies"', "an input with no key"),
         ("joint-damage", 'key = "load.axial.range"', 'key = "load.axial.max"', "No load takes a cycle"),
         ("two-reserves", r', "set_reserve"\]\n\n\[chapter', "]\n\n[chapter", "set_reserve among its worst"),
+        ("joint-damage", "\nchart = ", '\nasked.means_grow = "threshold"\nchart = ', "condition"),
         ("two-reserves", r"worst = \[", 'worst = ["wave", ', "which way that is safe"),
     ],
 )

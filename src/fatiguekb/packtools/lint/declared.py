@@ -21,6 +21,8 @@ from fatiguekb.rules.pack_format import Strict
 from fatiguekb.spectra.spectrum import load_tables
 from fatiguekb.units import dimension
 
+_CONDITIONS = ("when", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
+
 
 class Misdeclared(NamedTuple):
     key: str
@@ -101,10 +103,10 @@ def _false_diagrams(method: Method) -> Iterator[Misdeclared]:
 
 
 def _mistyped(part: object, method: Method, key: str = "") -> Iterator[tuple[str, str]]:
-    """Conditions that are none, and places and quantities that are not numbers, anywhere in a diagram."""
+    """Conditions that are none, and places and quantities that are not numbers, anywhere in a declaration."""
     if isinstance(part, Formula) or key in ("quantity", "amplitude", "root_radius"):
         formula, place = part if isinstance(part, Formula) else Formula(str(part or 1)), Place("", key)
-        wanted = CONDITION if key in ("when", "bent_flatwise", "width_upright") else NUMBER
+        wanted = CONDITION if key in _CONDITIONS else NUMBER
         flaws = formula_flaws(formula, wanted, method, place) or condition_flaws(formula, method.quantities, place)
         yield from ((flaw.fault.problem, flaw.fault.mend) for flaw in flaws)
     elif isinstance(part, (Strict, tuple)):
@@ -173,6 +175,7 @@ def _lacking_in_cycle(method: Method) -> Iterator[Misdeclared]:
     if not cycle.flag:
         return
     yield from (Misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
+    yield from (Misdeclared("cycle", *words) for words in _mistyped(cycle, method))
     for name in filter(None, (*cycle.kept, cycle.damage)):
         if not any(entry.rule.model for entry in method.candidates.get(name, ())):
             mend = f"Add one with model = {'miner-sum' if name == cycle.damage else 'worst-row'!r}"

@@ -6,9 +6,9 @@ from typing import Annotated
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.formulas import Formula
-from fatiguekb.rules.declarations.terms import Named, declared
-from fatiguekb.rules.pack_format import FormulaText, Strict
+from fatiguekb.rules.declarations.charts import Figured
+from fatiguekb.rules.declarations.terms import Named
+from fatiguekb.rules.pack_format import Strict
 
 
 def _of_type(wanted: str, name: str, info: ValidationInfo) -> str:
@@ -19,16 +19,9 @@ def _of_type(wanted: str, name: str, info: ValidationInfo) -> str:
     return name
 
 
-def _of_quantities(condition: Formula, info: ValidationInfo) -> Formula:
-    for name in (*condition.names, *condition.probed):
-        declared(name, info)
-    return condition
-
-
 NumberName = Annotated[Named, AfterValidator(partial(_of_type, "number"))]
 FlagName = Annotated[Named, AfterValidator(partial(_of_type, "flag"))]
 TextName = Annotated[Named, AfterValidator(partial(_of_type, "text"))]
-Condition = Annotated[FormulaText, AfterValidator(_of_quantities)]
 
 
 class Told(Strict):
@@ -56,8 +49,8 @@ class Asked(Strict):
     used_up: FlagName = ""
     remaining: NumberName = ""
     per_microstrain: NumberName = ""
-    amplitudes_grow: Condition | None = None
-    means_grow: Condition | None = None
+    amplitudes_grow: Figured | None = None
+    means_grow: Figured | None = None
 
 
 class Alternating(Strict):
@@ -65,7 +58,7 @@ class Alternating(Strict):
 
     flag: FlagName
     key: str
-    when: Condition
+    when: Figured
 
 
 class Manson(Strict):
