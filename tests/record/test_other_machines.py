@@ -18,7 +18,7 @@ from sample_records import WORKSPACE, recorded, rehashed, saved, saved_case, ver
 from fatiguekb.record import line_ends, look, record_bytes, writing
 from fatiguekb.reports import pdf
 from fatiguekb.reports.report_files import write_outputs
-from fatiguekb.studies.scatter.stream import numpy_keeps_the_stream
+from fatiguekb.studies.scatter.sampling import numpy_keeps_the_stream
 from fatiguekb.workspace import Workspace
 
 HISTORY = b"stress\n0\n300\n-250\n280\n-100\n320\n0\n"

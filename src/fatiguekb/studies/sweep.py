@@ -82,7 +82,8 @@ def run_sweep(
     progress: Advance | None = None,
 ) -> Swept:
     """Calculate the case at `steps` values, both ends among them. It is refused only if every point is."""
-    asked = list(show)
+    asked, method = list(show), study.case.method
+    answers = dict.fromkeys((*method.answers, *method.declarations.governing))
     with blaming(study.case.file, "--show"):
         for name in asked:
             numeric_result(study.case, name)
@@ -96,7 +97,7 @@ def run_sweep(
             refusals = refusals or [error]
             points.append(Point(value, REFUSED, refusal=refusal_words(error)))
         else:
-            wanted = [*(name for name in study.case.method.answers if name in calculation.needed), *asked]
+            wanted = [*(name for name in answers if name in calculation.needed), *asked]
             results = {name: calculation.values[name] for name in wanted if name in calculation.values}
             points.append(Point(value, calculation.verdict, results, calculation.findings))
             paths = calculation.input_paths
@@ -104,7 +105,7 @@ def run_sweep(
             progress(len(points), steps)
     if all(point.refusal for point in points):
         raise refusals[0]
-    present = [name for name in study.case.method.answers if any(name in point.results for point in points)]
+    present = [name for name in answers if any(name in point.results for point in points)]
     return Swept(study, points, list(dict.fromkeys(present + asked)), logarithmic, paths)
 
 

@@ -9,14 +9,12 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import limit_of, said, shown
 from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
-from fatiguekb.reports.sections.sweep_section import axis_label, panels_of
+from fatiguekb.reports.sections.sweep_section import axis_label, on_axis, panels_of
 from fatiguekb.studies.payloads import Scatter, Scattered
-from fatiguekb.units import conversion, convert, format_number, pretty_unit, shown_unit
+from fatiguekb.units import conversion, format_number, pretty_unit, shown_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
-
-    from fatiguekb.evaluation.rows import Floats
 
 _LINES = ("-", "--", "-.")
 
@@ -42,12 +40,8 @@ def build(calculation: Calculation) -> Section:
     for heading, counted in troubles.items():
         if rows := [(one["id"], str(one["samples"]), one["example"]) for one in counted]:
             blocks.append(Table((heading, "Samples", "For example"), rows, align="lrl"))
-    side = (
-        "or below each value"
-        if all(method.safe_way(name) == "higher" for name in section["percentiles"])
-        else "each value or worse"
-    )
-    caption = f"The share of the samples at {side}."
+    is_lower_tail = all(method.safe_way(name) == "higher" for name in section["percentiles"])
+    caption = f"The share of the samples at {'or below each value' if is_lower_tail else 'each value or worse'}."
     if any(method.quantities[name].type == "cycles" for name in section["percentiles"]):
         caption += " A life curve ends where the rest last for ever."
     blocks.append(Figure(caption, partial(_draw, calculation), (6.5, 2.8)))
@@ -55,10 +49,7 @@ def build(calculation: Calculation) -> Section:
 
 
 def answer(calculation: Calculation, section: Scatter) -> str:
-    modes = section["probability_of_failure"]
-    if not modes:
-        return "With scatter, no probability of failure could be found."
-    found = max(modes.values(), key=lambda one: one["failures"])
+    found = max(section["probability_of_failure"].values(), key=lambda one: one["failures"])
     declared = calculation.case.method.declarations.study.failure
     failure = f"is {declared}" if declared else f"means that {' or '.join(_modes(calculation, section).values())}"
     share = f"is {_percent(found['value'])}" if found["failures"] else "is too small to be seen"
@@ -173,23 +164,22 @@ def _draw(calculation: Calculation, canvas: "Canvas") -> None:
 
     method, system = calculation.case.method, calculation.case.units
     failing, quantities, curves = method.declarations.failing, method.quantities, {}
-
-    def on_axis(values: "float | Floats", name: str) -> "Floats":
-        return convert(np.asarray(values), quantities[name].unit, shown_unit(quantities[name].unit, system))
-
     for name, (values, shares) in calculation.details["scatter"].items():
         drawable = np.isfinite(values) & (values > 0)
         if name in failing or np.count_nonzero(drawable) > 1:
-            curves[name] = on_axis(values[drawable], name), 100 * shares[drawable]
+            curves[name] = [on_axis(one, quantities[name], system) for one in values[drawable]], 100 * shares[drawable]
     panels = panels_of(method, (name for name in curves if name in failing))
     others = [name for name in curves if name not in failing][:1]
     row = canvas.subplots(1, len(panels) + len(others), sharey=True, squeeze=False)[0]
+    styles = cycle(_LINES)
     for axes, names in zip(row, panels, strict=False):
-        for name, style in zip(names, cycle(_LINES)):
+        for name, style in zip(names, styles, strict=False):
             axes.plot(*curves[name], style, label=quantities[name].title)
         levels = {calculation.values[at] if isinstance(at := failing[name], str) else at for name in names}
         for level in sorted(map(float, levels)):
-            axes.axvline(float(on_axis(level, name)), color="0.2", linestyle=":", linewidth=1, label="Failure")
+            axes.axvline(
+                on_axis(level, quantities[name], system), color="0.2", linestyle=":", linewidth=1, label="Failure"
+            )
         shared = method.declarations.words.shared_axis if axes is row[0] else ""
         axes.set_xlabel(shared or axis_label(quantities[name], system), parse_math=False)
     row[0].set(ylabel="Share of samples [%]", yscale="log")
@@ -200,7 +190,7 @@ def _draw(calculation: Calculation, canvas: "Canvas") -> None:
         axes.set_xscale("log")
         axes.set_xlabel(axis_label(quantities[name], system), parse_math=False)
         if limit := limit_of(calculation, name):
-            axes.axvline(float(on_axis(limit, name)), color="0.2", linestyle=":", linewidth=1)
+            axes.axvline(on_axis(limit, quantities[name], system), color="0.2", linestyle=":", linewidth=1)
         low, high = np.log10(axes.dataLim.intervalx)
         axes.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high + 1e-6 * (high == low)))
         axes.xaxis.set_minor_formatter(NullFormatter())

@@ -77,7 +77,7 @@ def add_scatter(calculation: Calculation) -> None:
 
 
 def exact_interval(failures: int, unknown: int, samples: int) -> list[float]:
-    """Clopper and Pearson's. Samples of unknown fate count as safe at its lower end and as failed at its upper."""
+    """The Clopper-Pearson interval. Samples of unknown fate count as safe at one end and as failed at the other."""
     tail, most = (1 - CONFIDENCE) / 2, failures + unknown
     low = float(betaincinv(failures, samples - failures + 1, tail)) if failures else 0.0
     high = float(betaincinv(most + 1, samples - most, 1 - tail)) if most < samples else 1.0
@@ -109,10 +109,9 @@ def _settings(case: Case, scattered: dict[str, Input]) -> tuple[int, int]:
 
 def _not_run(case: Case, name: str) -> Notice:
     if name:
-        title = (
-            in_sentence(quantity.title) if (quantity := case.method.quantities.get(name)) else name.replace("_", " ")
-        )
-        why, mend = f"the case gives no {title}", "Add what it lacks"
+        quantity = case.method.quantities.get(name)
+        why = f"the case gives no {in_sentence(quantity.title) if quantity else name.replace('_', ' ')}"
+        mend = "Add what it lacks"
     else:
         why, mend = "the method does not say what counts as failure", "Its pack must declare an answer that governs"
     return Notice("scatter-not-run", "warning", name, f"Inputs scatter, but {why}, so nothing was sampled", mend)
@@ -120,12 +119,10 @@ def _not_run(case: Case, name: str) -> Notice:
 
 def _input_entry(case: Case, name: str, stated: Input) -> Scattered:
     assert stated.spread is not None
-    distribution, size, unit = stated.spread.distribution, stated.spread.size, case.method.quantities[name].unit
-    if distribution == "uniform":
-        return Scattered(
-            name=name, key=stated.key, distribution=distribution, mean=stated.value, tolerance=size, unit=unit
-        )
-    return Scattered(name=name, key=stated.key, distribution=distribution, mean=stated.value, deviation=size, unit=unit)
+    spread, unit = stated.spread, case.method.quantities[name].unit
+    entry = Scattered(name=name, key=stated.key, distribution=spread.distribution, mean=stated.value, unit=unit)
+    entry["tolerance" if spread.distribution == "uniform" else "deviation"] = spread.size
+    return entry
 
 
 def _percentiles(values: Floats, lower_is_safe: bool) -> dict[str, Number]:

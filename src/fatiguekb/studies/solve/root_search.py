@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from fatiguekb.errors import InputError
+from fatiguekb.rules.pack_format import Quantity
 
 _EXACT = 1e-13
 _EDGE = 1e-10
@@ -20,6 +21,9 @@ _MOST_TRIALS = 4000
 _PEAK_ROUNDS = 12
 # Rule joints are traced where the result is within this share of the target. No step in a rule is so large.
 _NEAR = 0.3
+# (decades either side of the start, points to a decade): close together near the start, sparse far from it.
+_RINGS = ((0.5, 30), (3, 6), (9, 1))
+_EVEN_STEPS = 24
 
 
 @dataclass(frozen=True)
@@ -107,3 +111,24 @@ class _Trials:
         added = [self.attempt((side.x + best.x) / 2) for side in sides]
         self.made = sorted(self.made + added, key=lambda trial: trial.x)
         return bool(added)
+
+
+def first_values(
+    quantity: Quantity, start: float, landmarks: Iterable[float], between: tuple[float, float] | None
+) -> list[float]:
+    """Where a search first looks. A valid window often lies between two `landmarks`, the case's values of that kind."""
+    lowest, highest = quantity.span
+    low, high = between or (lowest, highest)
+    marks = sorted({start, *landmarks})
+    values = {low, high, *marks, *((first + second) / 2 for first, second in pairwise(marks))}
+    ends = [(end, sign) for end, sign in ((lowest, 1), (highest, -1)) if math.isfinite(end)]
+    for origin, sign in ends or [(0.0, 1), (0.0, -1)]:
+        reach = abs(start - origin) or 1.0
+        values.add(origin)
+        for decades, density in _RINGS:
+            count = round(decades * density)
+            values.update(origin + sign * reach * 10 ** (step / density) for step in range(-count, count + 1))
+    if math.isfinite(high - low):
+        values.update(low + (high - low) * step / _EVEN_STEPS for step in range(_EVEN_STEPS))
+    values -= {quantity.above, quantity.below}
+    return sorted(value for value in values if low <= value <= high and math.isfinite(value))

@@ -1,25 +1,29 @@
 """Solving a study for a target: which crossing is the answer, and what to say about it."""
 
 import math
+import re
 from contextlib import suppress
 from functools import partial
 from statistics import median
 
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
-from fatiguekb.evaluation.calculation import json_value
+from fatiguekb.evaluation.calculation import Calculation, json_value
+from fatiguekb.evaluation.notices import out_of_range
+from fatiguekb.evaluation.trace import RangeCheck
+from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.progress import Advance
 from fatiguekb.studies.payloads import Closest, Goal, Number, Question, Solved, Unsolved
-from fatiguekb.studies.solve.grid import first_values
-from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, search
+from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, first_values, search
 from fatiguekb.studies.solve.study import Study, refusal_words
 from fatiguekb.studies.solve.target import Target
-from fatiguekb.studies.solve.trial import try_value
 
 # A result further than this from its target, a hair's breadth from missing it, has jumped.
 _JUMP = 1e-6
 _CURVE_REACH = 2
 _CURVE_DENSITY = 30
+FURTHEST_EXTRAPOLATION = 10
+_NUMBERS = re.compile(r"[-+0-9.e]*[0-9]|inf")
 
 
 def find_solution(
@@ -39,7 +43,7 @@ def find_solution(
         nonlocal count
         if progress:
             progress(count := count + 1, None)
-        return try_value(study, target, x, guarded)
+        return _try_value(study, target, x, guarded)
 
     values = first_values(variable.quantity, start, landmarks, span)
     # Far outside its range a fit can turn back, and offer a razor-sharp notch as the cure. The search goes there
@@ -183,3 +187,37 @@ def _point(trial: Trial) -> Closest:
 
 def _same(value: float | None, other: float | None) -> bool:
     return value is not None and other is not None and math.isclose(value, other, rel_tol=_JUMP)
+
+
+def _try_value(study: Study, target: Target, x: float, guarded: bool) -> Trial:
+    """Calculate the case at one value. If `guarded`, one that extrapolates a rule very far counts as refused."""
+    try:
+        calculation = study.calculate_at(x)
+    except InputError as error:
+        # A copy without the traceback, which would keep the whole calculation alive.
+        return Trial(x, None, path=_NUMBERS.sub("", refusal_words(error)), refusal=InputError(error.faults))
+    value = calculation.values.get(target.name)
+    if not isinstance(value, float):
+        return Trial(x, None, refusal=_not_computed(calculation, target))
+    applied = [step.application for name, step in calculation.steps.items() if name in calculation.needed]
+    rules = [application for application in applied if application is not None]
+    outside = ""
+    for rule, check in [(one, found) for one in rules for found in one.range_checks if found.outside]:
+        outside = f"{out_of_range(rule.plan, check.range, check.value).words(study.case.units)[0]}."
+        if guarded and _is_far(check):
+            return Trial(x, None, path="far", refusal=InputError(Fault(study.case.file, study.variable.key, outside)))
+    path = frozenset((rule.plan.entry.id, id(rule.branch)) for rule in rules)
+    return Trial(x, value, target.is_met(value), path, outside)
+
+
+def _is_far(check: RangeCheck) -> bool:
+    low, high = check.range.min or 0, check.range.max or 0
+    too_low, too_high = 0 < check.value * FURTHEST_EXTRAPOLATION < low, 0 < high * FURTHEST_EXTRAPOLATION < check.value
+    return check.range.outside == "warn" and bool(too_low or too_high)
+
+
+def _not_computed(calculation: Calculation, target: Target) -> InputError:
+    missing = calculation.not_computed.get(target.name, ())
+    keys = keys_to_state(calculation.evaluation, missing)
+    mend = f"Add {keys}" if keys else "Choose a result that `fatiguekb run` shows for this case"
+    return InputError(Fault(calculation.case.file, "--target", f"The case gives no {target.name}", mend))
