@@ -108,7 +108,7 @@ def test_of_an_answer_that_is_safe_when_lower_the_highest_is_kept_in_its_own_uni
         (joint(blocks=[*RANGES, {"range": "900 MPa", "cycles": 0}]), "cycles at or above each stress range"),
         (joint(history=HISTORY), "The most damaging cycles"),
         (reserves(blocks=WAVES), "The reserve against setting is lowest in block 2."),
-        (reserves(history=HISTORY), "The severest cycles"),
+        (reserves(history=HISTORY), "The filled point is the severest load."),
     ],
 )
 def test_the_reports_borrow_no_words_and_verify(tmp_path, case, words):

@@ -75,7 +75,9 @@ class Reading:
         """A quantity as a function of others. A given value of it is just one point, so its rule is asked."""
         from fatiguekb.evaluation.rows import values_under
 
-        base = self._aside
+        base, cycle = self._aside, self.method.declarations.cycle
+        if cycle and name in cycle.kept:  # the worst of a spectrum's rows is traced by the rule for one load
+            base = base.what_if({cycle.flag: False})
         if name in base.inputs:
             base = Evaluation(base.case, base.models, {key: one for key, one in base.inputs.items() if key != name})
             base.analysis = self._aside.analysis
