@@ -176,7 +176,7 @@ class _Joined:
         for name, own in contents.quantities.items():
             if "title" in own:
                 self._make_room(name, own.get("key"), own.get("unit", ""))
-        self.declared = merged_tables(self.declared, contents.declared)
+        self.declared = merged_tables(self.declared, contents.declared, pack.manifest.adopts)
         self._add_quantities(contents)
         self._amend_inherited(pack, stamp)
         for id_, rule in contents.rules.items():
@@ -242,10 +242,11 @@ class _Joined:
             self.faults.append(Fault(file, key, f"The pack inherits no rule {id_}", suggestion(id_, self.rules)))
 
 
-def merged_tables(inherited: Any, own: Any) -> Any:
-    """Tables key by key; any other value of a later pack replaces the earlier one."""
+def merged_tables(inherited: Any, own: Any, reorder: bool = False) -> Any:
+    """Tables key by key; any other value replaces the inherited. With `reorder`, own keys go last, in their order."""
     if isinstance(inherited, dict) and isinstance(own, dict):
-        return inherited | {key: merged_tables(inherited.get(key), value) for key, value in own.items()}
+        kept = {key: value for key, value in inherited.items() if not (reorder and key in own)}
+        return kept | {key: merged_tables(inherited.get(key), value, reorder) for key, value in own.items()}
     return own
 
 
@@ -264,7 +265,7 @@ def _textbook_declarations() -> Any:
     chain = [Pack(data_folder("kb") / "common")]
     while parent := chain[0].manifest.extends:
         chain.insert(0, Pack(data_folder("kb") / parent))
-    return reduce(merged_tables, (pack.contents.declared for pack in chain))
+    return reduce(lambda tables, pack: merged_tables(tables, pack.contents.declared, pack.manifest.adopts), chain, {})
 
 
 def amended(inherited: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
