@@ -109,7 +109,9 @@ def test_a_company_replaces_compares_brings_cites_and_removes_moved_rules(tmp_pa
     body += rule("rough", "section_modulus", rough + 'compare = { rule = "common/section-modulus", tolerance = 0.05 }')
     write_pack(tmp_path, body)
     manifest = (tmp_path / "pack.toml").read_text()
-    (tmp_path / "pack.toml").write_text(manifest.replace("[work", 'removes = ["ruling-size", "bore-impossible"]\n[work'))
+    (tmp_path / "pack.toml").write_text(
+        manifest.replace("[work", 'removes = ["ruling-size", "bore-impossible"]\n[work')
+    )
     result = fatiguekb.run(shaft(method="house", part__shape=None, rules__section_modulus="house/rough"), kb=tmp_path)
     values, method = result.to_dict()["values"], result.calculation.case.method
     assert (values["shape"]["rule"], values["load_kind"]["source"]) == ("house/shape", "A made-up memo")

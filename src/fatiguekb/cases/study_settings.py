@@ -10,6 +10,7 @@ from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity
 
 SENSITIVITY, SAMPLES, SEED = "analysis.sensitivity", "analysis.samples", "analysis.seed"
+_DECLARED_IN = "fatiguekb-mechanics/design.toml"
 
 
 def with_settings(method: Method, data: object) -> Method:
@@ -20,7 +21,7 @@ def with_settings(method: Method, data: object) -> Method:
     if "with settings" not in method.cache:
         added = {
             f"inherited_{name}" if name in method.quantities else name: Quantity.model_validate(quantity)
-            for name, quantity in read_toml(data_folder("kb") / "common" / "design.toml")["quantity"].items()
+            for name, quantity in read_toml(data_folder("kb") / _DECLARED_IN)["quantity"].items()
             if quantity["key"] in lacking
         }
         method.cache["with settings"] = replace(method, quantities=method.quantities | added)
