@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from fatiguekb.evaluation.notices import finding_id
+from fatiguekb.evaluation.notices import Level, Notice, finding_id
 from fatiguekb.evaluation.plan import Plans
-from fatiguekb.evaluation.trace import Level, Notice
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.method import Method
 

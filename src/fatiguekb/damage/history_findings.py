@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fatiguekb.damage.running_sums import Summary
-from fatiguekb.evaluation.trace import Notice
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.histories.screening import Oddity, signal_checks
 from fatiguekb.spectra.counted_history import History
 

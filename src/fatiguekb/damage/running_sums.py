@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.damage.single_load_rules import Worked, damages
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.spectrum import Batch, Spectrum

@@ -9,8 +9,8 @@ import numpy as np
 from fatiguekb.cases.case import Input
 from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Rows, RowsEvaluation, in_groups
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.rules.declarations.cycle import Cycle
 

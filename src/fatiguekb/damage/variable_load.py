@@ -18,7 +18,7 @@ from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, calculate, fault_of
 from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.trace import Notice
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.working import work
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above

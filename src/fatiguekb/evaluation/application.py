@@ -1,29 +1,56 @@
 """One rule applied once. As a mapping it holds every name the rule read, in the rule's own units."""
 
 from bisect import bisect_right
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import MixedRowsError, Notice, RangeCheck
 from fatiguekb.formulas import Formula
 from fatiguekb.formulas.compiler import Compiled, UnavailableError
-from fatiguekb.formulas.masks import Mask, both, either, negated
+from fatiguekb.formulas.masks import Mask, MixedRowsError, both, either, negated
+from fatiguekb.formulas.scalars import Operations
 from fatiguekb.names import suggestion
-from fatiguekb.rules.pack_format import Branch, Finding, Range
-
-if TYPE_CHECKING:
-    from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.rules.pack_format import Branch, Range, StatedNotice
 
 # `fitted_to` lists values of this quantity.
 FITTED_TO = "family"
 
 
+@dataclass(slots=True)
+class RangeCheck:
+    """One validity range and where the input lay, in the rule's own unit and before any clamping."""
+
+    range: Range
+    value: Any
+    unit: str
+    outside: Mask
+
+
+class Evaluator(Protocol):
+    """What a rule needs of the evaluation that applies it."""
+
+    on_arrays: bool
+    model_plan: Plan | None
+    operations: Operations
+
+    def __getitem__(self, name: str) -> Any: ...
+    def held(self, name: str) -> Any: ...
+    def known(self, name: str) -> bool: ...
+    def stated(self, name: str) -> bool: ...
+    def only_for(self, rows: Mask, compute: Compiled) -> Any: ...
+    def blend(self, pieces: list[tuple[Mask, Any]]) -> Any: ...
+    def run_model(self, application: "Application") -> Any: ...
+    def worded(self, finding: StatedNotice, quantity: str) -> Notice: ...
+    def post(self, notice: Notice, rows: Mask, into: list[Notice]) -> None: ...
+
+
 class Application(dict[str, Any]):
     __slots__ = ("branch", "evaluation", "notices", "plan", "range_checks", "result", "row", "table_rows", "where")
 
-    def __init__(self, evaluation: "Evaluation", plan: Plan, row: dict[str, Any] | None, notes: list[Notice]) -> None:
+    def __init__(self, evaluation: Evaluator, plan: Plan, row: dict[str, Any] | None, notes: list[Notice]) -> None:
         self.evaluation = evaluation
         self.plan = plan
         self.notices = notes
@@ -137,7 +164,7 @@ class Application(dict[str, Any]):
             evaluation.post(notices.unconfirmed(plan, branch), rows, self.notices)
         return value
 
-    def _report(self, finding: Finding, rows: Mask) -> None:
+    def _report(self, finding: StatedNotice, rows: Mask) -> None:
         if finding.when is not None:
             try:
                 rows = both(rows, self.compute(finding.when))

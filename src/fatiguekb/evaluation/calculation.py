@@ -13,7 +13,8 @@ from fatiguekb.cases.study_settings import settings_in_use
 from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.trace import Notice, Step
+from fatiguekb.evaluation.notices import Notice
+from fatiguekb.evaluation.trace import Step
 from fatiguekb.evaluation.working import Working, where_to_state, work
 from fatiguekb.names import fold
 from fatiguekb.rules.declarations import VERDICT
@@ -254,6 +255,6 @@ def _keys_behind(evaluation: Evaluation, name: str) -> list[str]:
     if keys or name in evaluation.method.chosen:
         return keys or [f"rules.{name}"]
     step = evaluation.steps.get(name)
-    if step and step.application is not None and step.missing == ():
+    if step and step.application is not None and step.is_refused:
         return [f"rule {step.application.plan.entry.id}"]
     return [where_to_state(evaluation, name)]

@@ -11,14 +11,16 @@ from fatiguekb.cases.typed_values import read_as
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.application import Application
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import MEND_THE_PACK, Plan, Plans
-from fatiguekb.evaluation.trace import PLACEHOLDER, MixedRowsError, Notice, Step
+from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas import Formula, scalars
 from fatiguekb.formulas.compiler import Compiled, UnavailableError
-from fatiguekb.formulas.masks import Mask, either
+from fatiguekb.formulas.masks import Mask, MixedRowsError, either
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
-from fatiguekb.rules.pack_format import Finding, Quantity
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
+from fatiguekb.rules.pack_format import Quantity, StatedNotice
 
 Kind = TypeVar("Kind", bound="Evaluation")
 _PYTHON_TYPES = {"number": float, "cycles": float, "fraction": float, "text": str, "flag": bool}
@@ -55,6 +57,10 @@ class Evaluation:
     def get(self, name: str) -> Any:
         """The value, or None if there is none."""
         return self.step(name).value
+
+    def held(self, name: str) -> Any:
+        """The value if it has been worked out, else None. Asking adds nothing to the trace."""
+        return self.steps[name].value if name in self.steps else None
 
     def known(self, name: str) -> bool:
         self._reads[name] = True
@@ -105,7 +111,7 @@ class Evaluation:
         touched = set(values)
         earlier = self._inherited | self.steps
         # A refusal may come from a check, which leaves no reads behind.
-        touched.update(name for name, step in earlier.items() if step.missing == ())
+        touched.update(name for name, step in earlier.items() if step.is_refused)
         for name, step in earlier.items():
             if name in touched or not touched.isdisjoint(step.reads):
                 touched.add(name)
@@ -134,9 +140,9 @@ class Evaluation:
     def run_model(self, application: Application) -> Any:
         from fatiguekb.evaluation.model_call import run_model
 
-        return run_model(application)
+        return run_model(application, self.models, self.case.file)
 
-    def worded(self, finding: Finding, quantity: str) -> Notice:
+    def worded(self, finding: StatedNotice, quantity: str) -> Notice:
         """A pack's finding with the values that its text shows."""
         values = {}
         for name in PLACEHOLDER.findall(finding.message + finding.mend):

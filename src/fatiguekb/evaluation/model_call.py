@@ -6,17 +6,18 @@ import numpy as np
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.application import Application
-from fatiguekb.evaluation.trace import MixedRowsError
 from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.formulas.masks import MixedRowsError
+from fatiguekb.plugins.hooks import Models
 from fatiguekb.units import convert
 
 
-def run_model(application: Application) -> Any:
+def run_model(application: Application, models: Models, file: str) -> Any:
     """The model's answer in the rule's unit: a float, or an array where an input is one."""
     plan, evaluation = application.plan, application.evaluation
-    name, file = plan.rule.model, evaluation.case.file
+    name = plan.rule.model
     try:
-        provided = evaluation.models[name]
+        provided = models[name]
     except BadValueError as error:
         raise InputError(error.at(file, f"rule {plan.entry.id}")) from None
     inputs = {input_name: application[input_name] for input_name in plan.rule.inputs}

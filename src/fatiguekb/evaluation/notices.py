@@ -1,11 +1,43 @@
-"""The engine's own findings and refusals: those that follow from the rule format, not from any one rule."""
+"""Notices, and the engine's own: those that follow from the rule format, not from any one rule."""
 
-from typing import Any
+import re
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import Notice
-from fatiguekb.rules.pack_format import Branch, Quantity, Range
-from fatiguekb.units import convert
+from fatiguekb.formulas.masks import Mask
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
+from fatiguekb.rules.pack_format import Branch, Quantity, Range, System
+from fatiguekb.units import convert, format_quantity
+
+Level = Literal["note", "warning", "refuse"]
+
+
+@dataclass(slots=True)
+class Notice:
+    """A finding or refusal for some rows, not yet put into words. `values` fill the text's placeholders."""
+
+    id: str
+    level: Level
+    quantity: str
+    message: str
+    mend: str = ""
+    values: dict[str, tuple[Any, str]] = field(default_factory=dict)  # name: (value, the engine's unit)
+    rows: Mask = True
+    about: tuple[str, ...] = ()  # the quantities to blame, if not `quantity` itself
+
+    def words(self, system: System, row: int = 0) -> tuple[str, str]:
+        """The message and the mend, with the values of one row."""
+
+        def shown(match: re.Match[str]) -> str:
+            if match[1] not in self.values:
+                return match[0]
+            value, unit = self.values[match[1]]
+            if not isinstance(value, (float, str, bool)):
+                value = value[row]
+            return str(value) if isinstance(value, (str, bool)) else format_quantity(float(value), unit, system)
+
+        return PLACEHOLDER.sub(shown, self.message), PLACEHOLDER.sub(shown, self.mend)
 
 
 def finding_id(*parts: str) -> str:

@@ -13,11 +13,11 @@ from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.branching import BranchingApplication, blend_numbers
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import MixedRowsError, Step
+from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas import arrays
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.compiler import Compiled
-from fatiguekb.formulas.masks import Mask, settle
+from fatiguekb.formulas.masks import Mask, MixedRowsError, settle
 from fatiguekb.rules.pack_format import Quantity
 
 Outcome = TypeVar("Outcome")

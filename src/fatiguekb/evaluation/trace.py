@@ -1,63 +1,11 @@
-"""What an evaluation leaves behind: a step for each quantity, and what its rule had to say."""
+"""What an evaluation leaves behind: a step for each quantity."""
 
-import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 from fatiguekb.cases.case import Origin
-from fatiguekb.formulas.masks import Mask
-from fatiguekb.rules.pack_format import Range, System
-from fatiguekb.units import format_quantity
-
-if TYPE_CHECKING:
-    from fatiguekb.evaluation.application import Application
-
-Level = Literal["note", "warning", "refuse"]
-PLACEHOLDER = re.compile(r"\{([A-Za-z_]\w*)\}")
-
-
-class MixedRowsError(Exception):
-    """These rows need other rules than the rest, so the two groups must be evaluated apart."""
-
-    def __init__(self, rows: Mask) -> None:
-        self.rows = rows
-
-
-@dataclass(slots=True)
-class Notice:
-    """A finding or refusal for some rows, not yet put into words. `values` fill the text's placeholders."""
-
-    id: str
-    level: Level
-    quantity: str
-    message: str
-    mend: str = ""
-    values: dict[str, tuple[Any, str]] = field(default_factory=dict)  # name: (value, the engine's unit)
-    rows: Mask = True
-    about: tuple[str, ...] = ()  # the quantities to blame, if not `quantity` itself
-
-    def words(self, system: System, row: int = 0) -> tuple[str, str]:
-        """The message and the mend, with the values of one row."""
-
-        def shown(match: re.Match[str]) -> str:
-            if match[1] not in self.values:
-                return match[0]
-            value, unit = self.values[match[1]]
-            if not isinstance(value, (float, str, bool)):
-                value = value[row]
-            return str(value) if isinstance(value, (str, bool)) else format_quantity(float(value), unit, system)
-
-        return PLACEHOLDER.sub(shown, self.message), PLACEHOLDER.sub(shown, self.mend)
-
-
-@dataclass(slots=True)
-class RangeCheck:
-    """One validity range and where the input lay, in the rule's own unit and before any clamping."""
-
-    range: Range
-    value: Any
-    unit: str
-    outside: Mask
+from fatiguekb.evaluation.application import Application
+from fatiguekb.evaluation.notices import Notice
 
 
 @dataclass(slots=True)
@@ -71,8 +19,12 @@ class Step:
     applies: bool = True
     # Everything looked at, in choosing the rule too. False where no rule used the value itself.
     reads: dict[str, bool] = field(default_factory=dict)
-    application: "Application | None" = None
+    application: Application | None = None
     notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def is_refused(self) -> bool:
+        return self.missing == ()
 
     @property
     def used(self) -> list[str]:

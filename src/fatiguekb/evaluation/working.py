@@ -7,9 +7,10 @@ from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.trace import MixedRowsError, Notice, Step
+from fatiguekb.evaluation.notices import Notice
+from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas.compiler import UnavailableError
-from fatiguekb.formulas.masks import Mask, both, negated
+from fatiguekb.formulas.masks import Mask, MixedRowsError, both, negated
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.pack_format import Check
 
@@ -121,7 +122,7 @@ def _second_opinion(evaluation: Evaluation, step: Step) -> list[Notice]:
 def _unused(evaluation: Evaluation, needed: dict[str, Step]) -> list[Notice]:
     """A given value or a chosen rule that changes nothing is most likely a slip."""
     inputs, picks = evaluation.inputs, evaluation.case.document.data.get("rules")
-    if any(step.missing == () for step in needed.values()):
+    if any(step.is_refused for step in needed.values()):
         return []
     idle = [
         notices.unused(name, "given") for name in inputs if inputs[name].key.startswith("given.") and name not in needed

@@ -30,3 +30,10 @@ def either(first: Mask, second: Mask) -> Mask:
     if second is False or first is True:
         return first
     return settle(first | second)
+
+
+class MixedRowsError(Exception):
+    """Raised where these rows need other rules than the rest, so the two groups must be evaluated apart."""
+
+    def __init__(self, rows: Mask) -> None:
+        self.rows = rows

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from fatiguekb.evaluation.application import FITTED_TO
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.plan import Plan, Plans
-from fatiguekb.evaluation.trace import PLACEHOLDER
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.pack_format import Finding, System
+from fatiguekb.rules.pack_format import StatedNotice, System
 
 # These sections tell how the case was arrived at. They do not follow from it.
 ROUTE_SECTIONS = ("solve", "batch")
@@ -77,6 +77,6 @@ def _may_read(plan: Plan) -> tuple[str, ...]:
     return (*plan.mentions, FITTED_TO, *_shown_in(findings))
 
 
-def _shown_in(findings: Iterable[Finding]) -> Iterator[str]:
+def _shown_in(findings: Iterable[StatedNotice]) -> Iterator[str]:
     for finding in findings:
         yield from PLACEHOLDER.findall(finding.message + finding.mend)

@@ -184,7 +184,7 @@ def _conventions(outline: Outline) -> Iterator[tuple[Text, ...]]:
         if (application := outline.calculation.steps[name].application) is not None:
             for text in filter(None, (application.plan.rule.convention, application.branch.convention)):
                 applied.setdefault(text, []).append(name)
-    for _, other in outline.other_branches:
+    for _, other, _ in outline.other_branches:
         for text in filter(None, (other.plan.rule.convention, other.branch.convention)):
             applied.setdefault(text, [])
     for text, names in applied.items():

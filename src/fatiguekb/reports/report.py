@@ -103,7 +103,7 @@ class StepGroup:
 
 
 @dataclass(frozen=True)
-class Remark:
+class ListedFinding:
     level: Literal["warning", "waived", "note"]
     id: str
     message: Text
@@ -122,7 +122,7 @@ class CaseReport:
     answers: Sequence[Prose]  # of sizing, scatter or a batch
     results: Grid
     basis: str  # what the results are measured against
-    remarks: Sequence[Remark]
+    remarks: Sequence[ListedFinding]
     sketch: Picture | None
     inputs: Sequence[Prose | Grid]
     assumptions: Grid

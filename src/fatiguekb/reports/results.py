@@ -17,7 +17,7 @@ from fatiguekb.reports.headline import (
     unused_sentence,
 )
 from fatiguekb.reports.maths import typeset
-from fatiguekb.reports.report import Chapter, Grid, Link, Prose, Remark, Styled, Text
+from fatiguekb.reports.report import Chapter, Grid, Link, ListedFinding, Prose, Styled, Text
 from fatiguekb.reports.sections import batch_section as batch
 from fatiguekb.reports.sections import scatter_section as scatter
 from fatiguekb.reports.sections import solve_section as solve
@@ -83,10 +83,10 @@ def answers(calculation: Calculation) -> list[Prose]:
     return found
 
 
-def remarks(outline: Outline) -> list[Remark]:
+def remarks(outline: Outline) -> list[ListedFinding]:
     """The findings as a report lists them: open warnings, then waived ones, then notes."""
     found = [
-        Remark(
+        ListedFinding(
             "waived" if finding.waived else finding.level,
             finding.id,
             finding.message,
@@ -97,19 +97,19 @@ def remarks(outline: Outline) -> list[Remark]:
     ]
     found.sort(key=lambda remark: ("warning", "waived", "note").index(remark.level))
     if unused := unused_sentence(outline.calculation):
-        found.append(Remark("note", "", unused))
+        found.append(ListedFinding("note", "", unused))
     return [*found, *_not_computed(outline.calculation)]
 
 
-def _not_computed(calculation: Calculation) -> Iterator[Remark]:
+def _not_computed(calculation: Calculation) -> Iterator[ListedFinding]:
     method = calculation.case.method
     by_want: dict[tuple[str, ...], list[str]] = {}
     for name, _ in method.goals:
         if name in calculation.needed and name in calculation.not_computed:
             by_want.setdefault(calculation.not_computed[name], []).append(title_of(calculation, name))
     for missing, titles in by_want.items():
-        keys = keys_to_state(calculation.evaluation, missing)
-        yield Remark("note", "", (f"Not computed: {'; '.join(titles)}. The case lacks ", Styled("code", keys), "."))
+        keys = Styled("code", keys_to_state(calculation.evaluation, missing))
+        yield ListedFinding("note", "", (f"Not computed: {'; '.join(titles)}. The case lacks ", keys, "."))
 
 
 def package_summary(calculations: Sequence[Calculation], titles: Sequence[Link]) -> Chapter:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fatiguekb.formulas import Formula
 from fatiguekb.reports.section_blocks import Table
 from fatiguekb.rules.method import Method, PackRule
-from fatiguekb.rules.pack_format import Branch, Finding, Form, Range, Rule
+from fatiguekb.rules.pack_format import Branch, Form, Range, Rule, StatedNotice
 from fatiguekb.units import coherent_unit
 
 _OUTSIDE = {"refuse": "refused", "clamp": "held at the end, with a warning", "warn": "extrapolated, with a warning"}
@@ -61,7 +61,7 @@ def describe_rule(entry: PackRule, home: Method) -> Iterator[Fact | Table]:
             yield Fact(label, text=one_line(text))
 
 
-def describe_finding(finding: Finding, depth: int) -> Fact:
+def describe_finding(finding: StatedNotice, depth: int) -> Fact:
     kind = "Refusal" if finding.level == "refuse" else finding.level.capitalize()
     words = ". ".join(one_line(text).rstrip(".") for text in (finding.message, finding.mend) if text)
     if finding.when is None:

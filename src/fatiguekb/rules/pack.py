@@ -108,7 +108,7 @@ def validated(model: type[Model], data: object, file: str, key: str, faults: lis
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        parts = (model, schema.Branch, schema.Range, schema.Table, schema.Source, schema.Finding)
+        parts = (model, schema.Branch, schema.Range, schema.Table, schema.Source, schema.StatedNotice)
         known = dict.fromkeys(name for part in parts for name in part.model_fields)
         faults.extend(schema_faults(error, file, key, tuple(known)))
         return None

@@ -195,8 +195,8 @@ class Table(Strict):
         return self
 
 
-class Finding(Conditional):
-    """Something a rule tells the user when a condition holds. `{name}` in the text shows that quantity."""
+class StatedNotice(Conditional):
+    """A notice as a pack states it, raised when a condition holds. `{name}` in the text shows that quantity."""
 
     id: Slug
     level: Literal["note", "warning", "refuse"] = "warning"
@@ -205,7 +205,7 @@ class Finding(Conditional):
     mend: str = ""
 
 
-class Check(Finding):
+class Check(StatedNotice):
     """A finding about the case as a whole. A refusing one runs before any rule."""
 
     when: FormulaText
@@ -224,7 +224,7 @@ class Branch(Strict):
     evidence: Evidence | None = None
     fitted_to: tuple[str, ...] | None = None
     convention: str = ""
-    finding: Finding | None = None
+    finding: StatedNotice | None = None
 
     @model_validator(mode="after")
     def _has_one_outcome(self) -> Self:
@@ -270,7 +270,7 @@ class Rule(Form):
     model: str = ""
     inputs: tuple[QuantityName, ...] = ()
     compare: Comparison | None = None
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[StatedNotice, ...] = ()
     symbols: dict[str, str] = Field(default_factory=dict)
     forms_differ_by: float | None = Field(default=None, gt=0)
     SI: Form | None = None

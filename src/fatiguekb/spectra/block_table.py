@@ -7,8 +7,8 @@ import numpy as np
 
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.spectra.block_columns import block_columns, usual_headings
 from fatiguekb.spectra.blocks import (
     BLOCK_KEYS,

@@ -10,8 +10,8 @@ import numpy as np
 from fatiguekb import limits
 from fatiguekb.cases.typed_values import INFINITE
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Positions
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO, SolvedCycles, solve_cycles
 from fatiguekb.spectra.spectrum import Batch, LoadTable, Spectrum, check_keys

@@ -7,8 +7,8 @@ from typing import Literal, TypeVar
 
 from fatiguekb.cases.case import Case
 from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Positions
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.names import suggestion
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.method import Method

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fatiguekb.errors import BadValueError, Fault
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.evaluation.trace import Notice
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.names import fold, suggestion
 from fatiguekb.plugins.plugin import PACKS, distribution_key
 from fatiguekb.rules.knowledge import KnowledgeBase

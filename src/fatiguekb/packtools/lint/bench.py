@@ -9,14 +9,14 @@ from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.typed_values import read_as
 from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas import tree
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.packtools.lint.logic import Puzzle, Witness, bounds_of, ends_of, is_within
 from fatiguekb.packtools.lint.propositions import branch_conditions, row_conditions, rule_condition, to_engine
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.pack_format import Check, Finding, System
+from fatiguekb.rules.pack_format import Check, StatedNotice, System
 
 # Where nothing says how large a number may be, it is drawn from these spans.
 _SPANS = {"pure": (0.1, 10.0), "with a unit": (3.0, 3000.0), "cycles": (1.0, 1e9)}
@@ -220,7 +220,7 @@ class Bench(Evaluation):
             self.drawn[f"stated({name})"] = self.draws.chance(0.3) and self.known(name)
         return bool(self.drawn[f"stated({name})"])
 
-    def worded(self, finding: Finding, quantity: str) -> Notice:
+    def worded(self, finding: StatedNotice, quantity: str) -> Notice:
         return Notice(finding.id, finding.level, quantity, finding.message)
 
     def post(self, notice: Notice, rows: Any, into: list[Notice]) -> None:

@@ -9,14 +9,14 @@ from fatiguekb.cases.typed_values import read_as
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.application import FITTED_TO
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import PLACEHOLDER
 from fatiguekb.formulas import Formula, tree
 from fatiguekb.names import suggestion
 from fatiguekb.packtools.lint.flaws import Flaw, Kind, Place, place_of, quoted
 from fatiguekb.packtools.lint.logic import constant_value
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method
-from fatiguekb.rules.pack_format import Check, Finding, Quantity
+from fatiguekb.rules.pack_format import Check, Quantity, StatedNotice
 from fatiguekb.units import dimension
 
 Type = Literal["a number", "text", "a condition"]
@@ -73,7 +73,7 @@ class _Reader:
             self.note("type", f"{quoted(formula.text)} is {found} where {wanted} is needed", _TYPE_MEND)
         return found
 
-    def finding(self, finding: Finding) -> None:
+    def finding(self, finding: StatedNotice) -> None:
         self.formula(finding.when, CONDITION)
         for name in PLACEHOLDER.findall(f"{finding.message} {finding.mend}"):
             self.declared(name, f"The text of {finding.id}")

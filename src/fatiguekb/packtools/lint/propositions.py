@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.evaluation.trace import PLACEHOLDER
 from fatiguekb.formulas import Formula, tree
 from fatiguekb.packtools.lint.flaws import amount
 from fatiguekb.packtools.lint.logic import Goal, Witness, constant_value, ends_of, fails, holds
-from fatiguekb.rules.pack_format import Finding
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
+from fatiguekb.rules.pack_format import StatedNotice
 
 ALWAYS = tree.Constant("true")
 Guard = tuple[Goal, ...]
@@ -118,7 +118,7 @@ def rule_reads(plan: Plan) -> Iterator[tuple[str, Guard]]:
             elif name not in plan.locals:
                 yield name, guard
 
-    def said(finding: Finding, guard: Guard) -> Iterator[tuple[str, Guard]]:
+    def said(finding: StatedNotice, guard: Guard) -> Iterator[tuple[str, Guard]]:
         if finding.when:
             yield from reads_of(finding.when.tree, guard, plan)
             guard += (holds(shared_terms(finding.when.tree, plan)),)

@@ -21,11 +21,10 @@ class _AsRead(dict[str, Any]):
         raise UnavailableError((name,))
 
     def known(self, name: str) -> bool:
-        step = self.evaluation.steps.get(name)
-        return step is not None and step.missing is None
+        return self.evaluation.held(name) is not None
 
     def stated(self, name: str) -> bool:
-        return name in self.evaluation.inputs
+        return self.evaluation.stated(name)
 
 
 def deciding_comparisons(application: Application) -> list[tree.Comparison]:

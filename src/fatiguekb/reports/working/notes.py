@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fatiguekb.evaluation.trace import RangeCheck
+from fatiguekb.evaluation.application import RangeCheck
 from fatiguekb.formulas import tree
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.boxes import Box
@@ -31,9 +31,7 @@ def table_rows(worked: Substitution) -> Iterator[Text]:
     if constants := [_cell(worked, name, value) for name, value in plan.form.constants.items()]:
         yield ("Constants: ", listed(constants), ".")
     if application.row:
-        keys = ", ".join(
-            str(application.evaluation.steps[key].value) for key in plan.row_keys if key in application.row
-        )
+        keys = ", ".join(str(application.evaluation.held(key)) for key in plan.row_keys if key in application.row)
         cells = [_cell(worked, name, cell) for name, cell in application.row.items() if isinstance(cell, float)]
         yield (f"Table row for {keys}: " if keys else "Table row: ", listed(cells), ".")
     if plan.form.table and application.table_rows:

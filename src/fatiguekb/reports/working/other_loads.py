@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas import tree
 
 _MOST_LOADS = 200
@@ -13,6 +14,7 @@ _MOST_LOADS = 200
 class OtherBranch(NamedTuple):
     load: str
     application: Application
+    steps: dict[str, Step]
 
 
 def other_branches(calculation: Calculation) -> Iterator[OtherBranch]:
@@ -34,7 +36,7 @@ def other_branches(calculation: Calculation) -> Iterator[OtherBranch]:
                 seen.add(_taken(application))
                 formula = application.branch.formula
                 if formula and not (application.plan.quantity.role == "link" and isinstance(formula.tree, tree.Name)):
-                    yield OtherBranch(analysis.spectrum.place(row.start, row.end), application)
+                    yield OtherBranch(analysis.spectrum.place(row.start, row.end), application, other.steps)
 
 
 def _taken(application: Application) -> tuple[str, int]:

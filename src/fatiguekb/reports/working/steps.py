@@ -69,17 +69,16 @@ class _StepWriter:
 
     def other_load(self, number: int, other: OtherBranch) -> Step:
         outline, application = self.outline, other.application
-        name, steps = application.plan.rule.provides, application.evaluation.steps
+        name, held = application.plan.rule.provides, application.evaluation.held
 
         def symbol(read: str) -> str:
-            real = steps.get(outline.real(read))
-            return outline.symbol(real.name if real and real.value == steps[read].value else read)
+            return outline.symbol(outline.real(read) if held(outline.real(read)) == held(read) else read)
 
         worked = Substitution(application, self.case.units, symbol, self.typed)
         label = f" ({application.branch.label})" if application.branch.label else ""
         title = f"{application.plan.quantity.title}, for {other.load}{label}"
         # Only what is the same for every load has a step to link to.
-        shared = [read for read in worked.quantities if steps[read] is self.calculation.steps.get(read)]
+        shared = [read for read in worked.quantities if other.steps[read] is self.calculation.steps.get(read)]
         small_print = [*notes.conditions(worked), *notes.ranges(worked), *notes.units(worked), *self._origins(shared)]
         step = Step(
             number, f"{outline.prefix}step-{number}", title, worked.equations(outline.symbol(name)), "", small_print

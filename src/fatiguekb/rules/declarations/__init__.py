@@ -139,7 +139,9 @@ class Declarations(Strict):
             try:
                 fitting = cls.of(data, quantities)
             except ValidationError as error:
-                _drop(data, error.errors(include_url=False)[-1]["loc"])
+                places = (_innermost(data, one["loc"]) for one in error.errors(include_url=False))
+                for holder, key in reversed({(id(holder), key): (holder, key) for holder, key in places}.values()):
+                    del holder[key]
             else:
                 return fitting if fitting.governing else cls.of({"chapter": data["chapter"]}, quantities)
 
@@ -209,12 +211,12 @@ def _compared(node: tree.Node) -> Iterator[tuple[str, Safe, str | float]]:
                     yield result.name, "higher" if sign[0] == "<" else "lower", limit
 
 
-def _drop(holder: Any, place: tuple[int | str, ...]) -> None:
-    """Delete the innermost entry on the way to that place."""
+def _innermost(holder: Any, place: tuple[int | str, ...]) -> tuple[Any, int | str]:
+    """The table or list, and the key in it, of the last entry on the way to that place."""
     key = place[0]
     for part in place[1:]:
         inner = holder[key]
         if not ((isinstance(inner, dict) and part in inner) or (isinstance(inner, list) and isinstance(part, int))):
             break
         holder, key = inner, part
-    del holder[key]
+    return holder, key

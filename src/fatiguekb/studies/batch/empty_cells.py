@@ -7,7 +7,9 @@ import numpy as np
 from fatiguekb.cases.reader import MATERIAL_NAME
 from fatiguekb.errors import Fault
 from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.trace import MixedRowsError, Notice, Step
+from fatiguekb.evaluation.notices import Notice
+from fatiguekb.evaluation.trace import Step
+from fatiguekb.formulas.masks import MixedRowsError
 from fatiguekb.units import dimension
 
 NONE = "none"

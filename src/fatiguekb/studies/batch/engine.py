@@ -15,10 +15,11 @@ from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import Fault, InputError, blaming
 from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, fault_of, finding_of
 from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Rows, in_groups
-from fatiguekb.evaluation.trace import MixedRowsError, Notice
 from fatiguekb.evaluation.working import Working, work
 from fatiguekb.formulas.arrays import Labels
+from fatiguekb.formulas.masks import MixedRowsError
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 from fatiguekb.studies.batch.codes import classes_of, rows_by_class

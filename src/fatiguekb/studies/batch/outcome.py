@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from fatiguekb.errors import Fault
 from fatiguekb.evaluation.calculation import Finding
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Rows
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.masks import Mask
 from fatiguekb.rules.declarations import VERDICT
@@ -61,7 +61,7 @@ class Refusal:
 
 
 @dataclass
-class Flag:
+class FindingInRows:
     """One finding, worded for `first_row`, and all the rows that have it."""
 
     finding: Finding
@@ -73,7 +73,7 @@ class Flag:
 class Outcome:
     size: int
     quantities: dict[str, Quantity] = field(default_factory=dict)  # those with a value in some row
-    flags: dict[str, Flag] = field(default_factory=dict)
+    flags: dict[str, FindingInRows] = field(default_factory=dict)
     refusals: list[Refusal] = field(default_factory=list)
     model_failures: int = 0
     _numbers: dict[str, Floats] = field(default_factory=dict)
@@ -97,7 +97,7 @@ class Outcome:
         place = 0 if mask is True else int(mask.argmax())
         first = rows.start + place if isinstance(rows, slice) else int(rows[place])
         if (flag := self.flags.get(finding_id)) is None:
-            flag = self.flags[finding_id] = Flag(worded(place), first, np.zeros(self.size, bool))
+            flag = self.flags[finding_id] = FindingInRows(worded(place), first, np.zeros(self.size, bool))
         elif first < flag.first_row:
             flag.finding, flag.first_row = worded(place), first
         flag.rows[rows] |= mask

@@ -10,9 +10,8 @@ from fatiguekb.cases.case import Case, Input
 from fatiguekb.cases.study_settings import SAMPLES, SEED, setting
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, json_value
-from fatiguekb.evaluation.notices import in_sentence
+from fatiguekb.evaluation.notices import Notice, in_sentence
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.evaluation.trace import Notice
 from fatiguekb.studies.payloads import Number, Probability, Scatter, Scattered
 from fatiguekb.studies.scatter.reliability import choose_treatment
 from fatiguekb.studies.scatter.sample_counts import Tally, tally_each, tally_rows

@@ -8,9 +8,9 @@ from statistics import median
 
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.application import RangeCheck
 from fatiguekb.evaluation.calculation import Calculation, json_value
 from fatiguekb.evaluation.notices import out_of_range
-from fatiguekb.evaluation.trace import RangeCheck
 from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.progress import Advance
 from fatiguekb.studies.payloads import Closest, Goal, Number, Question, Solved, Unsolved
