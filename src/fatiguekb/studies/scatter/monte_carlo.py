@@ -118,10 +118,10 @@ def _not_run(case: Case, name: str) -> Notice:
 
 def _input_entry(case: Case, name: str, stated: Input) -> Scattered:
     assert stated.spread is not None
-    spread, unit = stated.spread, case.method.quantities[name].unit
-    entry = Scattered(name=name, key=stated.key, distribution=spread.distribution, mean=stated.value, unit=unit)
-    entry["tolerance" if spread.distribution == "uniform" else "deviation"] = spread.size
-    return entry
+    shape, size, unit = stated.spread.distribution, stated.spread.size, case.method.quantities[name].unit
+    if shape == "uniform":
+        return Scattered(name=name, key=stated.key, distribution=shape, mean=stated.value, tolerance=size, unit=unit)
+    return Scattered(name=name, key=stated.key, distribution=shape, mean=stated.value, deviation=size, unit=unit)
 
 
 def _percentiles(values: Floats, lower_is_safe: bool) -> dict[str, Number]:
