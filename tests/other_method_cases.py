@@ -19,7 +19,7 @@ RESERVES = {
     "load": {"bending": {"amplitude": "100 MPa", "mean": "125 MPa"}},
 }
 _TEXTBOOK = re.compile(
-    r"goodman|shigley|norton|manson|endurance|safety ?factor|fatigue ?factor|yield|ultimate|notch|criterion"
+    r"goodman|shigley|norton|manson|endurance|safety ?factor|fatigue ?factor|yield|ultimate|notch(?!eck)|criterion"
     r"|reliability|reversed ?stress|stress-life ?fatigue|design ?life",
     re.IGNORECASE,
 )

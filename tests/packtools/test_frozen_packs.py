@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from other_method_cases import JOINT
 
 from fatiguekb.formulas import tree
 from fatiguekb.packtools.known_answers import agreements
@@ -16,6 +17,7 @@ from fatiguekb.workspace import Workspace
 
 ROOT = Path(__file__).parents[2]
 FROZEN = ROOT / "tests" / "frozen" / "packs-1"
+LATER = FROZEN.with_name("packs-0.2")
 ROD = FROZEN / "sample" / "examples" / "rod.toml"
 PARTS = [part for part in vars(schema).values() if isinstance(part, type) and issubclass(part, schema.Strict)]
 KEYS = sorted({key for part in PARTS for key in part.model_fields} | {"for_each"})
@@ -41,12 +43,27 @@ def test_a_chosen_rule_brings_its_model():
     assert calculation.values["limit"] == pytest.approx(0.75 * 1.27 * 0.9 * 300, rel=1e-5)
 
 
+def test_the_later_keys_do_what_they_did():
+    case = tomllib.loads(ROD.read_text()) | {"method": "sample-later", "given": {"limit": "300 MPa"}}
+    workspace = Workspace(kb=[FROZEN, LATER])
+    for title, warns in (("Crane hook", True), ("Rod with no hook", False)):
+        raised = {finding.id for finding in workspace.calculate(case | {"title": title}).findings}
+        assert "survival-bypassed" in raised
+        assert ("hook" in raised) == warns
+
+
+def test_the_frozen_declarations_sum_blocks():
+    blocks = [{"range": "100 MPa", "cycles": 1e6}, {"range": "80 MPa", "cycles": 1e6}]
+    calculation = Workspace(kb=[FROZEN, LATER]).calculate(JOINT | {"load": {"axial": {"blocks": blocks}}})
+    assert calculation.values["usage"] == pytest.approx(0.5 * (100 / 80) ** 3 + 0.5)
+
+
 def test_the_sample_has_no_flaws():
     assert review_packs(find_packs(FROZEN), [], ["sample-model"]).flaws == []
 
 
 def test_the_sample_uses_every_key_and_function():
-    packs = find_packs(FROZEN)
+    packs = find_packs(FROZEN) + find_packs(LATER)
     assert set(KEYS) - keys_in([list(pack.documents.values()) for pack in packs]) == set()
     text = "".join(path.read_text() for path in FROZEN.glob("*/*.toml"))
     assert [name for name in (*tree.FUNCTIONS, *tree.PROBES) if f"{name}(" not in text] == []
