@@ -99,6 +99,13 @@ def test_a_new_record_cannot_claim_the_old_conventions(tmp_path, version, provid
     assert "claims the conventions of fatiguekb 0.1" in outcome["problems"][0]
 
 
+def test_a_later_pack_of_the_first_version_shows_a_false_claim(tmp_path):
+    record = recorded()
+    del record["audit"]["program"]["conventions"]
+    _, outcome = verified(saved(tmp_path, rehashed(record)))
+    assert any("fatiguekb-mechanics 1.0.0 came with a later release" in problem for problem in outcome["problems"])
+
+
 @pytest.mark.parametrize("further", [{}, {"new key": 1}])
 def test_later_conventions_call_for_an_update(tmp_path, further):
     record = recorded()

@@ -74,3 +74,20 @@ def test_a_pack_is_the_same_as_macos_and_windows_leave_it(tmp_path):
     (folder / "pack.toml").rename(folder / "Pack.toml")
     assert fatiguekb.run(shaft(method="house"), kb=tmp_path)["miscellaneous_factor"] == 0.9
     assert Pack(folder).examples == []
+
+
+@pytest.mark.parametrize(("finish", "is_raised"), [("machined", True), ("ground", False)])
+def test_a_checks_condition_may_name_its_parts(tmp_path, finish, is_raised):
+    check = """
+        [[check]]
+        id = "rough"
+        quantity = "finish"
+        when = "diameter > 30 and not ground"
+        where.ground = "finish == 'polished' or finish == 'ground'"
+        message = "Grind it"
+    """
+    result = fatiguekb.run(shaft(method="house", part__finish=finish), workspace=write_pack(tmp_path, check))
+    assert ("rough" in {finding.id for finding in result.findings}) is is_raised
+    stated = result.calculation.case.method.checks["rough"]
+    assert pickle.loads(pickle.dumps(stated)).when.names == ("diameter", "finish")
+    assert type(stated).model_validate(stated.to_data()) == stated

@@ -55,19 +55,20 @@ def describe_rule(entry: PackRule, home: Method) -> Iterator[Fact | Table]:
         yield Fact(
             "Compared with", rule.compare.rule, f"(a note beyond {plain_number(100 * rule.compare.tolerance)} %)"
         )
-    yield from (describe_finding(finding, 0) for finding in rule.findings)
+    yield from (fact for finding in rule.findings for fact in describe_finding(finding, 0))
     for label, text in (("Convention", rule.convention), ("Notes", rule.notes)):
         if text:
             yield Fact(label, text=one_line(text))
 
 
-def describe_finding(finding: StatedNotice, depth: int) -> Fact:
+def describe_finding(finding: StatedNotice, depth: int) -> Iterator[Fact]:
     kind = "Refusal" if finding.level == "refuse" else finding.level.capitalize()
     words = ". ".join(one_line(text).rstrip(".") for text in (finding.message, finding.mend) if text)
     if finding.when is None:
-        return Fact(f"{kind} {finding.id}", "", f"{words}.", depth)
-    steps = "".join(f", where {name} = {step.text}" for name, step in finding.where.items())
-    return Fact(f"{kind} {finding.id}, when", one_line(finding.when.text + steps), f'"{words}."', depth)
+        yield Fact(f"{kind} {finding.id}", "", f"{words}.", depth)
+    else:
+        yield Fact(f"{kind} {finding.id}, when", one_line(finding.when.text), f'"{words}."', depth)
+        yield from _definitions(finding.where, depth + 1)
 
 
 def _form(form: Form, rule: Rule, home: Method, depth: int) -> Iterator[Fact | Table]:
@@ -123,7 +124,7 @@ def _branch(branch: Branch, number: int, home: Method, depth: int) -> Iterator[F
     }
     yield from (Fact(name, "", text, depth) for name, text in remarks.items() if text)
     if branch.finding:
-        yield describe_finding(branch.finding, depth)
+        yield from describe_finding(branch.finding, depth)
 
 
 def _range(limit: Range, units: Mapping[str, str], home: Method, depth: int) -> Fact:

@@ -63,7 +63,7 @@ def _pack(pack: Pack, knowledge: KnowledgeBase) -> Iterator[str]:
         yield _blocks(describe_rule(entry, home))
     if contents.checks:
         yield f"### Checks of {pack.name}"
-        yield _blocks(describe_finding(check, 0) for check in contents.checks.values())
+        yield _blocks(fact for check in contents.checks.values() for fact in describe_finding(check, 0))
 
 
 def _quantity(name: str, home: Method) -> tuple[str, ...]:
