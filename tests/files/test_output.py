@@ -5,7 +5,7 @@ import pytest
 
 from fatiguekb.errors import InputError
 from fatiguekb.files import output
-from fatiguekb.files.output import atomic_path, guard_outputs, write_all, write_atomic
+from fatiguekb.files.output import atomic_path, guard_outputs, write_all
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs symbolic links and permission bits")
 
@@ -49,16 +49,16 @@ def test_a_file_open_in_excel(old, monkeypatch):
 
     monkeypatch.setattr(Path, "replace", locked)
     with pytest.raises(InputError, match="open in another program"):
-        write_atomic(old, b"new")
+        write_all({old: b"new"})
     assert contents(old.parent) == {"old.txt": "old"}
 
 
 @posix_only
 def test_permissions_are_normal_and_kept(old):
-    write_atomic(old.with_name("new"), b"")
+    write_all({old.with_name("new"): b""})
     assert old.with_name("new").stat().st_mode == old.stat().st_mode
     old.chmod(0o640)
-    write_atomic(old, b"")
+    write_all({old: b""})
     assert old.stat().st_mode & 0o777 == 0o640
 
 
@@ -96,12 +96,12 @@ def test_the_staged_name_fits_in_any_folder_that_windows_can_make(tmp_path):
 def test_names_that_windows_reserves(tmp_path, monkeypatch, name):
     monkeypatch.setattr(output, "_ON_WINDOWS", True)
     with pytest.raises(InputError, match="Windows allows no file"):
-        write_atomic(tmp_path / name, b"")
-    write_atomic(tmp_path / "conrod.pdf", b"")
+        write_all({tmp_path / name: b""})
+    write_all({tmp_path / "conrod.pdf": b""})
     assert contents(tmp_path) == {"conrod.pdf": ""}
 
 
 def test_a_path_too_long_for_windows_is_not_called_a_missing_folder(tmp_path, monkeypatch):
     monkeypatch.setattr(output, "_ON_WINDOWS", True)
     with pytest.raises(InputError, match="259 characters"):
-        write_atomic(tmp_path / ("a" * 200) / ("b" * 60), b"")
+        write_all({tmp_path / ("a" * 200) / ("b" * 60): b""})

@@ -2,6 +2,7 @@ import openpyxl
 import pytest
 
 from fatiguekb.errors import InputError
+from fatiguekb.materials.chosen_rows import TableOptions
 from fatiguekb.materials.importing import import_table
 
 HEAD = "name,family,ultimate_strength [MPa],yield_strength [MPa],source\n"
@@ -16,7 +17,7 @@ EXPECTED = [
 def imported(tmp_path, text, encoding="utf-8", **options):
     path = tmp_path / "our alloys.csv"
     path.write_text(text, encoding=encoding, newline="")
-    return import_table(path, **options)
+    return import_table(path, TableOptions(), **options)
 
 
 def refusal(tmp_path, text):
@@ -53,7 +54,7 @@ def test_a_sheet_of_a_workbook(tmp_path):
     book.save(tmp_path / "alloys.xlsx")
     for name in ("Alloys", None):
         assert [
-            material.properties() for material in import_table(tmp_path / "alloys.xlsx", name).materials
+            material.properties() for material in import_table(tmp_path / "alloys.xlsx", TableOptions(name)).materials
         ] == EXPECTED
 
 

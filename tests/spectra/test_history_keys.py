@@ -2,7 +2,7 @@ import pytest
 from history_cases import from_text, typed
 from spectrum_cases import calculate, case, findings, life, refusal
 
-from fatiguekb.units.strain import strain_size
+from fatiguekb.units.conversions import strain_size
 
 STRAIN = [-1200, 1200]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.starter_case import DEFAULT_METHOD, starter_case
 from fatiguekb.errors import Fault, InputError, blaming, refusing_bad_paths
-from fatiguekb.files.output import write_atomic
+from fatiguekb.files.output import write_all
 from fatiguekb.files.text import FilePath, opened
 from fatiguekb.materials.loading import material_file_schema
 from fatiguekb.packtools.json_schemas import JsonSchema, as_document, case_schema, pack_schema, team_schema
@@ -29,7 +29,7 @@ def new(
     if path.is_file() and not force:
         raise InputError(Fault(str(path), "", "This file exists", "Choose another name, or add --force to replace it"))
     with blaming("", "--method"):
-        write_atomic(path, starter_case(workspace_for(workspace=workspace).knowledge.method(method)).encode())
+        write_all({path: starter_case(workspace_for(workspace=workspace).knowledge.method(method)).encode()})
     return path
 
 
@@ -57,7 +57,7 @@ def schema(
         case _:
             raise InputError(Fault("", "", f"There is no schema of {kind!r}", "Choose case, pack, materials or team"))
     if output:
-        write_atomic(output, f"{json.dumps(document, indent=2)}\n".encode())
+        write_all({output: f"{json.dumps(document, indent=2)}\n".encode()})
     return document
 
 

@@ -12,7 +12,7 @@ from fatiguekb.api.run import workspace_for
 from fatiguekb.counting import Cycles, EquivalentRange, RainflowCounter
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
 from fatiguekb.evaluation.calculation import json_value
-from fatiguekb.files.output import guard_outputs, write_atomic
+from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.histories.channel import Channel
 from fatiguekb.histories.inspection import Inspection, inspect_file
@@ -73,7 +73,7 @@ def inspect(
         from fatiguekb.reports.inspection_plot import inspection_figure
         from fatiguekb.reports.plotting import image_of
 
-        write_atomic(output, image_of(inspection_figure(inspection), Path(output).suffix))
+        write_all({output: image_of(inspection_figure(inspection), Path(output).suffix)})
     return inspection
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
-from fatiguekb.files.output import write_atomic
+from fatiguekb.files.output import write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.packtools.pack_differences import PackDifferences, compare_packs
 from fatiguekb.packtools.rule_listing import ListedRule, RuleList, find_rule, search_rules
@@ -68,7 +68,7 @@ def rule_reference(
     with blaming("", ""):
         page = reference_page(knowledge, [knowledge.pack(name) for name in names] or knowledge.packs)
     if output:
-        write_atomic(output, page.encode())
+        write_all({output: page.encode()})
     return page
 
 

@@ -9,7 +9,7 @@ from fatiguekb.cases.cues import cued_flags
 from fatiguekb.cases.typed_values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.materials import Material
-from fatiguekb.materials.properties import ONCE_EXTRA
+from fatiguekb.materials.material import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity

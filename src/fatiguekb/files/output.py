@@ -22,12 +22,8 @@ _WINDOWS_SIGNS = re.compile(r'[<>:"|?*]')
 _WINDOWS_LONGEST_PATH = 259
 
 
-def write_atomic(path: FilePath, data: bytes) -> None:
-    write_all({path: data})
-
-
 def write_all(files: Mapping[AnyPath, bytes]) -> None:
-    """Write several files. None is replaced until all are staged, and if one is refused the rest are put back."""
+    """Write files whole. None is replaced until all are staged, and if one is refused the rest are put back."""
     with ExitStack() as stack:
         staged = {path: stack.enter_context(_staging(path)) for path in files}
         for path, (temporary, _) in staged.items():

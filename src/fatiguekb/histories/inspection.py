@@ -121,14 +121,14 @@ def inspect_file(
     sheets = list_sheets(path)
     if sheet is not None or not sheets:
         found = inspected(sheet)
-        hidden = any(one.hidden for one in sheets if one.name == found.sheet)
+        hidden = sheets.get(found.sheet or "", False)
         return Inspection(os.fspath(path), [replace(found, hidden=hidden)])
     tables, faults = [], list[Fault]()
-    for one in sheets:
+    for name, hidden in sheets.items():
         try:
-            tables.append(InspectedTable(one.name, hidden=True) if one.hidden else inspected(one.name))
+            tables.append(InspectedTable(name, hidden=True) if hidden else inspected(name))
         except InputError as error:
-            tables.append(InspectedTable(one.name, faults=list(map(_in_words, error.faults))))
+            tables.append(InspectedTable(name, faults=list(map(_in_words, error.faults))))
             faults += error.faults
     if faults and not any(table.columns or (table.hidden and column is None) for table in tables):
         raise InputError(faults)

@@ -10,9 +10,8 @@ from pydantic import ValidationError
 from fatiguekb.errors import Fault, InputError, gathered
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
-from fatiguekb.materials.material import PROVENANCE, SHAPE_ONLY, Material
-from fatiguekb.materials.properties import value_faults
-from fatiguekb.materials.spelling import literal
+from fatiguekb.materials.library import literal
+from fatiguekb.materials.material import PROVENANCE, SHAPE_ONLY, Material, value_faults
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder, is_shipped
 
@@ -21,12 +20,8 @@ BUILT_IN = "built-in"
 _TOP_KEYS = ("format", "defaults", "material")
 
 
-def builtin_materials() -> list[Material]:
-    return list(_builtin_materials())
-
-
 @cache
-def _builtin_materials() -> tuple[Material, ...]:
+def builtin_materials() -> tuple[Material, ...]:
     # The test suite checks these values, so that each start need not.
     return tuple(
         Material.model_validate(entry | {"origin": BUILT_IN, "path": path}, context=SHAPE_ONLY)

@@ -1,12 +1,17 @@
-"""One material, as a file or a plugin states it."""
+"""One material as it is stated: its properties, their spellings, and the values that none can have."""
 
+import math
+import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
-from fatiguekb.materials.properties import PROPERTIES, Family, Graphite, graphite_of, standard_spelling, value_faults
-from fatiguekb.units import read_value
+from fatiguekb.errors import BadValueError
+from fatiguekb.materials.method_data import method_data
+from fatiguekb.names import fold
+from fatiguekb.units import read_fraction, read_value
 
 Evidence = Literal["cross-checked", "single-source", "unconfirmed"]
 # Kept as typed, so that a report shows what the file says. `properties` reads it.
@@ -16,6 +21,62 @@ Typed = Annotated[object, WithJsonSchema({"type": ["string", "number"]})]
 PROVENANCE = ("origin", "path")
 # The validation context of a caller that checks the values itself, to report every fault at once.
 SHAPE_ONLY = {"check_values": False}
+
+Family = Literal["steel", "stainless-steel", "cast-iron", "aluminium", "magnesium", "copper", "titanium"]
+Graphite = Literal["flake", "nodular", "compacted", "malleable"]
+KeyedError = tuple[str, BadValueError]
+
+# These became standard after format 1 was released, so a company's file may hold them under `extra`.
+ONCE_EXTRA = ("elastic_modulus", "graphite")
+
+_EXPONENTS = ("fatigue_exponent", "line_exponent")
+_MAY_BE_ZERO = ("size_min", "line_scatter")
+# The first of each pair cannot be above the second.
+_ORDERED = (
+    ("yield_strength", "ultimate_strength"),
+    ("fatigue_strength", "ultimate_strength"),
+    ("ultimate_strength", "true_fracture_strength"),
+    ("fatigue_strength_deviation", "fatigue_strength"),
+    ("size_min", "size_max"),
+    ("design_line_coefficient", "line_coefficient"),
+    ("tested_cycles_min", "tested_cycles_max"),
+    ("tested_amplitude_min", "tested_amplitude_max"),
+)
+_NEEDS = {
+    "fatigue_strength_cycles": ("fatigue_strength",),
+    "fatigue_strength_deviation": ("fatigue_strength",),
+    "fatigue_coefficient": ("fatigue_exponent",),
+    "fatigue_exponent": ("fatigue_coefficient",),
+    "line_coefficient": ("line_exponent",),
+    "line_exponent": ("line_coefficient",),
+    "line_scatter": ("line_coefficient",),
+    "design_line_coefficient": ("line_coefficient", "design_line_reliability", "design_line_confidence"),
+}
+# Unit conversion may leave two equal values a rounding error apart.
+_ROUNDING = 1e-9
+
+_SPELLINGS = {
+    "stainlesssteel": "stainless-steel",
+    "stainless": "stainless-steel",
+    "castiron": "cast-iron",
+    **dict.fromkeys(("carbonsteel", "alloysteel", "mildsteel"), "steel"),
+    **dict.fromkeys(("stahl", "acier", "acero", "acciaio", "structuralsteel", "lowalloysteel", "toolsteel"), "steel"),
+    **dict.fromkeys(("edelstahlrostfrei", "nichtrostenderstahl", "inox"), "stainless-steel"),
+    **dict.fromkeys(("gusseisen", "fonte"), "cast-iron"),
+    **dict.fromkeys(("brass", "bronze", "kupfer"), "copper"),
+    "titan": "titanium",
+    "aluminum": "aluminium",
+    "crosschecked": "cross-checked",
+    "singlesource": "single-source",
+    "min": "minimum",
+}
+_GRAPHITE_WORDS: dict[Graphite, str] = {
+    "flake": "flake grey gray lamellar gjl gg grauguss",
+    "nodular": "nodular ductile spheroidal spherulitic sg gjs ggg adi austemperedductile sphäroguss",
+    "compacted": "compacted vermicular cg cgi gjv",
+    "malleable": "malleable gjmb gjmw temperguss",
+}
+_GRAPHITES = {word: form for form, words in _GRAPHITE_WORDS.items() for word in words.split()}
 
 
 class Material(BaseModel):
@@ -33,30 +94,31 @@ class Material(BaseModel):
     family: Family | None = None
     temper: Literal["annealed", "hardened"] | None = None
     graphite: Graphite | None = None
-    ultimate_strength: Typed = None
-    yield_strength: Typed = None
-    compressive_strength: Typed = None
-    hardness: Typed = None
-    elastic_modulus: Typed = None
-    true_fracture_strength: Typed = None
-    fatigue_strength: Typed = None
-    fatigue_strength_cycles: Typed = None
-    fatigue_strength_deviation: Typed = None
-    fatigue_coefficient: Typed = None
-    fatigue_exponent: Typed = None
-    size_min: Typed = None
-    size_max: Typed = None
+    # Each number that the engine takes is marked with the unit it is read in. "%" marks a fraction.
+    ultimate_strength: Annotated[Typed, "MPa"] = None
+    yield_strength: Annotated[Typed, "MPa"] = None
+    compressive_strength: Annotated[Typed, "MPa"] = None
+    hardness: Annotated[Typed, "HB"] = None
+    elastic_modulus: Annotated[Typed, "MPa"] = None
+    true_fracture_strength: Annotated[Typed, "MPa"] = None
+    fatigue_strength: Annotated[Typed, "MPa"] = None
+    fatigue_strength_cycles: Annotated[Typed, ""] = None
+    fatigue_strength_deviation: Annotated[Typed, "MPa"] = None
+    fatigue_coefficient: Annotated[Typed, "MPa"] = None
+    fatigue_exponent: Annotated[Typed, ""] = None
+    size_min: Annotated[Typed, "mm"] = None
+    size_max: Annotated[Typed, "mm"] = None
 
-    line_coefficient: Typed = None
-    line_exponent: Typed = None
-    line_scatter: Typed = None
-    design_line_coefficient: Typed = None
-    design_line_reliability: Typed = None
-    design_line_confidence: Typed = None
-    tested_cycles_min: Typed = None
-    tested_cycles_max: Typed = None
-    tested_amplitude_min: Typed = None
-    tested_amplitude_max: Typed = None
+    line_coefficient: Annotated[Typed, "MPa"] = None
+    line_exponent: Annotated[Typed, ""] = None
+    line_scatter: Annotated[Typed, ""] = None
+    design_line_coefficient: Annotated[Typed, "MPa"] = None
+    design_line_reliability: Annotated[Typed, "%"] = None
+    design_line_confidence: Annotated[Typed, "%"] = None
+    tested_cycles_min: Annotated[Typed, ""] = None
+    tested_cycles_max: Annotated[Typed, ""] = None
+    tested_amplitude_min: Annotated[Typed, "MPa"] = None
+    tested_amplitude_max: Annotated[Typed, "MPa"] = None
 
     # For the reader only: no calculation uses these.
     elongation: str = ""
@@ -115,3 +177,90 @@ class Material(BaseModel):
         """The material as a `[[material]]` table."""
         entry = self.model_dump(mode="json", exclude=set(PROVENANCE))
         return {key: value for key, value in entry.items() if value not in (None, "", [], {})}
+
+
+UNITS = {key: mark for key, field in Material.model_fields.items() for mark in field.metadata if isinstance(mark, str)}
+PROPERTIES = ("family", "temper", "graphite", *UNITS)
+
+
+def graphite_of(text: str) -> Graphite | None:
+    """The form of graphite that a text such as `ductile iron` or `SG` names."""
+    return _GRAPHITES.get(re.sub(r"cast|iron|graphite|[.,()]", "", fold(text)))
+
+
+def standard_spelling(choice: str) -> str:
+    """A family, temper, basis or evidence as the format spells it."""
+    if graphite_of(choice):
+        return "cast-iron"
+    choice = re.sub(r"[ _-]alloys?$", "", choice.strip().casefold())
+    return _SPELLINGS.get(fold(choice), choice)
+
+
+def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
+    """Everything wrong with the values of one entry, each with its key."""
+    faults: list[KeyedError] = []
+    numbers: dict[str, float] = {}
+    family = standard_spelling(str(entry.get("family")))
+    for key in UNITS:
+        if entry.get(key) is not None:
+            try:
+                numbers[key] = _read_property(key, entry[key], family)
+            except BadValueError as error:
+                faults.append((key, error))
+    faults += [*_contradictions(entry, numbers), *_graphite_faults(entry, family)]
+    return [*faults, *_missing_partners(entry), *_extra_faults(entry)]
+
+
+def _read_property(key: str, raw: object, family: str | None = None) -> float:
+    """A property in its unit of `UNITS`, refused if it is impossible or looks like a slip of the unit."""
+    unit = UNITS[key]
+    number = read_fraction(raw) if unit == "%" else read_value(raw, unit)
+    if key in _EXPONENTS:
+        if not -1 < number < 0:
+            raise BadValueError(f"{raw} is not between -1 and 0", "Give the exponent b of S = a N^b, such as -0.1")
+    elif not math.isfinite(number) or number < 0 or (number == 0 and key not in _MAY_BE_ZERO):
+        raise BadValueError(f"{raw} is not above zero", "Correct it, or leave it out if it is not known")
+    elif unit == "%" and number >= 1:
+        raise BadValueError(f"{raw} is not below 100 %", 'Give a value such as "95 %"')
+    if by_family := method_data("limits")["plausible"].get(key):
+        low, high = by_family.get(family, by_family["any"])
+        if not low <= number <= high:
+            span, subject = f"{low:g} to {high:g} {unit}".strip(), family if family in by_family else "a metal"
+            problem = f"{raw} is outside what is plausible for {subject} ({span})"
+            raise BadValueError(problem, "Check the number and its unit")
+    return number
+
+
+def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float]) -> Iterator[KeyedError]:
+    for lower, upper in _ORDERED:
+        if lower in numbers and upper in numbers and numbers[lower] > numbers[upper] * (1 + _ROUNDING):
+            problem = f"{entry[lower]} is above {upper} ({entry[upper]})"
+            yield lower, BadValueError(problem, "Check both values and their units")
+    if "ultimate_strength" in numbers:
+        for key, least in method_data("limits")["least_share_of_ultimate"].items():
+            if numbers.get(key, math.inf) < least * numbers["ultimate_strength"]:
+                problem = f"{entry[key]} is under {least:.0%} of ultimate_strength ({entry['ultimate_strength']})"
+                yield key, BadValueError(problem, "Check both values and their units")
+
+
+def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
+    for key, partners in _NEEDS.items():
+        missing = [partner for partner in partners if entry.get(partner) is None]
+        if missing and entry.get(key) is not None:
+            yield key, BadValueError(f"It cannot be used without {' and '.join(missing)}", "Add that, or remove this")
+
+
+def _graphite_faults(entry: Mapping[str, object], family: str) -> Iterator[KeyedError]:
+    stated, typed_family = graphite_of(str(entry.get("graphite"))), entry.get("family")
+    if stated and typed_family and (family != "cast-iron" or graphite_of(str(typed_family)) not in (None, stated)):
+        problem = f"{typed_family} has no {stated} graphite"
+        yield "graphite", BadValueError(problem, "Correct the family, or remove this")
+
+
+def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:
+    extra = entry.get("extra")
+    for key, value in extra.items() if isinstance(extra, dict) else ():
+        if key in PROPERTIES and (key not in ONCE_EXTRA or entry.get(key) is not None):
+            yield f"extra.{key}", BadValueError("This is a standard property", "Move it out of the extra table")
+        elif not isinstance(value, str | int | float):
+            yield f"extra.{key}", BadValueError("This is not one value", "Give text, a number, true or false")

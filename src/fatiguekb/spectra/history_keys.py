@@ -18,8 +18,8 @@ from fatiguekb.spectra.counted_history import History, Samples
 from fatiguekb.spectra.named_file import NamedFile, named_file, unit_of_numbers
 from fatiguekb.spectra.spectrum import LoadTable, check_keys
 from fatiguekb.units import matching_unit, read_value
+from fatiguekb.units.conversions import MICROSTRAIN, strain_size
 from fatiguekb.units.numerals import split_numeral
-from fatiguekb.units.strain import MICROSTRAIN, strain_size
 from fatiguekb.units.typography import plain
 
 if TYPE_CHECKING:

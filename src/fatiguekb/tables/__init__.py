@@ -1,6 +1,6 @@
 """Every reader and writer of tabular and logger files. `opening.open_table` is the way in.
 
-opening, unread_formats               choose the reader of a file, or name a format that is not read
+opening                               chooses the reader of a file, or names a format that is not read
 text/, workbooks/, loggers/, binary   the readers; each gives a `Table`
 layout/                               where the data start: `preamble` blanks titles and `settings_rows`, and
                                       `plain_table` finds the headings and units in what is left

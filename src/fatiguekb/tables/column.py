@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 
 from fatiguekb.names import fold
+from fatiguekb.units.conversions import strain_size
 from fatiguekb.units.expressions import is_everyday_unit
-from fatiguekb.units.strain import strain_size
 from fatiguekb.units.unit_table import HINTS
 
 _SQUARE = re.compile(r"(.*)\[(?!\s*[0-9]+\s*\])([^\[\]]*)\]([^\[\]]*)")

@@ -1,5 +1,6 @@
-"""Converting between units, and saying so when they are of different kinds."""
+"""Converting between units, those of strain too, and saying so when they are of different kinds."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -7,10 +8,17 @@ from typing import Any, TypeVar, cast
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.units.expressions import parse_unit
-from fatiguekb.units.typography import quoted
+from fatiguekb.units.typography import plain, quoted
 from fatiguekb.units.unit_table import KINDS
 
 Values = TypeVar("Values")
+
+# Units of strain are kept apart from the catalogue, where `µm/m` is a pure number like any other.
+MICROSTRAIN = 1e-6
+_PREFIXES = {"": 1.0, "u": 1e-6, "micro": 1e-6, "m": 1e-3, "milli": 1e-3, "%": 1e-2, "percent": 1e-2}
+_NAMED = re.compile(rf"({'|'.join(_PREFIXES)})(?:strains?|[εϵɛ]|eps|epsilon)|(u)(?:e|st|str)")
+_LENGTHS = {"m": 1.0, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "uin": 0.0254e-6}
+_STRAIN_WORDS = re.compile(r"strain|dehnung|d[eé]formation|\beps|[εϵ]", re.IGNORECASE)
 
 
 def dimension(unit: str) -> dict[str, float]:
@@ -72,3 +80,14 @@ def convert(value: Values, from_unit: str, to_unit: str) -> Values:
     if scale != 1:
         result = result * scale
     return cast(Values, result + offset if offset else result)
+
+
+def strain_size(unit: str, name: str = "") -> float | None:
+    """The strain that one of this unit is, or None if it is no strain. `%` is one only in a column `name`d so."""
+    text = re.sub(r"[ _-]", "", plain(unit)).lower()
+    if named := _NAMED.fullmatch(text):
+        return _PREFIXES[named[2] or named[1]]
+    change, _, length = text.partition("/")
+    if change in _LENGTHS and length in _LENGTHS and _LENGTHS[change] <= _LENGTHS[length]:
+        return float(f"{_LENGTHS[change] / _LENGTHS[length]:.12g}")
+    return _PREFIXES["%"] if text == "%" and _STRAIN_WORDS.search(name) else None

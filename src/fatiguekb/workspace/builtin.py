@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @hookimpl
 def fatiguekb_materials() -> list[Material]:
-    return builtin_materials()
+    return list(builtin_materials())
 
 
 @hookimpl

@@ -11,7 +11,7 @@ from odf import opendocument, style, table, text
 
 from fatiguekb.errors import InputError
 from fatiguekb.tables.opening import open_table
-from fatiguekb.tables.workbooks.workbook import Sheet, list_sheets
+from fatiguekb.tables.workbooks.workbook import list_sheets
 from fatiguekb.version import Conventions
 
 
@@ -119,7 +119,7 @@ def test_a_hidden_sheet_is_read_only_when_named(book):
     found = open_table(path, wanted=["force"])
     assert (found.sheet, found.skipped) == ("New", ["the hidden sheet 'old'"])
     assert open_table(path, "old").whole().numbers("force").tolist() == [1]
-    assert list_sheets(path) == [Sheet("old", True), Sheet("New", False)]
+    assert list(list_sheets(path).items()) == [("old", True), ("New", False)]
     with pytest.raises(InputError, match="is hidden"):
         open_table(path, 1)
     with pytest.raises(InputError, match="Hidden: 'old'"):

@@ -30,7 +30,7 @@ from fatiguekb.tables.layout.settings_rows import (
 )
 from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
 from fatiguekb.tables.table import Request
-from fatiguekb.units.strain import strain_size
+from fatiguekb.units.conversions import strain_size
 from fatiguekb.units.typography import quoted
 
 # Not an error value such as `#N/A`, a numbered item such as `#3`, or the `###` and `***` of a number too wide to show.
@@ -51,7 +51,7 @@ def read_layout(sample: list[Row], request: Request) -> Layout:
     wanted, file, first_row = request.wanted, request.file, request.first_row
     if not request.is_current:
         return find_layout(sample, wanted, file)
-    top = _Top(sample, wanted, file, first_row, request.lists_cases)
+    top = _Top(sample, request)
     layout = find_layout(top.sorted_sample(), wanted, file)
     if first_row is not None and first_row != layout.first_data_row + 1:
         mend = f"Name a row of numbers among the first {len(sample)} ({FIRST_ROW})."
@@ -88,10 +88,7 @@ class _Top:
     """Blanks those of the first rows that are neither names, units nor data, so that a plain table is left."""
 
     sample: list[Row]
-    wanted: frozenset[str]
-    file: str
-    first_row: int | None
-    lists_cases: bool
+    request: Request
     dropped: dict[int, str] = field(default_factory=dict)
     default_names: int | None = None
     unusual: int | None = None
@@ -137,14 +134,14 @@ class _Top:
             and self._names(self.rows[order[1]])
         ):
             self.dropped[order.pop(0)] = "default column names"
-        stated = (self.first_row or 1) - 1
+        stated = (self.request.first_row or 1) - 1
         start = next(
             (at for at, index in enumerate(order) if index >= stated and self._is_data(self.rows[index])), None
         )
         if start is None:
             return
         above, data = order[:start], order[start:]
-        if self.first_row:
+        if self.request.first_row:
             numbers = [index for index in above if index < stated and holds_data(self.rows[index], self.numeric)]
             self.dropped |= dict.fromkeys(numbers, "above the stated first row")
             above = [index for index in above if index not in numbers]
@@ -163,7 +160,7 @@ class _Top:
             return
         elif above and holds_data(self.rows[above[-1]], self.numeric):
             data = [above[-1], *data]
-        if not self.first_row:
+        if not self.request.first_row:
             self._judge(data, heading is not None)
 
     def _judge(self, data: list[int], under_heading: bool) -> None:
@@ -171,9 +168,9 @@ class _Top:
         judgement = judge_first_row(first, below, under_heading, self.has_units)
         if judgement == "names":
             self._drop_default_names(data[0])
-        elif judgement == "doubtful" and not (self.lists_cases and under_heading):
+        elif judgement == "doubtful" and not (self.request.lists_cases and under_heading):
             raise self._doubt(data[0], under_heading)
-        elif judgement != "data" and not self.lists_cases:
+        elif judgement != "data" and not self.request.lists_cases:
             self.unusual = data[0]
 
     def _drop_default_names(self, index: int) -> None:
@@ -183,11 +180,11 @@ class _Top:
         problem = "This row is unlike those under it, so it could hold settings or column numbers rather than data"
         mend = "write it like the others" if under_heading else "put a row with a name for each column above it"
         mend = f"Delete it, or if it is data, {mend}."
-        if not self.lists_cases:
+        if not self.request.lists_cases:
             under = next((at for at in self.rows if at > index and self._is_data(self.rows[at])), index + 1)
             reads = f"{index + 1} to read it, or " * self._is_data(self.rows[index])
             mend = f"Say where the data start ({FIRST_ROW}): {reads}{under + 1} to skip it."
-        return row_refusal(self.file, index + 1, problem, mend)
+        return row_refusal(self.request.file, index + 1, problem, mend)
 
     def _is_data(self, row: Row) -> bool:
         cells = [row[place] for place in self.numeric if row[place] or place in self.always]
@@ -227,11 +224,11 @@ class _Top:
             ):
                 break
             if self._names(row) and not (
-                self._is_units(row) and index != above[0] and not count_wanted(row, self.wanted)
+                self._is_units(row) and index != above[0] and not count_wanted(row, self.request.wanted)
             ):
                 over_units = below is not None and self._is_units(self.rows[below], row)
                 with_units = any(split_heading(cell)[1] for cell in row)
-                found, timed = count_wanted(row, self.wanted), names_time(row[self.first])
+                found, timed = count_wanted(row, self.request.wanted), names_time(row[self.first])
                 scores[index] = (found, not are_default_names(row), timed, over_units, with_units, index)
             below = index
         return max(scores, key=scores.__getitem__, default=None)
@@ -246,7 +243,7 @@ class _Top:
         worded = {place for index in data[:20] for place, cell in enumerate(self.rows[index]) if _is_word(cell)}
         identified = not timed and bool(IDENTIFIER.search(names[self.first]))
         is_series = not identified and self.first not in worded
-        if identified and self.lists_cases:
+        if identified and self.request.lists_cases:
             worded.add(self.first)
         for at, index in enumerate(between):
             row = self.rows[index]
@@ -269,7 +266,7 @@ class _Top:
                 or (is_series and self._is_setting(row))
                 or (timed and re.match(STATISTIC, label))
             ):
-                if self.lists_cases and not words:
+                if self.request.lists_cases and not words:
                     raise self._doubt(index, True)
                 self.dropped[index] = f"settings ({quoted(label)})"
             elif words and (self.numbered or not label) and (len(filled) > 1 or (len(names) > 1 and " " in label)):
@@ -295,5 +292,5 @@ class _Top:
             names_time(names[self.first]) and TIME_UNIT.fullmatch(row[self.first])
         ):
             problem = "The row of units is shorter than the row of names, so it is not clear which column has which"
-            raise row_refusal(self.file, index + 1, problem, "Give each column a unit, or a dash.")
+            raise row_refusal(self.request.file, index + 1, problem, "Give each column a unit, or a dash.")
         self.changed[index] = [f"[{without_brackets(cell)}]" if cell else "" for cell in row]

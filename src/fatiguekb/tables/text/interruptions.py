@@ -16,8 +16,7 @@ from fatiguekb.tables.layout.plain_table import Row, mostly_numbers, row_refusal
 from fatiguekb.tables.layout.preamble import COMMENT, IDENTIFIER, rows_named
 from fatiguekb.tables.layout.settings_rows import SETTING, SURE_SETTING, TOTAL
 from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
-from fatiguekb.tables.text.alignment import RULE
-from fatiguekb.tables.text.dialect import SPACES, cells_of, split_on_spaces
+from fatiguekb.tables.text.dialect import RULE, SPACES, cells_of, split_on_spaces
 from fatiguekb.tables.text.text_head import REPORT_SUMMARY, Head
 from fatiguekb.units.typography import quoted
 

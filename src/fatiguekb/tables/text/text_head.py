@@ -11,8 +11,7 @@ from fatiguekb.tables.layout.preamble import COMMENT, TIME_UNIT, names_time, rea
 from fatiguekb.tables.layout.settings_rows import stated_rate
 from fatiguekb.tables.number_cells import Mark, is_datum, is_number, with_e_exponents
 from fatiguekb.tables.table import Request
-from fatiguekb.tables.text.alignment import RULE, Grid, lined_up
-from fatiguekb.tables.text.dialect import SPACES, declared_delimiter, find_delimiter, sample_rows
+from fatiguekb.tables.text.dialect import RULE, SPACES, Grid, declared_delimiter, find_delimiter, lined_up, sample_rows
 
 # Fixed-width output leaves no space before a minus sign.
 RUN_TOGETHER = r"([0-9][eEdD][+-][0-9]{2})-"

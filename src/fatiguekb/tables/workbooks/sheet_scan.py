@@ -1,12 +1,9 @@
 """What the workbook library does not report: what is hidden, and cells that it would pass off as empty or as plain."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 MOST_UNREADABLE = 1_100_000
-BUILT_IN_PER_CENT = (9, 10)
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
 class PasswordError(Exception):
@@ -37,8 +34,3 @@ class SheetEntry:
     hidden: bool
     scan: Callable[[], SheetScan] | None
     part: str = ""
-
-
-def shows_per_cent(number_format: str) -> bool:
-    """Whether a number format multiplies by 100. A sign in quotes is only a label."""
-    return "%" in _LITERAL.sub("", number_format)

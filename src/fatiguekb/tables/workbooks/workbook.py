@@ -22,10 +22,9 @@ from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Layout
 from fatiguekb.tables.layout.preamble import read_layout
 from fatiguekb.tables.number_cells import is_number
 from fatiguekb.tables.table import Request, RowNumbers, Table, without_blank_rows
+from fatiguekb.tables.workbooks.excel_scan import with_errors_as_text, xls_sheets, xlsx_sheets
 from fatiguekb.tables.workbooks.ods_scan import ods_sheets
 from fatiguekb.tables.workbooks.sheet_scan import PasswordError, SheetEntry, SheetScan
-from fatiguekb.tables.workbooks.xls_scan import xls_sheets
-from fatiguekb.tables.workbooks.xlsx_scan import with_errors_as_text, xlsx_sheets
 from fatiguekb.units.typography import quoted
 
 if TYPE_CHECKING:
@@ -40,12 +39,6 @@ class _NoTableError(InputError):
 
 
 @dataclass(frozen=True)
-class Sheet:
-    name: str
-    hidden: bool
-
-
-@dataclass(frozen=True)
 class _Book:
     request: Request
     format: str
@@ -57,20 +50,20 @@ class _Book:
         return self.entries[index].hidden and self.request.is_current
 
 
-def list_sheets(path: FilePath) -> list[Sheet]:
-    """A workbook's sheets of cells, in order. A file that is no workbook has none."""
+def list_sheets(path: FilePath) -> dict[str, bool]:
+    """A workbook's sheets of cells, in order, and whether each is hidden. A file that is no workbook has none."""
     with opened(path) as stream:
         start = stream.read(4)
     if start not in (_OLE2, _ZIP):
-        return []
+        return {}
     with _refusing(str(path)):
         if start == _ZIP:
             with zipfile.ZipFile(path) as archive:
                 if not {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
-                    return []
+                    return {}
         book = _open_book(Request(str(path)))
         listed = zip(book.reader.sheet_names, book.entries, strict=True)
-        return [Sheet(name, entry.hidden) for name, entry in listed if entry.scan]
+        return {name: entry.hidden for name, entry in listed if entry.scan}
 
 
 def workbook_table(request: Request, sheet: str | int | None) -> Table:
