@@ -4,7 +4,15 @@ import itertools
 
 from matplotlib.text import Text
 
-from fatiguekb.reports.plotting import drawn
+from fatiguekb.reports.plotting import _STYLE, _canvas, own_settings
+
+
+def drawn(figure):
+    """The figure drawn and laid out, for a look at its parts."""
+    with own_settings(_STYLE):
+        canvas, _ = _canvas(figure)
+        canvas.draw_without_rendering()
+    return canvas
 
 
 def line(figure, label):

@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 import typst
 
-from fatiguekb.reports.maths.mathml import mathml
-from fatiguekb.reports.maths.typst import typst_maths
+from fatiguekb.reports.html import mathml
+from fatiguekb.reports.pdf import typst_maths
 
 FUNCTIONS = {
     "min": min,

@@ -6,8 +6,8 @@ import tomli_w
 from sample_cases import command, shaft
 
 from fatiguekb.cases.document import open_document
-from fatiguekb.record import record_bytes
 from fatiguekb.record.embedding import hash_of
+from fatiguekb.record.writing import record_bytes
 from fatiguekb.rules.pack_format import content_hash
 from fatiguekb.workspace import Workspace
 

@@ -6,7 +6,7 @@ import pytest
 from sample_cases import faults_of, finding_ids, shaft
 
 import fatiguekb
-from fatiguekb.reports.verdict import verdict_sentence
+from fatiguekb.reports.headline import verdict_sentence
 
 AXLE = {
     "method": "shigley-11",

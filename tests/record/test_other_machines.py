@@ -15,7 +15,8 @@ from printed_reports import leave_out_pictures
 from sample_cases import ROOT, SHAFT_FILE, command, shaft
 from sample_records import WORKSPACE, recorded, rehashed, saved, saved_case, verified
 
-from fatiguekb.record import line_ends, look, record_bytes, writing
+from fatiguekb.record import line_ends, look, writing
+from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports import pdf
 from fatiguekb.reports.report_files import write_outputs
 from fatiguekb.studies.scatter.sampling import numpy_keeps_the_stream
@@ -96,7 +97,7 @@ def test_a_report_verifies_with_its_history_under_another_path(tmp_path, plain):
 def as_another_release(patch):
     patch.setattr(writing, "__version__", "0.2.99")
     patch.setattr("fatiguekb.reports.building.PROGRAM", "fatiguekb 0.2.99")
-    patch.setattr(look, "_build", lambda: "0123456789ab")
+    patch.setattr(look, "build_hash", lambda: "0123456789ab")
 
 
 @pytest.mark.parametrize("name", ["a.html", "a.pdf"])

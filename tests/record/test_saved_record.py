@@ -9,8 +9,8 @@ from sample_cases import command
 from sample_records import embedded_rule, recorded, saved
 
 from fatiguekb import limits
-from fatiguekb.record import PDF_ATTACHMENT
 from fatiguekb.record.saved_record import read_records
+from fatiguekb.record.writing import PDF_ATTACHMENT
 
 SCRIPT = '<script type="application/json" id="fatiguekb-record">{}</script>'
 

@@ -2,9 +2,9 @@ import pytest
 from sample_cases import ROOT
 from sample_records import WORKSPACE
 
-from fatiguekb.record import record_of
 from fatiguekb.record.saved_record import as_record
 from fatiguekb.record.verification import as_first_calculated, verify
+from fatiguekb.record.writing import record_of
 from fatiguekb.reports import building
 
 EXAMPLES = sorted(ROOT.glob("kb/*/examples/*.toml"))

@@ -9,9 +9,9 @@ from sample_cases import ROOT, SHAFT_FILE, command, rule, shaft, write_pack
 from sample_records import WORKSPACE, embedded_rule, recorded, rehashed, saved, verified
 
 from fatiguekb.errors import InputError
-from fatiguekb.record import record_bytes
 from fatiguekb.record.saved_record import as_record
 from fatiguekb.record.verification import verify
+from fatiguekb.record.writing import record_bytes
 from fatiguekb.workspace import Workspace
 
 SURFACE = "shigley-11/surface-factor"

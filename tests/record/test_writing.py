@@ -8,8 +8,8 @@ from sample_cases import SHAFT_FILE, rule, shaft, write_pack
 from sample_records import WORKSPACE, embedded_rule, recorded, saved_case
 
 from fatiguekb import InputError, limits
-from fatiguekb.record import record_bytes, record_of
 from fatiguekb.record.saved_record import read_records
+from fatiguekb.record.writing import record_bytes, record_of
 from fatiguekb.version import __version__
 from fatiguekb.workspace import Workspace
 

@@ -1,9 +1,9 @@
 import pytest
+from drawn_figures import drawn
 from matplotlib.figure import Figure
 from sample_cases import shaft
 
 import fatiguekb
-from fatiguekb.reports.plotting import drawn
 from fatiguekb.reports.spectrum_figures import damage_figures, spectrum_figures
 
 CASE = """method = "shigley-11"

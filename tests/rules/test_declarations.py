@@ -11,7 +11,7 @@ from printed_reports import html_text, pdf_pages, squeezed
 from sample_cases import command, rule, shaft, write_pack
 
 from fatiguekb import InputError, Workspace, run
-from fatiguekb.reports.verdict import verdict_sentence
+from fatiguekb.reports.headline import verdict_sentence
 
 
 def copied(tmp_path, name, change):

@@ -9,7 +9,6 @@ from sample_cases import refusal
 
 import fatiguekb
 from fatiguekb import InputError, Workspace
-from fatiguekb.plugins import installed
 from fatiguekb.plugins.plugin import owning_output
 
 MODELLED = {"model": "house-model", "inputs": ["diameter"]}
@@ -20,7 +19,7 @@ def run(source, **options):
 
 
 def test_a_case_that_asks_for_none_scans_for_none(monkeypatch):
-    monkeypatch.setattr(installed, "_scan", lambda: pytest.fail("plugins were scanned"))
+    monkeypatch.setattr("fatiguekb.plugins.plugin._scan", lambda: pytest.fail("plugins were scanned"))
     write(Path("fatiguekb.toml"), '[pins]\nacme = "1.0.0"')
     analysis = {"criterion": "gerber", "load_line": "nearest"}
     assert run(bar_case("acme", analysis=analysis), kb=factor_pack(Path("acme")))["fatigue_safety_factor"] > 0

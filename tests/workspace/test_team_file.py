@@ -6,7 +6,7 @@ from company_files import write
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fatiguekb.cases.team import BookCheck
+from fatiguekb.cases.case import BookCheck
 from fatiguekb.errors import InputError
 from fatiguekb.workspace.settings import Pin
 from fatiguekb.workspace.team_file import read_settings

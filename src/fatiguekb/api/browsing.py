@@ -8,7 +8,7 @@ from fatiguekb.materials import Material
 from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, READERS
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.builtin import built_in
-from fatiguekb.workspace.survey import PluginStatus
+from fatiguekb.workspace.catalogue import PluginStatus
 
 
 class MaterialList(list[Material]):

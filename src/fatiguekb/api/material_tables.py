@@ -165,9 +165,10 @@ def fit_material(
     material = fitted.material
     files = {written: material_file_text([material]).encode()} if written else {}
     if drawn:
-        from fatiguekb.reports.fit_plot import fit_plot
+        from fatiguekb.reports.fit_plot import fit_figure
+        from fatiguekb.reports.plotting import image_of
 
-        files[drawn] = fit_plot(fitted.fit, material.name, plot_format)
+        files[drawn] = image_of(fit_figure(fitted.fit, material.name), plot_format)
     write_all(files)
     warnings = [*fitted.warnings, *_clashes([material], written, library)]
     return FitResult(material, fitted.fit, fitted.reading, warnings, written, drawn)
@@ -212,9 +213,9 @@ def _probability(stated: str | float | None, option: str) -> float | None:
 
 
 def _plot_format(plot: Path) -> str:
-    from fatiguekb.reports.fit_plot import PLOT_FORMATS
+    from fatiguekb.reports.plotting import IMAGE_FORMATS
 
-    if (ending := plot.suffix.lower().removeprefix(".")) not in PLOT_FORMATS:
+    if (ending := plot.suffix.lower().removeprefix(".")) not in IMAGE_FORMATS:
         raise InputError(Fault(str(plot), "", "A plot cannot be saved so", "End its name in .svg, .png or .pdf"))
     return ending
 

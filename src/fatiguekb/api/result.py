@@ -9,7 +9,7 @@ from fatiguekb.cases.case import Value
 from fatiguekb.errors import refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.files.text import FilePath
-from fatiguekb.record import record_bytes, record_of
+from fatiguekb.record.writing import record_bytes, record_of
 from fatiguekb.reports.style import Style
 
 if TYPE_CHECKING:
@@ -37,20 +37,21 @@ class Reportable:
 
     def to_html(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> str:
         """The report as one page that needs no other file."""
-        from fatiguekb.reports.html import html_of
-
-        return html_of(self._report(), self._style(paper, logo, templates))
+        return self._rendered("html", paper, logo, templates).decode()
 
     def to_pdf(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> bytes:
         """The report as PDF/A-3. `paper` is `a4` or `letter`."""
-        from fatiguekb.reports.pdf import pdf_of
-
-        return pdf_of(self._report(), self._style(paper, logo, templates))
+        return self._rendered("pdf", paper, logo, templates)
 
     def _report(self) -> "Report":
         from fatiguekb.reports.building import build_report
 
         return build_report(self._calculations)
+
+    def _rendered(self, kind: str, paper: str, logo: FilePath | None, templates: FilePath | None) -> bytes:
+        from fatiguekb.reports.report_files import rendering_of
+
+        return rendering_of(kind, self._report(), self._style(paper, logo, templates)).content
 
     def _write(self, paths: list[Path], style: Style) -> None:
         from fatiguekb.reports.report_files import write_outputs

@@ -12,13 +12,14 @@ from fatiguekb.cases.document import CaseSource
 from fatiguekb.errors import Fault, InputError, gathered, refusing_bad_paths
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
 from fatiguekb.files.text import FilePath
-from fatiguekb.record import record_of, verification
+from fatiguekb.record import verification
 from fatiguekb.record.difference import Difference, differences
 from fatiguekb.record.look import Look, template_hashes
 from fatiguekb.record.named_tables import is_inside
 from fatiguekb.record.pages import Pages, compare_pages, unchecked, unconfirmed
 from fatiguekb.record.saved_record import REPORT_ENDINGS, Record, RecordFile, as_record, read_records
 from fatiguekb.record.verification import Verification, as_first_calculated
+from fatiguekb.record.writing import record_of
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering
 from fatiguekb.reports.report_files import rendering_of
 from fatiguekb.reports.style import Style

@@ -1,10 +1,9 @@
-"""A case as read."""
+"""A case as read, with what its team's fatiguekb.toml says about its reports."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from fatiguekb.cases.team import Team
 from fatiguekb.errors import Fault
 from fatiguekb.materials import Material
 from fatiguekb.rules.method import Method
@@ -17,6 +16,29 @@ CASE_FORMAT = 1
 Origin = Literal["case", "material", "default", "given", "rule"]
 Value = float | str | bool
 Distribution = Literal["normal", "lognormal", "uniform"]
+
+
+@dataclass(frozen=True)
+class BookCheck:
+    """Someone's comparison of a rule with the printed book. It counts only while the rule has this hash."""
+
+    hash: str
+    by: str
+    date: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Team:
+    file: Path | None = None
+    templates: Path | None = None
+    logo: Path | None = None
+    paper: str = ""
+    checked: dict[str, BookCheck] = field(default_factory=dict)  # by full rule id
+
+    def check_of(self, rule_id: str, rule_hash: str) -> BookCheck | None:
+        check = self.checked.get(rule_id)
+        return check if check and check.hash and rule_hash.startswith(check.hash) else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""Getting a case's data from a file or from Python, and reading or changing one key of it."""
+"""Getting a case's data from a file or from Python, reading or changing one key of it, and finding its files."""
 
 import datetime
 import hashlib
@@ -83,3 +83,9 @@ def _plain(value: Any, file: str, depth: int) -> Any:
     if hasattr(value, "tolist"):  # a numpy array or scalar
         return _plain(value.tolist(), file, depth + 1)
     return str(value)
+
+
+def named_path(folder: Path, name: str) -> Path:
+    """A backslash parts folders on every system, unless a file really has one in its name."""
+    as_typed = folder / name
+    return as_typed if "\\" not in name or os.path.lexists(as_typed) else folder / name.replace("\\", "/")

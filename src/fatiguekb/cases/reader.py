@@ -1,11 +1,12 @@
 """From a case's data to a Case, noting every fault on the way."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
-from fatiguekb.cases.cues import cued_flags
 from fatiguekb.cases.typed_values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.materials import Material
@@ -26,6 +27,7 @@ _SECTIONS = ("given", "waive", "review", "expect")
 _MOST_FAULTS = 2000
 _TOP_KEYS = ("format", "title", "units", *_READ_EARLIER, *_SECTIONS)
 _UNIT_SYSTEMS = {"metric": "SI", "imperial": "US", "uscs": "US", "us customary": "US", "ips": "US", "english": "US"}
+_WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
 def read_case(document: Document, method: Method, find_material: FindMaterial) -> Case:
@@ -65,7 +67,7 @@ class _Reader:
             if section in data and self._is_table(section, data[section]):
                 for name, raw in data[section].items():
                     self._try(f"{section}.{name}", read, name, raw)
-        self.case.inputs |= cued_flags(self.case)
+        self.case.inputs |= _cued_flags(self.case)
         return self.case
 
     def _try(self, key: str, read: Callable[[str, Any], None], name: str, raw: Any) -> None:
@@ -200,3 +202,32 @@ def _fits(typed: object, quantity: Quantity) -> bool:
     except BadValueError:
         return False
     return True
+
+
+def _cued_flags(case: Case) -> dict[str, Input]:
+    """Each flag for which the case's own texts hold a cue (a word that shows the kind of part), outside false cues."""
+    method = case.method
+    if "cues" not in method.cache:
+        method.cache["cues"] = {
+            name: ([*map(_words, quantity.cues)], [*map(_words, quantity.false_cues)])
+            for name, quantity in method.quantities.items()
+            if quantity.cues
+        }
+    flags = {}
+    for words in map(_words, _texts(case)):
+        for name, (cues, false_cues) in method.cache["cues"].items():
+            rest = reduce(lambda text, false_cue: text.replace(false_cue, " "), false_cues, words)
+            if name not in case.inputs and any(cue in rest for cue in cues):
+                flags[name] = Input(True, "case")
+    return flags
+
+
+def _texts(case: Case) -> Iterator[str]:
+    texts = [case.title, case.review.get("purpose"), case.material.name if case.material else ""]
+    for stated in case.inputs.values():
+        texts += (stated.reason, stated.typed if isinstance(stated.value, str) and stated.origin == "case" else "")
+    return filter(None, texts)
+
+
+def _words(text: str) -> str:
+    return f" {' '.join(_WORD.findall(text.casefold()))} "

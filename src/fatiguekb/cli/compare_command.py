@@ -7,7 +7,7 @@ import click
 from fatiguekb.api import design
 from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.evaluation.trace import Step
+from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.reports.headline import headline, shown_value
 from fatiguekb.rules.declarations import VERDICT, Studies
 from fatiguekb.studies.comparison import Lineup, Variant, branch_of, maker_of, same

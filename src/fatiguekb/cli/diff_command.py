@@ -8,9 +8,7 @@ import click
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import say
-from fatiguekb.record.changes import Change
-from fatiguekb.record.difference import Difference
-from fatiguekb.record.wording import share_of, sides_of, subject_of
+from fatiguekb.record.difference import Change, Difference, share_of, sides_of, subject_of
 from fatiguekb.workspace import Workspace
 
 _MOST_LINES = 200

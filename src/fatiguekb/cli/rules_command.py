@@ -10,7 +10,7 @@ import fatiguekb
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
 from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.reports.rule_description import Fact, describe_rule
+from fatiguekb.reports.rule_reference import Fact, describe_rule
 from fatiguekb.workspace import Workspace
 
 _SIGNS = {"added": ("+", "green"), "removed": ("-", "red"), "changed": ("~", "yellow")}

@@ -9,10 +9,9 @@ import click
 
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.evaluation.working import keys_to_state
-from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
+from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence, verdict_sentence
 from fatiguekb.reports.section_blocks import Paragraph, Section, Table
 from fatiguekb.reports.sections import analysis_sections
-from fatiguekb.reports.verdict import verdict_sentence
 
 _VERDICT_COLOURS = {"pass": "green", "fail": "red"}
 _CONTROL = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), " ")

@@ -9,11 +9,10 @@ from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspac
 from fatiguekb.cli.diff_command import old_to_new, print_changes
 from fatiguekb.cli.terminal import say
 from fatiguekb.errors import sentences
-from fatiguekb.record.changes import Change
+from fatiguekb.record.difference import Change, sides_of
 from fatiguekb.record.pages import Pages
-from fatiguekb.record.today import Today
+from fatiguekb.record.recomputing import Today
 from fatiguekb.record.verification import Verification
-from fatiguekb.record.wording import sides_of
 
 _MOST_CAUSES = 15
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice, finding_id, in_sentence
-from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, both
 from fatiguekb.rules.pack_format import Effect

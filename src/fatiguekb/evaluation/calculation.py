@@ -7,14 +7,13 @@ from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
 from fatiguekb.cases.case import Case, Origin, Value
-from fatiguekb.cases.named_path import named_path
+from fatiguekb.cases.document import named_path
 from fatiguekb.cases.reader import MATERIAL
 from fatiguekb.cases.study_settings import settings_in_use
 from fatiguekb.errors import Fault, InputError, sentences
 from fatiguekb.evaluation.bypasses import behind
-from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice
-from fatiguekb.evaluation.trace import Step
 from fatiguekb.evaluation.working import Working, where_to_state, work
 from fatiguekb.names import fold
 from fatiguekb.rules.declarations import VERDICT
@@ -180,7 +179,10 @@ def calculate(evaluation: Evaluation, further: tuple[Notice, ...] = ()) -> Calcu
         raise InputError(faults)
     for name in (*evaluation.inputs, *case.method.results):
         if name not in evaluation.steps:
-            _try_for_information(evaluation, name)
+            try:
+                evaluation.step(name)
+            except InputError:
+                continue  # a broken rule or model that the case does not need must not stop it
     steps = _trustworthy(working)
     not_computed = {
         name: step.missing
@@ -189,13 +191,6 @@ def calculate(evaluation: Evaluation, further: tuple[Notice, ...] = ()) -> Calcu
     }
     findings = _findings(case, working.notices)
     return Calculation(evaluation, steps, frozenset(working.needed), not_computed, working.notices, findings)
-
-
-def _try_for_information(evaluation: Evaluation, name: str) -> None:
-    try:
-        evaluation.step(name)
-    except InputError:
-        return  # a broken rule or model that the case does not need must not stop it
 
 
 def _trustworthy(working: Working) -> dict[str, Step]:

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn, TypeVar
 
 from fatiguekb import limits
-from fatiguekb.cases.case import Case, Input
+from fatiguekb.cases.case import Case, Input, Origin
 from fatiguekb.cases.typed_values import read_as
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import MEND_THE_PACK, Plan, Plans
-from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas import Formula, scalars
 from fatiguekb.formulas.compiler import Compiled, UnavailableError
 from fatiguekb.formulas.masks import Mask, MixedRowsError, either
@@ -24,6 +23,36 @@ from fatiguekb.rules.pack_format import Quantity, StatedNotice
 
 Kind = TypeVar("Kind", bound="Evaluation")
 _PYTHON_TYPES = {"number": float, "cycles": float, "fraction": float, "text": str, "flag": bool}
+
+
+@dataclass(slots=True)
+class Step:
+    """How one quantity got its value, or why it has none."""
+
+    name: str
+    value: Any = None
+    origin: Origin = "rule"
+    missing: tuple[str, ...] | None = None  # None if there is a value; empty if an input was refused
+    applies: bool = True
+    # Everything looked at, in choosing the rule too. False where no rule used the value itself.
+    reads: dict[str, bool] = field(default_factory=dict)
+    application: Application | None = None
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def is_refused(self) -> bool:
+        return self.missing == ()
+
+    @property
+    def used(self) -> list[str]:
+        """The quantities that its rule read, with or without a value."""
+        if self.application is None:
+            return []
+        plan = self.application.plan
+        read = dict.fromkeys(
+            (*self.application, *(name for name, for_its_value in self.reads.items() if for_its_value))
+        )
+        return [name for name in read if name in plan.mentions or (plan.rule.model and name in plan.quantities)]
 
 
 class Evaluation:

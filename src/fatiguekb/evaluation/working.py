@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.bypasses import bypasses
-from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice
-from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, MixedRowsError, both, negated
 from fatiguekb.rules.declarations import VERDICT

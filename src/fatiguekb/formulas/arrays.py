@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.formulas import scalars
-from fatiguekb.formulas.masks import settle
+from fatiguekb.formulas.masks import negated, settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +52,6 @@ def _equal(left: Any, right: Any) -> Any:
     return settle((left >= _shifted(right, False)) & (left <= _shifted(right, True)))
 
 
-def _unequal(left: Any, right: Any) -> Any:
-    equal = _equal(left, right)
-    return not equal if isinstance(equal, bool) else ~equal
-
-
 def _multiply(left: Any, right: Any) -> Any:
     # Unit factors are common (an unnotched part, a factor that does not apply) and cost a whole pass.
     if isinstance(left, float) and left == 1:
@@ -81,7 +76,7 @@ _ON_ARRAYS: scalars.Operations = {
     ">": _ordering(operator.gt, upwards=True),
     ">=": _ordering(operator.ge, upwards=False),
     "==": _equal,
-    "!=": _unequal,
+    "!=": lambda left, right: negated(_equal(left, right)),
     "in": lambda labels, choices: labels.among(choices),
     "abs": np.abs,
     "exp": np.exp,

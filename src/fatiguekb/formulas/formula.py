@@ -25,8 +25,7 @@ class Formula:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The names whose values it reads, in reading order."""
-        return tuple(dict.fromkeys(node.name for node in tree.walk(self.tree) if isinstance(node, tree.Name)))
+        return tree.names_in(self.tree)
 
     @cached_property
     def probed(self) -> tuple[str, ...]:

@@ -100,3 +100,8 @@ def walk(node: Node) -> Iterator[Node]:
     yield node
     for child in children(node):
         yield from walk(child)
+
+
+def names_in(node: Node) -> tuple[str, ...]:
+    """The names whose values it reads, in reading order."""
+    return tuple(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))

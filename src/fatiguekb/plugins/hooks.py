@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pluggy
 
@@ -31,26 +31,22 @@ class Model:
     takes_evaluation: bool = False
 
 
-class Hooks:
+class Hooks(Protocol):
     @hookspec
     def fatiguekb_materials(self) -> "Iterable[Material | Path]":
         """Materials, or the paths of material files and folders."""
-        raise NotImplementedError
 
     @hookspec
     def fatiguekb_rule_packs(self) -> Iterable[Path]:
         """Folders that each hold a pack.toml, or hold such folders."""
-        raise NotImplementedError
 
     @hookspec
     def fatiguekb_models(self) -> Iterable[Model]:
         """Algorithms for rules to name."""
-        raise NotImplementedError
 
     @hookspec
     def fatiguekb_readers(self) -> "Iterable[Reader]":
         """File formats that hold channels of samples."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True)

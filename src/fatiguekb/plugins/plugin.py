@@ -1,17 +1,19 @@
-"""One plugin: imported when first asked for something, and trusted in nothing that it does or returns."""
+"""The installed plugins: each is imported when first asked for something, and trusted in nothing that it does."""
 
 import contextlib
 import importlib
 import os
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
+from importlib import metadata
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 import pluggy
@@ -22,16 +24,33 @@ from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.materials import BUILT_IN, Material, load_materials
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import PROJECT, Hooks, Model, ProvidedModel
-from fatiguekb.plugins.loading_lock import locked
 from fatiguekb.rules.pack import Pack, find_packs
 from fatiguekb.tables.loggers.readers import ProvidedReader
 
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
+
+# One for the process: the built-in data is shared by all workspaces, and a lock in an object would not pickle.
+_LOADING = threading.RLock()
+if hasattr(os, "register_at_fork"):  # a child must not inherit it from a thread that it lacks
+    os.register_at_fork(before=_LOADING.acquire, after_in_parent=_LOADING.release, after_in_child=_LOADING.release)
 HOOKS = ("fatiguekb_rule_packs", "fatiguekb_materials", "fatiguekb_models", "fatiguekb_readers")
 PACKS, MATERIALS, MODELS, READERS = HOOKS
 _LONGEST_CAUSE = 600
 # Python imports a module once, so this is true of the process and not of one workspace.
 _IMPORTED_VERSIONS: WeakKeyDictionary[ModuleType, dict[str, str]] = WeakKeyDictionary()
 _OWNS_OUTPUT = ContextVar("owns_output", default=False)
+
+
+def locked(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Run the function under the one lock for loading, so that threads may share a workspace."""
+
+    @wraps(function)
+    def one_at_a_time(*arguments: Arguments.args, **named: Arguments.kwargs) -> Answer:
+        with _LOADING:
+            return function(*arguments, **named)
+
+    return one_at_a_time
 
 
 class PluginError(BadValueError):
@@ -111,7 +130,8 @@ class Plugin:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            return PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", _mend(error))
+            mend = error.mend if isinstance(error, BadValueError) and error.mend else "Tell its author"
+            return PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", mend)
 
     def _register(self) -> pluggy.PluginManager:
         manager = pluggy.PluginManager(PROJECT)
@@ -232,10 +252,6 @@ def _wrong_item(item: object, needed: str) -> BadValueError:
     return BadValueError(f"it returned {type(item).__name__} where {needed} is needed")
 
 
-def _mend(error: BaseException) -> str:
-    return error.mend if isinstance(error, BadValueError) and error.mend else "Tell its author"
-
-
 def _cause(error: BaseException) -> str:
     if isinstance(error, ValidationError):
         text = " ".join(map(str, schema_faults(error, "")))
@@ -249,3 +265,56 @@ def _cause(error: BaseException) -> str:
         text = f"{type(error).__name__}: {error}".removesuffix(": ")
     text = " ".join(text.split())
     return text if len(text) <= _LONGEST_CAUSE else f"{text[:_LONGEST_CAUSE]} ..."
+
+
+class Installed:
+    """The installed plugins. It scans when first asked, and again once something has been installed or removed."""
+
+    def __init__(self) -> None:
+        self._scanned: object = None
+        self._plugins: list[Plugin] = []
+
+    @property
+    @locked
+    def plugins(self) -> list[Plugin]:
+        state = [(folder, _changed_at(folder)) for folder in sys.path]
+        if state != self._scanned:
+            known = {plugin.provider: plugin for plugin in self._plugins}
+            self._plugins = [known.get(plugin.provider, plugin) for plugin in _scan()]
+            self._scanned = state
+        return self._plugins
+
+    def named(self, name: str) -> Plugin:
+        """Finds a plugin by its distribution's name or, failing that, by an entry point's."""
+        key, plugins = distribution_key(name), self.plugins
+        matches = [plugin for plugin in plugins if distribution_key(plugin.name) == key]
+        matches = matches or [plugin for plugin in plugins if key in map(distribution_key, plugin.entry_points)]
+        if len(matches) > 1:
+            owners = " and ".join(plugin.provider for plugin in matches)
+            raise BadValueError(f"The plugin name {name} is claimed by {owners}", "Write the distribution's name")
+        if not matches:
+            near = suggestion(name, (plugin.name for plugin in plugins), most_listed=0)
+            mend = near or "Install it with pip; `fatiguekb plugins` lists those that are installed"
+            raise BadValueError(f"The plugin {name} is not installed", mend)
+        return matches[0]
+
+
+def _changed_at(folder: str) -> int:
+    try:
+        return os.stat(folder or ".").st_mtime_ns  # noqa: PTH116 (a Path for each would double the cost)
+    except (OSError, ValueError):
+        return 0
+
+
+def _scan() -> list[Plugin]:
+    found: dict[str, Plugin] = {}
+    for distribution in metadata.distributions():
+        try:
+            points = {point.name: point.value for point in distribution.entry_points.select(group=PROJECT)}
+        except (ValueError, TypeError, OSError):
+            continue  # some package's metadata is damaged, which must not stop a calculation
+        if points and (name := distribution.metadata["Name"]):
+            summary = (distribution.metadata.get_all("Summary") or [""])[0]
+            # The first on the path is the one that Python imports.
+            found.setdefault(distribution_key(name), Plugin(name, distribution.version or "", points, summary))
+    return [found[key] for key in sorted(found)]

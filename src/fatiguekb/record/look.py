@@ -1,16 +1,13 @@
 """What a report's pages depend on besides its record. It is kept beside the record, which is the same in every form."""
 
-import base64
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
-from fatiguekb.cases.team import BookCheck
+from fatiguekb.cases.case import BookCheck
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.record.line_ends import LF, hash_with
 from fatiguekb.resources import data_folder
@@ -20,7 +17,6 @@ HTML_MARK = "<!-- fatiguekb-style "
 PDF_ATTACHMENT = "fatiguekb-style.json"
 BUILD = "fatiguekb build"
 FONTS = "system fonts"
-_DRAWN_BY = {"html": ("matplotlib",), "pdf": ("matplotlib", "typst")}
 
 BookChecks = Mapping[str, BookCheck]
 
@@ -35,31 +31,12 @@ class Look(Strict):
     drawn_by: dict[str, str] = Field(default_factory=dict)
 
 
-def look_json(
-    paper: str, logo: Path | None, templates: Mapping[str, Path], checks: Sequence[BookChecks], stamp: Mapping[str, str]
-) -> str:
-    """A `Look` as JSON with no angle bracket, so that it can stand in an HTML comment."""
-    look = {
-        "paper": paper,
-        "logo_type": logo.suffix.lower() if logo else "",
-        "logo": base64.b64encode(logo.read_bytes()).decode() if logo else "",
-        "templates": template_hashes(templates),
-        "book_checks": [{rule: vars(check) for rule, check in one.items()} for one in checks],
-        "drawn_by": dict(stamp),
-    }
-    return json.dumps(look).replace("<", "\\u003c").replace(">", "\\u003e")
-
-
 def template_hashes(templates: Mapping[str, Path]) -> dict[str, str]:
     return {name: hash_with(templates[name], LF) for name in sorted(templates)}
 
 
-def drawn_by(kind: str) -> dict[str, str]:
-    return {BUILD: _build(), **{name: metadata.version(name) for name in _DRAWN_BY[kind]}}
-
-
 @cache
-def _build() -> str:
+def build_hash() -> str:
     """A hash of the code and templates, since two builds of one version number may draw differently."""
     paths = [*Path(__file__).parents[1].rglob("*.py"), *data_folder("reports").glob("[!.]*.*")]
     return content_hash(sorted(content_hash(path.read_bytes().splitlines()) for path in paths))[:12]

@@ -1,19 +1,19 @@
-"""The record of a calculation. It holds no clock and no folder, so the same inputs give the same bytes."""
+"""Writing the records of calculations. One holds no clock and no folder, so the same inputs give the same bytes."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import cast
+from typing import Any, cast
 
-from fatiguekb.cases.named_path import named_path
-from fatiguekb.errors import BadValueError, InputError
-from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb import limits
+from fatiguekb.cases.document import named_path
+from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
 from fatiguekb.files.text import file_hash
-from fatiguekb.materials import BUILT_IN, Material
-from fatiguekb.record.embedding import embedded_method, hashes_of, placeless
+from fatiguekb.materials import BUILT_IN
+from fatiguekb.record.embedding import DECLARED_PARTS, embedded_method, hashes_of, placeless, reach_of
 from fatiguekb.record.line_ends import neutral_hash
-from fatiguekb.record.record_format import FileJson, RecordJson, RuleJson
-from fatiguekb.record.selection import reach_of
+from fatiguekb.record.record_format import FileJson, PackageJson, RecordJson, RuleJson
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.version import __version__
 
@@ -21,6 +21,7 @@ HTML_ID = "fatiguekb-record"
 PDF_ATTACHMENT = "fatiguekb-record.json"
 # In the details of a calculation that was repeated from a saved record: that record, which it stands for.
 SAVED = "saved record"
+_LESS = "Write fewer cases to one file, or put a long list of blocks or samples in a file that the case names"
 
 
 def record_of(calculation: Calculation) -> RecordJson:
@@ -32,8 +33,8 @@ def record_of(calculation: Calculation) -> RecordJson:
     material = case.material and case.material.to_entry() | {"origin": placeless(case.material.origin)}
     models = _models(calculation, parts["rules"]) if reach is None else {}
     providers = [*(pack["provider"] for pack in parts["packs"]), *models.values()]
-    if case.material and _is_from_plugin(case.material):
-        providers.append(case.material.origin)
+    if (used := case.material) and (used.path is None or placeless(used.origin) != used.path.name):
+        providers.append(used.origin)  # a plugin, since it is not the file's own name
     providers += _reading_plugins(calculation)
     audit = {
         "program": _program(calculation),
@@ -69,10 +70,6 @@ def _copy(data: Mapping[str, object]) -> dict[str, object]:
     return dict(json.loads(json.dumps(data)))
 
 
-def _is_from_plugin(material: Material) -> bool:
-    return material.path is None or placeless(material.origin) != material.path.name
-
-
 def _models(calculation: Calculation, rules: list[RuleJson]) -> dict[str, str]:
     """Who supplied each Python model that the embedded rules name."""
     providers = {}
@@ -105,3 +102,57 @@ def _files(calculation: Calculation) -> Iterator[FileJson]:
             if neutral:
                 entry["sha256_lf"] = neutral
         yield entry
+
+
+def record_bytes(calculations: Iterable[Calculation]) -> bytes:
+    """One case's record, or a package of several, as JSON in plain ASCII. Refused if it could not be read back."""
+    listed = list(calculations)
+    try:
+        check_count(len(listed))
+        whole = record_of(listed[0]) if len(listed) == 1 else _package(map(record_of, listed))
+        text = json.dumps(whole, indent=1, allow_nan=False) + "\n"
+        check_size(text)
+    except BadValueError as error:
+        raise InputError(Fault("", "", f"{error.problem}, so it could not be verified", _LESS)) from None
+    return text.encode("ascii")
+
+
+def check_count(cases: int) -> None:
+    if cases > limits.RECORD_CASES:
+        raise BadValueError(f"The file holds more than {limits.RECORD_CASES} records")
+
+
+def check_size(text: str) -> None:
+    if len(text) > limits.RECORD_BYTES:
+        raise BadValueError(f"The record is larger than the limit of {limits.RECORD_BYTES / 1e6:g} MB")
+    # Counted before parsing, since each costs twenty times its size in memory.
+    if text.count("{") + text.count("[") > limits.RECORD_CONTAINERS:
+        raise BadValueError(f"The record has more than {limits.RECORD_CONTAINERS} lists and tables")
+    if text.count(",") > limits.RECORD_ITEMS:
+        raise BadValueError(f"The record has more than {limits.RECORD_ITEMS} items")
+
+
+def _package(records: Iterable[RecordJson]) -> PackageJson:
+    shared: dict[str, object] = {}
+    cases = []
+    for record in records:
+        audit = cast(dict[str, Any], record["audit"])  # keys take the place of its parts
+        for part in DECLARED_PARTS:
+            shared.setdefault(audit["hashes"][part], audit[part])
+            audit[part] = audit["hashes"][part]
+        for number, entry in enumerate(audit["rules"]):
+            key = " ".join(filter(None, (entry["id"], entry["hash"][:16], entry.get("borrowed"))))
+            shared.setdefault(key, entry)
+            audit["rules"][number] = key
+        cases.append(record)
+    return {"format": RESULT_FORMAT, "cases": cases, "shared": shared}
+
+
+def with_shared_parts(record: Any, stated: Callable[[Any], Any]) -> Any:
+    """The record with `stated(part)` for each part that cases may share. What is malformed is left to the reader."""
+    if not isinstance(record, dict) or not isinstance(audit := record.get("audit"), dict):
+        return record
+    whole = audit | {part: stated(audit[part]) for part in DECLARED_PARTS if part in audit}
+    if isinstance(audit.get("rules"), list):
+        whole["rules"] = list(map(stated, audit["rules"]))
+    return record | {"audit": whole}

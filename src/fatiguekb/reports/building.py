@@ -5,20 +5,19 @@ import json
 from collections.abc import Callable, Sequence
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.record import record_bytes
 from fatiguekb.record.look import shown_book_checks
 from fatiguekb.record.record_format import AuditJson
+from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports import diagrams
 from fatiguekb.reports import section_blocks as blocks
+from fatiguekb.reports.headline import verdict_sentence
 from fatiguekb.reports.inputs import assumptions, input_blocks
 from fatiguekb.reports.plotting import svg_of
-from fatiguekb.reports.provenance import PROGRAM, record_grid
-from fatiguekb.reports.references import References
+from fatiguekb.reports.provenance import PROGRAM, References, record_grid
 from fatiguekb.reports.report import CaseReport, Chapter, Grid, Link, Picture, Prose, Report
 from fatiguekb.reports.results import answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
 from fatiguekb.reports.sections.batch_section import withheld_verdict
-from fatiguekb.reports.verdict import verdict_sentence
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.steps import step_groups
 

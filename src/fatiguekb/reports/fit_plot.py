@@ -6,22 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fatiguekb.fitting.sn_fit import SNFit
-from fatiguekb.reports.diagrams.axes import plain_log_stress
-from fatiguekb.reports.palette import BLUE, INK, RED
-from fatiguekb.reports.plotting import IMAGE_FORMATS, image_of
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.diagrams.curve_diagrams import plain_log_stress
+from fatiguekb.reports.section_blocks import BLUE, INK, RED, Figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure as Canvas
 
-PLOT_FORMATS = IMAGE_FORMATS
 # From this many on, full-sized points would hide the lines.
 _MANY_POINTS = 60
-
-
-def fit_plot(fit: SNFit, title: str, file_format: str = "svg") -> bytes:
-    return image_of(fit_figure(fit, title), file_format)
 
 
 def fit_figure(fit: SNFit, title: str) -> Figure:

@@ -11,7 +11,7 @@ from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import placeless
 from fatiguekb.reports.headline import reworded, said, shown
 from fatiguekb.reports.maths import typeset
-from fatiguekb.reports.references import References
+from fatiguekb.reports.provenance import References
 from fatiguekb.reports.report import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.working.outline import Outline
 
@@ -32,7 +32,8 @@ def input_blocks(outline: Outline, references: References) -> list[Prose | Grid]
         text = sentences(
             about, material.notes, f"Hash of the test data: {material.data_hash}" * bool(material.data_hash)
         )
-        blocks.append(Prose(Styled("quiet", f"{material.name} is from {_library(material.origin)}. {text}"), "small"))
+        origin = "the built-in library" if material.origin == BUILT_IN else placeless(material.origin)
+        blocks.append(Prose(Styled("quiet", f"{material.name} is from {origin}. {text}"), "small"))
     names = [name for name, stated in case.inputs.items() if _is_listed(name, stated, outline)]
     declared = {name: place for place, name in enumerate(outline.quantities)}
     names.sort(key=lambda name: (*_table_rank(case, case.inputs[name]), declared[name]))
@@ -42,10 +43,6 @@ def input_blocks(outline: Outline, references: References) -> list[Prose | Grid]
     anchors = [f"{outline.prefix}input-{name}" for name in names]
     grid = Grid(("Quantity", "Symbol", "From", "As typed", "As used"), rows, (3.7, 0, 0, 2.2, 2.2), anchors=anchors)
     return [grid, *blocks]
-
-
-def _library(origin: str) -> str:
-    return "the built-in library" if origin == BUILT_IN else placeless(origin)
 
 
 def _table_rank(case: Case, stated: Input) -> tuple[int, str]:

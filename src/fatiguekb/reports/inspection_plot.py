@@ -8,8 +8,7 @@ import numpy as np
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.histories.inspection import InspectedColumn, InspectedTable, Inspection
-from fatiguekb.reports.palette import BLUE, RED
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.section_blocks import BLUE, RED, Figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,10 +13,9 @@ from typing import Any
 from markupsafe import Markup
 
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.record import PDF_ATTACHMENT, look
-from fatiguekb.reports import typst_packages
-from fatiguekb.reports.maths.boxes import Box
-from fatiguekb.reports.maths.typst import string, typst_maths
+from fatiguekb.record import look
+from fatiguekb.record.writing import PDF_ATTACHMENT
+from fatiguekb.reports.maths.boxes import PRIME, Box, Fence, Fraction, Root, Row, Scripts, Token
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering, Stamp, drawn_with, stated_look
 from fatiguekb.reports.report import Link, Picture, Report, Styled
 from fatiguekb.reports.style import Style
@@ -33,10 +32,20 @@ _ATTACH_LOOK = (
     'description: "What fatiguekb verify needs to set these pages again")\n'
 )
 _set_in: set[int] = set()  # the process in which Typst has started its threads
-
-
-def pdf_of(report: Report, style: Style) -> bytes:
-    return pdf_rendering(report, style).content
+# Text reaches the source with its @ escaped, so only a template can write this.
+_LITERAL = re.compile(r'"@\w+/')
+_KEYWORD = re.compile(r"\b(?:import|include)\b(?: +([a-z]+)[\w.]*(?= *:| +as\b))?")
+_OWN_MODULES = ("calc", "color", "emoji", "figure", "grid", "math", "pdf", "std", "sym", "sys", "table")
+_PARSED = "fatiguekb: parsed"
+_IMPORTS = "fatiguekb: the template imports"
+# Goes before the source, since what `eval` is given shows only when it runs.
+_EVAL_GUARD = (
+    '#let eval(code, ..rest) = { if code.contains(regex("\\\\b(import|include|eval)\\\\b")) '
+    f'{{ panic("{_IMPORTS}") }}; std.eval(code, ..rest) }};'
+)
+# With every ASCII sign escaped, a string is inert even where a template puts it in the wrong mode.
+_SIGN = re.compile(r"[^A-Za-z0-9 \u00a1-\u2027\u202f-\U0010ffff]")
+_PREFIXES = {"−": 'class("unary", −)', "/": 'class("normal", slash)', ",": 'class("normal", comma)'}
 
 
 def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> Rendering:
@@ -56,12 +65,12 @@ def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> R
         attachment=PDF_ATTACHMENT if report.record else "",
     )
     pictures = [data.decode() for name, data in files.items() if name.endswith(".svg") and not name.startswith("logo")]
-    source = (typst_packages.EVAL_GUARD if loaded else "") + source + (_ATTACH_LOOK if report.record else "")
+    source = (_EVAL_GUARD if loaded else "") + source + (_ATTACH_LOOK if report.record else "")
     # Typst can read nothing outside this folder.
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if loaded and typst_packages.imports_anything(source, typst, folder):
-            raise _refusal(typst_packages.IMPORTS, report, style)
+        if loaded and _imports_anything(source, typst, folder):
+            raise _refusal(_IMPORTS, report, style)
         for file, data in (files | {"report.typ": source.encode()}).items():
             (folder / file).write_bytes(data)
 
@@ -119,7 +128,7 @@ def _refusal(message: str, report: Report, style: Style) -> InputError:
         mend = "Install a font that has it, take it out of the text, or write the report as HTML"
         return NotSettableHereError(Fault("", "", problem, mend))
     file = str(style.templates / _TEMPLATE) if style.templates else ""
-    if typst_packages.IMPORTS in message:
+    if _IMPORTS in message:
         problem = "The template imports a Typst package or file, but reports are made offline"
         return InputError(Fault(file, "", problem, "Copy what it needs into the template"))
     if "CMYK" in message and _is_cmyk(style.logo):
@@ -166,3 +175,66 @@ def _show(value: Any, files: dict[str, bytes]) -> Markup:
             files[name] = value.svg.encode()
             return Markup(f"#picture({string(name)}, {value.width:g}in, {string(printable(value.caption))});")
     return Markup(f"#{string(printable(str(value)))};" if str(value) else "")
+
+
+def _imports_anything(source: str, typst: ModuleType, folder: Path) -> bool:
+    """Whether it imports more than Typst's own modules, however the name is put together. Typst would download that.
+
+    Only Typst's parser can tell the keywords from the same words in text. So it is given a copy in which they have
+    become a keyword that no expression starts with, and which stops before anything in it is run.
+    """
+
+    def spoilt(found: re.Match[str]) -> str:
+        is_own = found[1] in _OWN_MODULES and not re.search(rf"\blet\s+{found[1]}\b", source)
+        return found[0] if is_own else "else"
+
+    def complaint(text: str) -> str:
+        try:
+            typst.compile(f'#panic("{_PARSED}")\n{text}'.encode(), root=str(folder), ignore_system_fonts=True)
+        except typst.TypstError as error:
+            return str(error.message)
+        return ""
+
+    if _LITERAL.search(source):
+        return True
+    trial = _KEYWORD.sub(spoilt, source)
+    return trial != source and _PARSED not in complaint(trial) and _PARSED in complaint(source)
+
+
+def string(text: str) -> str:
+    return '"' + _SIGN.sub(lambda sign: f"\\u{{{ord(sign[0]):x}}}", text) + '"'
+
+
+def typst_maths(box: Box, small: bool = False) -> str:
+    """The formula as Typst markup. Nested fractions keep their full size, except in a script."""
+    match box:
+        case Row(items):
+            return " ".join(typst_maths(item, small) for item in items)
+        case Fraction(top, bottom):
+            fraction = f"frac({typst_maths(top, small)}, {typst_maths(bottom, small)})"
+            return fraction if small else f"display({fraction})"
+        case Root(inner):
+            return f"sqrt({typst_maths(inner, small)})"
+        case Fence(inner, bars):
+            return f"abs({typst_maths(inner, small)})" if bars else f"lr(({typst_maths(inner, small)}))"
+        case Scripts(base, below, above):
+            scripts = (f", {at}: {typst_maths(part, True)}" for at, part in (("br", below), ("tr", above)) if part)
+            return f"attach({typst_maths(base, small)}{''.join(scripts)})"
+    return _token(box)
+
+
+def _token(token: Token) -> str:
+    if token == PRIME:
+        return "prime"
+    match token.kind:
+        case "variable":
+            return " ".join(token.text)
+        case "word":
+            return f"upright({string(token.text)})"
+        case "function":
+            return f"op({string(token.text)})"
+        case "prefix":
+            return _PREFIXES[token.text]
+        case "space":
+            return "thin"
+    return token.text

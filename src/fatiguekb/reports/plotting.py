@@ -1,18 +1,20 @@
 """Turning a figure into an image: one house style, and the same bytes for the same figure."""
 
 import hashlib
+import os
 import re
+import sys
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from fatiguekb.reports.palette import BLUE, GREEN, GREY, GRID, INK, RED
-from fatiguekb.reports.plot_settings import own_settings
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, GRID, INK, RED, Figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
@@ -57,6 +59,10 @@ _DECIMAL = re.compile(r"-?\d+\.\d{3,}")
 # Two points that are one on this machine may be a bit apart on another. A lone dot, `M p L p`, stays.
 _SAME_POINT = re.compile(r"(?<=M)([-\d.]+ [-\d.]+)(?:L\1(?=L))+|(?<=L)([-\d.]+ [-\d.]+)(?:L\2(?![\d.]))+")
 _SHIFT = re.compile(r"translate\([^)]*\)")
+# One figure at a time: matplotlib's typesetter and caches are shared by all threads.
+_DRAWING = threading.Lock()
+if hasattr(os, "register_at_fork"):  # a child must not inherit it locked
+    os.register_at_fork(before=_DRAWING.acquire, after_in_parent=_DRAWING.release, after_in_child=_DRAWING.release)
 
 
 def image_of(figure: Figure, suffix: str) -> bytes:
@@ -85,14 +91,6 @@ def svg_of(figure: Figure, salt: str = "") -> str:
     mark = f' data-fonts="{fonts}"' if fonts else ""
     opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" stroke-linejoin="round"{mark}>'
     return f"{opening}<title>{title}</title>{unnamed.replace(chr(0), prefix)}</svg>"
-
-
-def drawn(figure: Figure) -> "Canvas":
-    """The figure drawn and laid out, for a look at its parts."""
-    with own_settings(_STYLE):
-        canvas, _ = _canvas(figure)
-        canvas.draw_without_rendering()
-    return canvas
 
 
 def _canvas(figure: Figure) -> tuple["Canvas", str]:
@@ -186,3 +184,39 @@ def _compact(node: ElementTree.Element, ids: dict[str, str]) -> str:
     if tag in ("g", "defs") and (not content or (tag == "g" and not attributes)):
         return content
     return f"<{tag}{attributes}>{content}</{tag}>" if content else f"<{tag}{attributes}/>"
+
+
+@contextmanager
+def own_settings(style: Mapping[str, Any]) -> Iterator[None]:
+    """matplotlib's defaults and this style, for this thread alone.
+
+    matplotlib has one table of settings, and `rc_context` changes it for every thread. Here the table keeps its
+    content, and only this thread's look-ups are answered from another. They all pass through `_get`, which matplotlib
+    keeps stable despite its name.
+    """
+    with _DRAWING:
+        _import_matplotlib()
+        import matplotlib
+
+        shared, thread = matplotlib.rcParams, threading.get_ident()
+        # Read as plain dicts: to iterate over one of matplotlib's would swap the warning filters of every thread.
+        tables = (matplotlib.rcParamsDefault, matplotlib.RcParams({**style, "backend": "agg"}))
+        own = {key: value for table in tables for key, value in dict.items(table)}
+        lookup = shared._get
+        vars(shared)["_get"] = lambda key: own[key] if threading.get_ident() == thread else lookup(key)
+        try:
+            yield
+        finally:
+            vars(shared).pop("_get", None)
+
+
+def _import_matplotlib() -> None:
+    """Import matplotlib even if MPLBACKEND names a backend that is not installed, and leave that setting."""
+    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", "")):
+        return
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend

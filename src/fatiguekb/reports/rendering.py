@@ -1,8 +1,11 @@
 """A finished HTML or PDF file, with what its making depended on."""
 
+import base64
+import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 
 from fatiguekb.errors import InputError
@@ -13,6 +16,7 @@ from fatiguekb.rules.pack_format import content_hash
 
 # What a picture took from the machine's own fonts: see plotting.svg_of.
 _BORROWED = re.compile(r'<svg [^<>]* data-fonts="([0-9a-f]+)">')
+_LIBRARIES = {"html": ("matplotlib",), "pdf": ("matplotlib", "typst")}
 
 Stamp = Mapping[str, str]
 
@@ -31,8 +35,18 @@ class Rendering:
 def drawn_with(kind: str, pictures: Iterable[str], fonts: Iterable[str] = ()) -> dict[str, str]:
     """The libraries, and a hash of the machine's own fonts if the pictures or the text needed any."""
     borrowed = sorted({*fonts, *(mark for text in pictures for mark in _BORROWED.findall(text))})
-    return look.drawn_by(kind) | ({look.FONTS: content_hash(borrowed)[:12]} if borrowed else {})
+    drawn_by = {look.BUILD: look.build_hash(), **{name: metadata.version(name) for name in _LIBRARIES[kind]}}
+    return drawn_by | ({look.FONTS: content_hash(borrowed)[:12]} if borrowed else {})
 
 
 def stated_look(report: Report, style: Style, templates: Mapping[str, Path], stamp: Stamp) -> str:
-    return look.look_json(style.paper, style.logo, templates, report.book_checks, stamp)
+    """A `Look` as JSON with no angle bracket, so that it can stand in an HTML comment."""
+    stated = {
+        "paper": style.paper,
+        "logo_type": style.logo.suffix.lower() if style.logo else "",
+        "logo": base64.b64encode(style.logo.read_bytes()).decode() if style.logo else "",
+        "templates": look.template_hashes(templates),
+        "book_checks": [{rule: vars(check) for rule, check in one.items()} for one in report.book_checks],
+        "drawn_by": dict(stamp),
+    }
+    return json.dumps(stated).replace("<", "\\u003c").replace(">", "\\u003e")

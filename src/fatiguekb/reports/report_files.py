@@ -10,7 +10,7 @@ from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.files.output import guard_outputs, write_all
-from fatiguekb.record import record_bytes
+from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports.style import Style
 
 if TYPE_CHECKING:

@@ -11,8 +11,7 @@ from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.rows import Floats, values_under
-from fatiguekb.reports.palette import BLUE, GREY, RED
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.section_blocks import BLUE, GREY, RED, Figure
 from fatiguekb.rules.declarations.cycle import SpectrumChart
 from fatiguekb.spectra.counted_history import History
 from fatiguekb.spectra.spectrum import SIZES

@@ -5,7 +5,6 @@ import re
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,11 +76,6 @@ def _joined(pieces: Iterable[str], most: int) -> str:
     return page.getvalue()
 
 
-@lru_cache(maxsize=1)
-def _shipped() -> jinja2.BaseLoader:
-    return jinja2.FileSystemLoader(data_folder("reports"))
-
-
 def files_named_in(folder: Path) -> list[Path]:
     """The folder's templates and the files that they name outright, whether or not this report will load them."""
     loader, environment = _Folder(folder), jinja2.Environment()
@@ -95,7 +89,8 @@ def files_named_in(folder: Path) -> list[Path]:
 
 def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: Filters, **context: Any) -> Filled:
     """Fill a template. `show` turns whatever it prints with `{{ }}` into the page's own language."""
-    loaders = [jinja2.PrefixLoader({"fatiguekb": _shipped()}), _shipped()]
+    shipped = jinja2.FileSystemLoader(data_folder("reports"))
+    loaders = [jinja2.PrefixLoader({"fatiguekb": shipped}), shipped]
     own = None if folder is None else _Folder(folder)
     if own is not None:
         _check_folder(own.folder)

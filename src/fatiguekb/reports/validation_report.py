@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.packtools.known_answers import Agreement, CheckedCase
-from fatiguekb.record import record_of
+from fatiguekb.record.writing import record_of
 from fatiguekb.reports.headline import shown
 from fatiguekb.reports.provenance import PROGRAM, record_grid
 from fatiguekb.reports.report import Chapter, Grid, Link, Prose, Report, Styled, Text

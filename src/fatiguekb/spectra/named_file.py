@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fatiguekb.cases.named_path import named_path
+from fatiguekb.cases.document import named_path
 from fatiguekb.cases.typed_values import read_text
 from fatiguekb.errors import BadValueError
 from fatiguekb.files.text import file_hash

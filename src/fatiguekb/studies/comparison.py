@@ -9,8 +9,7 @@ from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.document import with_key
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation, json_value
-from fatiguekb.evaluation.evaluation import Evaluation
-from fatiguekb.evaluation.trace import Step
+from fatiguekb.evaluation.evaluation import Evaluation, Step
 
 # Two rules that agree on paper may round differently, and a numerical search stops near the answer.
 _SAME = 1e-9

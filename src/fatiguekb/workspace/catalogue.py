@@ -1,6 +1,7 @@
-"""The packs and materials within one team's reach, each loaded when first needed and kept until a file changes."""
+"""The packs, materials and plugins within one team's reach, loaded when first needed and kept until a file changes."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -8,11 +9,11 @@ from typing import TypeVar
 from fatiguekb.errors import BadValueError, Fault, InputError, gathered
 from fatiguekb.materials import Material, MaterialLibrary, load_materials
 from fatiguekb.names import fold
-from fatiguekb.plugins.plugin import MATERIALS, PACKS, Plugin, distribution_key
+from fatiguekb.plugins.plugin import MATERIALS, MODELS, PACKS, READERS, Plugin, distribution_key
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, find_packs
 from fatiguekb.workspace.builtin import built_in
-from fatiguekb.workspace.offers import Offers, working
+from fatiguekb.workspace.offers import Offers, model_contests, pack_contests, working
 from fatiguekb.workspace.settings import Settings
 from fatiguekb.workspace.watch import Watch
 
@@ -43,11 +44,6 @@ class Catalogue:
     def own_materials(self) -> list[Material]:
         return self._gathered("materials", self._material_paths, self.settings.materials, self._materials_in)
 
-    @property
-    def base_packs(self) -> list[Pack]:
-        """Those that need no plugin."""
-        return [*built_in().packs, *self.own_packs]
-
     def check_own(self) -> None:
         """Refuse a broken path, needed or not: what it was meant to hold might have changed the answer."""
         gathered(lambda part: getattr(self, part), ("own_packs", "own_materials"))
@@ -65,7 +61,7 @@ class Catalogue:
         if key not in self._knowledge:
             added = [pack for plugin in usable for pack in plugin.packs]
             self.watch.add(pack.folder for pack in added)
-            self._knowledge[key] = KnowledgeBase([*self.base_packs, *added])
+            self._knowledge[key] = KnowledgeBase([*built_in().packs, *self.own_packs, *added])
         return self._knowledge[key]
 
     def suppliers(self, pack_names: Iterable[str], asked: Sequence[Plugin]) -> list[Plugin]:
@@ -161,3 +157,57 @@ class Catalogue:
                 raise InputError(Fault(str(path), "", problem, "Check the path")) from None
 
         return gathered(blamed, dict.fromkeys((*named, *listed)))
+
+
+@dataclass
+class PluginStatus:
+    plugin: Plugin
+    allowed: bool
+    problems: list[str]
+
+
+def survey(catalogue: Catalogue) -> list[PluginStatus]:
+    allowed, installed = catalogue.offers.allowed, catalogue.offers.installed.plugins
+    return [PluginStatus(one, one in allowed, _problems(one, catalogue) if one in allowed else []) for one in installed]
+
+
+def _problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+    found = pack_problems(plugin, catalogue)
+    for hook in (MATERIALS, MODELS, READERS):
+        if failure := plugin.failure(hook):
+            found.append(str(failure))
+        elif hook == MATERIALS:
+            found += _material_problems(plugin, catalogue)
+        elif hook == MODELS:
+            found += map(str, model_contests([plugin], catalogue.offers.allowed))
+    return list(dict.fromkeys(found))
+
+
+def pack_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+    if failure := plugin.failure(PACKS):
+        return [str(failure)]
+    knowledge = catalogue.knowledge(catalogue.offers.allowed)
+    if contests := list(pack_contests(plugin, knowledge.packs)):
+        return list(map(str, contests))
+    try:
+        for pack in plugin.packs:
+            own = catalogue.knowledge(catalogue.suppliers([pack.name], [plugin]))
+            own.resolved(pack.name)
+    except InputError as error:
+        return [f"The plugin {plugin.provider} has a faulty pack: {fault}" for fault in error.faults]
+    return []
+
+
+def _material_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+    if not plugin.materials:
+        return []
+    library = catalogue.library(catalogue.offers.allowed)
+    origins = {
+        one.name: dict.fromkeys(other.origin for other in library.namesakes(one.name)) for one in plugin.materials
+    }
+    return [
+        f'The material name "{name}" is claimed by {" and ".join(owners)}. A case that reaches both must write '
+        f'its origin first, as in "{plugin.name}: {name}".'
+        for name, owners in origins.items()
+        if len(owners) > 1
+    ]

@@ -9,9 +9,7 @@ from typing import Any
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
-from fatiguekb.plugins.installed import Installed
-from fatiguekb.plugins.loading_lock import locked
-from fatiguekb.plugins.plugin import MODELS, READERS, Plugin
+from fatiguekb.plugins.plugin import MODELS, READERS, Installed, Plugin, locked
 from fatiguekb.rules.pack import Pack
 from fatiguekb.tables.loggers.readers import ProvidedReader, Readers, first_to_know, knows
 from fatiguekb.workspace.builtin import built_in
@@ -103,6 +101,13 @@ def pack_contests(plugin: Plugin, others: Sequence[Pack]) -> Iterator[BadValueEr
 
 def model_claims(name: str, plugins: Iterable[Plugin]) -> list[ProvidedModel]:
     return [offer for plugin in working(plugins, MODELS) for offer in plugin.models if offer.model.name == name]
+
+
+def model_contests(plugins: Iterable[Plugin], rivals: Sequence[Plugin]) -> Iterator[BadValueError]:
+    """One for each of the plugins' models whose name more than one of the rivals and the program claim."""
+    for name in dict.fromkeys(offer.model.name for plugin in plugins for offer in plugin.models):
+        if len(claims := model_claims(name, [built_in(), *rivals])) > 1:
+            yield contest("model", name, (claim.provider for claim in claims))
 
 
 class Models(Mapping[str, ProvidedModel]):

@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fatiguekb.cases.team import Team
+from fatiguekb.cases.case import Team
 
 TEAM_FILE = "fatiguekb.toml"
 

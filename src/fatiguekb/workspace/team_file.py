@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, field_validator, model_validator
 
-from fatiguekb.cases.team import BookCheck, Team
+from fatiguekb.cases.case import BookCheck, Team
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml

@@ -1,32 +1,36 @@
-"""The packs, materials and models that cases are calculated with."""
+"""The packs, materials and models that cases are calculated with, and reading a case with just those it asks for."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.case import Case, Document, Team
 from fatiguekb.cases.document import CaseSource, open_document
-from fatiguekb.cases.team import Team
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.cases.reader import read_case
+from fatiguekb.cases.study_settings import with_settings
+from fatiguekb.cases.typed_values import read_text
+from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.materials import BUILT_IN, MaterialLibrary
+from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import ProvidedModel
-from fatiguekb.plugins.loading_lock import locked
-from fatiguekb.plugins.plugin import MATERIALS
+from fatiguekb.plugins.plugin import MATERIALS, PACKS, Plugin, locked
 from fatiguekb.rules.knowledge import KnowledgeBase
+from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack import MANIFEST_FILE
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.tables.loggers.readers import Readers
-from fatiguekb.workspace.case_reading import asked_plugins, named_plugins, read_within
-from fatiguekb.workspace.catalogue import Catalogue
-from fatiguekb.workspace.offers import Models, TeamReaders
-from fatiguekb.workspace.settings import find_team_file
-from fatiguekb.workspace.survey import PluginStatus, pack_problems, survey
-from fatiguekb.workspace.team_checks import book_check_notices
+from fatiguekb.workspace.catalogue import Catalogue, PluginStatus, pack_problems, survey
+from fatiguekb.workspace.offers import Models, TeamReaders, model_contests, pack_contests, working
+from fatiguekb.workspace.settings import TEAM_FILE, find_team_file
+from fatiguekb.workspace.team_checks import book_check_notices, pin_faults
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _MOST_TEAMS = 32
+_PLUGINS_KEY = "plugins"
 
 
 def _absent(path: Path) -> bool:
@@ -70,19 +74,19 @@ class Workspace:
     def read(self, source: CaseSource) -> Case:
         """The case, with its faults noted in it; calculating it raises them. Only plugins it needs are loaded."""
         document = open_document(source)
-        return read_within(self._catalogue_for(document), document)
+        return _read_within(self._catalogue_for(document), document)
 
     @locked
     def models_for(self, case: Case) -> Mapping[str, ProvidedModel]:
         catalogue, providers = self._catalogue_of(case), {pack.provider for pack in case.method.packs} - {"", BUILT_IN}
         supplies = [plugin for plugin in catalogue.offers.allowed if plugin.provider in providers] if providers else []
-        return Models(catalogue.offers, asked_plugins(catalogue, case), supplies)
+        return Models(catalogue.offers, _asked_plugins(catalogue, case), supplies)
 
     @locked
     def readers_for(self, case: Case) -> Readers:
         """What `read` gives a case as its `readers`."""
         catalogue = self._catalogue_of(case)
-        return TeamReaders(catalogue.offers, tuple(named_plugins(catalogue, case.document)))
+        return TeamReaders(catalogue.offers, tuple(_named_plugins(catalogue, case.document)))
 
     def calculate(self, source: CaseSource) -> Calculation:
         case = self.read(source)
@@ -96,7 +100,7 @@ class Workspace:
         case = calculation.case
         if case.team.checked:
             catalogue = self._catalogue_of(case)
-            plugins = catalogue.suppliers((pack.name for pack in case.method.packs), asked_plugins(catalogue, case))
+            plugins = catalogue.suppliers((pack.name for pack in case.method.packs), _asked_plugins(catalogue, case))
             if notices := list(book_check_notices(calculation, catalogue.knowledge(plugins))):
                 calculation.add_notices(notices)
 
@@ -188,3 +192,121 @@ class Workspace:
                 self._catalogues.clear()
             self._catalogues[team_file] = catalogue
         return catalogue
+
+
+def _read_within(catalogue: Catalogue, document: Document) -> Case:
+    if document.path and document.path.name == TEAM_FILE:
+        raise InputError(Fault(document.file, "", "This file holds a team's settings, not a case", "Name a case"))
+
+    def excuses() -> list[Fault]:
+        return [Fault(document.file, _PLUGINS_KEY, excuse) for excuse in catalogue.offers.excuses(PACKS)]
+
+    catalogue.check_own()
+    if faults := list(pin_faults(catalogue)):
+        raise InputError(faults)
+    named = _named_plugins(catalogue, document, faults.append)
+    asked = [*catalogue.offers.listed, *named]
+    pack_names = _named_packs(document)
+    plugins = catalogue.suppliers(pack_names, asked)
+    knowledge = catalogue.knowledge(plugins)
+    # The case depends on these. One that only the team lists is refused where the contested name is used.
+    depended_on = [plugin for plugin in plugins if plugin in named or plugin not in asked]
+    if contests := [error for plugin in depended_on for error in pack_contests(plugin, knowledge.packs)]:
+        raise InputError(error.at(document.file, _PLUGINS_KEY if named else "method") for error in contests)
+    faults += (error.at(document.file, _PLUGINS_KEY) for error in model_contests(named, asked))
+    try:
+        method = _choose_method(document, knowledge, faults.append)
+    except BadValueError as error:  # not even a stand-in method is whole
+        raise InputError(faults or error.at(document.file, "method")) from None
+    except InputError as error:
+        why = excuses() if any(f.key == "pack.extends" for f in error.faults) else []
+        raise InputError([*faults, *(_blamed(fault, plugins) for fault in error.faults), *why]) from None
+    if any(name and name not in knowledge for name in pack_names):
+        told = {fault.problem for fault in faults}
+        faults += (fault for fault in excuses() if not any(text in fault.problem for text in told))
+    case = read_case(document, method, lambda name: catalogue.find_material(name, asked))
+    case.team = catalogue.settings.team
+    case.readers = TeamReaders(catalogue.offers, tuple(named))
+    case.faults[:0] = faults
+    return case
+
+
+def _asked_plugins(catalogue: Catalogue, case: Case) -> list[Plugin]:
+    return [*catalogue.offers.listed, *_named_plugins(catalogue, case.document)]
+
+
+def _named_plugins(
+    catalogue: Catalogue, document: Document, note: Callable[[Fault], None] = lambda fault: None
+) -> list[Plugin]:
+    """The plugins under `plugins` at the top of the case. Each must be installed, allowed and whole."""
+    names = document.data.get(_PLUGINS_KEY, [])
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, list) or not all(isinstance(name, str) and name.strip() for name in names):
+        note(Fault(document.file, _PLUGINS_KEY, "It must be a list of names", 'Write plugins = ["NAME"] at the top'))
+        return []
+    plugins = []
+    for name in names:
+        try:
+            plugin = catalogue.offers.named(name)
+            if failure := plugin.failure():
+                plugin.retry()
+                raise failure
+            plugins.append(plugin)
+        except BadValueError as error:
+            note(error.at(document.file, _PLUGINS_KEY))
+    return plugins
+
+
+def _blamed(fault: Fault, plugins: Sequence[Plugin]) -> Fault:
+    """The fault, naming the plugin if it is in a plugin's pack, since its user did not write that file."""
+    for plugin in working(plugins, PACKS):
+        if any(pack.folder == Path(fault.file).parent for pack in plugin.packs):
+            return replace(fault, file=f"Plugin {plugin.provider}, {fault.file}")
+    return fault
+
+
+def _named_packs(document: Document) -> list[str]:
+    """The packs that the case names, as its method or in a rule's id."""
+    picks = document.data.get("rules")
+    ids = [str(rule_id) for rule_id in picks.values()] if isinstance(picks, dict) else []
+    return [str(document.data.get("method", "")), *(rule_id.rpartition("/")[0] for rule_id in ids)]
+
+
+def _choose_method(document: Document, knowledge: KnowledgeBase, note: Callable[[Fault], None]) -> Method:
+    """The case's method. For an unknown one, `note` gets the fault and another stands in to check the rest."""
+    try:
+        if "method" not in document.data:
+            names = ", ".join(knowledge.method_names)
+            raise BadValueError("The case names no method", f'Add method = "..." at the top, one of: {names}')
+        name = knowledge.method(read_text(document.data["method"])).name
+    except BadValueError as error:
+        fault = error.at(document.file, "method")
+        try:
+            stand_in = knowledge.method(knowledge.method_names[0])
+        except BadValueError:
+            raise InputError(fault) from None
+        note(fault)
+        return stand_in
+    picks = document.data.get("rules", {})
+    if not isinstance(picks, dict):
+        note(Fault(document.file, "rules", "It must be a table", "Head its keys with [rules]"))
+        picks = {}
+    rule_ids = []
+    for quantity, raw in picks.items():
+        try:
+            rule_ids.append(_checked_pick(quantity, raw, knowledge, name))
+        except BadValueError as error:
+            note(error.at(document.file, f"rules.{quantity}"))
+    return with_settings(knowledge.method(name, tuple(rule_ids)), document.data)
+
+
+def _checked_pick(quantity: str, raw: Any, knowledge: KnowledgeBase, method_name: str) -> str:
+    rule_id = read_text(raw)
+    entry, home = knowledge.rule(rule_id)
+    if quantity not in home.quantities:
+        raise BadValueError("There is no such quantity", suggestion(quantity, home.quantities))
+    if entry.rule.provides != quantity:
+        problem = f"{rule_id} provides {entry.rule.provides}, not {quantity}"
+        raise BadValueError(problem, f"`fatiguekb rules list --quantity {quantity}` shows the rules that do")
+    knowledge.method(method_name, (rule_id,))  # its companions must exist too
+    return rule_id

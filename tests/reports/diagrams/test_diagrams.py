@@ -2,13 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from drawn_figures import assert_labels_are_clear, line
+from drawn_figures import assert_labels_are_clear, drawn, line
 
 from fatiguekb.reports.diagrams import case_figures, sketch
+from fatiguekb.reports.diagrams.curve_diagrams import sn_curve
 from fatiguekb.reports.diagrams.factors import factors_of
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.diagrams.sn import sn_curve
-from fatiguekb.reports.plotting import drawn
 from fatiguekb.workspace import Workspace
 
 WORKSPACE = Workspace()

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from printed_maths import assert_rounds_to, from_mathml, read_both, value_of
 
 from fatiguekb.formulas import Formula
+from fatiguekb.reports.html import mathml
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.digits import clear_of_halves, enough_digits, exactly
-from fatiguekb.reports.maths.mathml import mathml
 from fatiguekb.units import format_number
 
 SYMBOLS = {"x": "σ'_a", "y": "D/d", "z": "√a"}

@@ -5,8 +5,7 @@ from sample_cases import ROOT, rule, shaft, write_pack
 
 import fatiguekb
 from fatiguekb.reports import building
-from fatiguekb.reports.html import html_of
-from fatiguekb.reports.maths.mathml import mathml
+from fatiguekb.reports.html import html_rendering, mathml
 from fatiguekb.reports.report import Link
 from fatiguekb.reports.style import Style
 from fatiguekb.units import convert, shown_unit
@@ -26,7 +25,11 @@ def steps_of(result):
 
 
 def text_of(case, **options):
-    return html_text(html_of(building.build_report([fatiguekb.run(case, **options).calculation]), Style("a4")))
+    return html_text(
+        html_rendering(
+            building.build_report([fatiguekb.run(case, **options).calculation]), Style("a4")
+        ).content.decode()
+    )
 
 
 def marks(box):
@@ -169,7 +172,7 @@ def test_a_model_is_shown_with_who_supplied_it():
     models = result.calculation.evaluation.models
     name = "nearest-point-search"
     result.calculation.evaluation.models = {name: type(models[name])(models[name].model, "acme-models 2.1")}
-    text = html_text(html_of(building.build_report([result.calculation]), Style("a4")))
+    text = html_text(html_rendering(building.build_report([result.calculation]), Style("a4")).content.decode())
     assert squeezed(f"Computed by the model {name} (acme-models 2.1)") in text
     assert squeezed("Plugin acme-models 2.1") in text
 

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.palette import BLUE, INK, PALE
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Figure
 from fatiguekb.rules.declarations.charts import FactorDiagram
 from fatiguekb.units import format_number, pretty_unit
 

@@ -1,24 +1,128 @@
 """A dimensioned sketch of the part at its notch, with the loads. Each label has a place of its own on the sheet."""
 
+import math
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.diagrams.cross_section import draw_section
-from fatiguekb.reports.diagrams.part import KEYSEATS, SHOULDERS, Part
 from fatiguekb.reports.diagrams.pen import CENTRE_LINE, Pen, Point, arc
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.palette import RED
-from fatiguekb.reports.section_blocks import Figure
+from fatiguekb.reports.section_blocks import RED, Figure
+from fatiguekb.rules.declarations.charts import Sketch
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas
 
+SHOULDERS = ("shoulder", "sharp-shoulder", "rounded-shoulder")
+KEYSEATS = ("keyseat", "sled-runner-keyseat")
+_CUT_ALL_ROUND = (*SHOULDERS, "groove", "ring-groove", "thread", "notch")
+# The dimensions, by their keys in a case.
+_SYMBOLS = {
+    "part.diameter": "d",
+    "part.inner_diameter": "bore",
+    "part.height": "h",
+    "part.width": "w",
+    "part.thickness": "t",
+    "part.flange_thickness": "flange",
+    "part.web_thickness": "web",
+    "notch.large_diameter": "D",
+    "notch.large_height": "H",
+    "notch.large_width": "W",
+    "notch.radius": "r",
+    "notch.hole_diameter": "diameter",
+}
 # Inches on the sheet.
 _SHEET = (6.5, 2.05)
 _X, _Y, _HALF_LENGTH, _TALLEST, _NOTES = 2.15, 1.05, 0.9, 1.1, 1.83
 _SECTION_X = 5.3
 _LOADS = {"load.bending": "M bending", "load.axial": "F axial", "load.torsion": "T torsion"}
+_HATCH = "////"
+
+
+@dataclass(frozen=True)
+class Part:
+    reading: Reading
+    names: dict[str, str]  # by a case's key, the quantity that has its value
+    shape: str
+    kind: str  # "" if there is no notch, "notch" if the case does not say which
+    upright: str  # the keys of the dimensions in the plane of bending, across it, and beside the notch
+    across: str
+    large: str
+    root_radius: float | None  # what the rules took, where the case states none
+
+    @classmethod
+    def of(cls, reading: Reading, sketch: Sketch) -> "Part | None":
+        """The part, or None if the case states no size or the side view would show its notch edge on."""
+        values = reading.values
+        names = {key: name for key, names in reading.method.keyed.items() for name in names if values.get(name)}
+        case = {key: str(values[name]) for key, name in names.items()}
+        shape = case.get("part.shape", "round" if "part.diameter" in case else "rectangle")
+        kind = case.get("notch.kind", "notch" if "notch" in case else "")
+        keys = ("part.diameter", "part.diameter", "notch.large_diameter")
+        if shape not in ("round", "tube"):
+            keys = ("part.height", "part.width", "notch.large_height")
+        if "part.thickness" in case:
+            large = "notch.large_width" if "notch.large_width" in case else "notch.large_height"
+            keys = ("part.width", "part.thickness", large)
+            if sketch.bent_flatwise and reading.holds(sketch.bent_flatwise):
+                if kind:
+                    return None
+                keys = ("part.thickness", "part.width", "notch.large_height")
+        if sketch.width_upright and reading.holds(sketch.width_upright):
+            keys = ("part.width", "part.height", "notch.large_height")
+        radius = values.get(sketch.root_radius or "")
+        part = cls(reading, names, shape, kind, *keys, radius if isinstance(radius, float) else None)
+        return part if keys[0] in case else None
+
+    def size(self, key: str, usual: float = 0.0) -> float:
+        """A dimension, or that fraction of the section's depth."""
+        return float(self.reading[self.names[key]]) if key in self.names else usual * self.small
+
+    def label(self, key: str) -> str:
+        return f"{_SYMBOLS[key]} = {self.reading.text(self.names[key])}" if key in self.names else ""
+
+    @property
+    def is_bent_weakly(self) -> bool:
+        return self.reading.values.get(self.names.get("part.bending_axis", "")) == "weak"
+
+    @property
+    def is_round(self) -> bool:
+        return self.upright == "part.diameter"
+
+    @property
+    def small(self) -> float:
+        return self.size(self.upright)
+
+    @property
+    def outer(self) -> float:
+        return max(self.size(self.large, 1.2), self.small) if self.kind in _CUT_ALL_ROUND else self.small
+
+    @property
+    def radius(self) -> float:
+        return self.size("notch.radius") or self.root_radius or 0.06 * self.small
+
+    @property
+    def keyseat_depth(self) -> float:
+        return min(self.small / 8, (self.small - self.size("part.inner_diameter")) / 4)
+
+    @property
+    def is_to_scale(self) -> bool:
+        needs = {"": (), "hole": ("notch.hole_diameter",), "shoulder": (self.large, "notch.radius")}
+        needs["groove"] = needs["shoulder"]
+        return self.kind in needs and all(key in self.names for key in needs[self.kind])
+
+    def flank(self) -> list[Point]:
+        """The upper edge from the notch's root, at x = 0, out to the larger size."""
+        root, top, radius = self.small / 2, self.outer / 2, self.radius
+        if self.kind not in _CUT_ALL_ROUND or top == root:
+            return [(0, root)]
+        flat = 0.0
+        if self.kind == "ring-groove":
+            radius, flat = min(radius, (top - root) / 2), (top - root) / 2
+        sweep = math.degrees(math.acos(max(1 - (top - root) / radius, 0)))
+        points = arc((flat, root + radius), radius, -90, sweep - 90)
+        return [(0, root), *points, (points[-1][0], top)]
 
 
 def sketch(calculation: Calculation) -> Figure | None:
@@ -136,3 +240,75 @@ def _draw_loads(pen: Pen, part: Part, side: int) -> None:
     if "load.axial" in part.names:
         pen.load([(x + side * along, _Y) for along in (0, reach - 0.07, reach)])
         pen.text((x + side * (reach - 0.08), _Y + 0.15), "F", color=RED, style="italic")
+
+
+def draw_section(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
+    """Draw the section, if it has a width. `notes` is the height on the sheet at which notes stand."""
+    x, y = centre
+    half_width, half_height = scale * part.size(part.across) / 2, scale * part.small / 2
+    if not half_width:
+        return
+    if part.is_round:
+        _round(pen, part, scale, centre, notes)
+    elif part.shape == "rectangle":
+        gap = scale * part.size("notch.hole_diameter", 0.2) / 2 if part.kind == "hole" else 0
+        pen.solid(_box(centre, half_width, half_height), hatch=_HATCH)
+        if gap:
+            pen.solid(_box(centre, half_width, gap), "white")
+    else:
+        _flanged(pen, part, scale, centre, notes)
+    right, bottom = x + half_width, y - half_height
+    if part.is_round:
+        pen.line([(x - half_width - 0.07, y), (right + 0.07, y)], style=CENTRE_LINE)
+        pen.line([(x, bottom - 0.07), (x, y + half_height + 0.07)], style=CENTRE_LINE)
+        pen.height((x, bottom), (x, y + half_height), right + 0.18, part.label(part.upright))
+    else:
+        pen.height((right, bottom), (right, y + half_height), right + 0.18, part.label(part.upright))
+        pen.width((x - half_width, bottom), (right, bottom), bottom - 0.13, part.label(part.across))
+    pen.text((x, 0.09), "Section A–A")
+
+
+def _box(centre: Point, half_width: float, half_height: float) -> list[Point]:
+    corners = ((-1, -1), (1, -1), (1, 1), (-1, 1))
+    return [(centre[0] + across * half_width, centre[1] + up * half_height) for across, up in corners]
+
+
+def _round(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
+    (x, y), radius = centre, scale * part.small / 2
+    outline = arc(centre, radius, 0, 360)
+    if part.kind in KEYSEATS:
+        half, floor = radius / 4, y + min(radius - scale * part.keyseat_depth, 0.96 * radius)
+        lip = math.degrees(math.asin(half / radius))
+        outline = [*arc(centre, radius, 90 + lip, 450 - lip), (x + half, floor), (x - half, floor)]
+    pen.solid(outline, hatch=_HATCH)
+    if part.kind == "hole":
+        lip = math.degrees(math.asin(min(part.size("notch.hole_diameter", 0.2) / part.small, 1)))
+        pen.solid([*arc(centre, radius, -lip, lip), *arc(centre, radius, 180 - lip, 180 + lip)], "white")
+    if bore := scale * part.size("part.inner_diameter", 0.6 if part.shape == "tube" else 0) / 2:
+        pen.solid(arc(centre, bore, 0, 360), "white")
+        if words := part.label("part.inner_diameter"):
+            pen.leader((x - 0.4, notes), words, arc(centre, bore, 120, 120)[0])
+
+
+def _flanged(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
+    """Draw an I-beam or channel with the web upright, then turn it if it is bent about its weak axis."""
+    weak = part.is_bent_weakly
+    depth, breadth = part.small, part.size(part.across)
+    if weak:
+        depth, breadth = breadth, depth
+    flange, web = part.size("part.flange_thickness") or depth / 10, part.size("part.web_thickness") or breadth / 10
+    tip, top, inside = breadth / 2, depth / 2, depth / 2 - flange
+    face = web / 2 if part.shape == "i-beam" else web - tip
+    outline = [(tip, top), (tip, inside), (face, inside), (face, -inside), (tip, -inside), (tip, -top)]
+    outline += [(-x, -y) for x, y in outline] if part.shape == "i-beam" else [(-tip, -top), (-tip, top)]
+
+    def at(x: float, y: float) -> Point:
+        x, y = (y, x) if weak else (x, y)
+        return centre[0] + scale * x, centre[1] + scale * y
+
+    pen.solid([at(*point) for point in outline], hatch=_HATCH)
+    web_tip = at(face, -inside / 3) if weak else at(face - web, inside / 3)
+    flange_tip = at(tip, top - flange / 2) if weak else at(0.7 * tip, top)
+    for key, offset, point in (("part.web_thickness", -0.6, web_tip), ("part.flange_thickness", 0.58, flange_tip)):
+        if words := part.label(key):
+            pen.leader((centre[0] + offset, notes), words, point)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from fatiguekb.reports.palette import INK, PALE, RED
+from fatiguekb.reports.section_blocks import INK, PALE, RED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure as Canvas

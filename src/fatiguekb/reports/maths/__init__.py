@@ -1,1 +1,1 @@
-"""Printed maths: `typeset` turns a formula's tree into boxes, which `mathml` and `typst` only spell out."""
+"""Printed maths: `typeset` turns a formula's tree into boxes, which the HTML and the PDF only spell out."""

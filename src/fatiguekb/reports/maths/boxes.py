@@ -45,15 +45,3 @@ Box: TypeAlias = Token | Row | Fraction | Scripts | Root | Fence
 
 SPACE = Token("space")
 PRIME = Token("prefix", "′")
-
-
-def row(*items: Box) -> Row:
-    return Row(items)
-
-
-def operator(sign: str) -> Token:
-    return Token("operator", sign)
-
-
-def word(text: str) -> Token:
-    return Token("word", text)

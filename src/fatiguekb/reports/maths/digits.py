@@ -26,10 +26,6 @@ def evaluate(node: tree.Node, values: Mapping[str, Any]) -> Any:
     return compile_tree(node, scalars.OPERATIONS)(cast(Scope, values))
 
 
-def names_in(node: tree.Node) -> list[str]:
-    return list(dict.fromkeys(part.name for part in tree.walk(node) if isinstance(part, tree.Name)))
-
-
 def rounds_to(value: float, digits: int) -> set[str]:
     """One text, or two where the value lies on the half between them."""
     if digits > _MOST_BY_HAND:
@@ -58,7 +54,7 @@ def enough_digits(
     compiled = compile_tree(node, scalars.OPERATIONS)
     fewest = {
         name: 15 if name in exact else whole_if_short(values[name]) if name in typed else USUAL
-        for name in names_in(node)
+        for name in tree.names_in(node)
     }
 
     def settled(digits: dict[str, int]) -> dict[str, int]:

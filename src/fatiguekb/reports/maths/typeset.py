@@ -6,22 +6,22 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from fatiguekb.formulas import tree
-from fatiguekb.reports.maths.boxes import (
-    PRIME,
-    SPACE,
-    Box,
-    Fence,
-    Fraction,
-    Root,
-    Row,
-    Scripts,
-    Token,
-    operator,
-    row,
-    word,
-)
+from fatiguekb.reports.maths.boxes import PRIME, SPACE, Box, Fence, Fraction, Root, Row, Scripts, Token
 from fatiguekb.reports.maths.digits import exactly
 from fatiguekb.units import pretty_unit
+
+
+def row(*items: Box) -> Row:
+    return Row(items)
+
+
+def operator(sign: str) -> Token:
+    return Token("operator", sign)
+
+
+def word(text: str) -> Token:
+    return Token("word", text)
+
 
 _SIGNS = {"+": "+", "-": "−", "<": "<", "<=": "≤", ">": ">", ">=": "≥", "==": "=", "!=": "≠"}
 _MINUS = Token("prefix", "−")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import shown
-from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import BLUE, INK, Block, Figure, Paragraph, Section, Table
 from fatiguekb.studies.payloads import Ranked, Ranking
 
 if TYPE_CHECKING:
@@ -82,8 +82,6 @@ def _row(calculation: Calculation, entry: Ranked, answers: list[str]) -> list[st
 
 
 def _draw(calculation: Calculation, entries: list[Ranked], answers: list[str], canvas: "Canvas") -> None:
-    from fatiguekb.reports.palette import BLUE, INK
-
     places = range(len(entries))
     row = canvas.subplots(1, len(answers), sharey=True, squeeze=False)[0]
     for axes, name in zip(row, answers, strict=True):

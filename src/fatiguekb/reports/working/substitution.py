@@ -7,22 +7,16 @@ from typing import Any
 
 from fatiguekb.evaluation.application import Application
 from fatiguekb.formulas import tree
+from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.maths.boxes import Box
-from fatiguekb.reports.maths.digits import (
-    USUAL,
-    clear_of_halves,
-    enough_digits,
-    evaluate,
-    names_in,
-    rounds_to,
-    whole_if_short,
-)
+from fatiguekb.reports.maths.digits import USUAL, clear_of_halves, enough_digits, evaluate, rounds_to, whole_if_short
 from fatiguekb.reports.report import Equation, Text
-from fatiguekb.reports.working.conditions import deciding_comparisons
 from fatiguekb.reports.working.outline import without_zeros
 from fatiguekb.rules.pack_format import System
 from fatiguekb.units import coherent_unit, convert, format_number, shown_unit
+
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 class Substitution:
@@ -53,11 +47,10 @@ class Substitution:
         self.definitions: dict[str, tree.Node] = {}  # the rule's own names, each after those it uses
         self._define(check.range.of for check in application.range_checks)
         for node in self._shown():
-            self._define(names_in(node))
+            self._define(tree.names_in(node))
         used, self.definitions = self.definitions, {}
-        self._define(
-            name for name in (*application.where, *plan.table_columns) if name in used
-        )  # as the rule lists them
+        as_listed = (*application.where, *plan.table_columns)
+        self._define(name for name in as_listed if name in used)
         self.values: dict[str, Any] = dict(application)
         self.result = application.result
         self._printed_unit: Callable[[str, str], str] | None = None  # None: as the rule ran
@@ -74,7 +67,7 @@ class Substitution:
     def unit(self, name: str) -> str:
         """The unit in which the name is substituted."""
         unit = self.plan.form.units.get(name, "") if name in self.plan.locals else self.plan.unit_of(name)
-        return self._printed_unit(self._engine_unit(name), self.system) if self._printed_unit and unit else unit
+        return self._printed_unit(self.plan.quantities[name].unit, self.system) if self._printed_unit and unit else unit
 
     def in_printed_unit(self, name: str, value: float) -> float:
         return value if name in self.plan.locals else convert(value, self.plan.unit_of(name), self.unit(name))
@@ -82,7 +75,7 @@ class Substitution:
     @property
     def quantities(self) -> list[str]:
         """Those whose numbers appear in the printed lines."""
-        names = [name for node in self._shown() for name in names_in(node)]
+        names = [name for node in self._shown() for name in tree.names_in(node)]
         if self.application.table_rows and self.plan.form.table:
             names.append(self.plan.form.table.columns[0])
         numbers = (name for name in dict.fromkeys(names) if isinstance(self.values.get(name), float))
@@ -129,7 +122,7 @@ class Substitution:
         sharp = test._replace(operator=strictly) if evaluate(test._replace(operator=strictly), self.values) else test
         numbers = self._rounded(enough_digits(sharp, self.values, bool, self._typed, self._exact))
         symbolic, substituted = typeset.symbolic(test, self.symbol), typeset.substituted(test, numbers)
-        if isinstance(test.left, tree.Name) and not names_in(test.right):
+        if isinstance(test.left, tree.Name) and not tree.names_in(test.right):
             return symbolic if sign == "==" else typeset.equals(typeset.symbolic(test.left, self.symbol), substituted)
         return (symbolic, " (here ", substituted, ")")
 
@@ -160,7 +153,7 @@ class Substitution:
             sides += [] if numbers_only else [typeset.symbolic(node, self.symbol)]
             sides += [] if isinstance(node, tree.Name) else [typeset.substituted(node, self._rounded(counts))]
         repeats = (left, typeset.number(printed).box)
-        if node is not None and not names_in(node):
+        if node is not None and not tree.names_in(node):
             sides = sides[:1]
         return Equation(left, tuple(side for side in sides if side not in repeats), typeset.measure(printed, unit))
 
@@ -184,8 +177,8 @@ class Substitution:
                 node = self._interpolation(self.plan.form.table.columns, name)
             else:
                 continue
-            if all(read in application for read in names_in(node)):
-                self._define(names_in(node))
+            if all(read in application for read in tree.names_in(node)):
+                self._define(tree.names_in(node))
                 self.definitions[name] = node
 
     def _interpolation(self, columns: tuple[str, ...], name: str) -> tree.Node:
@@ -195,15 +188,12 @@ class Substitution:
         share = tree.Arithmetic("/", tree.Arithmetic("-", tree.Name(columns[0]), x1), tree.Arithmetic("-", x2, x1))
         return tree.Arithmetic("+", y1, tree.Arithmetic("*", tree.Arithmetic("-", y2, y1), share))
 
-    def _engine_unit(self, name: str) -> str:
-        return self.plan.quantities[name].unit
-
     def _convert(self, formula: tree.Node, printed_unit: Callable[[str, str], str]) -> bool:
         """Show a rule that names no units in these, provided that it really gives the same answer in them."""
 
         def converted(name: str, value: Any) -> Any:
             unit = self.plan.unit_of(name) if isinstance(value, float) and name not in self.plan.locals else ""
-            return convert(value, unit, printed_unit(self._engine_unit(name), self.system)) if unit else value
+            return convert(value, unit, printed_unit(self.plan.quantities[name].unit, self.system)) if unit else value
 
         values = {name: converted(name, value) for name, value in self.values.items()}
         result = converted(self.plan.rule.provides, self.result)
@@ -218,3 +208,58 @@ class Substitution:
         ):
             self.values, self.result, self._printed_unit = values, result, printed_unit
         return self._printed_unit is not None
+
+
+class _AsRead(dict[str, Any]):
+    """What the rule read, and no more: looking at a calculation must not add to its trace."""
+
+    def __init__(self, application: Application) -> None:
+        super().__init__(application)
+        self.evaluation = application.evaluation
+
+    def __missing__(self, name: str) -> Any:
+        raise UnavailableError((name,))
+
+    def known(self, name: str) -> bool:
+        return self.evaluation.held(name) is not None
+
+    def stated(self, name: str) -> bool:
+        return self.evaluation.stated(name)
+
+
+def deciding_comparisons(application: Application) -> list[tree.Comparison]:
+    """Each holds: those of the branch taken, and the opposites of those that ruled out an earlier one."""
+    scope = _AsRead(application)
+    found: list[tree.Comparison] = []
+    for branch in application.plan.branches:
+        taken = branch is application.branch
+        if branch.when is not None:
+            found += _reasons(branch.when.tree, taken, scope)
+        if taken:
+            break
+    # "Not equal" and the like tell the reader nothing beside a sharper test of the same two things.
+    sharpest = {(test.left, test.right): test for test in found if test.operator != "!="}
+    return list(sharpest.values())
+
+
+def _comes_out(node: tree.Node, outcome: bool, scope: _AsRead) -> bool:
+    try:
+        return evaluate(node, scope) is outcome
+    except UnavailableError:
+        return False
+
+
+def _reasons(node: tree.Node, outcome: bool, scope: _AsRead) -> list[tree.Comparison]:
+    if not _comes_out(node, outcome, scope):
+        return []
+    match node:
+        case tree.Not(operand):
+            return _reasons(operand, not outcome, scope)
+        case tree.Logic(_, operands):
+            agreeing = [operand for operand in operands if _comes_out(operand, outcome, scope)]
+            all_count = (node.operator == "and") is outcome
+            return [test for part in agreeing[: None if all_count else 1] for test in _reasons(part, outcome, scope)]
+        case tree.Comparison(sign, left, right) if isinstance(evaluate(left, scope), float):
+            sign = sign if outcome else _OPPOSITES[sign]
+            return [tree.Comparison("==" if sign == ">=" and right == tree.Constant("inf") else sign, left, right)]
+    return []

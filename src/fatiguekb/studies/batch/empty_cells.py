@@ -6,9 +6,8 @@ import numpy as np
 
 from fatiguekb.cases.reader import MATERIAL_NAME
 from fatiguekb.errors import Fault
-from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice
-from fatiguekb.evaluation.trace import Step
 from fatiguekb.formulas.masks import MixedRowsError
 from fatiguekb.units import dimension
 

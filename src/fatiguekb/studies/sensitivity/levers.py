@@ -7,7 +7,7 @@ from typing import Literal
 
 from fatiguekb.cases.case import Case, pinned
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.evaluation.trace import Step
+from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.evaluation.working import where_to_state
 from fatiguekb.formulas import tree
 from fatiguekb.rules.pack_format import Quantity
