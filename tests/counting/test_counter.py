@@ -11,7 +11,7 @@ import rainflow as oracle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fatiguekb.counting import Cycles, RainflowCounter, closing, counter, funnels, rainflow, residue
+from fatiguekb.counting import Cycles, RainflowCounter, closing, counter, rainflow
 
 E1049_EXAMPLE = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 
@@ -38,7 +38,7 @@ PATHS = {
 def forced(path):
     with ExitStack() as stack:
         for name, value in PATHS[path].items():
-            (module,) = (module for module in (closing, counter, funnels, residue) if hasattr(module, name))
+            (module,) = (module for module in (closing, counter) if hasattr(module, name))
             stack.enter_context(patch.object(module, name, value))
         yield
 
@@ -249,7 +249,7 @@ def test_constant_amplitude_streams_in_bounded_memory(repeating):
 def test_a_long_ring_down_is_not_gone_over_again_at_each_chunk():
     ring_down = np.arange(50_000, 0, -1) * (-1) ** np.arange(50_000)
     samples = np.concatenate([ring_down, ring_down[::-1]])
-    with patch.object(residue, "close_cycles", wraps=closing.close_cycles) as close_cycles:
+    with patch.object(counter, "close_cycles", wraps=closing.close_cycles) as close_cycles:
         fed(np.array_split(samples, 200))
     assert sum(len(call.args[0]) for call in close_cycles.call_args_list) < 10 * len(samples)
 

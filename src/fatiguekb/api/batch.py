@@ -21,7 +21,7 @@ from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.batch_summary import Tally, ranked_by, worst_row
 from fatiguekb.studies.batch.engine import Batch
 from fatiguekb.studies.batch.outcome import REFUSED, Outcome, Texts
-from fatiguekb.studies.batch.override_cells import Cells, of_array
+from fatiguekb.studies.batch.overrides import Cells, of_array
 from fatiguekb.studies.batch.result_columns import (
     FINDINGS,
     REFUSAL,

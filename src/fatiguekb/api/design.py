@@ -22,9 +22,8 @@ from fatiguekb.reports.sections.solve_section import no_solution
 from fatiguekb.reports.sections.sweep_section import sweep_columns, sweep_figure
 from fatiguekb.studies.comparison import Comparison, compare_case
 from fatiguekb.studies.payloads import Unsolved
-from fatiguekb.studies.solve.solution import find_solution
+from fatiguekb.studies.solve.solution import find_solution, read_target
 from fatiguekb.studies.solve.study import Study, open_study
-from fatiguekb.studies.solve.target import read_target
 from fatiguekb.studies.sweep import Swept, run_sweep
 from fatiguekb.workspace import Workspace
 

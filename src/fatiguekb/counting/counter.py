@@ -1,20 +1,144 @@
-"""Counts a history, whole or chunk by chunk."""
+"""Counts a history, whole or chunk by chunk: finds its reversals, and remembers those that are still open."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fatiguekb.counting.cycles import HALF, Cycles, CycleTable
-from fatiguekb.counting.points import Points, join, one_point
-from fatiguekb.counting.residue import Residue
-from fatiguekb.counting.reversals import ReversalFinder
+from fatiguekb.counting.closing import close_cycles, reaching, thin_out
+from fatiguekb.counting.cycles import HALF, WHOLE, Cycles, CycleTable
+from fatiguekb.counting.points import NO_POINTS, Flags, Points, PointStack, gathered, join, one_point
 from fatiguekb.counting.samples import checked_samples
 
+# Reversals thinned at once: enough to spread the cost of a numpy call, few enough to stay in the processor's cache.
+BLOCK_POINTS = 49_152
+# Reversals taken in at once. Funnels take many numpy calls to close, so they gain from long runs.
+INTAKE_POINTS = 262_144
 BLOCK_SAMPLES = 131_072
 # Rows set aside before the number of cycles is known. Those never written take address space but no memory.
 MOST_ROWS_RESERVED = 1 << 24
+
+
+class ReversalFinder:
+    """Finds peaks and valleys, which alternate. The history's ends are among them; a plateau is its first sample."""
+
+    def __init__(self) -> None:
+        self.samples_seen = 0
+        # The latest level reached: a reversal if the history turns back from it or ends on it.
+        self._level = 0.0
+        self._level_position = 0
+        self._rising: bool | None = None
+
+    def feed(self, block: NDArray[Any]) -> Points:
+        """The reversals that a block of one or more samples confirms."""
+        values = np.empty(len(block) + 1, np.float64)
+        values[0] = self._level if self.samples_seen else block[0]
+        values[1:] = block
+        offset = self.samples_seen - 1
+        self.samples_seen += len(block)
+
+        rising = values[1:] > values[:-1]
+        flat = values[1:] == values[:-1]
+        if flat.any():
+            rising = _carry_across_flats(rising, flat)
+            if not len(rising):
+                self._level = values[0]
+                return NO_POINTS
+
+        # turning[i]: the step from values[i] goes against the step before it.
+        turning = np.empty(len(rising), np.bool_)
+        turning[0] = bool(rising[0]) != self._rising
+        np.not_equal(rising[1:], rising[:-1], out=turning[1:])
+        positions = turning.nonzero()[0]
+        reversals = Points(values.take(positions, mode="wrap"), positions)
+        positions += offset
+        if turning[0]:
+            positions[0] = self._level_position
+
+        self._level = values[-1]
+        self._level_position = offset + len(rising)
+        self._rising = bool(rising[-1])
+        return reversals
+
+    def finish(self) -> Points:
+        """The last reversal. A history that never moved has none."""
+        return NO_POINTS if self._rising is None else one_point(self._level, self._level_position)
+
+
+def _carry_across_flats(rising: Flags, flat: Flags) -> Flags:
+    """Give each flat step the direction of the next move. Those at the end have none yet, and are cut off."""
+    flats = flat.nonzero()[0]
+    run_ends = np.append((flats[1:] - flats[:-1] > 1).nonzero()[0], len(flats) - 1)
+    lengths = np.diff(run_ends, prepend=-1)
+    rising[flats] = rising.take(flats.take(run_ends) + 1, mode="clip").repeat(lengths)
+    return rising[: len(rising) - lengths[-1]] if flat[-1] else rising
+
+
+class Residue:
+    """E1049's stack, whose ranges shrink from the starting point on.
+
+    Points that the starting point has moved past are half cycles at once, unless the history repeats: then they wait
+    for its end to come round.
+    """
+
+    def __init__(self, repeating: bool) -> None:
+        self._repeating = repeating
+        self._stack = PointStack()
+        self._passed = PointStack()
+
+    def __len__(self) -> int:
+        return len(self._passed) + len(self._stack)
+
+    def extend(self, runs: Iterable[Points], table: CycleTable) -> None:
+        """Take in the next runs of reversals, and record the cycles that they complete."""
+        thinned = (thin_out(block, table) for block in gathered(runs, BLOCK_POINTS))
+        for reversals in gathered(thinned, INTAKE_POINTS):
+            self._take_in(reversals, table)
+
+    def drain(self) -> Points:
+        """Give up all the open reversals, in order."""
+        stack = self._stack.pop(len(self._stack))
+        return join((self._passed.pop(len(self._passed)), stack)) if self._passed else stack
+
+    def _take_in(self, reversals: Points, table: CycleTable) -> None:
+        points = close_cycles(reversals, table)
+        # Dig into the stack only as far as the new points reach, or a long ring-down would cost quadratic time.
+        depth = len(points) + 2
+        while self._stack:
+            points = close_cycles(join((self._stack.pop(depth), points)), table)
+            if not reaching(join((self._stack.top(2), points[:3]))).any():
+                break
+            depth = min(2 * depth, INTAKE_POINTS)
+        if not self._stack:
+            points = self._move_start(points, table)
+        self._stack.push(points)
+
+    def _move_start(self, points: Points, table: CycleTable) -> Points:
+        passed = int(np.count_nonzero(reaching(points)))
+        if passed and self._repeating:
+            self._passed.push(_close_repeats(join((self._passed.pop(2), points[:passed])), table))
+        elif passed:
+            table.add(points[:passed], points[1 : passed + 1], HALF)
+        return points[passed:]
+
+
+def _close_repeats(points: Points, table: CycleTable) -> Points:
+    """Among ranges that never shrink, a return to the same value is a whole cycle of a repeating history.
+
+    Closing those now keeps the residue of a constant-amplitude history small.
+    """
+    returns = (points.values[2:] == points.values[:-2]).nonzero()[0]
+    if not len(returns):
+        return points
+    # Returns in a row overlap, so take every other one from the start of each row.
+    row_heads = np.append(0, (np.diff(returns) > 1).nonzero()[0] + 1)
+    row_starts = np.repeat(returns[row_heads], np.diff(row_heads, append=len(returns)))
+    firsts = returns.compress((returns - row_starts) & 1 == 0) + 1
+    table.add(points.take(firsts), points.take(firsts + 1), WHOLE)
+    still_open = np.ones(len(points), np.bool_)
+    still_open[firsts] = still_open[firsts + 1] = False
+    return points.take(still_open.nonzero()[0])
 
 
 def rainflow(samples: ArrayLike, repeating: bool = False) -> Cycles:

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 from fatiguekb.damage.block_sequence import Failure, PivotedLine, manson_sequence, miner_failure, repeated
-from fatiguekb.damage.load_factor import largest_factor
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, WorkedBlocks
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.evaluation import Evaluation
@@ -18,6 +17,13 @@ from fatiguekb.units import convert
 # Each trial of a search follows them one by one.
 MOST_REPEATED_BLOCKS = 50_000
 Declared = TypeVar("Declared")
+# The first stride and the precision, in the logarithm of the factor.
+_FROM_ONE = (math.log(2), 1e-12)
+_FROM_A_GUESS = (3e-3, 1e-5)
+# Past these the factor is infinite, or nothing.
+_FARTHEST = math.log(1e30)
+# Stands in for the logarithm of no damage and of infinite damage.
+_OFF_THE_SCALE = 50.0
 
 
 def _needed(declared: Declared | None) -> Declared:
@@ -161,3 +167,32 @@ def manson_load_factor(evaluation: Evaluation) -> float:
         return math.inf if fails else 0.0
 
     return largest_factor(usage)
+
+
+def largest_factor(usage: Callable[[float], float], guess: float = 0.0) -> float:
+    """The largest factor at which `usage`, which rises with it and may jump, is at most 1.
+
+    A `guess` is for a usage that is slow to work out: the search starts there, and ends a few digits sooner.
+    """
+    from scipy.optimize import brentq
+
+    safe = -math.inf
+
+    @cache
+    def excess(log_factor: float) -> float:
+        nonlocal safe
+        used = usage(math.exp(log_factor))
+        if used <= 1:
+            safe = max(safe, log_factor)
+        return max(min(math.log(used), _OFF_THE_SCALE), -_OFF_THE_SCALE) if used else -_OFF_THE_SCALE
+
+    is_guessed = 0 < guess < math.inf
+    near, stride, precision = (math.log(guess), *_FROM_A_GUESS) if is_guessed else (0.0, *_FROM_ONE)
+    is_safe = excess(near) <= 0
+    while (excess(far := near + (stride if is_safe else -stride)) <= 0) == is_safe:
+        if abs(far) > _FARTHEST:
+            return math.inf if is_safe else 0.0
+        near, stride = far, 2 * stride
+    # At a jump the root itself may lie on either side, so the answer is the best trial that was safe.
+    brentq(excess, near, far, xtol=precision, maxiter=500)
+    return math.exp(safe)

@@ -4,7 +4,7 @@ First every block or counted cycle goes through the rules for a single load, as 
 calculation is made of the whole, in which the steps of a single load are those of the severest block.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,9 +12,8 @@ from fatiguekb.cases.case import Case, Input
 from fatiguekb.damage.block_sequence import Failure
 from fatiguekb.damage.cycle_gaps import cycle_gaps
 from fatiguekb.damage.damage_models import failure_in_blocks
-from fatiguekb.damage.history_findings import signal_notices
-from fatiguekb.damage.spectrum_listing import listing
-from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
+from fatiguekb.damage.running_sums import Summary
+from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, listing, optional
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, calculate, fault_of
 from fatiguekb.evaluation.evaluation import Evaluation
@@ -22,7 +21,7 @@ from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.working import work
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above
-from fatiguekb.histories.screening import signal_checks
+from fatiguekb.histories.screening.oddities import Oddity, signal_checks
 from fatiguekb.plugins.hooks import ProvidedModel
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.blocks import Blocks
@@ -203,3 +202,32 @@ def _failure_notices(evaluation: Evaluation, failure: Failure | None) -> list[No
         return [Notice("manson-past-pivot", "warning", about, message, "Miner's rule has no such limit", values)]
     message = f"The part fails in {place}, after {{cycles}} cycles in all, so no cycles remain"
     return [Notice("fails-within-blocks", "warning", about, message, values={"cycles": (failure.cycles, "")})]
+
+
+def signal_notices(history: History, summary: Summary, fails: bool) -> Iterator[Notice]:
+    """What a run says about the signal of a history: only what bears on its damage."""
+    timing, about = history.samples.timing, summary.cycle.damage
+    if timing.column and not timing.checked:
+        yield Notice("times-unchecked", "note", about, timing.about, "Make sure that no samples are missing")
+    for kind in dict.fromkeys(one.kind for one in history.oddities):
+        deciding = [one for one in history.oddities if one.kind == kind and _decides(one, summary, fails)]
+        words = [one.message(history.samples.row_of, history.samples.unit, history.row_word) for one in deciding]
+        if deciding:
+            yield Notice(f"history-{kind}", "warning", about, ". ".join(words), deciding[0].words.mend)
+
+
+def _decides(oddity: Oddity, summary: Summary, fails: bool) -> bool:
+    """Whether it bears on the result. Clipping and flat stretches hide load; spikes and drift only add damage."""
+    checks = signal_checks()
+    match oddity.kind:
+        case "clipping":
+            return True
+        case "flat":
+            return oddity.share >= checks.flat.warn_share
+        case "drift":
+            return oddity.share >= checks.drift.warn_share and (fails or summary.damage > 0)
+    spiked = {position for first, last, _ in oddity.stretches for position in range(first, last + 1)}
+    if fails and any(spiked & {row.start, row.end} for row in (summary.severest, *summary.worst.values())):
+        return True
+    damage = sum(row.damage for row in summary.most_damaging if spiked & {row.start, row.end})
+    return damage > 0 and damage >= checks.spike.warn_share * summary.damage

@@ -1,24 +1,35 @@
-"""A spectrum worked through the rules for a single load, ready for the rules of cumulative damage."""
+"""A spectrum worked through the rules for a single load, ready to be summed and listed."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from fatiguekb.damage.load_factor import scaled_loads
+from fatiguekb.cases.case import Case
+from fatiguekb.cases.reader import SIZE_KEYS
+from fatiguekb.damage.block_sequence import Failure
 from fatiguekb.damage.running_sums import Row, Summary
 from fatiguekb.damage.single_load_rules import SingleLoadRules, damages
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.evaluation.calculation import json_value
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.rules.declarations.cycle import Cycle
-from fatiguekb.spectra.spectrum import Batch, Spectrum
+from fatiguekb.spectra.counted_history import History
+from fatiguekb.spectra.spectrum import Batch, Form, LoadTable, Spectrum, load_tables
+from fatiguekb.tables.what_was_read import ReadingJson
 from fatiguekb.units import format_number
+from fatiguekb.version import Conventions
 
 MOST_BLOCKS_LISTED = 1000
 MOST_CYCLES_LISTED = 10
+# An infinite number is a text, and an unknown one is None.
+Number = float | str | None
+# A row's place and cycles, its values by the names of their quantities, and its `Harm`.
+RowJson = dict[str, Number | list[int]]
 
 
 def optional(evaluation: Evaluation, name: str) -> float | None:
@@ -91,7 +102,7 @@ class SpectrumAnalysis:
         )
 
     def values_under(self, batch: Batch, on_amplitudes: float, on_means: float, wanted: list[str]) -> dict[str, Floats]:
-        loads = scaled_loads(self.case, self.cycle, batch.loads, on_amplitudes, on_means)
+        loads = _scaled_loads(self.case, self.cycle, batch.loads, on_amplitudes, on_means)
         worked = self.rules.work(loads, wanted, len(batch), checked=False)
         if missing := worked.missing.get(self.cycle.life):
             raise UnavailableError(missing)
@@ -101,3 +112,93 @@ class SpectrumAnalysis:
                 trial = format_number(on_means if on_amplitudes == 1 else on_amplitudes)
                 raise InputError(Fault(self.case.file, f"at {trial} times the load", problem, mend))
         return worked.values
+
+
+def _scaled_loads(
+    case: Case, cycle: Cycle, varying: Mapping[str, Floats], on_amplitudes: float, on_means: float
+) -> dict[str, Floats | float]:
+    """Every load of the case, the steady ones too, with its amplitude and its mean multiplied."""
+    loads = {name: stated.value for name, stated in case.inputs.items()} | dict(varying)
+    scaled = {cycle.mean: loads[cycle.mean] * on_means} if cycle.mean in loads else {}
+    for table in (LoadTable(case, name, "") for name in load_tables(case.method)):
+        ratio = next((loads[name] for name in table.quantities("ratio").values() if name in loads), None)
+        for unit in table.units:
+            names = {part: table.quantities(part).get(unit, "") for part in SIZE_KEYS}
+            stated = {part: loads[name] for part, name in names.items() if name in loads}
+            if "max" in stated:
+                high, low = stated["max"], stated["min"] if ratio is None else ratio * stated["max"]
+                stated = {"range": high - low, "mean": (high + low) / 2}
+            if "range" in stated:
+                stated["amplitude"] = stated["range"] / 2
+            if ratio is not None and "amplitude" in stated and "mean" not in stated:
+                stated["mean"] = stated["amplitude"] * (1 + ratio) / (1 - ratio)
+            # Stated, a size and a mean come before whatever they would be worked out from.
+            factors = {table.size: on_amplitudes, "mean": on_means}
+            scaled |= {names[part]: stated[part] * factor for part, factor in factors.items() if part in stated}
+    return scaled
+
+
+class Harm(NamedTuple):
+    """What a row does under a method that has a life."""
+
+    life: float
+    damage: float
+    damage_share: float
+
+
+class SpectrumJson(TypedDict, total=False):
+    kind: Form
+    cycles: float
+    severest: str
+    lowest: dict[str, str]  # where each kept answer is worst
+    read: list[ReadingJson]
+    # Of a history:
+    times: dict[str, str | float | None]
+    repeating_is_stated: bool
+    samples: int
+    repeating: bool
+    most_damaging: list[RowJson]
+    # Of blocks:
+    block_count: int
+    failed_block: int | None
+    blocks: list[RowJson]
+
+
+def listing(analysis: SpectrumAnalysis, failure: Failure | None) -> SpectrumJson:
+    """The `spectrum` part of the JSON result, which stays small however long the spectrum is."""
+    spectrum, summary = analysis.spectrum, analysis.summary
+    listed = SpectrumJson(
+        kind=spectrum.kind,
+        cycles=summary.cycles,
+        severest=spectrum.place(summary.severest.start, summary.severest.end),
+        lowest={name: spectrum.place(row.start, row.end) for name, row in sorted(summary.worst.items())},
+    )
+    if analysis.case.document.conventions > Conventions.V0_1:
+        listed["read"] = [reading.to_dict() for reading in spectrum.readings]
+        if isinstance(spectrum, History):
+            listed |= SpectrumJson(times=asdict(spectrum.timing), repeating_is_stated=spectrum.repeating_is_stated)
+    rows = _rows(analysis)
+    if isinstance(spectrum, History):
+        return listed | SpectrumJson(samples=spectrum.outline.samples, repeating=spectrum.repeating, most_damaging=rows)
+    failed = int(analysis.blocks.batch.starts[failure.index]) + 1 if failure and analysis.blocks else None
+    return listed | SpectrumJson(block_count=summary.rows, failed_block=failed, blocks=rows)
+
+
+def _rows(analysis: SpectrumAnalysis) -> list[RowJson]:
+    spectrum, cycle, columns = analysis.spectrum, analysis.cycle, analysis.columns
+    answers = [name for name in cycle.kept if name in analysis.case.method.declarations.governing]
+    rows = []
+    for row in analysis.listed:
+        is_open = row is analysis.summary.open_block
+        count, damage, share = (math.nan,) * 3 if is_open else (row.count, row.damage, analysis.share_of(row))
+        numbers = {"cycles": count} | row.loads | {name: row.values[name] for name in columns if name in row.values}
+        if cycle.life:
+            numbers |= Harm(row.values[cycle.life], damage, share)._asdict()
+        numbers |= {name: row.values[name] for name in answers if name in row.values}
+        place: RowJson = (
+            {"rows": spectrum.rows_of(row.start, row.end)}
+            if isinstance(spectrum, History)
+            else {"block": row.start + 1}
+        )
+        rows.append(place | {name: None if math.isnan(value) else json_value(value) for name, value in numbers.items()})
+    return rows

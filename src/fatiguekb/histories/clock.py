@@ -1,4 +1,4 @@
-"""Follows a history's times: finds the rows between which samples are missing, and how long the record lasts."""
+"""Follows a history's times, be they numbers or stamps: finds where samples are missing, and how long it lasts."""
 
 import math
 import re
@@ -9,7 +9,6 @@ import polars as pl
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.rows import Floats
-from fatiguekb.histories import stamps
 from fatiguekb.histories.timing import Timing, duration_words
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.table import Chunk
@@ -29,6 +28,9 @@ _UNEVEN_SHARE, _EVEN_SHARE = 0.02, 0.6
 _FEWEST_COARSE_TICKS = 50
 _MOST_FAULTS = 10
 _IF_MEANT = "If the times do not matter, set time = false in the history, or pass --no-time to `count`"
+_CLOCK = r"[0-9]{1,2}:[0-9]{2}(?P<seconds>:[0-9]{2}(?:\.[0-9]+)?)?(?P<half> ?[AP]M)?(?P<zone> ?[+-][0-9]{2}:?[0-9]{2})?"
+_DATE = r"(?P<first>[0-9]{1,2}|[0-9]{4})(?P<mark>[-/. ])(?P<month>[0-9]{1,2}|[A-Z]{3})(?P=mark)(?P<last>[0-9]{1,4})"
+_STAMP = re.compile(rf"(?:{_DATE}(?: |$))?(?P<clock>{_CLOCK})?", re.IGNORECASE)
 
 
 def seconds_in(column: Column) -> float | None:
@@ -109,11 +111,11 @@ class Clock:
     def take(self, chunk: Chunk) -> None:
         cells = chunk.raw(self.column)
         if self._date:
-            cells = stamps.joined(chunk.raw(self._date), cells)
+            cells = _date_and_time(chunk.raw(self._date), cells)
         if self._lines is None:
             self._lines = [_Timeline(form) for form in self._forms(cells)]
         if self._lines and self._lines[0].form != _AS_IT_IS and not self._date:
-            cells = stamps.tidied(cells)
+            cells = tidied(cells)
         self._samples += len(chunk)
         for line in self._lines:
             try:
@@ -124,15 +126,15 @@ class Clock:
     def _forms(self, cells: pl.Series) -> list[str]:
         """How the times may be written, going by the first."""
         if cells.dtype == pl.String and (first := cells[0] or "") and not _NUMBER.fullmatch(first):
-            forms = stamps.forms_of(stamps.tidied(cells.head(1))[0])
-            forms = [form for form in forms if stamps.read_stamps(stamps.tidied(cells.head(1)), form)[0] is not None]
+            forms = forms_of(tidied(cells.head(1))[0])
+            forms = [form for form in forms if read_stamps(tidied(cells.head(1)), form)[0] is not None]
             return forms or ["%H:%M:%S"] * self._is_named
         is_empty = not (cells.cast(pl.String).str.strip_chars() != "").any() if cells.dtype == pl.String else False
         return [] if is_empty and not self._is_named else [_AS_IT_IS]
 
     def _times(self, line: _Timeline, chunk: Chunk, cells: pl.Series) -> Floats:
         if line.form != _AS_IT_IS:
-            cells = stamps.read_stamps(cells, line.form)
+            cells = read_stamps(cells, line.form)
         if not cells.dtype.is_temporal():
             line.seconds = self._seconds
             numbers = chunk.numbers(self.column)
@@ -186,3 +188,50 @@ def _longest_step(steps: Floats) -> tuple[float | None, bool]:
     if np.mean(np.isclose(steps, usual, rtol=0.1, atol=0)) >= _EVEN_SHARE and not (long[1:] & long[:-1]).any():
         return _ROUNDED_GAP * usual, True
     return _UNEVEN_GAP * float(np.quantile(steps, 1 - _UNEVEN_SHARE, method="lower")), False
+
+
+def tidied(cells: pl.Series) -> pl.Series:
+    """A stamp with a space between date and time, a decimal point, and no mark for universal time."""
+    cells = cells.cast(pl.String).str.strip_chars().str.replace(r"([0-9])(?:T|_|,? +)([0-9]+:)", "$1 $2")
+    return cells.str.replace(r" ?(?:Z|UTC)$", "").str.replace(",", ".", literal=True)
+
+
+def forms_of(cell: str) -> list[str]:
+    """The formats that a tidied cell could have: several where day and month could be confused, none if no stamp."""
+    match = _STAMP.fullmatch(cell)
+    # Alone, 09:10 could be hours and minutes, or minutes and seconds.
+    if not match or not (match["first"] or match["seconds"]):
+        return []
+    clock = ""
+    if match["clock"]:
+        clock = ("%I" if match["half"] else "%H") + (":%M:%S%.f" if match["seconds"] else ":%M")
+        clock += " %p" * bool(match["half"]) + " %z" * bool(match["zone"])
+    if not match["first"]:
+        return [clock]
+    month, year = "%b" if match["month"].isalpha() else "%m", "%Y" if len(match["last"]) == 4 else "%y"
+    orders = [("%d", month, year)]
+    if len(match["first"]) == 4:
+        orders = [("%Y", month, "%d")]
+    elif month == "%m" and match["mark"] != ".":
+        orders += [(month, "%d", year), *[("%y", month, "%d")] * (year == "%y")]
+    return [f"{match['mark'].join(order)} {clock}".strip() for order in orders]
+
+
+def has_date(form: str) -> bool:
+    return "%d" in form
+
+
+def has_clock(form: str) -> bool:
+    return "%M" in form
+
+
+def read_stamps(cells: pl.Series, form: str) -> pl.Series:
+    """Read tidied cells in one form, giving null where a cell does not have it."""
+    if not has_date(form):
+        return cells.str.to_time(form, strict=False)
+    return cells.str.to_datetime(form, strict=False, time_unit="us")
+
+
+def _date_and_time(dates: pl.Series, times: pl.Series) -> pl.Series:
+    """Join dates and times. A workbook gives a date with midnight after it, and a time with a day in 1899 before it."""
+    return tidied(dates).str.replace(r" [0-9]+:.*", "") + " " + tidied(times).str.replace(r"^[0-9-]{10} ", "")

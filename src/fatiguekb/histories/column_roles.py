@@ -9,8 +9,7 @@ from typing import Literal
 import polars as pl
 
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.histories import stamps
-from fatiguekb.histories.clock import Clock
+from fatiguekb.histories.clock import Clock, forms_of, has_clock, has_date, tidied
 from fatiguekb.names import fold
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.table import Chunk, Table
@@ -120,16 +119,16 @@ class ColumnRoles:
 
     def _stamps(self, column: Column) -> list[str]:
         cells = self._first_cells(column)
-        return stamps.tidied(pl.Series(cells)).to_list() if cells and _LIKE_A_STAMP.match(cells[0]) else []
+        return tidied(pl.Series(cells)).to_list() if cells and _LIKE_A_STAMP.match(cells[0]) else []
 
     def _forms(self, column: Column) -> list[str]:
-        return next(map(stamps.forms_of, self._stamps(column)), [])
+        return next(map(forms_of, self._stamps(column)), [])
 
     def _is_day(self, column: Column) -> bool:
         forms = self._forms(column)
-        if not forms or not stamps.has_date(forms[0]):
+        if not forms or not has_date(forms[0]):
             return False
-        return not stamps.has_clock(forms[0]) or all(cell.endswith(" 00:00:00") for cell in self._stamps(column))
+        return not has_clock(forms[0]) or all(cell.endswith(" 00:00:00") for cell in self._stamps(column))
 
     def _is_time_of_day(self, column: Column) -> bool:
         return bool(re.fullmatch(r"(?:1899-12-3[01] )?[0-9]{1,2}:[0-9]{2}.*", next(iter(self._stamps(column)), "")))

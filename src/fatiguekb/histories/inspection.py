@@ -16,8 +16,8 @@ from fatiguekb.files.text import FilePath
 from fatiguekb.histories.channel import RowIndex, timing_of
 from fatiguekb.histories.clock import Clock
 from fatiguekb.histories.column_roles import ColumnRoles, Role
-from fatiguekb.histories.screening import PIECE_SAMPLES, Screen, signal_checks
-from fatiguekb.histories.screening.sample_outline import Outline
+from fatiguekb.histories.screening.oddities import signal_checks
+from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Outline, Screen
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.names import fold
 from fatiguekb.progress import long_work

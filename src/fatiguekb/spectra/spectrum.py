@@ -1,20 +1,29 @@
-"""What blocks and histories have in common: the table that states them, and rows of loads, each with its cycles."""
+"""What blocks and histories have in common: the table and the file that state them, and rows of loads and cycles."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from fatiguekb.cases.case import Case
+from fatiguekb.cases.document import named_path
+from fatiguekb.cases.typed_values import read_text
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Positions
+from fatiguekb.files.text import file_hash
 from fatiguekb.names import suggestion
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.method import Method
+from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.tables.what_was_read import Reading
-from fatiguekb.units import read_value
+from fatiguekb.units import conversion, matching_unit, read_value
+from fatiguekb.version import Conventions
 
+if TYPE_CHECKING:
+    from fatiguekb.tables.table import Table
 Form = Literal["blocks", "shares", "history"]
 Read = TypeVar("Read")
 # The keys by which a method may take the size of a cycle, and the amplitudes in each.
@@ -158,3 +167,72 @@ def check_keys(entries: Iterable[str], allowed: Collection[str]) -> None:
     for key in entries:
         if key not in allowed:
             raise BadValueError(f"{key[:80]!r} is not known inside the braces", suggestion(key, allowed))
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file and how to open it. Two are equal only while its bytes are, so it may key what was read from it."""
+
+    name: str  # as typed
+    path: Path
+    sheet: str | int | None
+    digest: str
+    encoding: str | None
+    conventions: Conventions
+    readers: Readers
+    first_row: int | None = None
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {self.name: self.digest}
+
+    def open(self, wanted: Collection[str], lists_cases: bool = False) -> "Table":
+        from fatiguekb.tables.opening import open_table
+
+        return open_table(
+            self.path,
+            self.sheet,
+            wanted,
+            gaps="refuse",
+            lists_cases=lists_cases,
+            encoding=self.encoding,
+            first_row=self.first_row,
+            conventions=self.conventions,
+            readers=self.readers,
+        )
+
+
+def named_file(load: LoadTable) -> NamedFile:
+    """The file of the keys `file`, `sheet`, `encoding` and `first_row`."""
+    entries = load.entries
+    document, name, sheet = load.case.document, read_text(entries["file"]), entries.get("sheet")
+    sheet = sheet if sheet is None or type(sheet) is int else read_text(sheet)
+    encoding = read_text(entries["encoding"]) if "encoding" in entries else None
+    if (first_row := entries.get("first_row")) is not None and (type(first_row) is not int or first_row < 1):
+        raise BadValueError("first_row must be a row's number, from 1", "Write it without quotes: first_row = 3")
+    path = named_path(document.folder, name)
+    return NamedFile(name, path, sheet, file_hash(path), encoding, document.conventions, load.case.readers, first_row)
+
+
+def unit_of_numbers(
+    load: LoadTable, stated: object, in_heading: str | None, scale: float | None = None
+) -> tuple[str, float]:
+    """The engine's unit for the numbers, and the factor that brings them to it.
+
+    `stated` is the case's unit. With a `scale` it is that of the scaled numbers, and the heading's may differ.
+    """
+    typed = in_heading if stated is None else read_text(stated)
+    if not typed:
+        raise BadValueError("The numbers have no unit", f'Add unit = "{load.units[-1]}", or whichever they are in')
+    unit = matching_unit(typed, load.units)
+    if in_heading and typed != in_heading:
+        try:
+            ratio = conversion(in_heading, typed)[0]
+        except BadValueError:
+            agree = scale is not None
+        else:
+            agree = math.isclose(ratio, 1) or math.isclose(ratio, abs(scale or 1))
+        if not agree:
+            problem = f"The unit is {typed}, but the column is headed {in_heading}"
+            raise BadValueError(problem, "Remove `unit` to use the heading's, or add the `scale` from a sensor's unit")
+    return unit, conversion(typed, unit)[0] * (1 if scale is None else scale)

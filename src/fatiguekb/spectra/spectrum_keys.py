@@ -35,7 +35,7 @@ def _read(tables: list[LoadTable]) -> Spectrum:
         problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
         raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
     _refuse_other_amplitudes(table)
-    from fatiguekb.spectra.history_keys import read_history
+    from fatiguekb.spectra.counted_history import read_history
 
     return read_history(table)
 

@@ -10,7 +10,7 @@ from fatiguekb.plugins.hooks import Models
 def calculate_case(case: Case, models: Models) -> Calculation:
     calculation = calculate_plain(case, models)
     if (asked := setting(case, SENSITIVITY)) and asked.value:
-        from fatiguekb.studies.sensitivity.ranking import add_sensitivity
+        from fatiguekb.studies.sensitivity import add_sensitivity
 
         add_sensitivity(calculation)
     if any(stated.spread for stated in case.inputs.values()):

@@ -3,8 +3,7 @@
 import math
 
 from fatiguekb.damage.running_sums import Row
-from fatiguekb.damage.spectrum_listing import SpectrumJson
-from fatiguekb.damage.worked_spectrum import SpectrumAnalysis
+from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, SpectrumJson
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table

@@ -4,13 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fatiguekb.cases.case import Case, Document, Value
-from fatiguekb.cases.document import with_value
+from fatiguekb.cases.document import entry_at, with_value
+from fatiguekb.cases.reader import MATERIAL_NAME
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import Fault, InputError, blaming
 from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, fault_of, finding_of
@@ -20,16 +21,14 @@ from fatiguekb.evaluation.rows import Floats, Rows, in_groups
 from fatiguekb.evaluation.working import Working, work
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.masks import MixedRowsError
+from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
-from fatiguekb.studies.batch.codes import classes_of, rows_by_class
 from fatiguekb.studies.batch.empty_cells import needed_keys, worked_without
 from fatiguekb.studies.batch.key_columns import read_headings
 from fatiguekb.studies.batch.load_columns import load_columns
-from fatiguekb.studies.batch.outcome import Outcome, Refusal, positions
-from fatiguekb.studies.batch.override_cells import UNSTATED, Cells, of_texts
-from fatiguekb.studies.batch.overrides import Override
-from fatiguekb.studies.batch.variants import CaseReader, document_for, empty_keys, material_remarks
+from fatiguekb.studies.batch.outcome import Outcome, Refusal, classes_of, positions, rows_by_class
+from fatiguekb.studies.batch.overrides import UNSTATED, Cells, Override, document_for, empty_keys, of_texts
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, stated_mean
@@ -39,6 +38,14 @@ CHUNK_ROWS = 100_000
 _MOST_CASES_KEPT = 500
 # A model that fails on this many rows is broken, and finding each of them would take long.
 _MOST_MODEL_FAILURES = 200
+
+
+class CaseReader(Protocol):
+    """A workspace."""
+
+    def read(self, source: Document) -> Case: ...
+    def models_for(self, case: Case) -> Models: ...
+    def calculate(self, source: Document) -> Calculation: ...
 
 
 class Batch:
@@ -58,7 +65,7 @@ class Batch:
             self.remarks += remarks
         self.overrides = [one for one in stated if not one.part]
         self.overrides += [one for load in self._loads for one in load.overrides]
-        self.remarks += material_remarks(document, [one.key for one in stated])
+        self.remarks += _material_remarks(document, [one.key for one in stated])
         self.document = document
         self.case = self._plain_case()
         self._bases: dict[tuple[str | int, ...], Evaluation] = {}
@@ -224,6 +231,12 @@ class Batch:
 
     def _is_the_cases(self, keys: str) -> bool:
         return all(one.quantities and one.key not in keys.split(", ") for one in self.overrides)
+
+
+def _material_remarks(document: Document, keys: Collection[str]) -> list[str]:
+    table = entry_at(document.data, ["material"])
+    fixed = [f"material.{key}" for key in table] if MATERIAL_NAME in keys and isinstance(table, dict) else []
+    return [f"The case's {key} overrides the library for every material." for key in fixed if key not in keys]
 
 
 def _needed_by(calculation: Calculation, empty: Sequence[str]) -> list[Fault]:

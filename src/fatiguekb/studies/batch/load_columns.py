@@ -10,8 +10,7 @@ from fatiguekb.cases.document import entry_at, with_key
 from fatiguekb.cases.reader import SPECTRUM_KEYS
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO, solve_cycles
-from fatiguekb.studies.batch.override_cells import EMPTY, FILL_IN, UNSTATED, Cells
-from fatiguekb.studies.batch.overrides import Override
+from fatiguekb.studies.batch.overrides import EMPTY, FILL_IN, UNSTATED, Cells, Override
 from fatiguekb.tables.meaning.column_options import NamedColumns
 
 # The pairs by which a case may state a cycle.

@@ -1,17 +1,32 @@
-"""The keys of a case that a batch may set, and how the cells under each are read."""
+"""The keys of a case that a batch may set, and their cells. A cell that cannot be read refuses its own row only."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from fatiguekb.cases.case import Case
+import numpy as np
+from numpy.typing import NDArray
+
+from fatiguekb.cases.case import Case, Document
+from fatiguekb.cases.document import entry_at, with_key, with_value
 from fatiguekb.cases.reader import MATERIAL_NAME, table_keys
 from fatiguekb.cases.typed_values import read_input
 from fatiguekb.errors import BadValueError
+from fatiguekb.evaluation.rows import Floats
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO
 from fatiguekb.tables.column import Column
 from fatiguekb.units import conversion
+from fatiguekb.units.conversions import needed
 
 _OF_A_HISTORY = ("scale", "multiplier", "column")
+Codes = NDArray[np.intp]
+_NO_VALUE = re.compile(r"|#[A-Z/0-9]+[!?]?|n/a|nan|<na>|null", re.IGNORECASE)
+_BARE_NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
+FILL_IN = "Fill it in, or delete its row"
+# Why a row does not state a key: its cell is empty, or says so on purpose.
+STATED, EMPTY, UNSTATED = 0, 1, 2
 
 
 @dataclass(frozen=True)
@@ -93,3 +108,154 @@ def override_of(heading: str, key: str, unit: str, quantities: dict[str, Quantit
     return Override(
         heading, key, quantities, unit, name, *(conversion(unit, engine_unit) if engine_unit else (one.value, 0))
     )
+
+
+@dataclass
+class Cells:
+    """`choices[codes[row]]` is a row's text or, in a column of `numbers`, the quantity that its unit makes it."""
+
+    override: Override
+    choices: list[str]
+    codes: Codes | None = None  # None if every row has the first choice
+    numbers: Floats | None = None  # in the engine's unit
+    errors: list[BadValueError] = field(default_factory=list)
+    error_codes: Codes | None = None  # -1 for a row that was read
+    blanks: NDArray[np.int8] | None = None  # None if every row states the key
+
+    def blank(self, row: int) -> int:
+        return STATED if self.blanks is None else int(self.blanks[row])
+
+    def refuse(self, rows: NDArray[np.bool_], error: BadValueError) -> None:
+        """Those of these rows that have no fault yet."""
+        if rows.any():
+            codes = np.full(len(rows), -1, np.intp) if self.error_codes is None else self.error_codes
+            self.error_codes = np.where(rows & (codes < 0), len(self.errors), codes)
+            self.errors.append(error)
+
+    def take(self, rows: Codes, closer: "Cells") -> None:
+        """Put in what a closer look at some rows of a column of numbers has found."""
+        assert self.numbers is not None
+        self.numbers[rows] = closer.numbers
+        if closer.blanks is not None:
+            self.blanks = np.zeros(len(self.numbers), np.int8)
+            self.blanks[rows] = closer.blanks
+        if closer.error_codes is not None:
+            codes = np.full(len(self.numbers), -1, np.intp) if self.error_codes is None else self.error_codes
+            codes[rows] = np.where(closer.error_codes < 0, -1, closer.error_codes + len(self.errors))
+            self.errors, self.error_codes = self.errors + closer.errors, codes
+
+    def choice(self, row: int) -> str:
+        return self.choices[0 if self.codes is None else self.codes[row]]
+
+    def typed(self, row: int) -> str:
+        """The cell as a case file would hold it."""
+        override, choice = self.override, self.choice(row)
+        if self.numbers is None:
+            return choice
+        number, unit = float(self.numbers[row]), override.quantities[choice].unit
+        if override.unit:
+            number, unit = (number - override.offset) / override.scale, override.unit
+        return f"{number:.15g} {unit}".strip()
+
+
+def of_numbers(override: Override, numbers: Floats) -> Cells:
+    """Bare numbers in the column's own unit. They are copied, so that the caller may go on to change them."""
+    if not override.name:
+        raise _needs_unit(override)
+    values = numbers * override.scale
+    if override.offset:
+        values += override.offset
+    cells = Cells(override, [override.name], numbers=values)
+    if not np.isfinite(values).all():
+        empty = np.isnan(values) & override.may_be_unstated
+        cells.blanks = empty.astype(np.int8) if empty.any() else None
+        cells.refuse(~np.isfinite(values) & ~empty, BadValueError("The cell is empty or not a finite number", FILL_IN))
+    return cells
+
+
+def of_texts(
+    override: Override, texts: Sequence[str], codes: Codes, read: Callable[[str], float] | None = None
+) -> Cells:
+    """Row i holds `texts[codes[i]]`. `read` gives a number in the column's unit, where a file has its own style."""
+    choices: dict[str, int] = {}
+    errors: list[BadValueError] = []
+    picks, error_codes = np.zeros(len(texts), np.intp), np.full(len(texts), -1, np.intp)
+    numbers = np.full(len(texts), np.nan)
+    blanks = np.zeros(len(texts), np.int8)
+    for at, text in enumerate(texts):
+        if override.may_be_unstated and text.strip().lower() in ("", override.unstated_word):
+            blanks[at] = UNSTATED if text.strip() else EMPTY
+            continue
+        try:
+            choice, numbers[at] = _cell(override, text.strip(), read)
+        except BadValueError as error:
+            error_codes[at] = len(errors)
+            errors.append(BadValueError(error.problem[0].upper() + error.problem[1:], error.mend))
+        else:
+            picks[at] = choices.setdefault(choice, len(choices))
+    if not choices and override.quantities and not override.name and any(map(_BARE_NUMBER.fullmatch, texts)):
+        raise _needs_unit(override)
+    return Cells(
+        override,
+        list(choices) or [override.name],
+        picks[codes] if len(choices) > 1 else None,
+        numbers[codes] if override.quantities else None,
+        errors,
+        error_codes[codes] if errors else None,
+        blanks[codes] if blanks.any() else None,
+    )
+
+
+def of_array(override: Override, array: NDArray[Any]) -> Cells:
+    if override.quantities and array.dtype.kind in "fiu":
+        return of_numbers(override, array.astype(float, copy=False))
+    places: dict[Any, int] = {}
+    items = array.tolist()
+    items = items if array.dtype.kind == "U" else map(_text_of, items)
+    codes = np.fromiter((places.setdefault(text, len(places)) for text in items), np.intp, len(array))
+    return of_texts(override, list(places), codes)
+
+
+def _text_of(cell: Any) -> str:
+    if hasattr(cell, "magnitude") and hasattr(cell, "units"):
+        return f"{_text_of(cell.magnitude)} {cell.units:~C}"
+    if isinstance(cell, (str, bytes)):
+        return cell.decode(errors="replace") if isinstance(cell, bytes) else cell
+    return "" if cell is None or str(cell) in ("nan", "<NA>") else str(cell)  # how pandas holds an empty cell
+
+
+def _cell(override: Override, text: str, read: Callable[[str], float] | None) -> tuple[str, float]:
+    if _NO_VALUE.fullmatch(text):
+        raise BadValueError(f"The cell holds {text}, not a value" if text else "The cell is empty", FILL_IN)
+    if not override.quantities:
+        return text, np.nan
+    if read is not None:
+        return override.name, read(text) * override.scale + override.offset
+    quantities = {override.name: override.quantities[override.name]} if override.unit else override.quantities
+    typed = f"{text} {override.unit}".strip() if _BARE_NUMBER.fullmatch(text) else text
+    name, stated = read_input(typed, quantities, override.key, "case")
+    return name, stated.value
+
+
+def _needs_unit(override: Override) -> BadValueError:
+    units = [quantity.unit for quantity in override.quantities.values()]
+    mend = f"It takes {needed(units)}. Put the unit in the heading, as in {override.key} [{units[-1]}]"
+    return BadValueError(
+        "The numbers have no unit", mend + (f", or add {override.unit_option}" if override.unit_option else "")
+    )
+
+
+def document_for(
+    document: Document, columns: Sequence[Cells], row: int, typed: Callable[[Cells, int], str] = Cells.typed
+) -> Document:
+    """The case with a row's cells in it. A blank takes its key out, and an emptied table too if a cell says `none`."""
+    for cells in columns:
+        document = with_value(document, cells.override.key, None if cells.blank(row) else typed(cells, row))
+    for table in {cells.override.table for cells in columns if cells.blank(row) == UNSTATED}:
+        if entry_at(document.data, table.split(".")) == {}:
+            document = with_key(document, table, None)
+    return document
+
+
+def empty_keys(columns: Sequence[Cells], row: int) -> list[str]:
+    return [cells.override.key for cells in columns if cells.blank(row) == EMPTY]

@@ -18,10 +18,9 @@ from fatiguekb.names import fold
 from fatiguekb.progress import Advance
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.batch_summary import Tally, ranked_by
-from fatiguekb.studies.batch.engine import Batch
+from fatiguekb.studies.batch.engine import Batch, CaseReader
 from fatiguekb.studies.batch.outcome import REFUSED
-from fatiguekb.studies.batch.override_cells import Cells, Codes, of_numbers, of_texts
-from fatiguekb.studies.batch.overrides import Override, column_keys
+from fatiguekb.studies.batch.overrides import Cells, Codes, Override, column_keys, document_for, of_numbers, of_texts
 from fatiguekb.studies.batch.result_columns import (
     FINDINGS,
     REFUSAL,
@@ -31,7 +30,6 @@ from fatiguekb.studies.batch.result_columns import (
     to_frame,
     usual_names,
 )
-from fatiguekb.studies.batch.variants import CaseReader, document_for
 from fatiguekb.studies.payloads import TableSummary
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming

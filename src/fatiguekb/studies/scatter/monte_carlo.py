@@ -1,23 +1,35 @@
-"""The run from end to end, and the `scatter` section that sums it up."""
+"""Works the samples through the case's rules, and sums up what becomes of them in the `scatter` section."""
 
-from collections.abc import Iterator
+import operator
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import Literal
 
 import numpy as np
 from scipy.special import betaincinv
 
 from fatiguekb import limits
-from fatiguekb.cases.case import Case, Input
+from fatiguekb.cases.case import Case, Input, pinned
 from fatiguekb.cases.study_settings import SAMPLES, SEED, setting
+from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, json_value
 from fatiguekb.evaluation.notices import Notice, in_sentence
-from fatiguekb.evaluation.rows import Floats
-from fatiguekb.studies.payloads import Number, Probability, Scatter, Scattered
-from fatiguekb.studies.scatter.reliability import choose_treatment
-from fatiguekb.studies.scatter.sample_counts import Tally, tally_each, tally_rows
+from fatiguekb.evaluation.rows import Floats, in_groups
+from fatiguekb.evaluation.working import work
+from fatiguekb.formulas import arrays
+from fatiguekb.formulas.masks import Mask
+from fatiguekb.rules.declarations import Declarations, Strength
+from fatiguekb.studies.payloads import Counted, Number, Probability, Scatter, Scattered
 from fatiguekb.studies.scatter.sampling import draw
 from fatiguekb.version import Conventions
 
+EITHER = "either"
+# Percentiles and charts come from the first so many samples, which keeps memory level. Failures count in all.
+KEPT_SAMPLES = 2_000_000
+_NO_ANSWER = "no-answer"
 CONFIDENCE = 0.95
 USUAL_SAMPLES, SPECTRUM_SAMPLES, MOST_SPECTRUM_SAMPLES = 100_000, 1_000, 100_000
 USUAL_SEED = 1
@@ -25,6 +37,96 @@ _PERCENTILES = (0.1, 1, 5, 10, 50, 90)  # counted from the unsafe end
 _FEWEST_BEYOND = 5  # a percentile with fewer samples on its unsafe side is left out
 _CHART_POINTS = 300
 _SAMPLED_BY_V0_1 = "fatigue_safety_factor"  # that release sampled no method without it
+_MEDIAN = 0.5
+
+
+@dataclass
+class Tally:
+    """What has become of the samples so far."""
+
+    declarations: Declarations
+    failing: dict[str, float | str]  # the answers that are judged, each with what it fails at
+    names: list[str]  # the quantities to collect
+    failures: Counter[str] = field(default_factory=Counter)
+    refused: Counter[str] = field(default_factory=Counter)  # by the first cause of each sample
+    warned: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, str] = field(default_factory=dict)
+    kept: list[dict[str, Floats]] = field(default_factory=list)
+    evaluated: int = 0
+
+    def add(self, results: dict[str, Floats]) -> None:
+        """`results` holds NaN for the samples that have been counted as refused."""
+        good = ~np.isnan(results[self.names[0]])
+        results = {name: values[good] for name, values in results.items()}
+        failed: dict[str, Mask] = {}
+        for name, limit in self.failing.items() if good.any() else ():
+            answer, level = self.declarations.answer[name], results[limit] if isinstance(limit, str) else limit
+            # Compared as a rule would, so that a value on its limit does not fail by rounding.
+            rows = arrays.OPERATIONS["<" if answer.safe == "higher" else ">"](results[name], level)
+            failed[answer.mode or name] = failed.get(answer.mode or name, False) | rows
+        if len(failed) > 1:
+            failed[EITHER] = reduce(operator.or_, failed.values())
+        count = int(np.count_nonzero(good))
+        for mode, rows in failed.items():
+            self.failures[mode] += int(np.count_nonzero(np.broadcast_to(rows, count)))
+        if self.evaluated < KEPT_SAMPLES:
+            self.kept.append({name: values[: KEPT_SAMPLES - self.evaluated] for name, values in results.items()})
+        self.evaluated += count
+
+    def count(self, counter: Counter[str], finding_id: str, samples: int, example: str) -> None:
+        counter[finding_id] += samples
+        self.examples.setdefault(finding_id, example)
+
+    def listed(self, counter: Counter[str]) -> list[Counted]:
+        return [Counted(id=key, samples=count, example=self.examples[key]) for key, count in counter.most_common()]
+
+    def column(self, name: str) -> Floats:
+        return np.concatenate([chunk[name] for chunk in self.kept])
+
+
+def tally_rows(calculation: Calculation, samples: dict[str, Floats], fixed: Mapping[str, float], tally: Tally) -> None:
+    size, system = len(next(iter(samples.values()))), calculation.case.units
+    results = {name: np.full(size, np.nan) for name in tally.names}
+    for rows, working in in_groups(calculation.evaluation, {**samples, **fixed}, work):
+        count = size if isinstance(rows, slice) else len(rows)
+        found = {name: step.value if (step := working.needed.get(name)) else None for name in tally.names}
+        if refusals := working.refusals:
+            tally.count(tally.refused, refusals[0].id, count, refusals[0].words(system)[0])
+        elif lacking := [name for name, value in found.items() if value is None]:
+            tally.count(tally.refused, _NO_ANSWER, count, f"The rules give no {lacking[0]}")
+        else:
+            for name, value in found.items():
+                results[name][rows] = value
+            masks: dict[str, Mask] = {}
+            for notice in working.notices:
+                if notice.level == "warning":
+                    masks[notice.id] = masks.get(notice.id, False) | notice.rows
+                    tally.examples.setdefault(notice.id, notice.words(system, int(np.argmax(notice.rows)))[0])
+            tally.warned.update({key: int(np.broadcast_to(mask, count).sum()) for key, mask in masks.items()})
+    tally.add(results)
+
+
+def tally_each(calculation: Calculation, samples: dict[str, Floats], fixed: Mapping[str, float], tally: Tally) -> None:
+    """One sample at a time, for blocks and histories, which use the arrays for their own cycles."""
+    size = len(next(iter(samples.values())))
+    results = {name: np.full(size, np.nan) for name in tally.names}
+    for row in range(size):
+        case = replace(calculation.case, waivers={})
+        for name, value in ({name: float(values[row]) for name, values in samples.items()} | dict(fixed)).items():
+            case = pinned(case, name, value)
+        try:
+            one = calculate_plain(case, calculation.evaluation.models)
+        except InputError as error:
+            tally.count(tally.refused, error.faults[0].key, 1, error.faults[0].problem)
+            continue
+        if lacking := [name for name in tally.names if name not in one.values]:
+            tally.count(tally.refused, _NO_ANSWER, 1, f"The rules give no {lacking[0]}")
+            continue
+        for name in tally.names:
+            results[name][row] = one.values[name]
+        for finding in one.open_warnings:
+            tally.count(tally.warned, finding.id, 1, finding.message)
+    tally.add(results)
 
 
 def add_scatter(calculation: Calculation) -> None:
@@ -159,3 +261,63 @@ def _notices(calculation: Calculation, section: Scatter, about: str) -> Iterator
         if one["name"] not in calculation.needed:
             message = f"The scatter of {one['key']} has no effect: nothing in this case uses it"
             yield Notice(f"scatter-{one['name'].replace('_', '-')}-unused", "note", one["name"], message)
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """`sampled`: the strength scatters about its mean. `fixed`: it stays put. None: the method declares no strength."""
+
+    strength: Literal["sampled", "fixed"] | None
+    through: list[str] = field(default_factory=list)  # the inputs that carry its scatter
+    overrides: dict[str, float] = field(default_factory=dict)
+
+
+def choose_treatment(calculation: Calculation, scattered: Collection[str]) -> Treatment:
+    """Keep the scatter of the fatigue strength from being counted twice: once sampled, and once by a factor."""
+    case = calculation.case
+    if (strength := case.method.declarations.study.strength) is None:
+        return Treatment(None)
+    through = [name for name in _strength_chain(calculation, strength) if name in scattered]
+    factor, median = strength.factor, {strength.reliability: _MEDIAN} if strength.reliability else {}
+    if factor and factor in scattered and factor in calculation.needed:
+        if through:
+            problem = f"It scatters, and so does {through[0]}: the scatter of the strength would count twice"
+            raise InputError(Fault(case.file, case.inputs[factor].key, problem, "Keep one of the two distributions"))
+        return Treatment("sampled", [factor], median)
+    if not through:
+        return Treatment("fixed")
+    # At 50 % a fitted material uses its median line. The factor is set too, since the case may have given it.
+    overrides = median | ({factor: 1.0} if factor else {})
+    return Treatment("sampled", through, {name: one for name, one in overrides.items() if name in calculation.steps})
+
+
+def _strength_chain(calculation: Calculation, strength: Strength) -> list[str]:
+    """The fatigue strength and the strengths it is made from. One that only sets a factor is not among them."""
+    case, steps = calculation.case, calculation.steps
+    chain = [name for name in [strength.at_life] if name and name in case.inputs]
+    if not chain and case.document.conventions > Conventions.V0_1:
+        chain = _given_line(calculation, strength)
+    chain = chain or [name for name in [strength.limit] if name and name in steps]
+    quantities = case.method.quantities
+    units = {quantities[name].unit for name in (strength.limit, strength.at_life, *strength.static) if name}
+    for name in chain:
+        used = calculation.inputs_of(steps[name]) if name in steps else ()
+        chain += [read for read in used if quantities[read].unit in units and read not in chain]
+    return chain
+
+
+def _given_line(calculation: Calculation, strength: Strength) -> list[str]:
+    """The given values that place the S-N line, where the strength is read off it and not at its limit."""
+    case, line = calculation.case, list(filter(None, (strength.coefficient, *strength.line)))
+    given = [name for name in line if name in case.inputs and name in calculation.needed]
+    # With an estimated limit, the strength's factor carries scatter that these values do not.
+    if not given or (strength.coefficient not in given and strength.limit not in case.inputs):
+        return []
+    with_limit = list(filter(None, (strength.limit, *given)))
+    if case.spectra:
+        return with_limit
+    step = calculation.steps.get(strength.at_life or "")
+    formula = step.application.branch.formula if step and step.application is not None else None
+    if formula is None or set(line).isdisjoint(formula.names):
+        return []
+    return given if strength.coefficient in given else with_limit

@@ -11,8 +11,7 @@ from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Held
-from fatiguekb.studies.solve.holds import Hold, read_holds
-from fatiguekb.studies.solve.varied_input import Variable, find_variable
+from fatiguekb.studies.solve.varied_input import Hold, Variable, find_variable, read_holds
 
 Read = Callable[[Document], Case]
 

@@ -1,20 +1,22 @@
-"""The input that is varied, and how a value of it is written into the case."""
+"""The input that is varied, those that are held in proportion to it, and how their values are written into the case."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.document import entry_at, with_key, with_value
-from fatiguekb.cases.reader import SIZE_KEYS
+from fatiguekb.cases.reader import SIZE_KEYS, SPECTRUM_KEYS
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import suggestion
 from fatiguekb.rules.pack_format import Quantity
-from fatiguekb.studies.solve.load_scaling import LOAD_UNITS, scaled_loads
-from fatiguekb.units import convert, read_one_of, read_value, shown_unit
+from fatiguekb.units import convert, read_difference, read_one_of, read_value, shown_unit
 
 LOAD = "load"
 _UNSIGNED = ("amplitude", "range")
 _VARIED_REASON = "found by varying it"
+LOAD_UNITS = ("MPa", "N*m", "N")
+_SPREADS = ("deviation", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -131,3 +133,81 @@ def _one_of(case: Case, names: list[str], example: object) -> str:
             return by_unit[quantities[name].unit]
     has_size = any(stated.key.startswith("part.") and quantities[name].unit for name, stated in case.inputs.items())
     return min(names, key=lambda name: (quantities[name].role == "input") != has_size)
+
+
+@dataclass(frozen=True)
+class Hold:
+    """An input that follows the varied one in proportion: `D/d`, `r/d=0.1`, `load.torsion.mean`."""
+
+    variable: Variable
+    ratio: float  # its value over the varied input's, both in the engine's units
+
+
+def read_holds(case: Case, varied: Variable, texts: Iterable[str]) -> list[Hold]:
+    parts = (part.strip() for text in texts for part in text.split(","))
+    waiting = [_read_ratio(case, varied, part) for part in parts if part]
+    tied = {varied.key: Hold(varied, 1.0)}
+    while waiting:
+        # One ratio may hang on another, as r/D does on D/d, in whatever order they were typed.
+        link = next((link for link in waiting if link[0].key in tied or link[1].key in tied), waiting[0])
+        waiting.remove(link)
+        top, bottom, ratio = link
+        if top.key in tied and bottom.key in tied:
+            raise BadValueError(f"The ratio of {top.key} to {bottom.key} is held already", "Hold each input once")
+        if bottom.key in tied:
+            tied[top.key] = Hold(top, tied[bottom.key].ratio * ratio)
+        elif top.key in tied:
+            tied[bottom.key] = Hold(bottom, tied[top.key].ratio / ratio)
+        else:
+            problem = f"Neither {top.key} nor {bottom.key} changes with {varied.key}"
+            raise BadValueError(problem, "Leave this ratio out: what is not held keeps its value")
+    if nested := [(one, other) for one in tied for other in tied if one.startswith(f"{other}.")]:
+        raise BadValueError(f"{nested[0][0]} is part of {nested[0][1]}", "Name only one of the two")
+    return list(tied.values())[1:]
+
+
+def _read_ratio(case: Case, varied: Variable, text: str) -> tuple[Variable, Variable, float]:
+    names, has_value, typed = text.partition("=")
+    first, is_ratio, second = names.partition("/")
+    top, bottom = find_variable(case, first), find_variable(case, second) if is_ratio else varied
+    if top.key == bottom.key:
+        raise BadValueError(f"{top.key} cannot be held in proportion to itself", "Name another input, or a ratio")
+    if "degC" in (top.quantity.unit, bottom.quantity.unit):
+        raise BadValueError("A ratio with a temperature has no meaning", "Leave it out")
+    alike = top.quantity.unit == bottom.quantity.unit
+    if has_value:
+        if not is_ratio or not alike:
+            raise BadValueError(f"{text!r} is not a ratio of two inputs of one kind", "Write it like D/d=1.2")
+        ratio = read_value(typed, "")
+    elif top.start is None or bottom.start is None:
+        mend = "State it" + (f", or give the ratio, like {first}/{second or varied.key}=1.2" if alike else "")
+        raise BadValueError(f"The case states no {(top if top.start is None else bottom).key} to hold", mend)
+    else:
+        ratio = top.start / bottom.start if bottom.start else 0.0
+    if not ratio:
+        raise BadValueError(f"The ratio of {top.key} to {bottom.key} has a zero in it", "Give both a size")
+    return top, bottom, ratio
+
+
+def scaled_loads(key: str, raw: Any, factor: float) -> Any:
+    """A copy of the entry with that key, be it [load] or anything in it, with every load multiplied."""
+    if key in SIZE_KEYS:
+        return _scaled_size(raw, factor)
+    if isinstance(raw, list):
+        return [scaled_loads("", block, factor) for block in raw]
+    if key in SPECTRUM_KEYS and isinstance(raw, (str, dict)):
+        entries = {"file": raw} if isinstance(raw, str) else raw
+        return entries | {"multiplier": read_value(entries.get("multiplier", 1), "") * factor}
+    if not isinstance(raw, dict):
+        return raw
+    return {name: scaled_loads(name, entry, factor) for name, entry in raw.items()}
+
+
+def _scaled_size(raw: Any, factor: float) -> Any:
+    value, unit = read_one_of(raw.get("value") if isinstance(raw, dict) else raw, LOAD_UNITS)
+    typed = f"{value * factor!r} {unit}"
+    if not isinstance(raw, dict):
+        return typed
+    # A multiplied load scatters in proportion. A scatter in percent does so as it stands.
+    spreads = [key for key in _SPREADS if key in raw and not str(raw[key]).strip().endswith("%")]
+    return raw | {"value": typed} | {key: f"{read_difference(raw[key], unit) * factor!r} {unit}" for key in spreads}

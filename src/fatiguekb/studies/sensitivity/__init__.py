@@ -1,1 +1,0 @@
-"""Which inputs and empirical factors move a case's answers most."""
