@@ -141,7 +141,10 @@ def load_factor(evaluation: Evaluation) -> float:
     passes, limit = evaluation[_needed(cycle.asked.passes)], evaluation[_needed(cycle.asked.limit)]
 
     def usage(factor: float, sketch: Batch | None = None) -> float:
-        damage = analysis.damage_under(*grown(factor), sketch)
+        if sketch is None and grown(factor) == (1, 1):
+            damage = analysis.summary.damage
+        else:
+            damage = analysis.damage_of(analysis.spectrum.again() if sketch is None else [sketch], *grown(factor))
         return float(damage * passes / limit) if damage else 0.0
 
     sketch = analysis.spectrum.sketch()

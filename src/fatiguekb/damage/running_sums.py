@@ -61,6 +61,8 @@ class StressLevels:
 class Summary:
     """The sums and the notable rows. Ties go to the earlier, so nothing depends on where the batches were cut."""
 
+    severest: Row  # one that breaks the part if there is one, else that of the worst severity
+
     def __init__(self, spectrum: Spectrum, cycle: Cycle, declarations: Declarations, most_listed: int) -> None:
         self.spectrum, self.cycle = spectrum, cycle
         self.most_listed = most_listed
@@ -72,7 +74,6 @@ class Summary:
         self.shared_notices: dict[str, Notice] = {}
         self.levels = StressLevels()
         self._safe_if_higher = {name for name, answer in declarations.answer.items() if answer.safe == "higher"}
-        self._severest: list[Row] = []
         self._cycles: list[float] = []
         self._damages: list[float] = []
         self._raised: dict[str, _Raised] = {}
@@ -84,11 +85,6 @@ class Summary:
     @property
     def damage(self) -> float:
         return math.fsum(self._damages)
-
-    @property
-    def severest(self) -> Row:
-        """A row that breaks the part if there is one, else that of the worst severity."""
-        return self._severest[0]
 
     def add(self, batch: Batch, worked: Worked) -> Floats:
         """Take in a batch, and return the damage of each of its rows."""
@@ -104,13 +100,13 @@ class Summary:
 
         if self.spectrum.has_open_block:
             self.open_block = row_at(len(batch) - 1)
-        self.rows += len(batch)
         self._cycles.append(float(batch.counts.sum()))
         self._damages.append(float(damage.sum()))
         for name, missing in worked.missing.items():
             self.missing[name] = tuple(dict.fromkeys((*self.missing.get(name, ()), *missing)))
         severest = row_at(self._severest_of(batch, values, slice(None)))
-        self._severest = [max([*self._severest, severest], key=self._severity)]
+        self.severest = max(self.severest, severest, key=self._severity) if self.rows else severest
+        self.rows += len(batch)
         for name in (values.keys() - worked.missing.keys()).intersection(cycle.kept):
             tied = np.flatnonzero(values[name] == (np.min if name in self._safe_if_higher else np.max)(values[name]))
             rows = (row_at(tied[batch.starts[tied].argmin()]), *filter(None, [self.worst.get(name)]))

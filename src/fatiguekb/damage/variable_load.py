@@ -22,7 +22,7 @@ from fatiguekb.evaluation.working import work
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.histories.screening.oddities import Oddity, signal_checks
-from fatiguekb.plugins.hooks import ProvidedModel
+from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.blocks import Blocks
 from fatiguekb.spectra.counted_history import History
@@ -34,7 +34,7 @@ from fatiguekb.version import Conventions
 SECTION = "spectrum"
 
 
-def calculate_spectrum(case: Case, models: Mapping[str, ProvidedModel]) -> Calculation:
+def calculate_spectrum(case: Case, models: Models) -> Calculation:
     spectrum = read_spectrum(case)
     cycle = case.method.declarations.cycle
     assert cycle is not None

@@ -88,13 +88,8 @@ class SpectrumAnalysis:
         """A row's share of the damage."""
         return row.damage / total if (total := self.summary.damage) else 0.0
 
-    def damage_under(self, on_amplitudes: float, on_means: float, sketch: Batch | None = None) -> float:
-        """The damage of one pass, or of a sketch of it, with the loads multiplied."""
-        if sketch is None and on_amplitudes == on_means == 1:
-            return self.summary.damage
-        return self.damage_of(self.spectrum.again() if sketch is None else [sketch], on_amplitudes, on_means)
-
     def damage_of(self, batches: Iterable[Batch], on_amplitudes: float = 1.0, on_means: float = 1.0) -> float:
+        """The damage of these rows, with their loads multiplied."""
         life = self.cycle.life
         return math.fsum(
             float(np.sum(damages(batch.counts, self.values_under(batch, on_amplitudes, on_means, [life])[life])))

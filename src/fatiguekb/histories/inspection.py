@@ -17,7 +17,7 @@ from fatiguekb.histories.channel import RowIndex, timing_of
 from fatiguekb.histories.clock import Clock
 from fatiguekb.histories.column_roles import ColumnRoles, Role
 from fatiguekb.histories.screening.oddities import signal_checks
-from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Outline, Screen
+from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Screen
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.names import fold
 from fatiguekb.progress import long_work
@@ -254,7 +254,9 @@ class _ColumnTally:
         found = replace(found, highest=high.value, highest_row=rows.row_of(high.position))
         if self.role not in ("channel", "empty"):
             return found
-        found = replace(found, role="channel", sketch=_sketch(screen.outline, rows))
+        outline = screen.outline
+        middles = rows.rows_of(np.minimum(outline.middles, outline.samples - 1).astype(np.int64))
+        found = replace(found, role="channel", sketch=Sketch(middles.astype(float), outline.lows, outline.highs))
         if not is_history:
             return found
         if self._empty:
@@ -269,8 +271,3 @@ class _ColumnTally:
         for oddity in self._screen.oddities():
             rows = sorted((row_of(first), row_of(last)) for first, last, _ in oddity.stretches[:_MOST_STRETCHES])
             yield PointedOut(oddity.kind, oddity.message(row_of, self.column.unit), oddity.stretches[0].value, rows)
-
-
-def _sketch(outline: Outline, rows: RowIndex) -> Sketch:
-    middles = np.minimum(outline.middles, outline.samples - 1).astype(np.int64)
-    return Sketch(rows.rows_of(middles).astype(float), outline.lows, outline.highs)

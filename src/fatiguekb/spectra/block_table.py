@@ -40,16 +40,14 @@ _MEND = "Head the columns amplitude and mean (or range, max, min or ratio), and 
 
 def read_block_table(load: LoadTable) -> StatedBlocks:
     conventions, entries = load.case.document.conventions, load.entries
-    try:
+    with blaming(load.case.file, load.key):
         check_keys(entries, TABLE_KEYS)
         options = {option: entries.get(option) for option in _OPTIONS}
         naming = Naming.of(**options, place="case")  # type: ignore[arg-type]  # it checks what was typed
         file = named_file(load)
-        table = file.open(naming.wanted(usual_headings(conventions)), lists_cases=True)
-    except BadValueError as error:
-        raise load.refusal(error.problem, error.mend) from None
+        table = file.open(naming.wanted(_usual_headings(conventions)), lists_cases=True)
     named = naming.apply(table.columns, table.place, BLOCK_KEYS)
-    columns = block_columns(load, named)
+    columns = _block_columns(load, named)
     rows = 0
     for part in table.chunks(columns=columns.values()):
         if (rows := rows + len(part)) > limits.BLOCKS:
@@ -139,12 +137,12 @@ def _refuse_needed_blanks(blocks: StatedBlocks, chunk: Chunk, columns: dict[str,
         raise InputError(faults[:MOST_FAULTS])
 
 
-def usual_headings(conventions: Conventions) -> list[str]:
+def _usual_headings(conventions: Conventions) -> list[str]:
     own = [heading for headings in _HEADINGS.values() for heading in headings]
     return own if conventions is Conventions.V0_1 else own + [one for part in PARTS for one in sure_headings(part)]
 
 
-def block_columns(load: LoadTable, named: NamedColumns) -> dict[str, Column]:
+def _block_columns(load: LoadTable, named: NamedColumns) -> dict[str, Column]:
     """The column of each key. One that only may be a part of the load is refused: passed over, it could add life."""
     found, faults = dict(named.mapped), []
     unit, judging = load.units[-1], load.case.document.conventions is not Conventions.V0_1

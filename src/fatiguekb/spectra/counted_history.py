@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -12,14 +12,13 @@ from fatiguekb.cases.typed_values import read_as, read_text
 from fatiguekb.counting import Cycles, RainflowCounter
 from fatiguekb.counting.range_mean_matrix import RangeMeanMatrix
 from fatiguekb.counting.samples import LARGEST_SAMPLE
-from fatiguekb.errors import BadValueError
+from fatiguekb.errors import BadValueError, blaming
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.screening.oddities import Oddity
 from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Outline, Screen, in_pieces
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.spectrum import Batch, LoadTable, NamedFile, Spectrum, check_keys, named_file, unit_of_numbers
-from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import format_number, matching_unit, read_value
 from fatiguekb.units.conversions import MICROSTRAIN, strain_size
 from fatiguekb.units.numerals import split_numeral
@@ -38,23 +37,27 @@ MOST_CYCLES_KEPT = 5_000_000
 _RATE_TOLERANCE = 0.02
 
 
-class Samples(Protocol):
-    """A source of samples. `timing` and `reading` hold once they have been read."""
+@dataclass(frozen=True)
+class _Typed:
+    """Samples typed in the case."""
 
-    @property
-    def name(self) -> str: ...
+    values: Floats
+    name: str = ""
+    unit: str | None = None
+    timing: Timing = NO_TIMES
 
-    @property
-    def unit(self) -> str | None: ...
+    def read(self) -> Iterator[Floats]:
+        yield self.values
 
-    @property
-    def timing(self) -> Timing: ...
+    def row_of(self, position: int) -> int:
+        return position + 1
 
-    def read(self) -> Iterator[Floats]: ...
+    def reading(self) -> None:
+        return None
 
-    def row_of(self, position: int) -> int: ...
 
-    def reading(self) -> Reading | None: ...
+# A source of samples. Its `timing` and `reading` hold once they have been read.
+Samples: TypeAlias = "_Typed | Channel"
 
 
 @dataclass(kw_only=True)
@@ -180,30 +183,11 @@ class History(Spectrum):
         return Batch(loads, cycles.counts, cycles.starts, cycles.ends)
 
 
-@dataclass(frozen=True)
-class _Typed:
-    """Samples typed in the case."""
-
-    values: Floats
-    name: str = ""
-    unit: str | None = None
-    timing: Timing = NO_TIMES
-
-    def read(self) -> Iterator[Floats]:
-        yield self.values
-
-    def row_of(self, position: int) -> int:
-        return position + 1
-
-    def reading(self) -> None:
-        return None
-
-
 def read_history(load: LoadTable) -> History:
     entries = load.entries
     if ("file" in entries) == ("values" in entries):
         raise load.refusal("A history needs either a file or its values", _EXAMPLE)
-    try:
+    with blaming(load.case.file, load.key):
         check_keys(entries, _KEYS if "file" in entries else [key for key in _KEYS if key not in _FILE_KEYS])
         scale, time_unit = load.entry("scale", _read_scale), load.entry("time_unit", _read_time_unit)
         typed = load.entry("values", _read_values)
@@ -213,8 +197,6 @@ def read_history(load: LoadTable) -> History:
             unit, factor = _STRESS, microstrain
         else:
             unit, factor = unit_of_numbers(load, entries.get("unit"), samples.unit, scale)
-    except BadValueError as error:
-        raise load.refusal(error.problem, error.mend) from None
     multiplier = load.multiplier
     strain_offset = load.entry("offset", _read_microstrain) if microstrain else None
     repeating = load.entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")))

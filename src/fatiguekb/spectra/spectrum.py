@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.document import named_path
 from fatiguekb.cases.typed_values import read_text
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.files.text import file_hash
@@ -99,10 +99,8 @@ class LoadTable:
 
     def entry(self, key: str, read: Callable[[object], Read]) -> Read | None:
         """What `read` makes of one of those keys, if it is there."""
-        try:
+        with blaming(self.case.file, f"{self.key}.{key}"):
             return read(self.entries[key]) if key in self.entries else None
-        except BadValueError as error:
-            raise self.refusal(error.problem, error.mend, key) from None
 
     @property
     def multiplier(self) -> float:

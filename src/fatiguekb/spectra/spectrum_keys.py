@@ -4,6 +4,7 @@ from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.spectra.blocks import StatedBlocks, line_up, read_list
+from fatiguekb.spectra.counted_history import read_history
 from fatiguekb.spectra.spectrum import LoadTable, Spectrum, load_tables
 
 _PARTS = (*SIZE_KEYS, "ratio")
@@ -35,8 +36,6 @@ def _read(tables: list[LoadTable]) -> Spectrum:
         problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
         raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
     _refuse_other_amplitudes(table)
-    from fatiguekb.spectra.counted_history import read_history
-
     return read_history(table)
 
 

@@ -16,7 +16,7 @@ from fatiguekb.formulas import tree
 from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Ranked, Ranking
-from fatiguekb.studies.solve.varied_input import scaled_loads
+from fatiguekb.studies.solve.study import scaled_loads
 
 _SHARE = 0.01
 _DEGREES = 10.0

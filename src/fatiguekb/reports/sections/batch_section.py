@@ -27,7 +27,8 @@ def build(calculation: Calculation) -> Section:
 
 
 def answer(summary: TableSummary) -> str:
-    text = f"This calculation is row {summary['worst_row']}, the worst of {_table(summary)}. {counts_sentence(summary)}"
+    table = f"{summary['table']}, sheet {summary['sheet']}" if summary["sheet"] else summary["table"]
+    text = f"This calculation is row {summary['worst_row']}, the worst of {table}. {counts_sentence(summary)}"
     if summary["verdicts"].get("refused") and not withheld_sentence(summary):
         text += " The verdict here does not cover the refused rows."
     if any(level_of(finding) == "warning" for finding in summary["findings"]):
@@ -70,7 +71,3 @@ def rows_in_words(count: int) -> str:
 
 def level_of(finding: FindingInRows) -> str:
     return "waived" if finding.get("waived") else finding["level"]
-
-
-def _table(summary: TableSummary) -> str:
-    return f"{summary['table']}, sheet {summary['sheet']}" if summary["sheet"] else summary["table"]

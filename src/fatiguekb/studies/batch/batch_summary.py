@@ -78,9 +78,9 @@ class Tally:
         for finding in self._batch.headings.findings if len(numbers) else ():
             self._findings.setdefault(finding.id, (finding, int(numbers[0])))
             self._counts[finding.id] += len(numbers)
-        for name, flag in outcome.flags.items():
-            self._findings.setdefault(name, (flag.finding, int(numbers[flag.first_row])))
-            self._counts[name] += int(np.count_nonzero(flag.rows))
+        for name, found in outcome.findings.items():
+            self._findings.setdefault(name, (found.finding, int(numbers[found.first_row])))
+            self._counts[name] += int(np.count_nonzero(found.rows))
         firsts = sorted(((int(positions(one.rows)[0]), at) for at, one in enumerate(outcome.refusals)))
         seen = {entry["reason"] for entry in self._refusals}
         for row, at in firsts:
@@ -88,9 +88,8 @@ class Tally:
             if len(self._refusals) < _MOST_REFUSALS and reason not in seen:
                 seen.add(reason)
                 self._refusals.append({"row": int(numbers[row]), "reason": reason})
-        if (worst := worst_row(outcome, self._batch.method)) is None or (
-            self.rank is not None and worst[0] >= self.rank
-        ):
+        worst = worst_row(outcome, self._batch.method)
+        if worst is None or (self.rank is not None and worst[0] >= self.rank):
             return None
         self.rank, self.worst = worst[0], int(numbers[worst[1]])
         return worst[1]

@@ -25,7 +25,7 @@ from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 from fatiguekb.studies.batch.empty_cells import needed_keys, worked_without
-from fatiguekb.studies.batch.key_columns import read_headings
+from fatiguekb.studies.batch.key_columns import Headings
 from fatiguekb.studies.batch.load_columns import load_columns
 from fatiguekb.studies.batch.outcome import Outcome, Refusal, classes_of, positions, rows_by_class
 from fatiguekb.studies.batch.overrides import UNSTATED, Cells, Override, document_for, empty_keys, of_texts
@@ -56,7 +56,7 @@ class Batch:
     ) -> None:
         self.reader, self.place = reader, place
         case = reader.read(document)
-        self.headings = read_headings(columns, case, place, naming)
+        self.headings = Headings(columns, case, place, naming)
         stated, self.remarks = self.headings.overrides, self.headings.remarks
         self.refuse_a_stated_mean((), dict.fromkeys(self.headings.passed_through, ()))
         self._loads = load_columns(stated, case, self.headings.named)
@@ -192,13 +192,12 @@ class Batch:
             rows = chunk if isinstance(part, slice) else positions(chunk)[part]
             if lacking:
                 outcome.refusals += [Refusal(rows, fault) for fault in lacking]
-                continue
-            if refusals := working.refusals:
+            elif refusals := working.refusals:
                 outcome.refusals += [self._refusal(working.evaluation, notice, rows) for notice in refusals]
-                continue
-            outcome.put_all(base.method, rows, found)
-            for notice in working.notices:
-                outcome.flag(notice.id, rows, notice.rows, partial(finding_of, base.case, notice))
+            else:
+                outcome.put_all(base.method, rows, found)
+                for notice in working.notices:
+                    outcome.add_finding(notice.id, rows, notice.rows, partial(finding_of, base.case, notice))
 
     def _work_alone(self, columns: Sequence[Cells], row: int, names: Collection[str] | None, outcome: Outcome) -> None:
         rows, empty = slice(row, row + 1), empty_keys(columns, row)
@@ -221,7 +220,7 @@ class Batch:
         outcome.put_all(case.method, rows, values)
         for finding in calculation.findings:
             if finding.id != IDLE_WAIVER:  # a waiver is meant for the rows that need it
-                outcome.flag(finding.id, rows, True, lambda _, finding=finding: finding)  # type: ignore[misc]
+                outcome.add_finding(finding.id, rows, True, lambda _, finding=finding: finding)  # type: ignore[misc]
 
     def _refusal(self, evaluation: Evaluation, notice: Notice, rows: Rows) -> Refusal:
         fault = fault_of(evaluation, notice)
@@ -308,10 +307,8 @@ def _worked(names: Collection[str] | None, empty: Sequence[str], evaluation: Eva
     method = evaluation.method
     for name in (*evaluation.inputs, *method.results) if names is None else names:
         if name in method.quantities:
-            try:
+            with suppress(InputError):
                 evaluation.step(name)
-            except InputError:
-                continue
     doubtful: set[str] = set()
     for name, step in evaluation.steps.items():
         if name not in working.needed:

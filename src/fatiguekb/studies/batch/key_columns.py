@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.document import entry_at
@@ -19,7 +19,7 @@ from fatiguekb.studies.batch.empty_cells import NONE
 from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
 from fatiguekb.studies.batch.result_columns import FINDINGS, REFUSAL
 from fatiguekb.tables.column import Column
-from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
+from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.load_vocabulary import LoadHeading, load_heading, measure_of, names_a_result
 from fatiguekb.units import dimension
 
@@ -34,12 +34,31 @@ _MOST_OFFERED = 3
 _ACTING = ("N", "N*m", "degC")
 
 
-@dataclass(frozen=True)
 class Headings:
-    overrides: list[Override]
-    passed_through: list[Column]
-    named: NamedColumns
-    findings: list[Finding]  # of every row
+    """Sorts a table's columns. Refuses one that looks like a key or a part of a load, and is not surely one."""
+
+    def __init__(self, columns: Sequence[Column], case: Case, place: str, naming: Naming) -> None:
+        self.case, self.place, self.optional = case, place, optional_keys(case)
+        quantities = case.method.quantities
+        self.known = {key: {name: quantities[name] for name in names} for key, names in column_keys(case).items()}
+        self.named = naming.apply(columns, place, list(self.known))
+        self._by_key: dict[str, Override] = {}
+        self.faults: list[Fault] = []
+        self.doubtful: list[Column] = []
+        others = self._take_keyed()
+        self._refuse_tensor(others)
+        loads = self._loads()
+        for column in others:
+            self._judge(column, loads)
+        self.overrides = list(self._by_key.values())
+        read = {one.column.number for one in self.overrides if one.column}
+        if not read and (self.doubtful or not self.faults):
+            self.faults.append(self._nothing_varies(others, loads))
+        if self.faults:
+            raise InputError(self.faults)
+        self.passed_through = [column for column in self.named.columns if column.number not in read]
+        unread = [column for column in others if column in self.passed_through and self._looks_like_an_input(column)]
+        self.findings = [self._not_read(unread)] if unread else []  # of every row
 
     @property
     def remarks(self) -> list[str]:
@@ -48,23 +67,8 @@ class Headings:
         renamed = (one for one in self.overrides if one.column and self.named.as_read(one.column) != one.column)
         return [*(f"Column {one.heading!r} is read as {one.key}." for one in renamed), *said, *self.named.unused()]
 
-
-def read_headings(columns: Sequence[Column], case: Case, place: str, naming: Naming) -> Headings:
-    """Refuses a column that looks like a key or a part of a load, and is not surely one."""
-    return _Sorter(columns, case, place, naming).sort()
-
-
-class _Sorter:
-    def __init__(self, columns: Sequence[Column], case: Case, place: str, naming: Naming) -> None:
-        self.case, self.place, self.optional = case, place, optional_keys(case)
-        quantities = case.method.quantities
-        self.known = {key: {name: quantities[name] for name in names} for key, names in column_keys(case).items()}
-        self.named = naming.apply(columns, place, list(self.known))
-        self.overrides: dict[str, Override] = {}
-        self.faults: list[Fault] = []
-        self.doubtful: list[Column] = []
-
-    def sort(self) -> Headings:
+    def _take_keyed(self) -> list[Column]:
+        """Take what is set and the columns that are headed with a key or mapped to one, and return the others."""
         named, by_fold = self.named, {fold(key): key for key in self.known}
         rest = named.rest
         if {column.name for column in rest} >= _OF_AN_OUTPUT:
@@ -75,22 +79,10 @@ class _Sorter:
         keyed = [(by_fold[fold(column.name)], column) for column in rest if fold(column.name) in by_fold]
         for key, column in (*named.mapped.items(), *keyed):
             self._take(key, column)
-        others = [column for column in rest if fold(column.name) not in by_fold]
-        self._refuse_tensor(others)
-        loads = self._loads()
-        for column in others:
-            self._judge(column, loads)
-        read = {one.column.number for one in self.overrides.values() if one.column}
-        if not read and (self.doubtful or not self.faults):
-            self.faults.append(self._nothing_varies(others, loads))
-        if self.faults:
-            raise InputError(self.faults)
-        unused = [column for column in named.columns if column.number not in read]
-        unread = [column for column in others if column in unused and self._looks_like_an_input(column)]
-        return Headings(list(self.overrides.values()), unused, named, [self._not_read(unread)] if unread else [])
+        return [column for column in rest if fold(column.name) not in by_fold]
 
     def _looks_like_an_input(self, column: Column) -> bool:
-        """By the name of a factor that each load has, or by its unit, unless it is a strength or a derived stress."""
+        """Whether it has the name of a factor of each load, or a load's unit and is no strength or derived stress."""
         if any(f"given.{fold(column.name)}_{table.partition('.')[2]}" in self.known for table in self._loads()):
             return True
         if measure_of(column.unit) == "load" and dimension(column.unit or "") == dimension("MPa"):
@@ -106,7 +98,7 @@ class _Sorter:
     def _add(self, override: Override) -> None:
         key = override.key
         word = "" if any(NONE in quantity.choices for quantity in self.known[key].values()) else NONE
-        self.overrides[key] = replace(override, may_be_unstated=key in self.optional, unstated_word=word)
+        self._by_key[key] = replace(override, may_be_unstated=key in self.optional, unstated_word=word)
 
     def _set(self, key: str, value: str) -> None:
         override = override_of(f"{key}={value}", key, "", self.known[key])
@@ -123,7 +115,7 @@ class _Sorter:
 
     def _take(self, key: str, column: Column) -> None:
         named, quantities = self.named, self.known[key]
-        if twin := self.overrides.get(key):
+        if twin := self._by_key.get(key):
             other = f"column {twin.heading!r}" if twin.column else named.naming.option("set")
             return self._refuse(column, f"{key} is also set by {other}", named.use_or_keep(column, ()))
         unit = named.naming.unit or ""
@@ -143,18 +135,18 @@ class _Sorter:
     def _loads(self) -> list[str]:
         """The tables of the loads that the case or the columns state; all that the method knows, if they state none."""
         every = list(dict.fromkeys(key.rpartition(".")[0] for key in self.optional if key.startswith("load.")))
-        named = {override.table for override in self.overrides.values()}
+        named = {override.table for override in self._by_key.values()}
         data = self.case.document.data
         return [table for table in every if table in named or entry_at(data, table.split(".")) is not None] or every
 
     def _judge(self, column: Column, loads: list[str]) -> None:
-        """A column whose heading is no key."""
+        """Take, refuse or pass through a column whose heading is no key."""
         heading = load_heading(column.name, column.unit)
         table, dot, _ = column.name.partition(".")
         has_table = bool(dot) and fold(table) in {key.partition(".")[0] for key in self.known}
         if heading and heading.part and not has_table:
             return self._judge_load(column, heading, loads)
-        near = _keys_like(column.name, self.known, self.overrides)
+        near = _keys_like(column.name, self.known, self._by_key)
         if near or has_table:
             guess = f"Did you mean {' or '.join(near)}?" if near else suggestion(column.name, self.known)
             mend = f"{guess} {self.named.use_or_keep(column, near[:1])}"
@@ -169,7 +161,7 @@ class _Sorter:
             problem = f"This may be a load's {part}, or may not"
         elif len(keys) != 1:
             problem = f"This is a load's {part}, but it is unclear of which load"
-        elif keys[0] in self.overrides:
+        elif keys[0] in self._by_key:
             problem, keys = f"This is a load's {part}, but {keys[0]} is set already", []
         elif any(key.rpartition(".")[0] == fitting[0] for key in self.case.spectra):
             problem, keys = f"This is a load's {part}, but the case gives [{fitting[0]}] a spectrum", []
@@ -178,16 +170,16 @@ class _Sorter:
         else:
             return self._take(keys[0], column)
         every = [key for key in self.optional if key.startswith("load.") and key.endswith(f".{part}")]
-        keys = [key for key in keys or every if heading.kind in key and key not in self.overrides]
+        keys = [key for key in keys or every if heading.kind in key and key not in self._by_key]
         self.doubtful.append(column)
         unit = _example_unit(self.known[keys[0]]) if keys else ""
         return self._refuse(column, problem, self.named.use_or_keep(column, keys[:_MOST_OFFERED], unit))
 
     def _refuse_tensor(self, columns: list[Column]) -> None:
-        """Unless a load has its own column, and the components merely stand beside it."""
+        """Refuse a tensor's components, unless a load has its own column and they merely stand beside it."""
         components = [column for column in columns if _COMPONENT.fullmatch(_letters(column.name))]
         components = [column for column in components if measure_of(column.unit) != "other"]
-        has_load = any(one.part and one.column for one in self.overrides.values())
+        has_load = any(one.part and one.column for one in self._by_key.values())
         keyed = [column for column in columns if column.name.lower().startswith("load.tensor")]
         if keyed or (len(components) > 2 and not has_load):
             mend = "Export one stress for each node, such as the largest principal or the von Mises stress"
@@ -230,7 +222,7 @@ def _example_unit(quantities: dict[str, Quantity]) -> str:
 
 
 def _keys_like(name: str, known: dict[str, dict[str, Quantity]], taken: Collection[str]) -> list[str]:
-    """Passed through, a mistyped key would leave the case's own value in every row, and nobody would see it."""
+    """The keys that a heading may be meant for. Passed through, it would leave the case's value in every row unseen."""
     spellings: dict[str, list[str]] = {}
     for key, quantities in known.items():
         parts = key.split(".")

@@ -51,7 +51,7 @@ class Refusal:
     of_the_case: bool = False  # no column has a part in it
 
     def faults(self) -> Iterator[Fault]:
-        """For each row, if they differ."""
+        """The fault, worded for each row if they differ."""
         if self.notice is None:
             yield self.fault
             return
@@ -73,7 +73,7 @@ class FindingInRows:
 class Outcome:
     size: int
     quantities: dict[str, Quantity] = field(default_factory=dict)  # those with a value in some row
-    flags: dict[str, FindingInRows] = field(default_factory=dict)
+    findings: dict[str, FindingInRows] = field(default_factory=dict)
     refusals: list[Refusal] = field(default_factory=list)
     model_failures: int = 0
     _numbers: dict[str, Floats] = field(default_factory=dict)
@@ -82,35 +82,32 @@ class Outcome:
     def put_all(self, method: Method, rows: Rows, values: Mapping[str, object]) -> None:
         """Keep the values of rows that were calculated. As in a single run, a missing verdict is `none`."""
         for name, value in {VERDICT: "none", **values}.items():
-            self._put(name, method.quantities.get(name, _ANY_VERDICT), rows, value)
+            quantity = self.quantities[name] = method.quantities.get(name, _ANY_VERDICT)
+            # An array of numbers is copied in while it is still in the cache. The rest waits until it is asked for.
+            if isinstance(value, np.ndarray) and quantity.is_numeric:
+                self._array(name)[rows] = value
+            else:
+                self._pieces.setdefault(name, []).append((rows, value))
 
-    def _put(self, name: str, quantity: Quantity, rows: Rows, value: object) -> None:
-        """Copy an array of numbers in while it is still in the cache. The rest waits until it is asked for."""
-        self.quantities[name] = quantity
-        if isinstance(value, np.ndarray) and quantity.is_numeric:
-            self._array(name)[rows] = value
-        else:
-            self._pieces.setdefault(name, []).append((rows, value))
-
-    def flag(self, finding_id: str, rows: Rows, mask: Mask, worded: Callable[[int], Finding]) -> None:
-        """`worded` is given a row's place among `rows`."""
+    def add_finding(self, finding_id: str, rows: Rows, mask: Mask, worded: Callable[[int], Finding]) -> None:
+        """Keep a finding for those of `rows` that the mask picks. `worded` is given a row's place among `rows`."""
         place = 0 if mask is True else int(mask.argmax())
         first = rows.start + place if isinstance(rows, slice) else int(rows[place])
-        if (flag := self.flags.get(finding_id)) is None:
-            flag = self.flags[finding_id] = FindingInRows(worded(place), first, np.zeros(self.size, bool))
-        elif first < flag.first_row:
-            flag.finding, flag.first_row = worded(place), first
-        flag.rows[rows] |= mask
+        if (found := self.findings.get(finding_id)) is None:
+            found = self.findings[finding_id] = FindingInRows(worded(place), first, np.zeros(self.size, bool))
+        elif first < found.first_row:
+            found.finding, found.first_row = worded(place), first
+        found.rows[rows] |= mask
 
     def numbers(self, name: str) -> Floats:
-        """NaN where a row has no value."""
+        """The values of a numeric quantity, with NaN where a row has none."""
         array = self._array(name)
         for rows, value in self._pieces.pop(name, ()):
             array[rows] = value
         return array
 
     def texts(self, name: str) -> Texts:
-        """Of a text or a flag. A row with no value has "", but its verdict is `refused`."""
+        """The values of a text or a flag. A row with no value has "", but its verdict is `refused`."""
         pieces = self._pieces.get(name, [])
         places: dict[Any, int] = {REFUSED if name == VERDICT else "": 0}
         codes = np.zeros(self.size, np.uint32)
@@ -123,11 +120,11 @@ class Outcome:
         return Texts(codes, list(places))
 
     def finding_ids(self) -> Texts:
-        """Open warnings first, as in a single run."""
-        flags = sorted(self.flags.values(), key=lambda flag: finding_order(flag.finding))
-        codes, examples = classes_of(((flag.rows, 2) for flag in flags if not flag.rows.all()), self.size)
-        names = [flag.finding.id + (" (waived)" if flag.finding.waived else "") for flag in flags]
-        held = ((name for name, flag in zip(names, flags, strict=True) if flag.rows[row]) for row in examples)
+        """The ids of each row's findings: open warnings first, as in a single run."""
+        findings = sorted(self.findings.values(), key=lambda one: finding_order(one.finding))
+        codes, examples = classes_of(((one.rows, 2) for one in findings if not one.rows.all()), self.size)
+        names = [one.finding.id + (" (waived)" if one.finding.waived else "") for one in findings]
+        held = ((name for name, one in zip(names, findings, strict=True) if one.rows[row]) for row in examples)
         return Texts(codes, ["; ".join(ids) for ids in held])
 
     def reasons(self) -> Texts:

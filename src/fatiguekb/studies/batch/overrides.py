@@ -68,7 +68,7 @@ def column_keys(case: Case) -> dict[str, list[str]]:
 
 
 def optional_keys(case: Case) -> dict[str, list[str]]:
-    """Those of them that a row may leave unstated."""
+    """The keys that a column may set and a row may leave unstated."""
     method = case.method
     tables = table_keys(method)
     keys = {key: list(names) for key, names in method.keyed.items() if key not in tables}
@@ -126,7 +126,7 @@ class Cells:
         return STATED if self.blanks is None else int(self.blanks[row])
 
     def refuse(self, rows: NDArray[np.bool_], error: BadValueError) -> None:
-        """Those of these rows that have no fault yet."""
+        """Refuse those of these rows that have no fault yet."""
         if rows.any():
             codes = np.full(len(rows), -1, np.intp) if self.error_codes is None else self.error_codes
             self.error_codes = np.where(rows & (codes < 0), len(self.errors), codes)

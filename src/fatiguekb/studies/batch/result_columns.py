@@ -49,7 +49,7 @@ def shown_names(case: Case, outcome: Outcome, extra: Sequence[str] = ()) -> list
 
 
 def result_columns(case: Case, outcome: Outcome, names: Sequence[str]) -> Iterator[tuple[str, Floats | Texts]]:
-    """In the units that the case shows."""
+    """Each column of results with its heading, in the units that the case shows."""
     yield VERDICT, outcome.texts(VERDICT)
     for name in names:
         quantity = case.method.quantities[name]

@@ -194,7 +194,7 @@ def _for_a_sheet(cells: pl.Series) -> pl.Series:
 
 
 def _digest_and_lines(path: Path) -> tuple[str, int]:
-    """The count of lines is only for showing progress through a text table."""
+    """A file's SHA-256, and its count of lines, which is only for showing progress through a text table."""
     digest, lines = hashlib.sha256(), 0
     with opened(path) as stream:
         while block := stream.read(_READ_BYTES):

@@ -20,7 +20,7 @@ from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Closest, Goal, Number, Question, Solved, Unsolved
 from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, first_values, search
 from fatiguekb.studies.solve.study import Study, example_result, numeric_result, refusal_words
-from fatiguekb.studies.solve.varied_input import read_number
+from fatiguekb.units import read_value
 
 _FORM = re.compile(r"([^<>=]+)(<=|>=|=)(.+)", re.DOTALL)
 _BARE = re.compile(r"[0-9][-+0-9.e]*")
@@ -59,7 +59,7 @@ def read_target(case: Case, target: str | tuple[str, object]) -> Target:
     if name.endswith("_hours") and _BARE.fullmatch(str(raw)):
         raw = f"{raw} h"  # the name says the unit
     if str(raw).lower() not in INFINITE:
-        value = read_number(raw, quantity)
+        value = read_value(raw, quantity.typed_unit)
     elif quantity.may_be_infinite:
         value = math.inf
     else:
