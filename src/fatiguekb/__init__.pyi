@@ -1,11 +1,17 @@
 # Every public name and its home, one a line. Editors and mypy read this, and so does __init__.py.
 
+from fatiguekb.api.authoring import check_rules as check_rules
+from fatiguekb.api.authoring import diff_rules as diff_rules
+from fatiguekb.api.authoring import list_rules as list_rules
 from fatiguekb.api.authoring import new as new
+from fatiguekb.api.authoring import new_rules as new_rules
+from fatiguekb.api.authoring import rule_reference as rule_reference
 from fatiguekb.api.authoring import schema as schema
+from fatiguekb.api.authoring import show_rule as show_rule
+from fatiguekb.api.batch import BatchFileResult as BatchFileResult
 from fatiguekb.api.batch import BatchResult as BatchResult
 from fatiguekb.api.batch import batch as batch
-from fatiguekb.api.batch_files import BatchFileResult as BatchFileResult
-from fatiguekb.api.batch_files import batch_file as batch_file
+from fatiguekb.api.batch import batch_file as batch_file
 from fatiguekb.api.browsing import MaterialList as MaterialList
 from fatiguekb.api.browsing import PluginList as PluginList
 from fatiguekb.api.browsing import list_materials as list_materials
@@ -18,8 +24,6 @@ from fatiguekb.api.design import compare as compare
 from fatiguekb.api.design import sensitivity as sensitivity
 from fatiguekb.api.design import solve as solve
 from fatiguekb.api.design import sweep as sweep
-from fatiguekb.api.explaining import Explanation as Explanation
-from fatiguekb.api.explaining import explain as explain
 from fatiguekb.api.history_files import CountResult as CountResult
 from fatiguekb.api.history_files import count as count
 from fatiguekb.api.history_files import inspect as inspect
@@ -29,12 +33,8 @@ from fatiguekb.api.material_tables import fit_material as fit_material
 from fatiguekb.api.material_tables import import_materials as import_materials
 from fatiguekb.api.result import Package as Package
 from fatiguekb.api.result import Result as Result
-from fatiguekb.api.rule_packs import check_rules as check_rules
-from fatiguekb.api.rule_packs import diff_rules as diff_rules
-from fatiguekb.api.rule_packs import list_rules as list_rules
-from fatiguekb.api.rule_packs import new_rules as new_rules
-from fatiguekb.api.rule_packs import rule_reference as rule_reference
-from fatiguekb.api.rule_packs import show_rule as show_rule
+from fatiguekb.api.run import Explanation as Explanation
+from fatiguekb.api.run import explain as explain
 from fatiguekb.api.run import run as run
 from fatiguekb.api.run import run_many as run_many
 from fatiguekb.api.validating import Validation as Validation
@@ -51,7 +51,7 @@ from fatiguekb.materials import Material as Material
 from fatiguekb.packtools.json_schemas import JsonSchema as JsonSchema
 from fatiguekb.packtools.known_answers import Agreement as Agreement
 from fatiguekb.packtools.known_answers import agreements as agreements
-from fatiguekb.packtools.lint import Review as Review
+from fatiguekb.packtools.lint.checker import Review as Review
 from fatiguekb.packtools.pack_differences import PackDifferences as PackDifferences
 from fatiguekb.packtools.rule_listing import ListedRule as ListedRule
 from fatiguekb.packtools.rule_listing import RuleList as RuleList

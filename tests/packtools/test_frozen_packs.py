@@ -8,7 +8,7 @@ from other_method_cases import JOINT
 
 from fatiguekb.formulas import tree
 from fatiguekb.packtools.known_answers import agreements
-from fatiguekb.packtools.lint import review_packs
+from fatiguekb.packtools.lint.checker import review_packs
 from fatiguekb.plugins.hooks import Model, ProvidedModel
 from fatiguekb.rules import pack_format as schema
 from fatiguekb.rules.pack import find_packs
@@ -58,8 +58,8 @@ def test_the_frozen_declarations_sum_blocks():
     assert calculation.values["usage"] == pytest.approx(0.5 * (100 / 80) ** 3 + 0.5)
 
 
-def test_the_sample_has_no_flaws():
-    assert review_packs(find_packs(FROZEN), [], ["sample-model"]).flaws == []
+def test_the_sample_has_no_faults():
+    assert review_packs(find_packs(FROZEN), [], ["sample-model"]).faults == []
 
 
 def test_the_sample_uses_every_key_and_function():

@@ -1,7 +1,9 @@
-"""Calculating one case for many rows from Python."""
+"""Calculating one case for many rows: of arrays or a frame, or from a table's file to a file of results."""
 
 import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,14 +11,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fatiguekb.api.columns import PLACE, read_columns
 from fatiguekb.api.result import Result
-from fatiguekb.api.run import default_workspace
+from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.document import CaseSource, open_document
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.rows import Floats
+from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.text import FilePath
 from fatiguekb.names import suggestion
-from fatiguekb.reports.sections.batch_section import UNRANKED
+from fatiguekb.progress import Advance
+from fatiguekb.record.named_tables import named_files
+from fatiguekb.reports.report_files import check_outputs, render_outputs
+from fatiguekb.reports.sections.batch_section import UNRANKED, withheld_sentence
+from fatiguekb.reports.style import Style
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.batch_summary import Tally, ranked_by, worst_row
 from fatiguekb.studies.batch.engine import Batch
@@ -32,15 +39,18 @@ from fatiguekb.studies.batch.result_columns import (
     to_frame,
     usual_names,
 )
-from fatiguekb.studies.payloads import BatchSummary
-from fatiguekb.tables.column import Column
+from fatiguekb.studies.payloads import BatchSummary, TableSummary
+from fatiguekb.tables.column import Column, split_heading
 from fatiguekb.tables.forking import check_polars_can_run
 from fatiguekb.tables.meaning.column_options import Naming, Pairs
 from fatiguekb.tables.what_was_read import ReadingJson
+from fatiguekb.units import convert
 from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
+
+PLACE = "columns"
 
 
 def batch(
@@ -63,7 +73,7 @@ def batch(
     A row that cannot be calculated is marked, and the rest go on. A fault of the case or a heading raises InputError.
     """
     naming = Naming.of(map, set, unit, keep, encoding)
-    workspace, document = workspace or default_workspace(), open_document(case)
+    workspace, document = workspace_for(workspace), open_document(case)
     if isinstance(columns, (str, os.PathLike)):
         from fatiguekb.studies.batch.table_file import TableBatch
 
@@ -73,7 +83,7 @@ def batch(
         return BatchResult(file.batch, file.read(rows)[0], own, len(rows), reading=file.reading())
     if encoding or sheet:
         raise InputError(Fault(PLACE, "", "encoding and sheet are for a file", "Pass its path, or leave them out"))
-    given = read_columns(columns)
+    given = _read_columns(columns)
     headings = [Column(one.heading, one.name, one.unit, number) for number, one in enumerate(given, start=1)]
     job, size = Batch(workspace, document, headings, PLACE, naming), len(given[0].values) if given else 0
     cells = job.cells(lambda override, column: of_array(override, given[column.number - 1].values), size)
@@ -212,3 +222,131 @@ class BatchResult(Mapping[str, NDArray[Any]]):
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {verdict}" for verdict, count in self.summary()["verdicts"].items() if count)
         return f"<BatchResult of {self.row_count} rows: {counts}>"
+
+
+@dataclass(frozen=True)
+class BatchFileResult:
+    """What a batch found and wrote. `worst` is None if every row was refused, or if no answer governs."""
+
+    summary: TableSummary
+    worst: Result | None
+    written: list[Path]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fatiguekb batch --json` prints."""
+        values = self.worst.calculation.to_dict()["values"] if self.worst else None
+        if values and VERDICT in values and withheld_sentence(self.summary):
+            values[VERDICT]["value"] = "none"  # the row's own would be taken for the table's
+        return {**self.summary, "worst": values}
+
+
+def batch_file(
+    case: CaseSource,
+    table: FilePath,
+    output: FilePath | None = None,
+    *,
+    report: str | Path | Iterable[FilePath] = (),
+    paper: str = "",
+    add: str | Sequence[str] = (),
+    keep: Collection[str] = (),
+    map: Pairs = None,
+    set: Pairs = None,
+    unit: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    workspace: Workspace | None = None,
+    progress: Advance | None = None,
+    _naming: Naming | None = None,
+) -> BatchFileResult:
+    """Work a table of any length as `fatiguekb batch` does, and write all of its files or none.
+
+    `output` gets the results, with a column more for each quantity in `add`, and each `report` the worst row.
+    The other options are those of `batch`. The command passes them as `_naming`, so that messages name its flags.
+    """
+    from fatiguekb.studies.batch.table_file import TableBatch
+    from fatiguekb.tables.writer import TableWriter
+
+    naming, workspace = _naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace)
+    reports = [Path(report)] if isinstance(report, (str, Path)) else [Path(one) for one in report]
+    outputs = [Path(output)] if output else []
+    check_outputs(reports)
+    document = open_document(case)
+    job = TableBatch(workspace, document, Path(table), sheet, naming)
+    if reports and not job.batch.method.declarations.governing:
+        raise InputError(Fault(str(reports[0]), "", UNRANKED, "Leave out the report, or declare one in the pack"))
+    # A history is an input even if every row is refused before it is read.
+    histories = [document.folder / name for _, name in named_files(document.data) if isinstance(name, str)]
+    guard_outputs([*outputs, *reports], [*filter(None, [document.path]), table, *histories])
+    with TableWriter(output) if output else nullcontext() as writer:
+        summary, row = job.write(writer, [add] if isinstance(add, str) else add, progress)
+        worst = workspace.calculate(row) if row else None
+        guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])
+        pages = {}
+        if worst is not None:
+            worst.sections["batch"] = summary
+            pages = render_outputs([worst], reports, Style(paper), [table], others=outputs)
+        elif reports and not output:
+            reason = summary["first_refusals"][0]
+            raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))
+        write_all(pages)
+    return BatchFileResult(summary, Result(worst) if worst else None, [*outputs, *pages])
+
+
+@dataclass(frozen=True)
+class GivenColumn:
+    heading: str
+    name: str
+    unit: str | None
+    values: NDArray[Any]
+
+
+def _read_columns(columns: Any) -> list[GivenColumn]:
+    """Reads a mapping of arrays or a frame as columns of one length. A single value stands for every row."""
+    if isinstance(columns, np.ndarray) and columns.dtype.names:
+        items = [(name, columns[name]) for name in columns.dtype.names]
+    elif hasattr(columns, "get_columns"):
+        check_polars_can_run()
+        items = [(series.name, series) for series in columns.get_columns()]
+    elif isinstance(columns, Mapping) or (hasattr(columns, "columns") and hasattr(columns, "items")):
+        items = list(columns.items())
+    else:
+        mend = "Pass a dict from headings to arrays, or a pandas or polars frame"
+        raise InputError(Fault(PLACE, "", f"A {type(columns).__name__} is not a table", mend))
+    found: list[GivenColumn] = []
+    for heading, values in items:
+        with blaming(PLACE, f"column {heading!r}"):
+            if any(column.heading == str(heading) for column in found):
+                raise BadValueError("Two columns have this heading", "Rename or drop one")
+            found.append(_column(str(heading), values))
+    lengths = {column.heading: len(column.values) for column in found if column.values.ndim}
+    if len(set(lengths.values())) > 1:
+        sizes = ", ".join(f"{heading} has {length}" for heading, length in lengths.items())
+        raise InputError(Fault(PLACE, "", f"The columns differ in length: {sizes}", "Give each a value for every row"))
+    size = next(iter(lengths.values()), 1)
+    return [replace(column, values=np.broadcast_to(column.values, size)) for column in found]
+
+
+def _column(heading: str, values: Any) -> GivenColumn:
+    name, unit = split_heading(heading)
+    if hasattr(values, "magnitude") and hasattr(values, "units"):  # a pint quantity
+        own_unit, numbers = f"{values.units:~C}", _array(values.magnitude)
+        if unit is None:
+            return GivenColumn(heading, name, own_unit or None, numbers)
+        return GivenColumn(heading, name, unit, convert(numbers, own_unit, unit))
+    return GivenColumn(heading, name, unit, _array(values))
+
+
+def _array(values: Any) -> NDArray[Any]:
+    if isinstance(values, np.ma.MaskedArray):  # what lies under a mask is no value
+        numeric = values.dtype.kind in "fiu"
+        values = np.ma.filled(values.astype(float), np.nan) if numeric else np.array(values.tolist(), dtype=object)
+    elif isinstance(values, (list, tuple)) and not (kinds := set(map(type, values))) <= {int, float}:
+        # numpy would turn a mixed list into text, and drop the units of pint quantities.
+        if kinds & {list, tuple, np.ndarray}:
+            raise BadValueError("It is not one value a row", "Pass a one-dimensional array")
+        if len(kinds) > 1 or not issubclass(kinds.pop(), (np.generic, bool)):
+            values = np.fromiter(values, object, len(values))
+    array = np.asarray(values.to_numpy() if hasattr(values, "to_numpy") else values)
+    if array.ndim > 1:
+        raise BadValueError(f"An array of shape {array.shape} is not one value a row", "Pass a one-dimensional array")
+    return array

@@ -58,13 +58,13 @@ class PluginList:
 def list_materials(words: str = "", *, family: str | None = None, workspace: Workspace | None = None) -> MaterialList:
     """The materials, or those that mention all the words."""
     with blaming("", "--family"):
-        return MaterialList(workspace_for(workspace=workspace).materials.search(words, family))
+        return MaterialList(workspace_for(workspace).materials.search(words, family))
 
 
 def show_material(name: str, *, workspace: Workspace | None = None) -> Material:
     """The material that a case would find by this name."""
     with blaming("", ""):
-        return workspace_for(workspace=workspace).materials.find(name)
+        return workspace_for(workspace).materials.find(name)
 
 
 def list_plugins(*, workspace: Workspace | None = None) -> PluginList:

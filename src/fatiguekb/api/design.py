@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fatiguekb.api.result import Result
-from fatiguekb.api.run import default_workspace
+from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.cases.study_settings import SENSITIVITY
@@ -98,7 +98,7 @@ def solve(
 
     Refused input raises InputError, and a target that cannot be reached NoSolutionError.
     """
-    workspace = workspace or default_workspace()
+    workspace = workspace_for(workspace)
     study = _study(workspace, case, key, hold, between[0] if between else None)
     with blaming(study.case.file, "--target"):
         if not isinstance(target, str) and len(target) != 1:
@@ -126,19 +126,19 @@ def sweep(
     progress: Advance | None = None,
 ) -> Sweep:
     """The case at `steps` values of `key`, both ends among them. `show` adds results to the usual answers."""
-    study = _study(workspace or default_workspace(), case, key, hold, start)
+    study = _study(workspace_for(workspace), case, key, hold, start)
     return Sweep(**vars(run_sweep(study, (start, stop), steps, log, _several(show), progress)))
 
 
 def sensitivity(case: CaseSource, *, workspace: Workspace | None = None) -> Result:
     """The result with `sensitivity = true` set. Its `to_dict()["sensitivity"]["ranking"]` is the ranking."""
     document = with_key(open_document(case), SENSITIVITY, True)
-    return Result((workspace or default_workspace()).calculate(document))
+    return Result(workspace_for(workspace).calculate(document))
 
 
 def compare(case: CaseSource, *, workspace: Workspace | None = None) -> Comparison:
     """The case by every installed method and every criterion, with the rules that cause each difference."""
-    within = workspace or default_workspace()
+    within = workspace_for(workspace)
 
     def calculate(document: Document) -> Calculation:
         variant = within.read(document)

@@ -68,7 +68,7 @@ def inspect(
     if output and Path(output).suffix.lower() not in _PLOT_ENDINGS:
         raise InputError(Fault(str(output), "", "A plot cannot be saved so", "End its name in .png, .svg or .pdf"))
     guard_outputs([output] if output else [], [file])
-    inspection = inspect_file(file, column, sheet, encoding, workspace_for(workspace=workspace).readers)
+    inspection = inspect_file(file, column, sheet, encoding, workspace_for(workspace).readers)
     if output:
         from fatiguekb.reports.inspection_plot import inspection_figure
         from fatiguekb.reports.plotting import image_of
@@ -104,7 +104,7 @@ def count(
             raise InputError(Fault("", option, "It must be at least 1"))
     equivalent, load = _equivalent(slope, equivalent_cycles), None if column is None else str(column)
     wanted = [name for name in (load, time) if name and isinstance(name, str)]
-    readers = workspace_for(workspace=workspace).readers
+    readers = workspace_for(workspace).readers
     table = open_table(file, sheet, wanted, gaps="refuse", encoding=encoding, first_row=first_row, readers=readers)
     channel = Channel(table, load, time)
     kept: list[Cycles] = []

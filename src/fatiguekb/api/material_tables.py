@@ -93,7 +93,7 @@ def import_materials(
 
     `naming` is `map`, `set`, `unit`, `keep` and `encoding` in one, as the command line passes them.
     """
-    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for((), materials, workspace)
+    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace, (), materials)
     written = None if output is None else Path(output)
     _check_outputs(Path(file), written, force, naming)
     library = workspace.materials_before_writing(written) if written else workspace.materials
@@ -141,7 +141,7 @@ def fit_material(
     from fatiguekb.fitting import fitted_material as fitting
     from fatiguekb.fitting.outcomes import RunoutMarks
 
-    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for((), materials, workspace)
+    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace, (), materials)
     written = None if output is None else Path(output)
     drawn = Path(plot) if plot else written and written.parent / f"{written.stem}.svg"
     plot_format = _plot_format(drawn) if drawn else ""

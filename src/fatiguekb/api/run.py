@@ -1,13 +1,17 @@
-"""Calculating cases from Python, and the workspace that serves a call which names none."""
+"""Calculating cases and explaining their values, and the workspace that serves a call which names none."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
 from fatiguekb.api.result import Package, Result
+from fatiguekb.cases.case import Value
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.errors import Fault, InputError, gathered
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.working import keys_to_state
+from fatiguekb.names import fold, suggestion
 from fatiguekb.workspace import Paths, Workspace, absolute_paths
 
 
@@ -16,11 +20,7 @@ def _shared_workspace(kb: tuple[Path, ...], materials: tuple[Path, ...]) -> Work
     return Workspace(kb, materials)
 
 
-def default_workspace() -> Workspace:
-    return _shared_workspace((), ())
-
-
-def workspace_for(kb: Paths = (), materials: Paths = (), workspace: Workspace | None = None) -> Workspace:
+def workspace_for(workspace: Workspace | None, kb: Paths = (), materials: Paths = ()) -> Workspace:
     """The caller's workspace, or one that is kept for these paths so that only the first call loads them."""
     folders, files = absolute_paths(kb), absolute_paths(materials)
     if workspace is None:
@@ -37,14 +37,14 @@ def run(case: CaseSource, *, kb: Paths = (), materials: Paths = (), workspace: W
     `kb` and `materials` are a path or several, like --kb and --materials. The fatiguekb.toml beside or above the case
     applies; for a dict, that of the working folder. A file edited since the last call is read again.
     """
-    return Result(workspace_for(kb, materials, workspace).calculate(case))
+    return Result(workspace_for(workspace, kb, materials).calculate(case))
 
 
 def run_many(
     cases: CaseSource | Iterable[CaseSource], *, sensitivity: bool = False, workspace: Workspace | None = None
 ) -> Package:
     """Calculate several cases, for one report. If any is refused, InputError holds the faults of them all."""
-    space = workspace_for(workspace=workspace)
+    space = workspace_for(workspace)
 
     def calculate(case: CaseSource) -> list[Calculation]:
         return [space.calculate(with_key(open_document(case), "analysis.sensitivity", True) if sensitivity else case)]
@@ -58,3 +58,55 @@ def listed_cases(cases: CaseSource | Iterable[CaseSource]) -> list[CaseSource]:
     if not listed:
         raise InputError(Fault("", "", "No case is given", "Pass at least one path or dict"))
     return listed
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A value of a calculation, as the root of the tree of those that it came from."""
+
+    calculation: Calculation = field(repr=False)
+    quantity: str
+
+    @property
+    def value(self) -> Value:
+        return self.calculation.values[self.quantity]
+
+    @property
+    def rule(self) -> str | None:
+        """The id of the rule that gave the value, or None for an input."""
+        application = self.calculation.steps[self.quantity].application
+        return None if application is None else application.plan.entry.id
+
+    @property
+    def inputs(self) -> "list[Explanation]":
+        calculation = self.calculation
+        names = calculation.inputs_of(calculation.steps[self.quantity]) if self.rule else []
+        return [Explanation(calculation, name) for name in names]
+
+    def to_dict(self) -> dict[str, object]:
+        """The whole tree. A value that was explained earlier in it comes without its inputs."""
+        entries, seen = self.calculation.to_dict()["values"], set()
+
+        def tree(name: str) -> dict[str, object]:
+            node: dict[str, object] = {"quantity": name, **entries[name]}
+            if node.pop("inputs", None) and name not in seen:
+                seen.add(name)
+                node["inputs"] = list(map(tree, entries[name]["inputs"]))
+            return node
+
+        return tree(self.quantity)
+
+
+def explain(case: CaseSource, quantity: str, *, workspace: Workspace | None = None) -> Explanation:
+    """The tree of rules behind one value of a case. A quantity that has no value there is refused."""
+    calculation = workspace_for(workspace).calculate(case)
+    file, quantities = calculation.case.file, calculation.case.method.quantities
+    name = next((name for name in quantities if fold(name) == fold(quantity)), None)
+    if name is None:
+        raise InputError(Fault(file, quantity, "There is no such quantity", suggestion(quantity, calculation.steps)))
+    if name in calculation.not_computed:
+        keys = keys_to_state(calculation.evaluation, calculation.not_computed[name])
+        raise InputError(Fault(file, name, "It was not computed", f"Add {keys}"))
+    if name not in calculation.steps:
+        raise InputError(Fault(file, name, "This case does not use it", "`fatiguekb run` lists the values it has"))
+    return Explanation(calculation, name)

@@ -41,7 +41,7 @@ def validate(
     cases: CaseSource | Iterable[CaseSource] | None = None, *, workspace: Workspace | None = None
 ) -> Validation:
     """Compare cases with their known answers: one case, several, or by default every pack's own examples."""
-    space = workspace_for(workspace=workspace)
+    space = workspace_for(workspace)
 
     def checked(source: CaseSource) -> list[CheckedCase]:
         calculation = space.calculate(source)

@@ -76,7 +76,7 @@ def verify(
     `files` is the folder of its history files, and `templates` that of the templates it was made with.
     `record_only` skips the pages; with `strict`, pages that cannot be checked here fail.
     """
-    space, folder = workspace_for(workspace=workspace), None if files is None else Path(files)
+    space, folder = workspace_for(workspace), None if files is None else Path(files)
     if folder and not folder.is_dir():
         raise InputError(Fault(str(folder), "--files", "There is no such folder", "Name the history files' folder"))
     saved = read_records(Path(record))
@@ -91,7 +91,7 @@ def verify(
 @refusing_bad_paths()
 def diff(before: CaseSource | Result, after: CaseSource | Result, *, workspace: Workspace | None = None) -> DiffResult:
     """What changed, and which results moved. Each side is a saved record, a Result, or a case to calculate now."""
-    space = workspace_for(workspace=workspace)
+    space = workspace_for(workspace)
     return DiffResult(differences(_records(before, space), _records(after, space)))
 
 
@@ -140,9 +140,8 @@ def _files_in(folder: Path | None, look: Look) -> dict[str, Path]:
 
 def _other_templates(look: Look, files: dict[str, Path], folder: Path | None) -> Pages | None:
     found = template_hashes(files)
-    if (
-        name := next((name for name in look.templates | found if found.get(name) != look.templates.get(name)), None)
-    ) is None:
+    name = next((name for name in look.templates | found if found.get(name) != look.templates.get(name)), None)
+    if name is None:
         return None
     state = f"is not the same in {folder}" if folder else "is not here"
     mend = "Name the folder of the originals with --templates DIR."

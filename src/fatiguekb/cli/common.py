@@ -1,20 +1,29 @@
 """Options and output that the commands share."""
 
 import functools
+import inspect
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+import fatiguekb
 from fatiguekb.plugins.plugin import owning_output
 from fatiguekb.progress import Advance
+from fatiguekb.reports.report_files import ENDINGS, check_outputs
+from fatiguekb.reports.style import PAPERS
 from fatiguekb.workspace import Workspace
 
+if TYPE_CHECKING:
+    from fatiguekb.api.result import Reportable
+
 FAILED = 1
+Command = Callable[..., None]
+Save = Callable[["Reportable"], None]
 
 
 class _Path(click.Path):
@@ -25,10 +34,12 @@ class _Path(click.Path):
 
 PATH = _Path(path_type=Path)
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+paper_option = click.option(
+    "--paper", type=click.Choice(PAPERS, case_sensitive=False), help="Default: by the case's units."
+)
 
 
-def workspace_options(command: Callable[..., None]) -> Callable[..., None]:
+def workspace_options(command: Command) -> Command:
     """Adds --kb and --materials, and passes the command a `workspace` in their place."""
 
     @click.option("--kb", "kb", type=PATH, multiple=True, metavar="DIR", help="Add the rule packs in this folder.")
@@ -45,6 +56,41 @@ def workspace_options(command: Callable[..., None]) -> Callable[..., None]:
                 click.echo(f"Warning: {warning}", err=True)
 
     return with_workspace
+
+
+def result_options(command: Command) -> Command:
+    """Adds the workspace's options and --json, which every command that prints a result takes."""
+    return workspace_options(click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")(command))
+
+
+def calling(function: str, fails: Callable[[Any], bool] = lambda result: False) -> Callable[[Command], Command]:
+    """Makes a command that hands its arguments to this function of `fatiguekb`, and exits 1 if the result `fails`.
+
+    Adds --kb, --materials and --json. Without --json, the decorated function prints the result, and gets any of the
+    arguments that it names.
+    """
+
+    def decorate(printer: Command) -> Command:
+        @result_options
+        @functools.wraps(printer)
+        def command(as_json: bool, **arguments: Any) -> None:
+            result = getattr(fatiguekb, function)(**arguments)
+            if as_json:
+                print_json(result.to_dict())
+            else:
+                _, *named = inspect.signature(printer).parameters
+                printer(result, *(arguments[name] for name in named))
+            if fails(result):
+                raise SystemExit(FAILED)
+
+        return command
+
+    return decorate
+
+
+def joined(ctx: click.Context, param: click.Parameter, words: tuple[str, ...]) -> str:
+    """Takes an argument of several words as one text, so that it needs no quotes."""
+    return " ".join(words)
 
 
 def print_json(data: Any) -> None:
@@ -65,3 +111,53 @@ def progress(description: str) -> Iterator[Advance]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(description, total=None, visible=False)
         yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+def naming_options(command: Command) -> Command:
+    """Adds --map, --set, --unit, --keep and --encoding, and passes the command a `naming` in their place."""
+
+    map_help = "Read this column, by heading or by number from 1, as that key."
+
+    @click.option("--map", multiple=True, metavar='"KEY [unit]=COLUMN"', help=map_help)
+    @click.option("--set", multiple=True, metavar="KEY=VALUE", help="One value for every row.")
+    @click.option("--unit", metavar="UNIT", help="The unit of stress columns that state none.")
+    @click.option("--keep", multiple=True, metavar="COLUMN", help="Leave this column unused, whatever its heading.")
+    @click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1252 or shift-jis.")
+    @functools.wraps(command)
+    def with_naming(**arguments: Any) -> None:
+        from fatiguekb.tables.meaning.column_options import Naming
+
+        typed = {name: arguments.pop(name) for name in ("map", "set", "unit", "keep", "encoding")}
+        command(naming=Naming.of(**typed, place="command"), **arguments)
+
+    return with_naming
+
+
+def report_options(help_text: str, endings: Sequence[str]) -> Callable[[Command], Command]:
+    """Adds -o, --paper, --logo and --templates, and passes the command `save`, which writes its result so."""
+
+    def decorate(command: Command) -> Command:
+        @click.option("-o", "--output", "paths", type=PATH, multiple=True, metavar="FILE", help=help_text)
+        @paper_option
+        @click.option("--logo", type=PATH, metavar="FILE", help="A PNG, JPEG or SVG logo for the title block.")
+        @click.option("--templates", type=PATH, metavar="DIR", help="A folder of templates that extend the report's.")
+        @functools.wraps(command)
+        def with_outputs(
+            paths: tuple[Path, ...], paper: str | None, logo: Path | None, templates: Path | None, **arguments: Any
+        ) -> None:
+            check_outputs(paths, endings)
+
+            def save(result: "Reportable") -> None:
+                if paths:
+                    result.save(*paths, paper=paper or "", logo=logo, templates=templates)
+                for path in paths:
+                    click.echo(f"Wrote {path}", err=True)
+
+            command(save=save, **arguments)
+
+        return with_outputs
+
+    return decorate
+
+
+output_options = report_options("Write .html, .pdf or .json, by the ending. May be repeated.", ENDINGS)

@@ -16,11 +16,18 @@ import click
 from fatiguekb.errors import InputError, refusing_bad_paths
 from fatiguekb.version import __version__
 
-# Each lives in the module of its name, and is imported only when it is used.
-COMMANDS = (
-    *("new", "run", "explain", "compare", "solve", "sweep", "batch", "count", "inspect"),
-    *("verify", "diff", "validate", "rules", "materials", "plugins", "schema"),
-)
+# The module of each, which is imported only when the command is used.
+COMMANDS = {
+    **dict.fromkeys(("new", "run", "explain"), "case_commands"),
+    **dict.fromkeys(("compare", "solve", "sweep"), "design_commands"),
+    "batch": "batch_command",
+    **dict.fromkeys(("count", "inspect"), "history_commands"),
+    **dict.fromkeys(("verify", "diff"), "record_commands"),
+    "validate": "installation_commands",
+    "rules": "rules_command",
+    "materials": "materials_command",
+    **dict.fromkeys(("plugins", "schema"), "installation_commands"),
+}
 REFUSED = 2
 # A shell reports a signal as 128 and its number. click would give 1, which a script takes for a failed part.
 _SIGNALLED, PIPE_CLOSED = 128, 141
@@ -42,7 +49,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(importlib.import_module(f"{__package__}.{cmd_name}_command"), cmd_name)
+        command: click.Command = getattr(importlib.import_module(f"{__package__}.{COMMANDS[cmd_name]}"), cmd_name)
         return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

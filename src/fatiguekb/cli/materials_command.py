@@ -1,19 +1,17 @@
 """`fatiguekb materials`: browse the library, import a company's table, fit test results."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
-from fatiguekb.cli.naming_options import naming_options
+from fatiguekb.cli.common import PATH, calling, joined, naming_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.units import format_number
 
 if TYPE_CHECKING:
     from fatiguekb.fitting.sn_fit import SNFit
-    from fatiguekb.workspace import Workspace
 
 _output_option = click.option("-o", "--output", type=PATH, required=True, help="The material file to write (.toml).")
 _force_option = click.option("--force", is_flag=True, help="Replace the output if it exists.")
@@ -29,16 +27,12 @@ def materials() -> None:
 
 
 @materials.command("list")
-@click.argument("words", nargs=-1)
+@click.argument("words", nargs=-1, callback=joined)
 @click.option("--family", help="Only this family, such as steel or aluminium.")
-@workspace_options
-@json_option
-def list_materials(words: tuple[str, ...], family: str | None, workspace: "Workspace", as_json: bool) -> None:
+@calling("list_materials")
+def list_materials(found: "fatiguekb.MaterialList") -> None:
     """List the materials, or those that mention all the WORDS."""
-    found = fatiguekb.list_materials(" ".join(words), family=family, workspace=workspace)
-    if as_json:
-        print_json(found.to_dict())
-    elif not found:
+    if not found:
         _say("No material matches.")
     else:
         _print_columns(
@@ -48,16 +42,11 @@ def list_materials(words: tuple[str, ...], family: str | None, workspace: "Works
 
 
 @materials.command()
-@click.argument("name", nargs=-1, required=True)
-@workspace_options
-@json_option
-def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
+@click.argument("name", nargs=-1, required=True, callback=joined)
+@calling("show_material")
+def show(material: "fatiguekb.Material") -> None:
     """Show one material, with its source."""
-    material = fatiguekb.show_material(" ".join(name), workspace=workspace)
     described = material.to_dict()
-    if as_json:
-        print_json(described)
-        return
     described.pop("extra", None)
     described |= {f"extra.{key}": value for key, value in material.extra.items()}
     _print_columns(
@@ -75,19 +64,14 @@ def show(name: tuple[str, ...], workspace: "Workspace", as_json: bool) -> None:
 @_where_option
 @click.option("--source", help="The source to cite for rows that give none.")
 @_force_option
-@workspace_options
-@json_option
-def import_table(as_json: bool, **options: Any) -> None:
+@calling("import_materials")
+def import_table(result: "fatiguekb.ImportResult") -> None:
     """Turn a table or workbook into a checked material file.
 
     The headings are name, family, ultimate_strength [MPa], source, and any other key of a material.
     """
-    result = fatiguekb.import_materials(**options)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        done = f"Wrote {len(result.materials)} material{'s' * (len(result.materials) > 1)} to {result.output}."
-        _say(*result.reading.sentences(), *(f"Warning: {warning}" for warning in result.warnings), done)
+    done = f"Wrote {len(result.materials)} material{'s' * (len(result.materials) > 1)} to {result.output}."
+    _say(*result.reading.sentences(), *(f"Warning: {warning}" for warning in result.warnings), done)
 
 
 @materials.command()
@@ -109,18 +93,13 @@ def import_table(as_json: bool, **options: Any) -> None:
 @click.option("--confidence", help="Of the design line and the intervals, such as 95%.")
 @click.option("--plot", type=PATH, help="The plot to write: .svg, .png or .pdf. Default: the output, as .svg.")
 @_force_option
-@workspace_options
-@json_option
-def fit(as_json: bool, **options: Any) -> None:
+@calling("fit_material")
+def fit(result: "fatiguekb.FitResult") -> None:
     """Fit an S-N line to fully reversed tests, and write it as a material.
 
     The headings are amplitude [MPa], cycles and outcome (failure or runout). --map also takes range, max, min, mean,
     ratio, reversals, "cycles [thousands]", log_cycles and log_amplitude.
     """
-    result = fatiguekb.fit_material(**options)
-    if as_json:
-        print_json(result.to_dict())
-        return
     _say(*result.reading.sentences(), "")
     _print_fit(result.fit)
     done = f'Wrote "{result.material.name}" to {result.output}, and {result.plot}.'
@@ -163,15 +142,8 @@ def _print_fit(result: "SNFit") -> None:
     )
     count, left_out = len(result.specimens), set(result.left_out)
     _say("", f"{len(result.used)} of {count} points set the line:" if left_out else f"All {count} points were used:")
-    _print_columns(
-        [("Row", "Amplitude [MPa]", "Cycles", "Outcome")]
-        + [
-            (
-                one.row,
-                format_number(one.amplitude),
-                f"{one.cycles:.12g}",
-                one.outcome + ", left out" * (one in left_out),
-            )
-            for one in result.specimens
-        ]
-    )
+    rows: list[tuple[object, ...]] = [("Row", "Amplitude [MPa]", "Cycles", "Outcome")]
+    for one in result.specimens:
+        outcome = one.outcome + ", left out" * (one in left_out)
+        rows.append((one.row, format_number(one.amplitude), f"{one.cycles:.12g}", outcome))
+    _print_columns(rows)

@@ -2,13 +2,12 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import click
 
 import fatiguekb
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
-from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
+from fatiguekb.cli.common import PATH, calling, joined, workspace_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.reports.rule_reference import Fact, describe_rule
 from fatiguekb.workspace import Workspace
@@ -22,17 +21,13 @@ def rules() -> None:
 
 
 @rules.command("list")
-@click.argument("words", nargs=-1)
+@click.argument("words", nargs=-1, callback=joined)
 @click.option("--method", help="Only the rules that this method uses, its inherited ones included.")
 @click.option("--quantity", help="Only the rules that provide this quantity.")
-@workspace_options
-@json_option
-def list_rules(words: tuple[str, ...], as_json: bool, **options: Any) -> None:
+@calling("list_rules")
+def list_rules(found: "fatiguekb.RuleList") -> None:
     """List the rules, or those that mention all the WORDS."""
-    found = fatiguekb.list_rules(" ".join(words), **options)
-    if as_json:
-        print_json(found.to_dict())
-    elif not found:
+    if not found:
         say("No rule matches.")
     else:
         rows = (
@@ -47,14 +42,9 @@ def list_rules(words: tuple[str, ...], as_json: bool, **options: Any) -> None:
 @rules.command()
 @click.argument("rule_id", metavar="ID")
 @click.option("--method", help="The method in which to find an ID that names no pack.")
-@workspace_options
-@json_option
-def show(rule_id: str, method: str | None, workspace: Workspace, as_json: bool) -> None:
+@calling("show_rule")
+def show(listed: "fatiguekb.ListedRule") -> None:
     """Show one rule, such as shigley-11/surface-factor: formulas, tables, ranges and source."""
-    listed = fatiguekb.show_rule(rule_id, method=method, workspace=workspace)
-    if as_json:
-        print_json(listed.to_dict())
-        return
     entry = listed.entry
     say(f"{entry.id}: {entry.rule.title}", bold=True)
     place = [
@@ -73,46 +63,34 @@ def show(rule_id: str, method: str | None, workspace: Workspace, as_json: bool) 
 
 @rules.command()
 @click.argument("folder", type=PATH, required=False, metavar="[DIR]")
-@workspace_options
-@json_option
-def check(folder: Path | None, workspace: Workspace, as_json: bool) -> None:
+@calling("check_rules", fails=lambda review: not review.passed)
+def check(review: "fatiguekb.Review") -> None:
     """Find faults in the packs in DIR, or in all installed packs. Exits 1 if there are any.
 
     It looks for wrong dimensions, unknown names, cycles, gaps and overlaps among conditions, contradictory ranges,
     missing sources, undeclared jumps, and SI and US forms that disagree.
     """
-    review = fatiguekb.check_rules(folder, workspace=workspace)
-    if as_json:
-        print_json(review.to_dict())
+    print_table((pack.name, pack.version, f"hash {pack.hash}") for pack in review.packs)
+    for fault in review.faults:
+        say(f"[{fault.kind}] {fault}")
+    for hint in review.hints:
+        say(f"[missing declaration] {hint}", "yellow")
+    names, count = ", ".join(pack.name for pack in review.packs), len(review.faults)
+    if count:
+        say(f"{count} finding{'s' * (count > 1)} in {names}.", "red", bold=True)
     else:
-        print_table((pack.name, pack.version, f"hash {pack.hash}") for pack in review.packs)
-        for kind, fault in review.flaws:
-            say(f"[{kind}] {fault}")
-        for hint in review.hints:
-            say(f"[missing declaration] {hint}", "yellow")
-        names, count = ", ".join(pack.name for pack in review.packs), len(review.flaws)
-        if count:
-            say(f"{count} finding{'s' * (count > 1)} in {names}.", "red", bold=True)
-        else:
-            say(f"No findings in {names} ({review.rules} rule{'s' * (review.rules != 1)}).", "green", bold=True)
-        if review.unfinished:
-            say("Some checks could not run. Mend these findings, then check again.")
-    if not review.passed:
-        raise SystemExit(FAILED)
+        say(f"No findings in {names} ({review.rules} rule{'s' * (review.rules != 1)}).", "green", bold=True)
+    if review.unfinished:
+        say("Some checks could not run. Mend these findings, then check again.")
 
 
 @rules.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option("--extends", default=DEFAULT_METHOD, show_default=True, metavar="METHOD", help="The method to build on.")
 @click.option("--name", help="The pack's name, which a case gives as its method. Default: that of DIR.")
-@workspace_options
-@json_option
-def new(folder: Path, extends: str, name: str | None, workspace: Workspace, as_json: bool) -> None:
+@calling("new_rules")
+def new(pack: "fatiguekb.NewPack", folder: Path, workspace: Workspace) -> None:
     """Start a pack of house rules in DIR, with three commented rules and an example case."""
-    pack = fatiguekb.new_rules(folder, extends=extends, name=name, workspace=workspace)
-    if as_json:
-        print_json(pack.to_dict())
-        return
     say(f"Wrote the pack {pack.name}, which extends {pack.extends}:")
     for file in pack.files:
         say(str(file), indent=2)
@@ -124,34 +102,11 @@ def new(folder: Path, extends: str, name: str | None, workspace: Workspace, as_j
 
 @rules.command()
 @click.argument("old", metavar="A")
-@click.argument("new_", metavar="B")
-@workspace_options
-@json_option
-def diff(old: str, new_: str, workspace: Workspace, as_json: bool) -> None:
+@click.argument("new", metavar="B")
+@calling("diff_rules", fails=lambda differences: not differences.same_content)
+def diff(differences: "fatiguekb.PackDifferences") -> None:
     """Show what changed from pack A to pack B, each a folder or an installed name. Exits 1 if they differ."""
-    differences = fatiguekb.diff_rules(old, new_, workspace=workspace)
-    if as_json:
-        print_json(differences.to_dict())
-    else:
-        _print_differences(differences)
-    if not differences.same_content:
-        raise SystemExit(FAILED)
 
-
-@rules.command()
-@click.argument("packs", nargs=-1, metavar="[PACK]...")
-@click.option("-o", "--output", type=PATH, help="The file to write (.md). Default: print it.")
-@workspace_options
-def reference(packs: tuple[str, ...], output: Path | None, workspace: Workspace) -> None:
-    """Write every rule of the installed packs, or of those named, as one Markdown page."""
-    page = fatiguekb.rule_reference(packs, output, workspace=workspace)
-    if output:
-        say(f"Wrote {output}.")
-    else:
-        click.echo(page, nl=False)
-
-
-def _print_differences(differences: "fatiguekb.PackDifferences") -> None:
     def shown(value: object) -> str:
         return "(absent)" if value is None else json.dumps(value, ensure_ascii=False)
 
@@ -168,3 +123,16 @@ def _print_differences(differences: "fatiguekb.PackDifferences") -> None:
         say("Every entry is the same, but they are written or arranged differently, so the hashes differ.")
     if differences.version_not_raised:
         say(f"Warning: the content changed but the version is still {differences.new.version}. Raise it.", "yellow")
+
+
+@rules.command()
+@click.argument("packs", nargs=-1, metavar="[PACK]...")
+@click.option("-o", "--output", type=PATH, help="The file to write (.md). Default: print it.")
+@workspace_options
+def reference(packs: tuple[str, ...], output: Path | None, workspace: Workspace) -> None:
+    """Write every rule of the installed packs, or of those named, as one Markdown page."""
+    page = fatiguekb.rule_reference(packs, output, workspace=workspace)
+    if output:
+        say(f"Wrote {output}.")
+    else:
+        click.echo(page, nl=False)

@@ -1,1 +1,1 @@
-"""Tools for those who read and write rule packs: search, a starter pack, differences and JSON Schemas."""
+"""Tools for those who read and write rule packs: search, checks, a starter, differences and JSON Schemas."""

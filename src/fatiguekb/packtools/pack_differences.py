@@ -56,7 +56,7 @@ class PackDifferences:
 
 
 def compare_packs(old: Pack, new: Pack, installed: KnowledgeBase) -> PackDifferences:
-    """What a pack adopts counts as its own, so a rule that has only moved to a base pack is unchanged."""
+    """Finds what changed. What a pack adopts counts as its own, so a rule that only moved to a base is unchanged."""
     before, after = (_entries(pack, installed.adopted(pack)) for pack in (old, new))
     changes = []
     for kind in before:

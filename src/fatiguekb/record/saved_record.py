@@ -219,7 +219,7 @@ def embedded_json(data: bytes, file: str) -> tuple[Kind, list[Any], bytes]:
 def _attachments(data: bytes) -> tuple[bytes, bytes]:
     from pypdf import PdfReader
 
-    logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # it narrates every flaw of a damaged file
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # it narrates every fault of a damaged file
     try:
         attachments = PdfReader(io.BytesIO(data)).attachments
         found, looks = attachments.get(PDF_ATTACHMENT, []), attachments.get(look.PDF_ATTACHMENT, [b""])

@@ -17,10 +17,12 @@ from fatiguekb.resources import data_folder
 from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, Safe, requirements
 from fatiguekb.rules.pack import MANIFEST_FILE, Contents, Pack, validated
 from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Strict, Work
-from fatiguekb.rules.renaming import renamed
 
 Entry = TypeVar("Entry")
 Part = TypeVar("Part", bound=Strict)
+# In these a name stands only inside braces.
+_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol", "text", "caption")
+_NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default", "help")
 
 
 class PackStamp(NamedTuple):
@@ -218,13 +220,13 @@ class _Joined:
 
     def _rename(self, old: str, new: str) -> None:
         def changed(part: Part) -> Part:
-            return part.model_validate(renamed(part.to_data(), old, new))
+            return part.model_validate(_renamed(part.to_data(), old, new))
 
         self.quantities[new] = self.quantities.pop(old)
         self.quantities = {name: changed(quantity) for name, quantity in self.quantities.items()}
         self.checks = {id_: changed(check) for id_, check in self.checks.items()}
         self.rules = {id_: replace(entry, rule=changed(entry.rule)) for id_, entry in self.rules.items()}
-        self.declared = renamed(self.declared, old, new)
+        self.declared = _renamed(self.declared, old, new)
 
     def _amend_inherited(self, pack: Pack, stamp: PackStamp) -> None:
         """Apply the pack's `removes` and `[citation]` to what it inherits."""
@@ -289,3 +291,18 @@ def _dangling(rules: Iterable[PackRule], works: dict[str, Work], quantities: dic
             if source.work not in works:
                 mend = f'Add [work.{source.work}] with citation = "..." to {MANIFEST_FILE}'
                 yield Fault(entry.file, key, f"Its source, {source.work}, is not a listed work", mend)
+
+
+def _renamed(data: Any, old: str, new: str, under: str = "") -> Any:
+    """The data of rules, checks or quantities, with a quantity under another name throughout."""
+    if under in _NO_NAMES:
+        return data
+    if isinstance(data, dict):
+        return {new if key == old else key: _renamed(value, old, new, key) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_renamed(item, old, new, under) for item in data]
+    if not isinstance(data, str):
+        return data
+    if under in _PROSE:
+        return data.replace(f"{{{old}}}", f"{{{new}}}")
+    return re.sub(rf"(?<![\w']){old}(?![\w'])", new, data)

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from fatiguekb.packtools.lint import review_packs
+from fatiguekb.packtools.lint.checker import review_packs
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.pack import Pack
 from fatiguekb.workspace import Workspace
@@ -34,9 +34,9 @@ def shipped(workspace):
     return [pack for pack in workspace.knowledge.packs if pack.folder.parent == KB]
 
 
-def test_the_shipped_packs_have_no_flaws(workspace):
+def test_the_shipped_packs_have_no_faults(workspace):
     review = review_packs(shipped(workspace), [], list(workspace.models))
-    assert [str(flaw.fault) for flaw in review.flaws] == []
+    assert [str(fault) for fault in review.faults] == []
     assert review.rules > 200
     assert not review.unfinished
 
@@ -48,6 +48,6 @@ def test_one_slip_is_found(workspace, tmp_path, file, old, new, kind, rule):
     text = (KB / file).read_text(encoding="utf-8")
     assert old in text
     (tmp_path / file).write_text(text.replace(old, new, 1), encoding="utf-8")
-    flaws = review_packs([Pack(tmp_path / name)], shipped(workspace), list(workspace.models)).flaws
-    found = [(flaw.kind, flaw.fault.file, flaw.fault.key.partition(",")[0]) for flaw in flaws]
+    faults = review_packs([Pack(tmp_path / name)], shipped(workspace), list(workspace.models)).faults
+    found = [(fault.kind, fault.file, fault.key.partition(",")[0]) for fault in faults]
     assert (kind, str(tmp_path / file), f"rule {rule}") in found

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from fatiguekb.errors import BadValueError, Fault, InputError
@@ -12,10 +12,9 @@ from fatiguekb.packtools.lint import coverage, dimensions
 from fatiguekb.packtools.lint import names_and_types as names
 from fatiguekb.packtools.lint.circular_rules import Dependencies
 from fatiguekb.packtools.lint.declared import false_declarations, missing_declarations
-from fatiguekb.packtools.lint.flaws import Flaw, Kind, Place, place_of
-from fatiguekb.packtools.lint.forms import forms_flaws
-from fatiguekb.packtools.lint.jumps import jump_flaws
+from fatiguekb.packtools.lint.disagreements import forms_faults, jump_faults
 from fatiguekb.packtools.lint.logic import TangledError
+from fatiguekb.packtools.lint.pack_faults import Kind, PackFault, Place, place_of
 from fatiguekb.packtools.rule_listing import identity_of
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
@@ -24,7 +23,7 @@ from fatiguekb.rules.pack_format import System
 
 _SYSTEMS: tuple[System, ...] = ("SI", "US")
 # Faults that stop a pack from loading, yet are faults of what it says and not of how it is written.
-_LOADING_FLAWS: dict[Kind, re.Pattern[str]] = {
+_LOADING_FAULTS: dict[Kind, re.Pattern[str]] = {
     "source": re.compile(r"^[^:]*\.(source|evidence|citation)\b|not a listed work"),
     "range": re.compile(r"min is above its max"),
     "name": re.compile(r"not a declared quantity|inherits no rule"),
@@ -38,14 +37,14 @@ class Review:
     """What is wrong with some packs. It is true if nothing is."""
 
     packs: Sequence[Pack]
-    flaws: list[Flaw] = field(default_factory=list)
-    hints: list[Fault] = field(default_factory=list)  # for packs that declare nothing, and work as they always did
+    faults: list[PackFault] = field(default_factory=list)
+    hints: list[PackFault] = field(default_factory=list)  # for packs that declare nothing, and work as they always did
     rules: int = 0
-    unfinished: list[str] = field(default_factory=list)  # packs on which some checks wait until the flaws are mended
+    unfinished: list[str] = field(default_factory=list)  # packs on which some checks wait until the faults are mended
 
     @property
     def passed(self) -> bool:
-        return not self.flaws
+        return not self.faults
 
     def __bool__(self) -> bool:
         return self.passed
@@ -54,7 +53,7 @@ class Review:
         return {
             "passed": self.passed,
             "packs": [identity_of(pack) for pack in self.packs],
-            "findings": [flaw.to_dict() for flaw in self.flaws],
+            "findings": [{"kind": fault.kind} | asdict(fault) for fault in self.faults],
             "unfinished": self.unfinished,
             "hints": list(map(str, self.hints)),
         }
@@ -73,49 +72,44 @@ def review_packs(packs: Sequence[Pack], installed: Iterable[Pack], models: Colle
         except BadValueError as error:
             raise InputError(error.at(str(pack.folder), "")) from None
         except InputError as error:
-            review.flaws += _loading_flaws(error)
+            review.faults += _loading_faults(error)
             review.unfinished.append(pack.name)
             continue
         checker = _Checker(method, knowledge, {pack.folder for pack in packs}, tried)
-        review.flaws += checker.run(models)
-        review.flaws += (
-            checker.places[key].flaw("declaration", *words)
-            for key, *words in false_declarations(method)
-            if pack.contents.declared
-        )
-        for key, *words in missing_declarations(method) if pack.manifest.method else ():
-            if pack.contents.declared:
-                review.flaws.append(Place(str(pack.folder), key).flaw("declaration", *words))
-            else:
-                review.hints.append(Fault(str(pack.folder), key, *words))
+        review.faults += checker.run(models)
+        missing = list(missing_declarations(method)) if pack.manifest.method else []
+        if pack.contents.declared:
+            review.faults += (replace(one, file=checker.places[one.key].file) for one in false_declarations(method))
+            review.faults += (replace(one, file=str(pack.folder)) for one in missing)
+        else:
+            review.hints += (replace(one, file=str(pack.folder)) for one in missing)
         review.rules += len(pack.contents.rules)
         review.unfinished += [] if checker.finished else [pack.name]
-    inherited = _inherited_flaws(review, knowledge, models)
-    review.flaws = [flaw for flaw in review.flaws if flaw not in inherited]
-    review.flaws = sorted(dict.fromkeys(review.flaws), key=lambda flaw: flaw.fault.file)
+    inherited = _inherited_faults(review, knowledge, models)
+    review.faults = [fault for fault in review.faults if fault not in inherited]
+    review.faults = sorted(dict.fromkeys(review.faults), key=lambda fault: fault.file)
     return review
 
 
-def _inherited_flaws(review: Review, knowledge: KnowledgeBase, models: Collection[str]) -> set[Flaw]:
-    """The flaws that the packs' parents have by themselves, which are for those who keep the parents to mend."""
+def _inherited_faults(review: Review, knowledge: KnowledgeBase, models: Collection[str]) -> set[PackFault]:
+    """The faults that the packs' parents have by themselves, which are for those who keep the parents to mend."""
     folders = {pack.folder for pack in review.packs}
-    if review.unfinished or all(Path(flaw.fault.file).parent in folders for flaw in review.flaws):
+    if review.unfinished or all(Path(fault.file).parent in folders for fault in review.faults):
         return set()
     parents = {parent: None for pack in review.packs for parent in knowledge.chain(pack.name)[-2:-1]}
     methods = [knowledge.resolved(parent.name) for parent in parents if parent not in review.packs]
-    return {flaw for method in methods for flaw in _Checker(method, knowledge, set(), set()).run(models)}
+    return {fault for method in methods for fault in _Checker(method, knowledge, set(), set()).run(models)}
 
 
-def _loading_flaws(error: InputError) -> Iterator[Flaw]:
+def _loading_faults(error: InputError) -> Iterator[PackFault]:
     for fault in error.faults:
         said = f"{fault.key}: {fault.problem}"
-        kind = next((kind for kind, pattern in _LOADING_FLAWS.items() if pattern.search(said)), None)
+        kind = next((kind for kind, pattern in _LOADING_FAULTS.items() if pattern.search(said)), None)
         if kind is None:
             raise error
         if fault.key.endswith(".source") and "missing" in fault.problem:
-            yield Flaw(kind, Fault(fault.file, fault.key.removesuffix(".source"), "It cites no source", _SOURCE_MEND))
-        else:
-            yield Flaw(kind, fault)
+            fault = Fault(fault.file, fault.key.removesuffix(".source"), "It cites no source", _SOURCE_MEND)
+        yield PackFault(fault.file, fault.key, fault.problem, fault.mend, kind=kind)
 
 
 class _Checker:
@@ -130,45 +124,45 @@ class _Checker:
         # A quantity that has yielded its name to a later pack's is in no file under its new one.
         files = {f"quantity.{name}": str(knowledge.pack(method.name).folder) for name in method.quantities} | files
         self.places = {key: Place(file, key) for key, file in files.items()}
+        self.quantity_places = {name: self.places[f"quantity.{name}"] for name in method.quantities}
 
-    def run(self, models: Collection[str]) -> list[Flaw]:
+    def run(self, models: Collection[str]) -> list[PackFault]:
         method = self.method
-        flaws = list(self._quantities_and_checks())
-        if any(flaw.kind != "range" for flaw in flaws if flaw.fault.key.startswith("quantity.")):
-            return flaws
-        broken = {flaw.fault.key for flaw in flaws}
+        faults = list(self._quantities_and_checks())
+        if any(fault.kind != "range" for fault in faults if fault.key.startswith("quantity.")):
+            return faults
+        broken = {fault.key for fault in faults}
         sound: dict[str, PackRule] = {}
         for rule_id, entry in method.rules.items():
-            flaws += names.reference_flaws(self._plans(entry)[0], method, self.knowledge, models)
-            own = [flaw for plan in self._plans(entry) for flaw in names.rule_flaws(plan, method)]
-            own = own or [flaw for plan in self._plans(entry) for flaw in dimensions.dimension_flaws(plan)]
-            flaws += own
+            faults += names.reference_faults(self._plans(entry)[0], method, self.knowledge, models)
+            own = [fault for plan in self._plans(entry) for fault in names.rule_faults(plan, method)]
+            own = own or [fault for plan in self._plans(entry) for fault in dimensions.dimension_faults(plan)]
+            faults += own
             sound |= {} if own else {rule_id: entry}
         self.finished = len(sound) == len(method.rules)
         checks = {name: check for name, check in method.checks.items() if f"check {name}" not in broken}
         # From here on the rules are run, so those that cannot be are left out.
         self.method = replace(method, rules=sound, checks=checks)
         partial = {entry.rule.provides for rule_id, entry in method.rules.items() if rule_id not in sound}
-        return [*flaws, *self._behaviour(partial)]
+        return [*faults, *self._behaviour(partial)]
 
     def _plans(self, entry: PackRule) -> list[Plan]:
         systems = _SYSTEMS if entry.rule.SI and entry.rule.US else _SYSTEMS[:1]
         return [Plans.of(self.method, system).for_rule(entry) for system in systems]
 
-    def _quantities_and_checks(self) -> Iterator[Flaw]:
-        method = self.method
-        places = {name: self.places[f"quantity.{name}"] for name in method.quantities}
-        unsound = [flaw for name, place in places.items() for flaw in names.quantity_flaws(name, method, place)]
+    def _quantities_and_checks(self) -> Iterator[PackFault]:
+        method, places = self.method, self.quantity_places
+        unsound = [fault for name, place in places.items() for fault in names.quantity_faults(name, method, place)]
         yield from unsound
         for name, quantity in () if unsound else method.quantities.items():
-            yield from coverage.bounds_flaws(quantity, places[name])
+            yield from coverage.bounds_faults(quantity, places[name])
             for condition in (quantity.goal, quantity.applies):
-                yield from dimensions.condition_flaws(condition, method.quantities, places[name])
+                yield from dimensions.condition_faults(condition, method.quantities, places[name])
         for name, check in method.checks.items():
             place = self.places[f"check {name}"]
-            yield from (own := names.check_flaws(check, method, place))
+            yield from (own := names.check_faults(check, method, place))
             if not own and not unsound:
-                yield from dimensions.condition_flaws(check.when, method.quantities, place)
+                yield from dimensions.condition_faults(check.when, method.quantities, place)
 
     def _is_own(self, plan: Plan) -> bool:
         return Path(plan.entry.file).parent in self.folders
@@ -182,50 +176,49 @@ class _Checker:
         self.tried.add(key)
         return is_new
 
-    def _behaviour(self, partial: Collection[str]) -> Iterator[Flaw]:
+    def _behaviour(self, partial: Collection[str]) -> Iterator[PackFault]:
         """Runs the rules. `partial` are the quantities of which a rule was left out, so that a gap proves nothing."""
         method = self.method
         usual = [plan for entries in method.candidates.values() for entry in entries for plan in self._plans(entry)]
-        places = {name: self.places[f"quantity.{name}"] for name in method.quantities}
-        dependencies = Dependencies(method, usual, places)
+        dependencies = Dependencies(method, usual, self.quantity_places)
         manifest = Place(str(self.knowledge.pack(method.name).folder), "")
-        yield from (cycles := _bounded(dependencies.flaws(), manifest))
+        yield from (cycles := _bounded(dependencies.faults(), manifest))
         for name, entries in method.candidates.items():
             for system in _SYSTEMS if any(entry.rule.SI and entry.rule.US for entry in entries) else _SYSTEMS[:1]:
                 rivals = Plans.of(method, system)[name]
                 if len(rivals) > 1 and self._is_new(f"rivals {system}", rivals):
-                    flaws = _bounded(coverage.rival_flaws(rivals), place_of(rivals[-1]))
-                    yield from (flaw for flaw in flaws if flaw.kind != "gap" or name not in partial)
+                    faults = _bounded(coverage.rival_faults(rivals), place_of(rivals[-1]))
+                    yield from (fault for fault in faults if fault.kind != "gap" or name not in partial)
         for entry in method.rules.values():
             plans = self._plans(entry)
             if entry.rule.selectable and not cycles:
                 brought = filter(None, map(method.find_rule, entry.rule.brings.values()))
                 chosen = [plans[0], *(self._plans(other)[0] for other in brought)]
-                yield from _bounded(dependencies.flaws_when_chosen(chosen), place_of(plans[0]))
+                yield from _bounded(dependencies.faults_when_chosen(chosen), place_of(plans[0]))
             yield from _bounded(self._rule(plans), place_of(plans[0]))
 
-    def _rule(self, plans: list[Plan]) -> Iterator[Flaw]:
+    def _rule(self, plans: list[Plan]) -> Iterator[PackFault]:
         rule = plans[0].rule
         is_new = self._is_new("rule", plans[:1])
         for plan, system in zip(plans, _SYSTEMS, strict=False):
-            flaws = list(coverage.range_flaws(plan)) if is_new else []
-            if is_new and not flaws:
-                flaws += [*coverage.branch_flaws(plan), *coverage.row_flaws(plan), *coverage.table_flaws(plan)]
+            faults = list(coverage.range_faults(plan)) if is_new else []
+            if is_new and not faults:
+                faults += [*coverage.branch_faults(plan), *coverage.row_faults(plan), *coverage.table_faults(plan)]
             rivals = [plan] if rule.selectable else Plans.of(self.method, system)[rule.provides]
             meeting = [plan, *rivals] if rule.when and rule.when.names else [plan]
             if any(map(self._is_own, meeting)) and self._is_new(f"jumps {system}", meeting):
-                flaws += jump_flaws(plan, rivals, self.method, system, self.is_whole)
-            for kind, fault in flaws:
-                yield Flaw(kind, replace(fault, key=f"{fault.key}, {system} form") if len(plans) > 1 else fault)
+                faults += jump_faults(plan, rivals, self.method, system, self.is_whole)
+            for fault in faults:
+                yield replace(fault, key=f"{fault.key}, {system} form") if len(plans) > 1 else fault
         if is_new and self._is_own(plans[0]):
-            yield from forms_flaws(plans[0], plans[-1], self.method)
+            yield from forms_faults(plans[0], plans[-1], self.method)
 
 
-def _bounded(flaws: Iterator[Flaw], place: Place) -> list[Flaw]:
-    """The flaws. What could not be checked is never passed in silence."""
-    found: list[Flaw] = []
+def _bounded(faults: Iterator[PackFault], place: Place) -> list[PackFault]:
+    """Collects the faults, with one more if the search gave up: what was not checked never passes in silence."""
+    found: list[PackFault] = []
     try:
-        found.extend(flaws)
+        found.extend(faults)
     except TangledError:
-        found.append(place.flaw("tangled", "Its conditions have too many cases to check", "Split or simplify them"))
+        found.append(place.fault("tangled", "Its conditions have too many cases to check", "Split or simplify them"))
     return found

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from fatiguekb import limits
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import tree
-from fatiguekb.packtools.lint.flaws import Flaw, Place, place_of
 from fatiguekb.packtools.lint.logic import Goal, Puzzle, TangledError, Witness, fails, holds
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place, place_of
 from fatiguekb.packtools.lint.propositions import Guard, in_words, reads_of, rule_reads
 from fatiguekb.rules.method import Method
 
@@ -26,10 +26,10 @@ class Dependencies:
     def __init__(self, method: Method, plans: Iterable[Plan], places: Mapping[str, Place]) -> None:
         self._method = method
         self._places = places
-        self._plans: dict[str, list[Plan]] = {}
+        by_quantity: dict[str, list[Plan]] = {}
         for plan in plans:
-            self._plans.setdefault(plan.rule.provides, []).append(plan)
-        self._edges = {name: self._edges_of(name, self._plans.get(name, ())) for name in method.quantities}
+            by_quantity.setdefault(plan.rule.provides, []).append(plan)
+        self._edges = {name: self._edges_of(name, by_quantity.get(name, ())) for name in method.quantities}
         self._readers: dict[str, set[str]] = {}
         for name, edges in self._edges.items():
             for edge in edges:
@@ -47,16 +47,16 @@ class Dependencies:
         edges += [Edge(target, guard + when, plan) for plan in plans for target, when in rule_reads(plan)]
         return [edge for edge in edges if edge.target in self._method.quantities]
 
-    def flaws(self) -> Iterator[Flaw]:
+    def faults(self) -> Iterator[PackFault]:
         done: set[str] = set()
         for name in self._edges:
             if name not in done and (found := self._cycle(name, self._edges[name], self._edges, done)):
-                yield self._flaw(*found)
+                yield self._fault(*found)
                 done.update(edge.target for edge in found[0])
             done.add(name)
         yield from self._too_deep()
 
-    def _too_deep(self) -> Iterator[Flaw]:
+    def _too_deep(self) -> Iterator[PackFault]:
         """Peels off, layer by layer, the quantities that need no others. A ring is never peeled."""
         waiting = {name: {edge.target for edge in edges} for name, edges in self._edges.items()}
         for _ in range(limits.RULE_CHAIN_DEPTH + 1):
@@ -64,14 +64,14 @@ class Dependencies:
             waiting = {name: needs - free for name, needs in waiting.items() if needs}
         if name := next((name for name, needs in waiting.items() if not needs), None):
             problem = f"Its rules depend on one another more than {limits.RULE_CHAIN_DEPTH} deep"
-            yield self._places[name].flaw("cycle", problem, "Join some of the steps")
+            yield self._places[name].fault("cycle", problem, "Join some of the steps")
 
-    def flaws_when_chosen(self, chosen: Sequence[Plan]) -> Iterator[Flaw]:
+    def faults_when_chosen(self, chosen: Sequence[Plan]) -> Iterator[PackFault]:
         """Finds the cycles with a selectable rule, and those it brings, in place of the usual ones."""
         own = {plan.rule.provides: self._edges_of(plan.rule.provides, [plan]) for plan in chosen}
         for name, edges in own.items():
             if found := self._cycle(name, edges, self._edges | own, set(), own):
-                yield self._flaw(*found, blamed=chosen[0])
+                yield self._fault(*found, blamed=chosen[0])
                 return
 
     def _cycle(
@@ -93,7 +93,7 @@ class Dependencies:
             paths += [[*path, edge] for edge in edges[path[-1].target] if edge.target in ahead]
         return None
 
-    def _flaw(self, cycle: list[Edge], witness: Witness, blamed: Plan | None = None) -> Flaw:
+    def _fault(self, cycle: list[Edge], witness: Witness, blamed: Plan | None = None) -> PackFault:
         packs, plans = [pack.name for pack in self._method.packs], [edge.plan for edge in cycle if edge.plan]
         blamed = blamed or max(plans, key=lambda plan: packs.index(plan.entry.pack.name), default=None)
         names = [edge.target for edge in cycle]
@@ -101,11 +101,11 @@ class Dependencies:
         problem = f"The rules depend on one another: {' -> '.join([*names[turn:], *names[: turn + 1]])}"
         mend = "Work one of them out from something else, or give the rules conditions that exclude each other"
         if blamed is None:
-            return self._places[names[0]].flaw("cycle", problem, mend)
+            return self._places[names[0]].fault("cycle", problem, mend)
         witness = {name: value for name, value in witness.items() if value or not name.startswith("stated(")}
         case = f", {in_words(witness, blamed)}" if witness else ""
         through = ", ".join(dict.fromkeys(plan.entry.id for plan in plans))
-        return place_of(blamed).flaw("cycle", f"{problem} (through {through}){case}", mend)
+        return place_of(blamed).fault("cycle", f"{problem} (through {through}){case}", mend)
 
 
 def _reached(names: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:

@@ -6,8 +6,8 @@ from itertools import combinations, permutations, product
 
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import scalars, tree
-from fatiguekb.packtools.lint.flaws import Flaw, Place, amount, place_of, quoted
 from fatiguekb.packtools.lint.logic import Goal, Puzzle, bounds_of, fails, holds
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place, amount, place_of, quoted
 from fatiguekb.packtools.lint.propositions import (
     ALWAYS,
     branch_conditions,
@@ -24,7 +24,7 @@ from fatiguekb.rules.pack_format import Quantity
 _MOST_CORNER_NAMES = 6
 
 
-def rival_flaws(plans: Sequence[Plan]) -> Iterator[Flaw]:
+def rival_faults(plans: Sequence[Plan]) -> Iterator[PackFault]:
     """Finds gaps and overlaps among one quantity's rules. A text with no rule is no gap: it is just not computed."""
     provides, quantity = plans[0].rule.provides, plans[0].quantity
     conditions = {plan: rule_condition(plan) for plan in plans}
@@ -38,7 +38,7 @@ def rival_flaws(plans: Sequence[Plan]) -> Iterator[Flaw]:
             mend = "Narrow a `when`"
             if first.entry.pack != second.entry.pack:
                 mend += f', or replace that rule by giving this one id = "{first.rule.id}"'
-            yield place_of(second).flaw("overlap", problem, f"{mend}, or make it selectable")
+            yield place_of(second).fault("overlap", problem, f"{mend}, or make it selectable")
     for variable in puzzle.numbers:
         values = puzzle.numbers_of(variable)
         for below, above in combinations(range(len(values)), 2):
@@ -52,37 +52,37 @@ def rival_flaws(plans: Sequence[Plan]) -> Iterator[Flaw]:
                 problem = f"No rule gives {provides} {span} {in_words(witness, plans[-1]) if witness else ''}".rstrip()
                 case = witness | {variable: values[above]}
                 upper = next(plan for plan in plans if puzzle.solve([holds(conditions[plan])], case) is not None)
-                yield place_of(upper).flaw("gap", problem, "Make the limits of the `when` clauses meet")
+                yield place_of(upper).fault("gap", problem, "Make the limits of the `when` clauses meet")
 
 
-def branch_flaws(plan: Plan) -> Iterator[Flaw]:
+def branch_faults(plan: Plan) -> Iterator[PackFault]:
     place, branches = place_of(plan), branch_conditions(plan)
     own = holds(rule_condition(plan))
     reached, in_range = [own, *within_ranges(plan)], [own, *within_ranges(plan, with_warnings=True)]
     puzzle = Puzzle([*branches, *(goal.condition for goal in (*reached, *in_range))], plan.quantities)
     if puzzle.solve([own]) is None:
-        yield place.flaw("unreachable", "The rule can never hold", "Mend its `when`, or remove the rule")
+        yield place.fault("unreachable", "The rule can never hold", "Mend its `when`, or remove the rule")
         return
     if puzzle.solve(reached) is None:
         if all(limit.outside != "clamp" for limit in plan.form.ranges):
-            yield place.flaw("range", "No value lies within its ranges and meets its `when`", "Mend the limits")
+            yield place.fault("range", "No value lies within its ranges and meets its `when`", "Mend the limits")
         return
     for index, (branch, condition) in enumerate(zip(plan.branches, branches, strict=True)):
         if puzzle.solve([holds(condition), *map(fails, branches[:index]), *reached]) is None:
             which = f"Branch {index + 1} ({quoted(branch.when.text) if branch.when else 'otherwise'})"
             mend = "The first branch that holds is taken: check the limits, their order and the ranges"
-            yield place.flaw("unreachable", f"{which} is never taken", mend)
+            yield place.fault("unreachable", f"{which} is never taken", mend)
     if all(branch.when for branch in plan.branches):
         mend = "Make the limits meet, or leave the last branch without `when` to take all that remains"
         if (witness := puzzle.solve([*map(fails, branches), *in_range])) is not None:
-            yield place.flaw("gap", f"No branch holds {in_words(witness, plan, True)}", f"{mend}, or add a range")
+            yield place.fault("gap", f"No branch holds {in_words(witness, plan, True)}", f"{mend}, or add a range")
         for (first, one), (second, other) in combinations(enumerate(branches, start=1), 2):
             if (witness := puzzle.solve([holds(one), holds(other), *in_range])) is not None:
                 problem = f"Branches {first} and {second} both hold {in_words(witness, plan, True)}"
-                yield place.flaw("overlap", problem, mend)
+                yield place.fault("overlap", problem, mend)
 
 
-def row_flaws(plan: Plan) -> Iterator[Flaw]:
+def row_faults(plan: Plan) -> Iterator[PackFault]:
     """Finds rows that overlap or are never taken. A row with fewer keys may follow the others as a fallback."""
     place, rows, conditions = place_of(plan), plan.form.rows, row_conditions(plan)
     puzzle = Puzzle(conditions, plan.quantities)
@@ -92,20 +92,20 @@ def row_flaws(plan: Plan) -> Iterator[Flaw]:
                 witness = puzzle.solve([holds(conditions[earlier]), holds(condition)])
                 if witness is not None:
                     problem = f"Rows {earlier + 1} and {index + 1} both fit {in_words(witness, plan)}"
-                    yield place.flaw("overlap", problem, "Keep one")
+                    yield place.fault("overlap", problem, "Keep one")
                     break
         else:
             if puzzle.solve([holds(condition), *map(fails, conditions[:index])]) is None:
-                yield place.flaw("unreachable", f"Row {index + 1} is never taken", "Move it above the wider rows")
+                yield place.fault("unreachable", f"Row {index + 1} is never taken", "Move it above the wider rows")
 
 
-def bounds_flaws(quantity: Quantity, place: Place) -> Iterator[Flaw]:
+def bounds_faults(quantity: Quantity, place: Place) -> Iterator[PackFault]:
     for (lower, low), (upper, high) in permutations(bounds_of(quantity), 2):
         if lower[0] == ">" and upper[0] == "<" and (low > high or (low == high and (lower, upper) != (">=", "<="))):
-            yield place.flaw("range", f"No value is both {lower} {amount(low)} and {upper} {amount(high)}", "Mend one")
+            yield place.fault("range", f"No value is both {lower} {amount(low)} and {upper} {amount(high)}", "Mend one")
 
 
-def range_flaws(plan: Plan) -> Iterator[Flaw]:
+def range_faults(plan: Plan) -> Iterator[PackFault]:
     place = place_of(plan)
     for (index, one), (other_index, other) in permutations(enumerate(plan.form.ranges), 2):
         if one.of != other.of:
@@ -113,17 +113,17 @@ def range_flaws(plan: Plan) -> Iterator[Flaw]:
         unit = plan.unit_of(one.of)
         if one.min is not None and other.max is not None and one.min > other.max:
             ends = f"one begins at {amount(one.min, unit)}, another ends at {amount(other.max, unit)}"
-            yield place.flaw("range", f"The ranges of {one.of} contradict each other: {ends}", "Mend the limits")
+            yield place.fault("range", f"The ranges of {one.of} contradict each other: {ends}", "Mend the limits")
         # Ranges act in their order, and a refusal outweighs whatever was said before it.
         elif (other.outside == "clamp" and other_index < index) or (other.outside == "refuse" != one.outside):
             for sign, end, inner in ((-1, one.min, other.min), (1, one.max, other.max)):
                 if end is not None and inner is not None and sign * end >= sign * inner:
                     problem = f"The limit of {one.of} at {amount(end, unit)} ({one.outside}) never acts"
                     cause = f"{problem}, because of the one at {amount(inner, unit)} ({other.outside})"
-                    yield place.flaw("range", cause, "Mend the limits, or put a clamp after the other ranges")
+                    yield place.fault("range", cause, "Mend the limits, or put a clamp after the other ranges")
 
 
-def table_flaws(plan: Plan) -> Iterator[Flaw]:
+def table_faults(plan: Plan) -> Iterator[PackFault]:
     table = plan.form.table
     if table is None:
         return
@@ -139,7 +139,7 @@ def table_flaws(plan: Plan) -> Iterator[Flaw]:
             side, limit = ("below", "min") if operator == "<" else ("above", "max")
             problem = f"The table has no row {side} {key} = {amount(end, plan.unit_of(key))}, but its ranges let it be"
             mend = f'Give {key} a range with {limit} = {amount(end)} and outside = "refuse" or "clamp", or add rows'
-            yield place_of(plan).flaw("range", problem, mend)
+            yield place_of(plan).fault("range", problem, mend)
 
 
 def _reach_of_formula(plan: Plan, name: str) -> tuple[float, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from functools import partial
 
 from fatiguekb.cases.reader import table_keys
 from fatiguekb.damage.cycle_gaps import cycle_gaps
@@ -10,9 +10,9 @@ from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.plan import Plans
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
-from fatiguekb.packtools.lint.dimensions import condition_flaws
-from fatiguekb.packtools.lint.flaws import Place
-from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_flaws
+from fatiguekb.packtools.lint.dimensions import condition_faults
+from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_faults
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place
 from fatiguekb.rules.declarations import Studies
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, FactorDiagram, Mark, MeanAmplitudeDiagram, SnDiagram
 from fatiguekb.rules.declarations.cycle import Cycle
@@ -22,29 +22,25 @@ from fatiguekb.spectra.spectrum import load_tables
 from fatiguekb.units import dimension
 
 _CONDITIONS = ("when", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
+# Such a fault has a key, a problem and a mend. The checker adds the file.
+_misdeclared = partial(PackFault, "", kind="declaration")
 
 
-class Misdeclared(NamedTuple):
-    key: str
-    problem: str
-    mend: str
-
-
-def missing_declarations(method: Method) -> Iterator[Misdeclared]:
+def missing_declarations(method: Method) -> Iterator[PackFault]:
     declared = method.stated.answer if method.stated else {}
     compared = {one.name: one for one in method.requirements}
     for name in dict.fromkeys((*compared, *method.answers)):
         if name in compared and name not in declared:
             _, safe, limit, _ = compared[name]
             mend = f"Add [answer.{name}] with safe = {safe!r}, limit = {limit!r} and governs = true"
-            yield Misdeclared(f"answer.{name}", "The verdict rests on this result, which is not declared", mend)
+            yield _misdeclared(f"answer.{name}", "The verdict rests on this result, which is not declared", mend)
         elif name not in declared and method.quantities[name].is_numeric:
             mend = f"Add [answer.{name}] with safe = 'higher' or 'lower'"
-            yield Misdeclared(f"answer.{name}", "Nothing says which way this headline result is safe", mend)
+            yield _misdeclared(f"answer.{name}", "Nothing says which way this headline result is safe", mend)
     yield from _lacking_in_cycle(method)
 
 
-def false_declarations(method: Method) -> Iterator[Misdeclared]:
+def false_declarations(method: Method) -> Iterator[PackFault]:
     if method.stated is None:
         return
     quantities, tables = method.quantities, table_keys(method)
@@ -52,54 +48,49 @@ def false_declarations(method: Method) -> Iterator[Misdeclared]:
         key, compared = f"answer.{name}", [one for one in method.requirements if one.name == name]
         limit = quantities.get(answer.limit) if isinstance(answer.limit, str) else None
         if not quantities[name].is_numeric or (limit and not limit.is_numeric):
-            yield Misdeclared(key, "An answer and its limit must be numbers", "Name other quantities")
+            yield _misdeclared(key, "An answer and its limit must be numbers", "Name other quantities")
         elif limit and dimension(limit.unit) != dimension(quantities[name].unit):
-            yield Misdeclared(key, f"Its limit, {answer.limit}, has another dimension", "Name another limit")
+            yield _misdeclared(key, f"Its limit, {answer.limit}, has another dimension", "Name another limit")
         elif any(one.safe != answer.safe for one in compared):
-            yield Misdeclared(key, f"The verdict fails a case for a {answer.safe} value", "Correct `safe`")
+            yield _misdeclared(key, f"The verdict fails a case for a {answer.safe} value", "Correct `safe`")
         elif answer.governs and compared and all(one.limit != answer.limit for one in compared):
-            yield Misdeclared(key, f"The verdict compares it with {compared[0].limit}", "Make that its `limit`")
+            yield _misdeclared(key, f"The verdict compares it with {compared[0].limit}", "Make that its `limit`")
     yield from _false_studies(method, method.stated.study)
     with suppress(BadValueError):  # a wrong unit is reported at its quantity
         yield from _false_diagrams(method)
     for name, words in method.stated.words.choices.items():
         for choice in words.keys() - set(quantities[name].choices):
-            yield Misdeclared(
-                "words.choices", f"{name} has no choice {choice}", suggestion(choice, quantities[name].choices)
-            )
+            mend = suggestion(choice, quantities[name].choices)
+            yield _misdeclared("words.choices", f"{name} has no choice {choice}", mend)
     for table, form in method.stated.form.items():
         known = tables.get(table, form.keys if table in tables[""] else ())
         for key in form.keys.keys() - set(known):
-            yield Misdeclared(f"form.{table}", f"A case has no key {table}.{key}", suggestion(key, known))
+            yield _misdeclared(f"form.{table}", f"A case has no key {table}.{key}", suggestion(key, known))
         for when in filter(None, (entry.when for entry in (form, *form.keys.values()))):
             for name in {*when.names, *when.probed} - quantities.keys():
-                yield Misdeclared(f"form.{table}", f"{name} is not a declared quantity", suggestion(name, quantities))
+                yield _misdeclared(f"form.{table}", f"{name} is not a declared quantity", suggestion(name, quantities))
 
 
-def _false_studies(method: Method, study: Studies) -> Iterator[Misdeclared]:
+def _false_studies(method: Method, study: Studies) -> Iterator[PackFault]:
     answers = method.declarations.answer
-    for key, names in (
-        ("ranked", study.ranked),
-        ("ranked_unloaded", study.ranked_unloaded),
-        ("tie_breaks", study.tie_breaks),
-    ):
-        for name in (name for name in names if name not in answers):
-            yield Misdeclared(f"study.{key}", f"Nothing says which way {name} is safe", f"Add [answer.{name}]")
+    for key in ("ranked", "ranked_unloaded", "tie_breaks"):
+        for name in (name for name in getattr(study, key) if name not in answers):
+            yield _misdeclared(f"study.{key}", f"Nothing says which way {name} is safe", f"Add [answer.{name}]")
     if study.variants and not ((varied := method.quantities[study.variants]).key and varied.choices):
-        yield Misdeclared("study.variants", f"{study.variants} is not an input with choices", "Name one that is")
+        yield _misdeclared("study.variants", f"{study.variants} is not an input with choices", "Name one that is")
     modes = {answer.mode for answer in method.declarations.governing.values()}
     for mode in sorted(study.modes.keys() - modes):
-        yield Misdeclared("study.modes", f"No governing answer has the mode {mode}", suggestion(mode, modes))
+        yield _misdeclared("study.modes", f"No governing answer has the mode {mode}", suggestion(mode, modes))
 
 
-def _false_diagrams(method: Method) -> Iterator[Misdeclared]:
+def _false_diagrams(method: Method) -> Iterator[PackFault]:
     for kind, declared in method.declarations.diagram:
         key = f"diagram.{kind}"
         for name, diagram in declared.items() if isinstance(declared, dict) else [(kind, declared)]:
             faults = list(_mistyped(diagram, method))
             if not faults and isinstance(diagram, (SnDiagram, MeanAmplitudeDiagram, FactorDiagram)):
                 faults += _wrong_dimensions(diagram, method) or _false_curves(diagram, method)
-            yield from (Misdeclared(key, f"In the diagram {name}: {problem}", mend) for problem, mend in faults)
+            yield from (_misdeclared(key, f"In the diagram {name}: {problem}", mend) for problem, mend in faults)
 
 
 def _mistyped(part: object, method: Method, key: str = "") -> Iterator[tuple[str, str]]:
@@ -107,8 +98,8 @@ def _mistyped(part: object, method: Method, key: str = "") -> Iterator[tuple[str
     if isinstance(part, Formula) or key in ("quantity", "amplitude", "root_radius"):
         formula, place = part if isinstance(part, Formula) else Formula(str(part or 1)), Place("", key)
         wanted = CONDITION if key in _CONDITIONS else NUMBER
-        flaws = formula_flaws(formula, wanted, method, place) or condition_flaws(formula, method.quantities, place)
-        yield from ((flaw.fault.problem, flaw.fault.mend) for flaw in flaws)
+        faults = formula_faults(formula, wanted, method, place) or condition_faults(formula, method.quantities, place)
+        yield from ((one.problem, one.mend) for one in faults)
     elif isinstance(part, (Strict, tuple)):
         for inner_key, inner in part if isinstance(part, Strict) else ((key, item) for item in part):
             yield from _mistyped(inner, method, inner_key)
@@ -136,7 +127,7 @@ def _wrong_dimensions(diagram: Chart | FactorDiagram, method: Method) -> list[tu
     return [
         (f"{text} is not in the unit of {axis}", "Name a quantity of the same dimension")
         for text, axis in texts
-        if any(condition_flaws(Formula(f"({text}) < {axis}"), method.quantities, Place("", "")))
+        if any(condition_faults(Formula(f"({text}) < {axis}"), method.quantities, Place("", "")))
     ]
 
 
@@ -156,7 +147,7 @@ def _false_curves(diagram: SnDiagram | MeanAmplitudeDiagram | FactorDiagram, met
     return faults
 
 
-def _lacking_in_cycle(method: Method) -> Iterator[Misdeclared]:
+def _lacking_in_cycle(method: Method) -> Iterator[PackFault]:
     """What [cycle] and the rules need of each other and do not have."""
     cycle = method.declarations.cycle or Cycle.model_construct(flag="", severity="")
     life, asked = cycle.life, cycle.asked
@@ -171,21 +162,21 @@ def _lacking_in_cycle(method: Method) -> Iterator[Misdeclared]:
         }
         keys, is_declared = needs.get(rule.model, ("", True))
         if not is_declared:
-            yield Misdeclared("cycle", f"The rule {rule.id} names the model {rule.model}", f"Give [cycle] {keys}")
+            yield _misdeclared("cycle", f"The rule {rule.id} names the model {rule.model}", f"Give [cycle] {keys}")
     if not cycle.flag:
         return
-    yield from (Misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
-    yield from (Misdeclared("cycle", *words) for words in _mistyped(cycle, method))
+    yield from (_misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
+    yield from (_misdeclared("cycle", *words) for words in _mistyped(cycle, method))
     for name in filter(None, (*cycle.kept, cycle.damage)):
         if not any(entry.rule.model for entry in method.candidates.get(name, ())):
             mend = f"Add one with model = {'miner-sum' if name == cycle.damage else 'worst-row'!r}"
-            yield Misdeclared("cycle", f"No rule gives {name} from all the rows of a spectrum", mend)
+            yield _misdeclared("cycle", f"No rule gives {name} from all the rows of a spectrum", mend)
     for name in filter(None, (cycle.flag, *dict(cycle.told).values())):
         if method.quantities[name].role != "input" or method.quantities[name].key:
-            yield Misdeclared("cycle", f"{name} is set by the spectrum", "Make it an input with no key")
+            yield _misdeclared("cycle", f"{name} is set by the spectrum", "Make it an input with no key")
     if method.quantities[cycle.flag].default is not False:
-        yield Misdeclared("cycle.flag", f"{cycle.flag} must be false for a constant load", "Give it default = false")
+        yield _misdeclared("cycle.flag", f"{cycle.flag} must be false for a constant load", "Give it default = false")
     if life and method.quantities[life].type != "cycles":
-        yield Misdeclared("cycle.life", f"{life} is no number of cycles", "Name a quantity with type = 'cycles'")
+        yield _misdeclared("cycle.life", f"{life} is no number of cycles", "Name a quantity with type = 'cycles'")
     if not load_tables(method):
-        yield Misdeclared("cycle", "No load takes a cycle", "Add an input with a key such as load.axial.range")
+        yield _misdeclared("cycle", "No load takes a cycle", "Add an input with a key such as load.axial.range")

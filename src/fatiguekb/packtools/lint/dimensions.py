@@ -10,7 +10,7 @@ from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import Formula, scalars, tree
 from fatiguekb.formulas.compiler import compile_tree
-from fatiguekb.packtools.lint.flaws import Flaw, Place, place_of, quoted
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place, place_of, quoted
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.units import conversion, dimension
 from fatiguekb.units.expressions import parse_unit
@@ -131,18 +131,20 @@ class _Analysis:
         return self._values[name]
 
 
-def condition_flaws(condition: Formula | None, quantities: Mapping[str, Quantity], place: Place) -> Iterator[Flaw]:
+def condition_faults(
+    condition: Formula | None, quantities: Mapping[str, Quantity], place: Place
+) -> Iterator[PackFault]:
     """Checks a condition outside any rule's units, whose numbers are in the quantities' own."""
     if condition:
         try:
             _Analysis({name: quantities[name].unit for name in condition.names}, {}, True).of(condition.tree)
         except _MismatchError as error:
-            yield place.flaw("dimension", f"{quoted(condition.text)} {error}", "Compare like with like")
+            yield place.fault("dimension", f"{quoted(condition.text)} {error}", "Compare like with like")
 
 
-def dimension_flaws(plan: Plan) -> Iterator[Flaw]:
+def dimension_faults(plan: Plan) -> Iterator[PackFault]:
     place = place_of(plan)
-    yield from condition_flaws(plan.rule.when, plan.quantities, place)
+    yield from condition_faults(plan.rule.when, plan.quantities, place)
     if not plan.form.units:
         yield from _homogeneous(plan, place)
     elif wrong := list(_wrong_units(plan, place)):
@@ -153,7 +155,7 @@ def dimension_flaws(plan: Plan) -> Iterator[Flaw]:
         yield from _when_in_other_units(plan, place)
 
 
-def _homogeneous(plan: Plan, place: Place) -> Iterator[Flaw]:
+def _homogeneous(plan: Plan, place: Place) -> Iterator[PackFault]:
     form, provides = plan.form, plan.rule.provides
     units = {name: plan.unit_of(name) for name in plan.mentions}
     shared = {name: Formula(repr(value)) for name, value in form.constants.items()} | form.where
@@ -170,41 +172,43 @@ def _homogeneous(plan: Plan, place: Place) -> Iterator[Flaw]:
         try:
             found = _Analysis(units, own, False).of(formula.tree)
         except _MismatchError as error:
-            yield place.flaw("dimension", f"{quoted(formula.text)} {error}", _DECLARE)
+            yield place.fault("dimension", f"{quoted(formula.text)} {error}", _DECLARE)
             continue
         if is_result and found and not found.matches(wanted):
             needed = "a pure number" if wanted.matches(PURE) else f"in {wanted}"
-            yield place.flaw("dimension", f"{quoted(formula.text)} gives {found}, but {provides} is {needed}", _DECLARE)
+            yield place.fault(
+                "dimension", f"{quoted(formula.text)} gives {found}, but {provides} is {needed}", _DECLARE
+            )
     if form.table and units.get(key := form.table.columns[0]):
         mend = f'Add units = {{ {key} = "{units[key]}" }}, or the unit it is printed in'
-        yield place.flaw("dimension", f"The table does not say in which unit it lists {key}", mend)
+        yield place.fault("dimension", f"The table does not say in which unit it lists {key}", mend)
 
 
-def _wrong_units(plan: Plan, place: Place) -> Iterator[Flaw]:
+def _wrong_units(plan: Plan, place: Place) -> Iterator[PackFault]:
     for name, unit in plan.form.units.items():
         try:
             conversion(
                 unit, plan.quantities[name].unit if name in plan.quantities and name not in plan.locals else unit
             )
         except BadValueError as error:
-            yield place.flaw("dimension", f"The unit declared for {name} is wrong: {error.problem}", error.mend)
+            yield place.fault("dimension", f"The unit declared for {name} is wrong: {error.problem}", error.mend)
 
 
 def _inner_formulas(plan: Plan) -> list[Formula]:
     return [formula for formula in plan.formulas() if formula is not plan.rule.when]
 
 
-def _undeclared(plan: Plan, place: Place) -> Iterator[Flaw]:
+def _undeclared(plan: Plan, place: Place) -> Iterator[PackFault]:
     form = plan.form
     names = [name for formula in _inner_formulas(plan) for name in formula.names]
     names += [*plan.rule.inputs, *(limit.of for limit in form.ranges), *(form.table.columns[:1] if form.table else ())]
     for name in dict.fromkeys([*(name for name in names if name not in plan.locals), plan.rule.provides]):
         if name not in form.units and (unit := plan.quantities[name].unit):
             mend = f'Add {name} = "{unit}" to `units`, or the unit that the fit was made in'
-            yield place.flaw("dimension", f"The rule declares units, but none for {name}", mend)
+            yield place.fault("dimension", f"The rule declares units, but none for {name}", mend)
 
 
-def _mixed_units(plan: Plan, place: Place) -> Iterator[Flaw]:
+def _mixed_units(plan: Plan, place: Place) -> Iterator[PackFault]:
     """Finds two names of different units that meet with no number between them to convert."""
     for formula in _inner_formulas(plan):
         for node in tree.walk(formula.tree):
@@ -216,10 +220,10 @@ def _mixed_units(plan: Plan, place: Place) -> Iterator[Flaw]:
                     first, second = (measure_of(plan.form.units[one]) for one in (met[0], name))
                     if not first.matches(second) and (operator != "/" or first.same_kind(second)):
                         pair = " with ".join(f"{one} in {plan.form.units[one]}" for one in (met[0], name))
-                        yield place.flaw("dimension", f"{quoted(formula.text)} mixes {pair}", "Give both one unit")
+                        yield place.fault("dimension", f"{quoted(formula.text)} mixes {pair}", "Give both one unit")
 
 
-def _when_in_other_units(plan: Plan, place: Place) -> Iterator[Flaw]:
+def _when_in_other_units(plan: Plan, place: Place) -> Iterator[PackFault]:
     """Finds a limit in the rule's own `when` that seems to be in its `units`, which do not reach there."""
     rule = plan.rule
     if rule.when is None or (rule.SI and rule.US):
@@ -230,4 +234,4 @@ def _when_in_other_units(plan: Plan, place: Place) -> Iterator[Flaw]:
             for name in (part.name for part in parts if isinstance(part, tree.Name)):
                 if name in plan.form.units and plan.conversions.get(name, (1, 0)) != (1, 0):
                     problem = f"`when` reads {name} in {plan.quantities[name].unit}, not in {plan.form.units[name]}"
-                    yield place.flaw("dimension", problem, "Move the limit to a branch or a range")
+                    yield place.fault("dimension", problem, "Move the limit to a branch or a range")

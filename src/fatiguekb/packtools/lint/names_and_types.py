@@ -11,8 +11,8 @@ from fatiguekb.evaluation.application import FITTED_TO
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import Formula, tree
 from fatiguekb.names import suggestion
-from fatiguekb.packtools.lint.flaws import Flaw, Kind, Place, place_of, quoted
 from fatiguekb.packtools.lint.logic import constant_value
+from fatiguekb.packtools.lint.pack_faults import Kind, PackFault, Place, place_of, quoted
 from fatiguekb.rules.declarations.terms import PLACEHOLDER
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method
@@ -36,7 +36,7 @@ class _Reader:
     def __init__(self, method: Method, place: Place) -> None:
         self.quantities = method.quantities
         self.place = place
-        self.flaws: list[Flaw] = []
+        self.faults: list[PackFault] = []
         self.own: dict[str, Formula | None] = {}  # the rule's names in sight; None is a plain number
         self.out_of_sight: Collection[str] = ()
         self._opening: list[str] = []
@@ -44,7 +44,7 @@ class _Reader:
         self._text = ""
 
     def note(self, kind: Kind, problem: str, mend: str) -> None:
-        self.flaws.append(self.place.flaw(kind, problem, mend))
+        self.faults.append(self.place.fault(kind, problem, mend))
 
     def see(self, own: dict[str, Formula | None]) -> None:
         self.own, self._types = own, {}
@@ -146,7 +146,7 @@ def _is_no_number(node: tree.Node) -> bool:
     return all(isinstance(part, kinds) for part in tree.walk(node)) and not math.isfinite(constant_value(node) or 0)
 
 
-def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:
+def quantity_faults(name: str, method: Method, place: Place) -> list[PackFault]:
     reader, quantity = _Reader(method, place), method.quantities[name]
     reader.formula(quantity.goal, CONDITION)
     reader.formula(quantity.applies, CONDITION)
@@ -160,7 +160,7 @@ def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:
     try:
         dimension(quantity.unit)
     except BadValueError as error:
-        return [*reader.flaws, place.flaw("dimension", f"Its unit is wrong: {error.problem}", error.mend)]
+        return [*reader.faults, place.fault("dimension", f"Its unit is wrong: {error.problem}", error.mend)]
     if quantity.choices and quantity.type != "text":
         reader.note("type", "It has choices, but is not text", 'Add type = "text"')
     elif quantity.default is not None:
@@ -168,23 +168,23 @@ def quantity_flaws(name: str, method: Method, place: Place) -> list[Flaw]:
             read_as(quantity.default, quantity)
         except BadValueError as error:
             reader.note("type", f"Its default is wrong: {error.problem}", error.mend)
-    return reader.flaws
+    return reader.faults
 
 
-def formula_flaws(formula: Formula, wanted: Type, method: Method, place: Place) -> list[Flaw]:
+def formula_faults(formula: Formula, wanted: Type, method: Method, place: Place) -> list[PackFault]:
     reader = _Reader(method, place)
     reader.formula(formula, wanted)
-    return reader.flaws
+    return reader.faults
 
 
-def check_flaws(check: Check, method: Method, place: Place) -> list[Flaw]:
+def check_faults(check: Check, method: Method, place: Place) -> list[PackFault]:
     reader = _Reader(method, place)
     reader.declared(check.quantity, "`quantity`")
     reader.finding(check)
-    return reader.flaws
+    return reader.faults
 
 
-def rule_flaws(plan: Plan, method: Method) -> list[Flaw]:
+def rule_faults(plan: Plan, method: Method) -> list[PackFault]:
     reader, rule, form = _Reader(method, place_of(plan)), plan.rule, plan.form
     reader.out_of_sight = plan.locals
     reader.formula(rule.when, CONDITION)
@@ -221,7 +221,7 @@ def rule_flaws(plan: Plan, method: Method) -> list[Flaw]:
             if name not in either_form:
                 mend = suggestion(name, used) or "Remove it"
                 reader.note("name", f"`{key}` names {name}, which the rule does not use", mend)
-    return reader.flaws
+    return reader.faults
 
 
 def _names_in(plan: Plan) -> tuple[str, ...]:
@@ -245,25 +245,27 @@ def _read_rows(plan: Plan, reader: _Reader, cells: list[str]) -> None:
                 reader.note("name", f"Row {number} has no {name}", "Give every row the same numbers")
 
 
-def reference_flaws(plan: Plan, method: Method, knowledge: KnowledgeBase, models: Collection[str]) -> Iterator[Flaw]:
+def reference_faults(
+    plan: Plan, method: Method, knowledge: KnowledgeBase, models: Collection[str]
+) -> Iterator[PackFault]:
     """The other rules, and the model, that a rule names."""
     rule, place = plan.rule, place_of(plan)
     if rule.model and rule.model not in models:
         mend = f"{suggestion(rule.model, models, 0)} `fatiguekb plugins` lists the installed models".strip()
-        yield place.flaw("name", f"There is no model called {rule.model}", mend)
+        yield place.fault("name", f"There is no model called {rule.model}", mend)
     for name, rule_id in rule.brings.items():
         try:
             provides = knowledge.rule(rule_id, method)[0].rule.provides
         except BadValueError as error:
-            yield place.flaw("name", f"`brings`: {error.problem}", error.mend)
+            yield place.fault("name", f"`brings`: {error.problem}", error.mend)
         except InputError as error:
-            yield place.flaw("name", f"`brings`: {rule_id} is in a pack that cannot be read", str(error.faults[0]))
+            yield place.fault("name", f"`brings`: {rule_id} is in a pack that cannot be read", str(error.faults[0]))
         else:
             if provides != name:
-                yield place.flaw("name", f"`brings`: {rule_id} provides {provides}, not {name}", f"Write {provides}")
+                yield place.fault("name", f"`brings`: {rule_id} provides {provides}, not {name}", f"Write {provides}")
     if rule.compare:
         other = method.find_rule(rule.compare.rule)
         if other is None or other.rule.provides != rule.provides:
             rivals = [name for name, entry in method.rules.items() if entry.rule.provides == rule.provides]
             problem = f"`compare`: {rule.compare.rule} is not a rule for {rule.provides}"
-            yield place.flaw("name", problem, suggestion(rule.compare.rule, rivals) or "Remove it")
+            yield place.fault("name", problem, suggestion(rule.compare.rule, rivals) or "Remove it")

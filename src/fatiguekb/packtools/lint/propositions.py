@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import Formula, tree
-from fatiguekb.packtools.lint.flaws import amount
 from fatiguekb.packtools.lint.logic import Goal, Witness, constant_value, ends_of, fails, holds
+from fatiguekb.packtools.lint.pack_faults import amount
 from fatiguekb.rules.declarations.terms import PLACEHOLDER
 from fatiguekb.rules.pack_format import StatedNotice
 
@@ -52,17 +52,12 @@ def shared_terms(node: tree.Node, plan: Plan) -> tree.Node:
 
 
 def row_conditions(plan: Plan) -> list[tree.Node]:
-    return [
-        tree.Logic(
-            "and",
-            tuple(
-                tree.OneOf(tree.Name(name), (cell,) if isinstance(cell, str) else cell)
-                for name, cell in row.items()
-                if not isinstance(cell, float)
-            ),
-        )
-        for row in plan.form.rows
-    ]
+    conditions: list[tree.Node] = []
+    for row in plan.form.rows:
+        texts = {name: cell for name, cell in row.items() if not isinstance(cell, float)}
+        tests = (tree.OneOf(tree.Name(key), (cell,) if isinstance(cell, str) else cell) for key, cell in texts.items())
+        conditions.append(tree.Logic("and", tuple(tests)))
+    return conditions
 
 
 def rule_condition(plan: Plan) -> tree.Node:

@@ -1,20 +1,20 @@
-"""`fatiguekb verify`."""
+"""`fatiguekb verify` and `diff`: checking saved records."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import FAILED, PATH, json_option, print_json, workspace_options
-from fatiguekb.cli.diff_command import old_to_new, print_changes
+from fatiguekb.cli.common import PATH, calling
 from fatiguekb.cli.terminal import say
 from fatiguekb.errors import sentences
-from fatiguekb.record.difference import Change, sides_of
-from fatiguekb.record.pages import Pages
+from fatiguekb.record.difference import Change, Difference, share_of, sides_of, subject_of
 from fatiguekb.record.recomputing import Today
 from fatiguekb.record.verification import Verification
 
 _MOST_CAUSES = 15
+_MOST_LINES = 200
 
 
 @click.command()
@@ -23,21 +23,11 @@ _MOST_CAUSES = 15
 @click.option("--templates", type=PATH, metavar="DIR", help="The templates that the report was made with.")
 @click.option("--record-only", is_flag=True, help="Check the record inside a report, and not its visible pages.")
 @click.option("--strict", is_flag=True, help="Exit 1 also if the visible pages cannot be checked here.")
-@workspace_options
-@json_option
-def verify(as_json: bool, **options: Any) -> None:
+@calling("verify", fails=lambda result: not result.verified)
+def verify(result: "fatiguekb.VerifyResult") -> None:
     """Recompute a saved .json, .html or .pdf from its own record. Exits 1 if anything differs."""
-    result = fatiguekb.verify(**options)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        _print_outcomes(result.cases, result.pages, result.pages_failed)
-    if not result.verified:
-        raise SystemExit(FAILED)
-
-
-def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bool) -> None:
-    """Prints a failure first, so that nobody stops reading at a part that is sound."""
+    outcomes, pages, pages_failed = result.cases, result.pages, result.pages_failed
+    # A failure comes first, so that nobody stops reading at a part that is sound.
     doubted = pages_failed or pages.status == "unchecked"
     if doubted:
         say(f"NOT VERIFIED. {pages.message}" if pages_failed else pages.message, "red", bold=True)
@@ -51,11 +41,8 @@ def _print_outcomes(outcomes: list[Verification], pages: Pages, pages_failed: bo
         say()
     if len(outcomes) > 1 and (overturned := [one for one in outcomes if one.verified and _fails_only_today(one.today)]):
         names = "; ".join(one.record.title or one.record.name for one in overturned)
-        say(
-            f"TODAY {len(overturned)} of the {len(outcomes)} cases would FAIL that did not then: {names}",
-            "red",
-            bold=True,
-        )
+        alarm = f"TODAY {len(overturned)} of the {len(outcomes)} cases would FAIL that did not then"
+        say(f"{alarm}: {names}", "red", bold=True)
         say()
     for number, outcome in enumerate(sorted(outcomes, key=lambda one: one.verified)):
         if number:
@@ -79,7 +66,7 @@ def _print_outcome(outcome: Verification, pages_doubted: bool) -> None:
         say("NOT VERIFIED: the record is not what its own case and rules give, or not what it claims.", "red", True)
     for problem in outcome.problems:
         say(sentences(problem), indent=2)
-    print_changes(outcome.differences, _recorded_and_recomputed)
+    _print_changes(outcome.differences, _recorded_and_recomputed)
     for note in outcome.notes:
         say(f"Note: {sentences(note)}", "yellow")
     _print_today(outcome.today)
@@ -91,20 +78,12 @@ def _fails_only_today(today: Today) -> bool:
 
 def _print_alarm(outcome: Verification) -> None:
     """Prints what anyone who relies on the record must know of today's answer."""
-    today, recorded = outcome.today, _verdict(outcome.record.data["verdict"])
+    today, recorded = outcome.today, f"the record says {_verdict(outcome.record.data['verdict'])}"
     if today.verdict:
         colour = "red" if _fails_only_today(today) else "yellow"
-        say(
-            f"TODAY'S ANSWER DIFFERS: the record says {recorded}, and today it is {_verdict(today.verdict.after)}.",
-            colour,
-            True,
-        )
+        say(f"TODAY'S ANSWER DIFFERS: {recorded}, and today it is {_verdict(today.verdict.after)}.", colour, bold=True)
     elif today.refused:
-        say(
-            f"TODAY THERE IS NO ANSWER: the record says {recorded}, and the case is refused here. See below.",
-            "yellow",
-            True,
-        )
+        say(f"TODAY THERE IS NO ANSWER: {recorded}, and the case is refused here. See below.", "yellow", bold=True)
     for warning in today.new_warnings:
         say(f"Today it has a warning that the record lacks: {warning.message} [{warning.id}]", "yellow", bold=True)
 
@@ -132,11 +111,55 @@ def _print_today(today: Today) -> None:
             say(reason, indent=2)
     elif today.results:
         say("Today's installed rules and materials would change the answer (the record's rules -> today's):", "yellow")
-        print_changes(today.results, old_to_new)
+        _print_changes(today.results, _old_to_new)
         if today.causes:
             say("What is installed differs from the record in:")
-            print_changes(_chief_causes(today), old_to_new)
+            _print_changes(_chief_causes(today), _old_to_new)
             if more := len(today.causes) - len(_chief_causes(today)):
                 say(f"... and {more} more changes of the rules, which --json lists.", indent=2)
     else:
         say("Today's installed rules and materials give the same answer as the record's own.")
+
+
+@click.command()
+@click.argument("before", type=PATH, metavar="A")
+@click.argument("after", type=PATH, metavar="B")
+@calling("diff", fails=lambda result: result.differs)
+def diff(result: "fatiguekb.DiffResult", before: Path, after: Path) -> None:
+    """What changed between two records or cases, and which results moved. Exits 1 if anything did.
+
+    A and B are .json, .html or .pdf records, or .toml cases, which are calculated now.
+    """
+    if not result.differs:
+        say(f"No difference between {before} and {after}.")
+    else:
+        say(f"From {before} to {after}", bold=True)
+        for one in result.cases:
+            _print_difference(one, titled=len(result.cases) > 1)
+
+
+def _print_difference(difference: Difference, titled: bool) -> None:
+    if titled:
+        say()
+        say(f"{difference.title or 'Untitled case'}{'' if difference.differs else ': no difference'}", bold=True)
+    for name, changes in difference.groups.items():
+        if changes:
+            say()
+            say(name.capitalize(), bold=True)
+            _print_changes(changes, _old_to_new)
+    if difference.differs and not difference.results and all(change.kind != "case" for change in difference.inputs):
+        say()
+        say("No result moved.")
+
+
+def _old_to_new(change: Change) -> str:
+    return " -> ".join(sides_of(change)) + share_of(change)
+
+
+def _print_changes(changes: Sequence[Change], words: Callable[[Change], str], indent: int = 2) -> None:
+    """Prints a line for each change. Every value is named; only a long list or table is cut short."""
+    shown = [change for number, change in enumerate(changes) if number < _MOST_LINES or change.kind == "value"]
+    for change in shown:
+        say(f"{subject_of(change)}: {words(change)}", indent=indent)
+    if len(shown) < len(changes):
+        say(f"... and {len(changes) - len(shown)} more, which --json lists.", indent=indent)

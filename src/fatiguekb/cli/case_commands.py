@@ -1,13 +1,25 @@
-"""`fatiguekb explain`."""
+"""`fatiguekb new`, `run` and `explain`: starting a case, and calculating it."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
-from fatiguekb.cli.terminal import print_findings, say
+from fatiguekb.cases.starter_case import DEFAULT_METHOD
+from fatiguekb.cli.common import (
+    FAILED,
+    PATH,
+    Save,
+    calling,
+    output_options,
+    progress,
+    result_options,
+    workspace_options,
+)
+from fatiguekb.cli.terminal import print_findings, print_summary, say
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.progress import shown_by
 from fatiguekb.reports.headline import shown_value
 from fatiguekb.units import format_number
 from fatiguekb.workspace import Workspace
@@ -16,16 +28,43 @@ _ORIGINS = {"case": "typed in the case", "material": "from the material", "defau
 
 
 @click.command()
+@click.argument("file", type=PATH, default="case.toml")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@click.option("--method", default=DEFAULT_METHOD, show_default=True, help="The method whose inputs it asks for.")
+@workspace_options
+def new(file: Path, force: bool, method: str, workspace: Workspace) -> None:
+    """Write a commented starter case to FILE (case.toml if none is named)."""
+    file = fatiguekb.new(file, method=method, force=force, workspace=workspace)
+    say(f'Wrote {file}. Edit it, then: fatiguekb run "{file}" -o "{file.with_suffix(".pdf")}"')
+
+
+@click.command()
+@click.argument("cases", nargs=-1, required=True, type=PATH, metavar="CASE...")
+@click.option("--strict", is_flag=True, help="Exit 1 on a warning that is not waived.")
+@click.option("--sensitivity", is_flag=True, help="Also rank what moves the safety factor and the life most.")
+@output_options
+@result_options
+def run(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
+    """Calculate a case. Several cases make one report with a summary."""
+    with shown_by(progress):
+        package = fatiguekb.run_many(**options)
+    save(package)
+    if as_json:
+        click.echo(package.to_json(), nl=False)
+    else:
+        for result in package.results:
+            print_summary(result.calculation)
+            say()
+    if package.fails(strict):
+        raise SystemExit(FAILED)
+
+
+@click.command()
 @click.argument("case", type=PATH)
 @click.argument("quantity")
-@workspace_options
-@json_option
-def explain(case: Path, quantity: str, workspace: Workspace, as_json: bool) -> None:
+@calling("explain")
+def explain(explanation: "fatiguekb.Explanation") -> None:
     """Show the tree of rules behind one value, such as endurance_limit."""
-    explanation = fatiguekb.explain(case, quantity, workspace=workspace)
-    if as_json:
-        print_json(explanation.to_dict())
-        return
     seen: set[str] = set()
     _print_tree(explanation.calculation, explanation.quantity, seen, 0)
     print_findings([finding for finding in explanation.calculation.findings if finding.quantity in seen])

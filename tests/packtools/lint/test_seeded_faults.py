@@ -1,4 +1,4 @@
-"""Each kind of flaw in a small pack made for it, and the sound packs nearest to them."""
+"""Each kind of fault in a small pack made for it, and the sound packs nearest to them."""
 
 import pytest
 import tomli_w
@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fatiguekb.errors import InputError
-from fatiguekb.packtools.lint import logic, review_packs
+from fatiguekb.packtools.lint import logic
+from fatiguekb.packtools.lint.checker import review_packs
 from fatiguekb.rules.pack import Pack
 
 QUANTITIES = {
@@ -66,7 +67,7 @@ def review(folder, *entries):
     return review_packs([Pack(folder)], [], ["real-model"])
 
 
-FLAWED = [
+FAULTY = [
     ("source", "cites no source", rule("1", source=None)),
     ("source", "not a listed work", rule("1", source={"work": "other"})),
     ("name", "strenght is not defined. Did you mean strength", rule("strenght / stress")),
@@ -201,26 +202,26 @@ SOUND = [
 ]
 
 
-@pytest.mark.parametrize("seeded", FLAWED, ids=lambda seeded: f"{seeded[0]}: {seeded[1]}")
-def test_a_seeded_flaw_is_named_with_its_place_and_mend(seeded, tmp_path):
+@pytest.mark.parametrize("seeded", FAULTY, ids=lambda seeded: f"{seeded[0]}: {seeded[1]}")
+def test_a_seeded_fault_is_named_with_its_place_and_mend(seeded, tmp_path):
     kind, words, *entries = seeded
-    flaws = review(tmp_path, *entries).flaws
-    assert {flaw.kind for flaw in flaws} == {kind}
-    assert any(words in str(flaw.fault) for flaw in flaws), flaws
-    for _, fault in flaws:
+    faults = review(tmp_path, *entries).faults
+    assert {fault.kind for fault in faults} == {kind}
+    assert any(words in str(fault) for fault in faults), faults
+    for fault in faults:
         assert fault.file == str(tmp_path / "pack.toml")
         assert fault.key.startswith(("rule r", "check c", "quantity."))
         assert fault.mend or "Swap them" in fault.problem
 
 
 @pytest.mark.parametrize("entries", SOUND)
-def test_a_sound_pack_has_no_flaw(entries, tmp_path):
-    assert review(tmp_path, *entries).flaws == []
+def test_a_sound_pack_has_no_fault(entries, tmp_path):
+    assert review(tmp_path, *entries).faults == []
 
 
-def test_a_rule_with_an_unknown_name_does_not_hide_the_flaws_of_others(tmp_path):
+def test_a_rule_with_an_unknown_name_does_not_hide_the_faults_of_others(tmp_path):
     found = review(tmp_path, rule("dd", provides="j"), pieces(("d <= 8", "1"), ("", "2")))
-    assert [flaw.kind for flaw in found.flaws] == ["name", "jump"]
+    assert [fault.kind for fault in found.faults] == ["name", "jump"]
     assert found.unfinished == ["p"]
 
 
@@ -231,8 +232,8 @@ def test_a_pack_that_cannot_be_read_is_refused(tmp_path):
 
 def test_conditions_beyond_reach_are_reported_not_passed(tmp_path, monkeypatch):
     monkeypatch.setattr(logic, "_MOST_TRIES", 3)
-    flaws = review(tmp_path, rule("1", when="d > 1 and g > 0.5 and force > 1 and hot")).flaws
-    assert {flaw.kind for flaw in flaws} == {"tangled"}
+    faults = review(tmp_path, rule("1", when="d > 1 and g > 0.5 and force > 1 and hot")).faults
+    assert {fault.kind for fault in faults} == {"tangled"}
 
 
 @settings(max_examples=40)
@@ -243,7 +244,7 @@ def test_gaps_and_overlaps_agree_with_counting(tmp_path_factory, upper, lower, b
 
     counts = {count(half / 2) for half in range(1, 30)}
     entries = rule("1", when=f"d {below} {upper}"), rule("1", when=f"d {above} {lower}")
-    kinds = {flaw.kind for flaw in review(tmp_path_factory.mktemp("pack"), *entries).flaws}
+    kinds = {fault.kind for fault in review(tmp_path_factory.mktemp("pack"), *entries).faults}
     assert kinds == {kind for kind, number in (("gap", 0), ("overlap", 2)) if number in counts}
 
 
@@ -258,7 +259,7 @@ def test_no_formula_breaks_the_checker(tmp_path_factory, left, right, value, has
         {} if has_units else {"units": {}}
     )
     folder = tmp_path_factory.mktemp("pack")
-    assert review(folder, entry).flaws == review(folder, entry).flaws
+    assert review(folder, entry).faults == review(folder, entry).faults
 
 
 @pytest.mark.parametrize("formula", ["9**9**9", "g * (1 / 0)", "sqrt(-1)"])

@@ -1,31 +1,93 @@
-"""`fatiguekb compare`."""
+"""`fatiguekb solve`, `sweep` and `compare`: design questions about one case."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from fatiguekb.api import design
-from fatiguekb.cli.common import PATH, json_option, print_json, workspace_options
-from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, print_json, progress, result_options
+from fatiguekb.cli.terminal import print_section, print_summary, print_table, say
 from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.reports.headline import headline, shown_value
+from fatiguekb.reports.report_files import check_outputs
+from fatiguekb.reports.sections.solve_section import answer
+from fatiguekb.reports.sections.sweep_section import sweep_section
 from fatiguekb.rules.declarations import VERDICT, Studies
-from fatiguekb.studies.comparison import Lineup, Variant, branch_of, maker_of, same
-from fatiguekb.workspace import Workspace
+from fatiguekb.studies.comparison import Comparison, Lineup, Variant, branch_of, maker_of, same
 
+for_option = click.option(
+    "--for",
+    "key",
+    required=True,
+    metavar="KEY",
+    help="The input to vary, such as part.diameter; `load` scales all loads.",
+)
+hold_option = click.option(
+    "--hold", multiple=True, metavar="RATIO", help="Keep a ratio (D/d, r/d=0.1), or keep a key in proportion."
+)
 _NO_VALUE = "-"
 
 
 @click.command()
 @click.argument("case", type=PATH)
-@workspace_options
-@json_option
-def compare(case: Path, workspace: Workspace, as_json: bool) -> None:
-    """Every method and criterion side by side, with the rules that cause each difference."""
-    comparison = design.compare(case, workspace=workspace)
+@for_option
+@click.option("--target", required=True, metavar="QUANTITY=VALUE", help="Such as fatigue_safety_factor=1.5, life=inf.")
+@hold_option
+@click.option("--between", nargs=2, metavar="LOW HIGH", help="Search only here, such as 20mm 60mm.")
+@click.option("--strict", is_flag=True, help="Exit 1 on a warning that is not waived.")
+@output_options
+@result_options
+def solve(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
+    """Find the value of one input that just meets a target, and calculate the case there."""
+    try:
+        with progress("Searching") as report:
+            solution = design.solve(progress=report, **options)
+    except design.NoSolutionError as error:
+        if as_json:
+            print_json(error.to_dict())
+        click.echo(str(error), err=True)
+        raise SystemExit(FAILED) from None
+    calculation = solution.calculation
+    save(solution)
     if as_json:
-        print_json(comparison.to_dict())
-        return
+        print_json(solution.to_dict())
+    else:
+        say(answer(calculation.case, calculation.sections["solve"]), bold=True)
+        say()
+        print_summary(calculation)
+    if calculation.verdict == "fail" or (strict and calculation.open_warnings):
+        raise SystemExit(FAILED)
+
+
+@click.command()
+@click.argument("case", type=PATH)
+@for_option
+@click.option("--from", "start", required=True, metavar="VALUE", help="The first value, with its unit.")
+@click.option("--to", "stop", required=True, metavar="VALUE", help="The last value.")
+@click.option("--steps", default=11, show_default=True, help="How many values, both ends among them.")
+@click.option("--log", is_flag=True, help="Step by equal ratios, not equal differences.")
+@hold_option
+@click.option("--show", multiple=True, metavar="QUANTITY", help="Add this result to the table and the plot.")
+@click.option("-o", "--output", "outputs", type=PATH, multiple=True, help=f"Write {', '.join(design.SWEEP_ENDINGS)}.")
+@result_options
+def sweep(outputs: tuple[Path, ...], as_json: bool, **options: Any) -> None:
+    """Step one input over a range, and tabulate or plot the answers."""
+    check_outputs(outputs, design.SWEEP_ENDINGS)
+    with progress("Sweeping") as report:
+        found = design.sweep(progress=report, **options)
+    found.save(*outputs)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print_section(sweep_section(found))
+
+
+@click.command()
+@click.argument("case", type=PATH)
+@calling("compare")
+def compare(comparison: Comparison) -> None:
+    """Every method and criterion side by side, with the rules that cause each difference."""
     say(comparison.case.title or comparison.case.file, bold=True)
     _print_methods(comparison.methods)
     _print_criteria(comparison.criteria, comparison.case.method.declarations.study)

@@ -1,5 +1,6 @@
 """What the checker reports."""
 
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from fatiguekb.errors import Fault
@@ -11,13 +12,11 @@ Kind = (
 )
 
 
-class Flaw(NamedTuple):
-    kind: Kind
-    fault: Fault
+@dataclass(frozen=True)
+class PackFault(Fault):
+    """A fault in what a pack says, with the kind of check that found it."""
 
-    def to_dict(self) -> dict[str, str]:
-        fault = self.fault
-        return {"kind": self.kind, "file": fault.file, "key": fault.key, "problem": fault.problem, "mend": fault.mend}
+    kind: Kind = field(kw_only=True)
 
 
 class Place(NamedTuple):
@@ -26,8 +25,8 @@ class Place(NamedTuple):
     file: str
     key: str
 
-    def flaw(self, kind: Kind, problem: str, mend: str) -> Flaw:
-        return Flaw(kind, Fault(self.file, self.key, problem, mend))
+    def fault(self, kind: Kind, problem: str, mend: str) -> PackFault:
+        return PackFault(self.file, self.key, problem, mend, kind=kind)
 
 
 def place_of(plan: Plan) -> Place:
