@@ -8,20 +8,26 @@ from typing import Any
 from fatiguekb.formulas import scalars, tree
 from fatiguekb.formulas.compiler import Compiled, compile_tree
 from fatiguekb.formulas.parser import parse
+from fatiguekb.formulas.tree import Node
 
 _parse_once = lru_cache(maxsize=4096)(parse)
 _NAME_OR_TEXT = re.compile(r"""'[^']*'|"[^"]*"|\w+""")
 
 
 class Formula:
-    def __init__(self, text: str, steps: Mapping[str, "Formula"] | None = None) -> None:
-        """The tree holds each of the named `steps` in place of its name."""
+    def __init__(self, text: str, steps: Mapping[str, "Formula"] | None = None, *, is_sound: bool = False) -> None:
+        """Refuses a text that is no formula. One that `is_sound` is parsed only when it is needed."""
         self.text = text
         self.steps = steps
-        self.tree = _parse_once(text)
-        if steps:
-            written_out = {name: f"({step.text})" for name, step in steps.items()}
-            self.tree = _parse_once(_NAME_OR_TEXT.sub(lambda word: written_out.get(word[0], word[0]), text))
+        if not is_sound:
+            _ = self.tree
+
+    @cached_property
+    def tree(self) -> Node:
+        """With each of the named `steps` in place of its name."""
+        named = {name: f"({step.text})" for name, step in (self.steps or {}).items()}
+        written_out = _NAME_OR_TEXT.sub(lambda word: named.get(word[0], word[0]), self.text) if named else self.text
+        return _parse_once(written_out)
 
     @cached_property
     def names(self) -> tuple[str, ...]:

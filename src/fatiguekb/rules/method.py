@@ -185,10 +185,8 @@ class _Joined:
             self.rules[id_] = PackRule(rule, stamp, contents.files[f"rule {id_}"])
         self.checks |= contents.checks
         if pack.manifest.adopts:
-            self.quantities, self.checks = (
-                self._by_file(self.quantities, "quantity."),
-                self._by_file(self.checks, "check "),
-            )
+            self.quantities = self._by_file(self.quantities, "quantity.")
+            self.checks = self._by_file(self.checks, "check ")
             self.rules = {id_: replace(entry, pack=stamp) for id_, entry in self._by_file(self.rules, "rule ").items()}
 
     def _by_file(self, entries: dict[str, Entry], prefix: str) -> dict[str, Entry]:

@@ -13,6 +13,7 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import read_toml
 from fatiguekb.names import suggestion
+from fatiguekb.resources import is_shipped
 from fatiguekb.rules import pack_format as schema
 from fatiguekb.rules.declarations import SECTIONS as DECLARED
 from fatiguekb.rules.pack_format import PACK_FORMAT, Check, Manifest, Rule, Work, content_hash
@@ -106,7 +107,7 @@ def _manifest_in(folder: Path) -> Path | None:
 def validated(model: type[Model], data: object, file: str, key: str, faults: list[Fault]) -> Model | None:
     """The data as that model, or None with the reasons added to `faults`."""
     try:
-        return model.model_validate(data)
+        return model.model_validate(data, context=schema.SHIPPED if is_shipped(file) else None)
     except ValidationError as error:
         parts = (model, schema.Branch, schema.Range, schema.Table, schema.Source, schema.StatedNotice)
         known = dict.fromkeys(name for part in parts for name in part.model_fields)

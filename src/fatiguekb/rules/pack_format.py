@@ -23,6 +23,8 @@ from fatiguekb.formulas import Formula
 from fatiguekb.formulas.scalars import just_above, just_below
 
 PACK_FORMAT = 1
+# The validation context of our own packs, whose formulas `rules check` has parsed. A case needs about half of them.
+SHIPPED = "shipped"
 
 ValueType = Literal["number", "cycles", "fraction", "text", "flag"]
 System = Literal["SI", "US"]
@@ -30,14 +32,12 @@ Evidence = Literal["cross-checked", "single-source", "unconfirmed", "derived", "
 Outside = Literal["refuse", "clamp", "warn"]
 
 
-def _to_formula(text: object) -> Formula:
+def _to_formula(text: object, info: ValidationInfo) -> Formula:
     if isinstance(text, Formula):
         return text
-    if isinstance(text, bool):
-        return Formula(str(text).lower())
     if not isinstance(text, (str, int, float)):
         raise ValueError("A formula is text in quotes")
-    return Formula(str(text))
+    return Formula(str(text).lower() if isinstance(text, bool) else str(text), is_sound=info.context == SHIPPED)
 
 
 FormulaText = Annotated[
