@@ -27,8 +27,6 @@ from fatiguekb.api.design import sweep as sweep
 from fatiguekb.api.history_files import CountResult as CountResult
 from fatiguekb.api.history_files import count as count
 from fatiguekb.api.history_files import inspect as inspect
-from fatiguekb.api.material_tables import FitResult as FitResult
-from fatiguekb.api.material_tables import ImportResult as ImportResult
 from fatiguekb.api.material_tables import fit_material as fit_material
 from fatiguekb.api.material_tables import import_materials as import_materials
 from fatiguekb.api.result import Package as Package
@@ -46,8 +44,10 @@ from fatiguekb.api.verifying import verify as verify
 from fatiguekb.counting import Cycles as Cycles
 from fatiguekb.counting import rainflow as rainflow
 from fatiguekb.errors import InputError as InputError
+from fatiguekb.fitting.fitted_material import FitResult as FitResult
 from fatiguekb.histories.inspection import Inspection as Inspection
 from fatiguekb.materials import Material as Material
+from fatiguekb.materials.importing import ImportResult as ImportResult
 from fatiguekb.packtools.json_schemas import JsonSchema as JsonSchema
 from fatiguekb.packtools.known_answers import Agreement as Agreement
 from fatiguekb.packtools.known_answers import agreements as agreements

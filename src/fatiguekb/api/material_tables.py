@@ -1,7 +1,7 @@
 """Materials from tables: importing a company's list, and fitting S-N tests. The options are those of the commands."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -12,63 +12,21 @@ from fatiguekb.files.text import FilePath
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials import Material, MaterialLibrary
 from fatiguekb.materials.chosen_rows import TableOptions
-from fatiguekb.materials.importing import import_table
+from fatiguekb.materials.importing import ImportResult, import_table
 from fatiguekb.materials.loading import material_file_text
 from fatiguekb.names import fold
 from fatiguekb.tables.meaning.column_options import Naming, Pairs
-from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import read_fraction, read_value
 from fatiguekb.units.typography import quoted
 from fatiguekb.workspace import Paths, Workspace
 
 if TYPE_CHECKING:
-    from fatiguekb.fitting.sn_fit import Levels, SNFit
+    from fatiguekb.fitting.fitted_material import FitResult
+    from fatiguekb.fitting.sn_fit import Levels
 
 Values: TypeAlias = str | float | Iterable[str | float] | None
 
 _LEVELS: dict[str, "Levels"] = {"all": "all", "finitelife": "finite-life", "finite": "finite-life"}
-
-
-@dataclass(frozen=True)
-class ImportResult:
-    """The checked materials of a table, what was read, and the file that was written, if any."""
-
-    materials: list[Material]
-    reading: Reading
-    warnings: list[str]
-    output: Path | None
-
-    def to_dict(self) -> dict[str, object]:
-        """What `fatiguekb materials import --json` prints."""
-        return {
-            "output": self.output and str(self.output),
-            "materials": [material.to_entry() for material in self.materials],
-            "warnings": self.warnings,
-            "reading": self.reading.to_dict(),
-        }
-
-
-@dataclass(frozen=True)
-class FitResult:
-    """A fitted material, its line and statistics, what was read, and the files that were written, if any."""
-
-    material: Material
-    fit: "SNFit"
-    reading: Reading
-    warnings: list[str]
-    output: Path | None
-    plot: Path | None
-
-    def to_dict(self) -> dict[str, object]:
-        """What `fatiguekb materials fit --json` prints."""
-        return self.fit.to_dict() | {
-            "name": self.material.name,
-            "data_hash": self.material.data_hash,
-            "output": self.output and str(self.output),
-            "plot": self.plot and str(self.plot),
-            "warnings": self.warnings,
-            "reading": self.reading.to_dict(),
-        }
 
 
 @refusing_bad_paths()
@@ -102,7 +60,7 @@ def import_materials(
     if written:
         write_all({written: material_file_text(imported.materials).encode()})
     warnings = [*imported.warnings, *_clashes(imported.materials, written, library)]
-    return ImportResult(imported.materials, imported.reading, warnings, written)
+    return replace(imported, warnings=warnings, output=written)
 
 
 @refusing_bad_paths()
@@ -133,7 +91,7 @@ def fit_material(
     materials: Paths = (),
     workspace: Workspace | None = None,
     naming: Naming | None = None,
-) -> FitResult:
+) -> "FitResult":
     """Fit an S-N line to a table of tests and, given an `output`, write the material and its plot.
 
     Refusals raise InputError. `naming` is as for `import_materials`.
@@ -145,7 +103,7 @@ def fit_material(
     written = None if output is None else Path(output)
     drawn = Path(plot) if plot else written and written.parent / f"{written.stem}.svg"
     plot_format = _plot_format(drawn) if drawn else ""
-    _check_outputs(Path(file), written, force, naming, *filter(None, [drawn]))
+    _check_outputs(Path(file), written, force, naming, drawn)
     library = workspace.materials_before_writing(written) if written else workspace.materials
     with blaming("", naming.option("like")):
         similar = None if like is None else library.find(like)
@@ -155,7 +113,7 @@ def fit_material(
     fitted = fitting.fit_material(
         Path(file),
         table=TableOptions(sheet, naming, _conditions(where, naming), workspace.readers),
-        marks=RunoutMarks(_texts(runout), _texts(failure), _cycles(runout_cycles, naming)),
+        marks=RunoutMarks(_texts(runout), _texts(failure), _cycles(runout_cycles, naming.option("runout-cycles"))),
         levels=_LEVELS[fold(levels)],
         reliability=_probability(reliability, naming.option("reliability")),
         confidence=_probability(confidence, naming.option("confidence")),
@@ -171,7 +129,7 @@ def fit_material(
         files[drawn] = image_of(fit_figure(fitted.fit, material.name), plot_format)
     write_all(files)
     warnings = [*fitted.warnings, *_clashes([material], written, library)]
-    return FitResult(material, fitted.fit, fitted.reading, warnings, written, drawn)
+    return replace(fitted, warnings=warnings, output=written, plot=drawn)
 
 
 def _conditions(where: Pairs, naming: Naming) -> tuple[tuple[str, str], ...]:
@@ -190,14 +148,13 @@ def _texts(values: Values) -> tuple[str, ...]:
     return tuple(str(one).strip() for one in ([values] if isinstance(values, str | float | int) else values))
 
 
-def _cycles(stated: str | float | None, naming: Naming) -> float | None:
+def _cycles(stated: str | float | None, option: str) -> float | None:
     if stated is None:
         return None
-    with blaming("", "--runout-cycles" if naming.place == "command" else "runout_cycles"):
+    with blaming("", option):
         if not (cycles := read_value(stated, "cycles")) > 0:
-            raise BadValueError(
-                f"{stated} is not above zero", "Give the cycles at which tests were stopped, such as 1e7"
-            )
+            mend = "Give the cycles at which tests were stopped, such as 1e7"
+            raise BadValueError(f"{stated} is not above zero", mend)
     return cycles
 
 
@@ -220,8 +177,8 @@ def _plot_format(plot: Path) -> str:
     return ending
 
 
-def _check_outputs(file: Path, output: Path | None, force: bool, naming: Naming, *others: Path) -> None:
-    outputs = [path for path in (output, *others) if path]
+def _check_outputs(file: Path, output: Path | None, force: bool, naming: Naming, plot: Path | None = None) -> None:
+    outputs = [path for path in (output, plot) if path]
     guard_outputs(outputs, [file])
     if output and output.suffix.lower() != ".toml":
         raise InputError(Fault(str(output), "", "A material file is TOML", "End its name in .toml"))

@@ -52,11 +52,26 @@ _USUAL_HEADINGS = ("cycles", "life", "cycles to failure", "Nf", "outcome", "resu
 
 
 @dataclass(frozen=True)
-class FittedMaterial:
-    fit: SNFit
+class FitResult:
+    """A fitted material, its line and statistics, what was read, and the files that were written, if any."""
+
     material: Material
-    warnings: list[str]
+    fit: SNFit
     reading: Reading
+    warnings: list[str]
+    output: Path | None = None
+    plot: Path | None = None
+
+    def to_dict(self) -> dict[str, object]:
+        """What `fatiguekb materials fit --json` prints."""
+        return self.fit.to_dict() | {
+            "name": self.material.name,
+            "data_hash": self.material.data_hash,
+            "output": self.output and str(self.output),
+            "plot": self.plot and str(self.plot),
+            "warnings": self.warnings,
+            "reading": self.reading.to_dict(),
+        }
 
 
 def fit_material(
@@ -69,7 +84,7 @@ def fit_material(
     confidence: float | None = None,
     like: Material | None = None,
     stated: Mapping[str, object] | None = None,
-) -> FittedMaterial:
+) -> FitResult:
     """Fit the tests. `stated` holds keys of the entry, such as its name; `like` gives the static ones it lacks."""
     table, marks = table or TableOptions(), marks or RunoutMarks()
     specimens, tests = _read_specimens(path, table, marks)
@@ -115,14 +130,13 @@ def fit_material(
     except InputError as error:
         raise InputError(_placed(fault, path, stated) for fault in error.faults) from None
     if like and like.family not in (None, material.family):
-        raise InputError(
-            Fault("", "--family", f'"{like.name}" is {like.family}, not {material.family}', "Drop one of them")
-        )
+        problem = f'"{like.name}" is {like.family}, not {material.family}'
+        raise InputError(Fault("", "--family", problem, "Drop one of them"))
     if material.ultimate_strength and fit.tested_amplitudes[1] > read_value(material.ultimate_strength, "MPa"):
         warnings.append(f"Some amplitudes are above the ultimate strength, {material.ultimate_strength}: check both.")
     slopes = [] if any(fit.slopes() in warning for warning in warnings) else [fit.slopes()]
     notes = " ".join([_statistics(fit), *slopes, *warnings, *reading.sentences(), *_as_told(table, marks)])
-    return FittedMaterial(fit, material.model_copy(update={"notes": notes}), warnings, reading)
+    return FitResult(material.model_copy(update={"notes": notes}), fit, reading, warnings)
 
 
 def _as_told(table: TableOptions, marks: RunoutMarks) -> list[str]:
@@ -188,7 +202,7 @@ def _read_specimens(path: Path, options: TableOptions, marks: RunoutMarks) -> tu
         for index in map(int, np.flatnonzero((values <= 0) | np.isinf(values))):
             problem = f"{chosen.rows.texts(column)[index]} is {'too large' if values[index] > 0 else 'not above zero'}"
             faults.append(chosen.rows.fault(index, column, problem, "Correct the cell, or delete its row"))
-    if faults or chosen.has_questions:
+    if faults or chosen.questions:
         raise chosen.refusal(sorted(faults, key=lambda fault: int(re.findall(r"[0-9]+", fault.key)[0])))
 
     _warn_of_groups(chosen)

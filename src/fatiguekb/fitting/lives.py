@@ -104,9 +104,8 @@ def find_lives(chosen: ChosenRows) -> tuple[Column, LifeForm] | None:
 
 def _checked(chosen: ChosenRows, column: Column, form: LifeForm) -> tuple[Column, LifeForm]:
     if len(form.scales) > 1 or (column.unit and not life_form(f"cycles {column.unit}").sure):
-        chosen.ask(
-            column, "The heading does not say how many cycles each number stands for", "", "Give lives in cycles"
-        )
+        problem = "The heading does not say how many cycles each number stands for"
+        chosen.ask(column, problem, "", "Give lives in cycles")
     return chosen.use(column), form
 
 
@@ -137,9 +136,8 @@ def _question_size(chosen: ChosenRows, column: Column, form: LifeForm, cycles: F
         chosen.ask(column, f"Read as {form}, the longest life is {longest:.3g} cycles, which no test reaches", natural)
     elif form.is_plain and 0 < longest < low:
         problem = f"The longest life is only {longest:g} cycles"
-        thousands, logarithms = (
-            chosen.named.options(map={key: column}) for key in ("cycles [thousands]", "log_cycles")
-        )
+        thousands = chosen.named.options(map={"cycles [thousands]": column})
+        logarithms = chosen.named.options(map={"log_cycles": column})
         mend = f"For thousands write {thousands}, or likewise [millions]; {logarithms} is for logarithms"
         if (cycles % 1).any():
             chosen.ask(column, f"{problem}, and some are not whole", "", mend)

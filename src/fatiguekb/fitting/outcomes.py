@@ -178,8 +178,7 @@ def _question_all_failed(chosen: ChosenRows, cycles: Floats) -> None:
         problem = f"There is no column outcome, and {count} tests end at just {longest:.12g} cycles, as run-outs do"
         chosen.ask(None, problem, stopped, f"If they broke, add {all_failed} instead")
     elif rest:  # any of them might mark run-outs in a way of its own
-        chosen.ask(
-            None, "There is no column outcome", all_failed, f"If the longest test ran out, add {stopped} instead"
-        )
+        mend = f"If the longest test ran out, add {stopped} instead"
+        chosen.ask(None, "There is no column outcome", all_failed, mend)
     else:
         chosen.warnings.append("The table has no outcome column, so every test was taken as a failure.")

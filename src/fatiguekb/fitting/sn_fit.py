@@ -60,11 +60,6 @@ class SNFit:
     def method(self) -> str:
         return "maximum-likelihood" if any(one.outcome == "runout" for one in self.used) else "least-squares"
 
-    @property
-    def is_pulled(self) -> bool:
-        """Whether the levels with run-outs give all the tests another slope than the finite-life levels have."""
-        return bool(self.finite_life_line and slopes_differ(self.all_levels_line.slope, self.finite_life_line.slope))
-
     def slopes(self) -> str:
         """Both slopes in a sentence, or nothing if there is only one."""
         if not self.finite_life_line:
@@ -258,10 +253,11 @@ def _warnings_on_line(fit: SNFit) -> Iterator[str]:
     limit = method_data("fit")["design-line"]["limit"]
     if fit.reliability > limit["reliability"]:
         yield f"A reliability of {100 * fit.reliability:g} % rests on the assumed log-normal tail: {limit['source']}."
-    if fit.is_pulled and fit.levels == "all":
+    finite = fit.finite_life_line
+    if finite and fit.levels == "all" and slopes_differ(fit.all_levels_line.slope, finite.slope):
         yield (
             f"Levels with run-outs pull the slope. {fit.slopes()} The line of all levels was written; "
             "--levels finite-life writes the other."
         )
-    elif fit.runouts and not fit.finite_life_line:
+    elif fit.runouts and not finite:
         yield "Too few specimens broke above the levels with run-outs to check the slope against finite-life levels."

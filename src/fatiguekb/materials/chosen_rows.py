@@ -82,7 +82,7 @@ class ChosenRows:
         self.skipped: list[str] = []
         self.used: dict[int, Column] = {}
         self.selection: list[str] = []
-        self._faults: list[Fault] = []
+        self.questions: list[Fault] = []
         self._options: list[str] = []
         for name, value in options.where:
             self._select(self.table.column(name), value)
@@ -117,20 +117,16 @@ class ChosenRows:
     def ask(self, column: Column | None, problem: str, options: str, otherwise: str = "") -> None:
         """Note what the table leaves open, with the likeliest options that settle it."""
         key = f"column {quoted(column.heading)}" if column else ""
-        self._faults.append(Fault(self.table.place, key, problem, otherwise))
+        self.questions.append(Fault(self.table.place, key, problem, otherwise))
         self._options.append(options)
-
-    @property
-    def has_questions(self) -> bool:
-        return bool(self._faults)
 
     def refusal(self, faults: Iterable[Fault] = ()) -> InputError:
         """These faults and all that was asked, ending with the options to add."""
         asked = list(dict.fromkeys(filter(None, self._options)))
         options = " ".join(asked) if self.naming.place == "command" else _joined_keywords(asked)
         closing = self.named.listing() + f" Add {options} if that is how to read them." * bool(options)
-        last = [replace(fault, mend=sentences(fault.mend, closing)) for fault in self._faults[-1:]]
-        return InputError([*faults, *self._faults[:-1], *last])
+        last = [replace(fault, mend=sentences(fault.mend, closing)) for fault in self.questions[-1:]]
+        return InputError([*faults, *self.questions[:-1], *last])
 
     def reading(self) -> Reading:
         whole, numbers = self.table.reading(self.used[number] for number in sorted(self.used)), self.rows.row_numbers

@@ -38,18 +38,30 @@ _DISPENSABLE = ("elastic_modulus", "compressive_strength", "hardness")
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportResult:
+    """The checked materials of a table, what was read, and the file that was written, if any."""
+
     materials: list[Material]
-    warnings: list[str]
     reading: Reading
+    warnings: list[str]
+    output: Path | None = None
+
+    def to_dict(self) -> dict[str, object]:
+        """What `fatiguekb materials import --json` prints."""
+        return {
+            "output": self.output and str(self.output),
+            "materials": [material.to_entry() for material in self.materials],
+            "warnings": self.warnings,
+            "reading": self.reading.to_dict(),
+        }
 
 
-def import_table(path: Path, options: TableOptions, source: str | None = None) -> Imported:
+def import_table(path: Path, options: TableOptions, source: str | None = None) -> ImportResult:
     """Every row as a material, or an InputError that names every bad row. `source` is for rows that state none."""
     named = (split_heading(key)[0].lower() for key, _ in (*options.naming.maps, *options.naming.sets))
     chosen = ChosenRows(path, options, [*_KEYS, *(key for key in named if key.startswith(_EXTRA))], _usual_headings())
     columns = _columns_by_key(chosen)
-    if chosen.has_questions:
+    if chosen.questions:
         raise chosen.refusal()
     cells = {key: _cells(chosen, key, column) for key, column in columns.items()}
     shared: Row = dict(chosen.named.values)
@@ -67,7 +79,7 @@ def import_table(path: Path, options: TableOptions, source: str | None = None) -
     ]
     _name_by_condition(rows, by_grade="name" not in (*columns, *shared))
     materials = _materials(chosen, columns, rows)
-    return Imported(materials, [*chosen.warnings, *chosen.named.unused()], chosen.reading())
+    return ImportResult(materials, chosen.reading(), [*chosen.warnings, *chosen.named.unused()])
 
 
 def _name_by_condition(rows: list[Row], by_grade: bool) -> None:
@@ -299,15 +311,13 @@ def _ask_for_missing(chosen: ChosenRows, given: set[str]) -> None:
         # Names come first in a table, and few rows share one.
         likely = next((one for one in rest if 3 * len(set(chosen.rows.texts(one))) > len(chosen.rows)), None)
         key = "designation" if "condition" in given else "name"
-        chosen.ask(
-            None, "There is no column name", chosen.named.options(map={key: chosen.use(likely)}) if likely else ""
-        )
+        options = chosen.named.options(map={key: chosen.use(likely)}) if likely else ""
+        chosen.ask(None, "There is no column name", options)
         rest = chosen.filled(rest)
     if "family" not in given:
         mend = f"Map the column that gives it, or set one for all rows: {', '.join(get_args(Family))}"
-        chosen.ask(
-            None, "There is no column family", chosen.named.options(set={"family": _likely_family(chosen)}), mend
-        )
+        options = chosen.named.options(set={"family": _likely_family(chosen)})
+        chosen.ask(None, "There is no column family", options, mend)
     if not given & {"ultimate_strength", "hardness"}:
         strengths = [column for column in rest if _may_be_tensile(chosen, column)]
         unit = "" if not strengths or strengths[0].unit else " [MPa]"

@@ -55,21 +55,18 @@ _NEEDS = {
 # Unit conversion may leave two equal values a rounding error apart.
 _ROUNDING = 1e-9
 
-_SPELLINGS = {
-    "stainlesssteel": "stainless-steel",
-    "stainless": "stainless-steel",
-    "castiron": "cast-iron",
-    **dict.fromkeys(("carbonsteel", "alloysteel", "mildsteel"), "steel"),
-    **dict.fromkeys(("stahl", "acier", "acero", "acciaio", "structuralsteel", "lowalloysteel", "toolsteel"), "steel"),
-    **dict.fromkeys(("edelstahlrostfrei", "nichtrostenderstahl", "inox"), "stainless-steel"),
-    **dict.fromkeys(("gusseisen", "fonte"), "cast-iron"),
-    **dict.fromkeys(("brass", "bronze", "kupfer"), "copper"),
-    "titan": "titanium",
-    "aluminum": "aluminium",
-    "crosschecked": "cross-checked",
-    "singlesource": "single-source",
-    "min": "minimum",
+_OTHER_NAMES = {
+    "steel": "carbonsteel alloysteel mildsteel structuralsteel lowalloysteel toolsteel stahl acier acero acciaio",
+    "stainless-steel": "stainlesssteel stainless edelstahlrostfrei nichtrostenderstahl inox",
+    "cast-iron": "castiron gusseisen fonte",
+    "copper": "brass bronze kupfer",
+    "titanium": "titan",
+    "aluminium": "aluminum",
+    "cross-checked": "crosschecked",
+    "single-source": "singlesource",
+    "minimum": "min",
 }
+_SPELLINGS = {name: standard for standard, names in _OTHER_NAMES.items() for name in names.split()}
 _GRAPHITE_WORDS: dict[Graphite, str] = {
     "flake": "flake grey gray lamellar gjl gg grauguss",
     "nodular": "nodular ductile spheroidal spherulitic sg gjs ggg adi austemperedductile sphäroguss",
@@ -211,7 +208,7 @@ def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
     return [*faults, *_missing_partners(entry), *_extra_faults(entry)]
 
 
-def _read_property(key: str, raw: object, family: str | None = None) -> float:
+def _read_property(key: str, raw: object, family: str) -> float:
     """A property in its unit of `UNITS`, refused if it is impossible or looks like a slip of the unit."""
     unit = UNITS[key]
     number = read_fraction(raw) if unit == "%" else read_value(raw, unit)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import linear_regression
 from typing import Literal
 
 from fatiguekb.materials.method_data import method_data
@@ -68,8 +69,6 @@ def slopes_differ(slope: float, finite_life_slope: float) -> bool:
 
 def point_properties(texts: Iterable[str], line_exponent: float) -> dict[str, object]:
     """What rules need to know of an entry's points. It is worked out here so that every fitted entry has it."""
-    from statistics import linear_regression
-
     specimens = read_points(texts)
     if not specimens:
         return {}

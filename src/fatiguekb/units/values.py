@@ -60,8 +60,8 @@ def _read(raw: object, units: tuple[str, ...], difference: bool) -> tuple[float,
 
 def _finite(raw: Any, units: tuple[str, ...]) -> float:
     if isinstance(raw, bool) or not isinstance(raw, int | float | numbers.Real | Decimal):
-        what = {bool: str(raw).lower() if isinstance(raw, bool) else "", dict: "a table", list: "a list"}
-        found = what.get(type(raw)) or ("nothing" if raw is None else f"a {type(raw).__name__}")
+        kind = {dict: "a table", type(None): "nothing"}.get(type(raw), f"a {type(raw).__name__}")
+        found = str(raw).lower() if isinstance(raw, bool) else kind
         raise BadValueError(f"Found {found} where one value is needed", f"Give {needed(units)}.")
     try:
         number = float(raw)
@@ -89,14 +89,12 @@ def _settled(numeral: Numeral, typed_unit: str, units: tuple[str, ...]) -> Fract
     """The number, using its unit to tell what the mark in `1,250` means."""
     if numeral.with_point is None or numeral.with_comma is None or numeral.with_point == numeral.with_comma:
         return numeral.value("unknown")
-    if SPELLINGS.get(typed_unit.lower()) == "cycles" or (not typed_unit and units == ("cycles",)):
-        if numeral.digits.endswith("00") and "." in numeral.digits:
-            raise numeral.ambiguous()
-        return numeral.value("thousands")
     if not typed_unit and _ROUND_COUNT.fullmatch(numeral.digits):
         return numeral.value("thousands")
-    if numeral.digits.endswith("00") and parse_unit(typed_unit) in map(parse_unit, ROUND_IN_THOUSANDS):
-        if "." in numeral.digits:
+    is_count = SPELLINGS.get(typed_unit.lower()) == "cycles" or (not typed_unit and units == ("cycles",))
+    is_round = numeral.digits.endswith("00")
+    if is_count or (is_round and parse_unit(typed_unit) in map(parse_unit, ROUND_IN_THOUSANDS)):
+        if is_round and "." in numeral.digits:
             raise numeral.ambiguous()
         return numeral.value("thousands")
     return numeral.value(comma_in(typed_unit))
@@ -108,7 +106,7 @@ def comma_in(unit: str) -> Comma:
     parsed = parse_unit(unit)
     if parsed == parse_unit("%"):
         return "decimal"
-    small = any(parsed == parse_unit(small_unit) for small_unit in COUNTED_IN_THOUSANDS)
+    small = parsed in map(parse_unit, COUNTED_IN_THOUSANDS)
     return "thousands" if small or SPELLINGS.get(unit.lower()) == "cycles" else "unknown"
 
 
