@@ -4,7 +4,6 @@ import errno
 import os
 import re
 import shutil
-import stat
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -105,16 +104,15 @@ def _staging(path: FilePath) -> Iterator[tuple[Path, Path]]:
     target = Path(os.path.realpath(path))
     with ExitStack() as stack:
         with _refusing(path):
-            if target.exists() and not target.is_file():
-                what = "a folder" if target.is_dir() else "not an ordinary file"
-                raise InputError(Fault(name, "", f"This is {what}", "Name a file to write."))
-            if target.exists():
+            if target.is_file():
                 # Finds a read-only file, or one locked by Excel, before any work is done.
                 target.open("r+b").close()
+            elif target.exists():
+                what = "a folder" if target.is_dir() else "not an ordinary file"
+                raise InputError(Fault(name, "", f"This is {what}", "Name a file to write."))
             temporary = stack.enter_context(scratch_beside(target))
-            if target.exists():
-                with suppress(OSError):  # not every file system keeps permissions
-                    temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            with suppress(OSError):  # the file may be new, and not every file system keeps permissions
+                shutil.copymode(target, temporary)
         yield temporary, target
 
 

@@ -31,6 +31,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Which of every four bytes are mostly zero.
+_BY_ZEROS = {(1, 2, 3): "utf-32-le", (0, 1, 2): "utf-32-be", (1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 _NOT_TEXT = {b"%PDF-": "a PDF", b"PK\x03\x04": "an Excel or Word file", b"{\\rtf": "a WordPad file"}
 _UTF8_SIGN = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|\xe2[\x80\x88][\x80-\xbf]")
 # Western words never have four accented letters running; Cyrillic, Greek or Japanese read as Western do.
@@ -88,16 +90,8 @@ def marked_encoding(start: bytes) -> tuple[str | None, int]:
         if start.startswith(mark):
             return encoding, len(mark)
     sample = start[:4096]
-    if len(sample) > 1 and b"\0" in sample:
-        zeros = tuple(sample[place::4].count(0) * 2 > len(sample[place::4]) for place in range(4))
-        patterns: dict[tuple[bool, ...], str] = {
-            (False, True, True, True): "utf-32-le",
-            (True, True, True, False): "utf-32-be",
-            (False, True, False, True): "utf-16-le",
-            (True, False, True, False): "utf-16-be",
-        }
-        return patterns.get(zeros), 0
-    return None, 0
+    zeros = tuple(place for place in range(4) if sample[place::4].count(0) * 2 > len(sample[place::4]))
+    return _BY_ZEROS.get(zeros), 0
 
 
 def named_encoding(name: str, start: bytes, file: str) -> str:

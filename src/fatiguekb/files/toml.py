@@ -70,22 +70,18 @@ def _with_later_slips(first: Fault, text: str, file: str) -> list[Fault]:
     """The first slip and later ones. The parser stops at one, so a line that holds it is left out to find the next."""
     faults = [first]
     lines = text.split("\n") if len(text) < _MOST_PARSED_AGAIN else []
-    fault = first
-    while lines and len(faults) < _MOST_SLIPS and fault.key and not fault.problem.startswith(_NO_CAUSE):
-        index = int(fault.key.removeprefix("line ")) - 1
+    while lines and len(faults) < _MOST_SLIPS and faults[-1].key and not faults[-1].problem.startswith(_NO_CAUSE):
+        index = int(faults[-1].key.removeprefix("line ")) - 1
         line = lines[index]
-        if (
-            "=" not in line
-            or re.search("\"{3}|'{3}", line)
-            or any(line.count(a) != line.count(b) for a, b in ("[]", "{}"))
-        ):
+        goes_on = re.search("\"{3}|'{3}", line) or any(line.count(a) != line.count(b) for a, b in ("[]", "{}"))
+        if "=" not in line or goes_on:
             break
         lines[index] = ""
         try:
             _parsed("\n".join(lines), file)
             break
         except InputError as error:
-            faults.append(fault := error.faults[0])
+            faults.append(error.faults[0])
     return sorted(faults, key=lambda found: (len(found.key), found.key))
 
 
@@ -128,10 +124,9 @@ def _refuse_backslash_paths(pieces: list[str], file: str) -> None:
             continue
         # \u00e9 is how other programs write an accent; \users is a folder.
         escapes = re.sub(r'\\\\|\\"(?!$)|\\u[0-9a-fA-F]{4}', "", string)
+        is_path = "\\" in escapes and (_PATH_KEY.search(pieces[index - 1][-80:]) or _PATH_TEXT.fullmatch(string))
         # Nobody means the control character that \e stands for.
-        if "\\e" in escapes or (
-            "\\" in escapes and (_PATH_KEY.search(pieces[index - 1][-80:]) or _PATH_TEXT.fullmatch(string))
-        ):
+        if is_path or "\\e" in escapes:
             before = "".join(pieces[:index])
             problem = f"A backslash between double quotes does not separate folders: {quoted(string)}"
             raise InputError(Fault(file, _line_at(before, len(before)), problem, _PATH_MEND))

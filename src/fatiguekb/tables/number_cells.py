@@ -52,6 +52,10 @@ def is_datum(cell: str) -> bool:
     return is_number(cell) or (bool(_MISSING.fullmatch(cell)) and not (cell[0] == "#" and cell[1:].islower()))
 
 
+def starts_as_number(cell: str) -> bool:
+    return is_datum(cell) or bool(DIGITS_FIRST.match(cell))
+
+
 def not_calculated() -> BadValueError:
     mend = "Open the workbook in a spreadsheet, have it recalculate every formula, and save it."
     return BadValueError("The formula has no calculated value", mend)
@@ -118,13 +122,10 @@ class NumberReader:
         if self.origin == "workbook":
             values = cells.cast(pl.Float64, strict=False)
             return values.set(cells.str.contains(_EITHER_WAY).fill_null(False), None) if self.mark == "," else values
-        if self.mark == ".":
-            values = cells.cast(pl.Float64, strict=False)
-        elif self.mark == ",":
-            swapped = cells.str.replace(".", "!", literal=True).str.replace(",", ".", literal=True)
-            values = swapped.cast(pl.Float64, strict=False)
-        else:
-            values = cells.str.replace(".", "!", literal=True).cast(pl.Float64, strict=False)
+        pointed = cells if self.mark == "." else cells.str.replace(".", "!", literal=True)
+        if self.mark == ",":
+            pointed = pointed.str.replace(",", ".", literal=True)
+        values = pointed.cast(pl.Float64, strict=False)
         if self.mark is None or values.null_count() == cells.null_count():
             return values
         cells = self._tidy(cells)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from fatiguekb.errors import InputError
 from fatiguekb.names import fold
@@ -23,12 +24,13 @@ from fatiguekb.tables.layout.settings_rows import (
     STATISTIC,
     SURE_SETTING,
     are_default_names,
+    counts_from,
     floats_of,
     judge_first_row,
     stated_rate,
     steps_evenly,
 )
-from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, starts_as_number
 from fatiguekb.tables.table import Request
 from fatiguekb.units.conversions import strain_size
 from fatiguekb.units.typography import quoted
@@ -80,7 +82,7 @@ def names_time(heading: str) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return any(sign.isalpha() for sign in cell[:3]) and not is_datum(cell) and not DIGITS_FIRST.match(cell)
+    return any(sign.isalpha() for sign in cell[:3]) and not starts_as_number(cell)
 
 
 @dataclass
@@ -107,7 +109,7 @@ class _Top:
         tail = [row for row in tail if any(map(is_datum, row))] or tail
         self.always = [place for place in self.numeric if all(row[place] for row in tail)]
         self.first = min((next(place for place, cell in enumerate(row) if cell) for row in tail), default=0)
-        starts = [is_datum(row[self.first]) or bool(DIGITS_FIRST.match(row[self.first])) for row in tail]
+        starts = [starts_as_number(row[self.first]) for row in tail]
         self.numbered = bool(starts) and starts[-1] and 2 * sum(starts) >= len(starts)
 
     def sorted_sample(self) -> list[Row]:
@@ -127,20 +129,13 @@ class _Top:
     def _sort(self) -> None:
         order = list(self.rows)
         top = self.rows[order[0]]
-        if (
-            len(order) > 2
-            and len(top) > 1
-            and top == list(map(str, range(len(top))))
-            and self._names(self.rows[order[1]])
-        ):
+        if len(order) > 2 and len(top) > 1 and counts_from(0, top) and self._names(self.rows[order[1]]):
             self.dropped[order.pop(0)] = "default column names"
         stated = (self.request.first_row or 1) - 1
-        start = next(
-            (at for at, index in enumerate(order) if index >= stated and self._is_data(self.rows[index])), None
-        )
-        if start is None:
+        above = list(takewhile(lambda index: index < stated or not self._is_data(self.rows[index]), order))
+        data = order[len(above) :]
+        if not data:
             return
-        above, data = order[:start], order[start:]
         if self.request.first_row:
             numbers = [index for index in above if index < stated and holds_data(self.rows[index], self.numeric)]
             self.dropped |= dict.fromkeys(numbers, "above the stated first row")
@@ -216,19 +211,13 @@ class _Top:
         below = None
         for index in reversed(above[-100:]):
             row = self.rows[index]
-            if (
-                scores
-                and below is not None
-                and (below > index + 1 or holds_data(row, self.numeric))
-                and not self._is_setting(row)
-            ):
+            if scores and (below != index + 1 or holds_data(row, self.numeric)) and not self._is_setting(row):
                 break
-            if self._names(row) and not (
-                self._is_units(row) and index != above[0] and not count_wanted(row, self.request.wanted)
-            ):
+            found = count_wanted(row, self.request.wanted)
+            if self._names(row) and (found or index == above[0] or not self._is_units(row)):
                 over_units = below is not None and self._is_units(self.rows[below], row)
                 with_units = any(split_heading(cell)[1] for cell in row)
-                found, timed = count_wanted(row, self.request.wanted), names_time(row[self.first])
+                timed = names_time(row[self.first])
                 scores[index] = (found, not are_default_names(row), timed, over_units, with_units, index)
             below = index
         return max(scores, key=scores.__getitem__, default=None)
@@ -249,6 +238,7 @@ class _Top:
             row = self.rows[index]
             label, filled = row[self.first], list(filter(None, row))
             words = not holds_data(row, self.numeric) and not DIGITS_FIRST.match(label)
+            is_statistic = timed and re.match(STATISTIC, label)
             if not self.has_units and self._is_units(row, names):
                 self.has_units = True
                 self._take_units(index, names)
@@ -261,11 +251,7 @@ class _Top:
                 self.changed |= {heading: names, index: []}
             elif not words and not timed and (self.first in worded or (worded and is_datum(label))):
                 return between[at:]
-            elif (
-                SURE_SETTING.match(label)
-                or (is_series and self._is_setting(row))
-                or (timed and re.match(STATISTIC, label))
-            ):
+            elif SURE_SETTING.match(label) or is_statistic or (is_series and self._is_setting(row)):
                 if self.request.lists_cases and not words:
                     raise self._doubt(index, True)
                 self.dropped[index] = f"settings ({quoted(label)})"
@@ -281,16 +267,15 @@ class _Top:
         if any(map(SURE_SETTING.match, row)):
             return True
         others = [row[place] for place in self.numeric if place != self.first]
-        unlabelled = not is_datum(row[self.first]) and not DIGITS_FIRST.match(row[self.first])
+        unlabelled = not starts_as_number(row[self.first])
         with_units = len(data) > 3 and all(_WITH_UNIT.fullmatch(row[place]) for place in self.numeric)
         return bool(others) and ((is_history and unlabelled and any(others)) or with_units)
 
     def _take_units(self, index: int, names: Row) -> None:
         row = self.rows[index]
         reach = max(place for place in self.numeric if place == self.numeric[0] or names[place])
-        if len(self.sample[index]) <= reach and not (
-            names_time(names[self.first]) and TIME_UNIT.fullmatch(row[self.first])
-        ):
+        timed = names_time(names[self.first]) and TIME_UNIT.fullmatch(row[self.first])
+        if len(self.sample[index]) <= reach and not timed:
             problem = "The row of units is shorter than the row of names, so it is not clear which column has which"
             raise row_refusal(self.request.file, index + 1, problem, "Give each column a unit, or a dash.")
         self.changed[index] = [f"[{without_brackets(cell)}]" if cell else "" for cell in row]

@@ -58,10 +58,10 @@ def are_default_names(row: Row) -> bool:
     """Whether a row can only be what a program wrote for want of names, such as `Unnamed: 0,0,1`."""
     cells = [cell for cell in row if cell]
     numbers = [cell for cell in cells if not _DEFAULT_NAME.fullmatch(cell)]
-    return len(numbers) < len(cells) and (not numbers or _counts_from(0, numbers))
+    return len(numbers) < len(cells) and (not numbers or counts_from(0, numbers))
 
 
-def _counts_from(start: int, cells: Row) -> bool:
+def counts_from(start: int, cells: Row) -> bool:
     return cells == [str(start + at) for at in range(len(cells))]
 
 
@@ -85,14 +85,13 @@ def judge_first_row(row: Row, below: list[Row], under_heading: bool, under_units
     """
     places = [at for at in range(len(row)) if row[at] or any(other[at] for other in below)]
     cells = [row[at] for at in places]
-    if below and not cells[0] and not under_heading and not _counts_from(0, cells[1:]):
-        is_index = _counts_from(0, [other[places[0]] for other in below])
+    if below and not cells[0] and not under_heading and not counts_from(0, cells[1:]):
+        is_index = counts_from(0, [other[places[0]] for other in below])
         return "doubtful" if is_index and len(below) > 1 else "data"
     if not below or not floats_of(cells[1:] + cells[: bool(cells[0])]):
         return "data"
     if not cells[0]:
-        is_index = all(other[places[0]] for other in below) and _counts_from(0, cells[1:])
-        return "names" if is_index and not under_heading else "data"
+        return "names" if not under_heading and all(other[places[0]] for other in below) else "data"
     texts = [[other[at] for other in below] for at in places]
     own, columns = floats_of(cells), list(map(floats_of, texts))
     pointed = [
@@ -107,12 +106,11 @@ def judge_first_row(row: Row, below: list[Row], under_heading: bool, under_units
             return "data"
         is_apart = len(columns[0]) > 1 and _far_outside(0, columns[0])
         return "doubtful" if is_apart else "unusual" if pointed[0] else "data"
-    if len(cells) > 1 and _counts_from(0, cells):
+    if len(cells) > 1 and counts_from(0, cells):
         if (is_clock and not in_step and any(pointed)) or (len(cells) > 2 and all(pointed) and not in_step):
             return "names"
-        unlike = any(far[1:]) or (
-            not in_step and (all(pointed) or (not under_heading and (len(cells) > 2 or is_clock)))
-        )
+        may_be_names = all(pointed) or (not under_heading and (len(cells) > 2 or is_clock))
+        unlike = any(far[1:]) or (may_be_names and not in_step)
         return "data" if not unlike else "unusual" if under_heading and not any(pointed) else "doubtful"
     if in_step or not any(far):
         return "data"

@@ -91,10 +91,9 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         start = position + 8
         if kind >> 16:  # up to four bytes are stored in the tag itself
             kind, size, start = kind & 0xFFFF, kind >> 16, position + 4
-        if start + size > len(data):
-            raise damaged(_KIND, f"a variable lacks {start + size - len(data)} bytes")
-        yield kind, data[start : start + size]
-        end = start + size
+        if (end := start + size) > len(data):
+            raise damaged(_KIND, f"a variable lacks {end - len(data)} bytes")
+        yield kind, data[start:end]
         position = end if kind == _COMPRESSED else end + (position - end) % 8
 
 

@@ -40,7 +40,8 @@ class SignalTable(Table):
             found = [column for column, signal in pairs if typed in map(spelling, _spellings(signal))]
             if len(found) > 1:
                 problem = f"{len(found)} channels are called {quoted(name)}"
-                raise InputError(Fault(self.place, "", problem, f"Name one of: {_listed([c.name for c in found])}"))
+                names = ", ".join(one.name for one in found[:_MOST_LISTED]) + (", ..." if found[_MOST_LISTED:] else "")
+                raise InputError(Fault(self.place, "", problem, f"Name one of: {names}"))
             if found:
                 return found[0]
         return super().find(name)
@@ -160,10 +161,6 @@ def _spellings(signal: Signal) -> Iterator[str]:
     groups = signal.group.split("/") if signal.group else []
     for name in dict.fromkeys((signal.name, split_heading(signal.name)[0])):
         yield from (sign.join((*groups[first:], name)) for first in range(len(groups) + 1) for sign in "/.")
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_MOST_LISTED]) + (", ..." if names[_MOST_LISTED:] else "")
 
 
 def _in_group(signals: list[Signal], group: str, file: str) -> list[Signal]:

@@ -40,11 +40,10 @@ class Runs:
     def read(self, stream: BinaryIO) -> Iterator[Samples]:
         size = self.dtype.itemsize
         together = max(1, _PIECE_BYTES // self.stride)
+        step = PIECE_SAMPLES if together == 1 else self.length
         for run in range(0, self.count, together):
-            for first in range(0, self.length, PIECE_SAMPLES if together == 1 else self.length):
-                shape = min(together, self.count - run), self.length - first
-                if together == 1:
-                    shape = 1, min(PIECE_SAMPLES, shape[1])
+            for first in range(0, self.length, step):
+                shape = min(together, self.count - run), min(step, self.length - first)
                 stream.seek(self.offset + run * self.stride + first * size)
                 data = stream.read((shape[0] - 1) * self.stride + shape[1] * size)
                 yield np.ndarray(shape, self.dtype, data, strides=(self.stride, size)).ravel()

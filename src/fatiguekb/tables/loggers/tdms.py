@@ -140,9 +140,8 @@ def _read(path: Path) -> Iterator[Signal | str]:
                 # Its times become a channel, so that they are checked as any others are.
                 rate = signal.sample_rate if len({part.step for part in parts}) == 1 else None
                 signal = replace(signal, clock=f"{signal.name} time", sample_rate=rate)
-                clocks.append(
-                    Signal(signal.clock, partial(times_of, parts, length), "s", None, group.name, length=length)
-                )
+                times = partial(times_of, parts, length)
+                clocks.append(Signal(signal.clock, times, "s", group=group.name, length=length))
             yield signal
     yield from clocks
 

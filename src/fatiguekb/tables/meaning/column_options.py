@@ -206,16 +206,14 @@ def _key_mend(name: str, other_side: str, spellings: Mapping[str, str]) -> str:
 def _columns_called(text: str, columns: Sequence[Column]) -> list[Column]:
     """The columns that a text names: by heading, else by name, else by number."""
     name, unit = split_heading(text)
-    for found in (
+    matches = (
         [column for column in columns if column.heading == text],
         [column for column in columns if column.name == text],
         [column for column in columns if fold(text) in (fold(column.heading), fold(column.name))],
         [column for column in columns if (fold(column.name), column.unit) == (fold(name), unit)],
         [column for column in columns if str(column.number) == text],
-    ):
-        if found:
-            return found
-    return []
+    )
+    return next(filter(None, matches), [])
 
 
 def _one_column(text: str, columns: Sequence[Column]) -> Column:

@@ -30,21 +30,20 @@ _ROWS_OF_ONE_FORM = 5
 
 
 def delimited_table(request: Request) -> Table:
-    file, first_row, is_current = request.file, request.first_row, request.is_current
+    file, is_current = request.file, request.is_current
     with closing(_text_blocks(file, _SAMPLE_BYTES, request.encoding)) as blocks:
         text = _ended(next(blocks, (b"", True))[0]).decode()
     head = (logger_head(text, file) if is_current else None) or plain_head(text, request)
-    layout = head.layout
-    if first_row not in (None, layout.first_data_row + 1):
-        problem = f"A first row is named, but this file says that its data start at row {layout.first_data_row + 1}"
+    layout, first_row = head.layout, head.layout.first_data_row + 1
+    if request.first_row not in (None, first_row):
+        problem = f"A first row is named, but this file says that its data start at row {first_row}"
         raise InputError(Fault(file, "", problem, "Leave the first row out."))
     reader = _Reader(request, head, list(layout.skipped))
-    first_row = layout.first_data_row + 1
     sample = [row[: head.width] for row in head.data] if is_current else head.data
     return Table(
         request,
         layout.columns,
-        reader.blocks,
+        reader.until_channels_end if head.ragged else reader.blocks,
         has_header=layout.heading_row is not None,
         origin=head.delimiter,
         sample=reader.named(reader.frame_of(sample, first_row)),
@@ -127,9 +126,6 @@ class _Reader:
         return pl.DataFrame({str(number): frame.to_series(at) for number, at in enumerate(self.layout.places, 1)})
 
     def blocks(self, needed: Sequence[int]) -> Iterator[Block]:
-        return self._until_channels_end(needed) if self.head.ragged else self._blocks(needed)
-
-    def _blocks(self, needed: Sequence[int]) -> Iterator[Block]:
         row, unfinished, held, started = self.layout.first_data_row + 1, b"", b"", False
         sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.request.is_current else None
         for text, is_last in _text_blocks(self.file, BLOCK_BYTES, self.request.encoding):
@@ -155,10 +151,10 @@ class _Reader:
         if unfinished:
             raise self._bad_quote(row)
 
-    def _until_channels_end(self, needed: Sequence[int]) -> Iterator[Block]:
+    def until_channels_end(self, needed: Sequence[int]) -> Iterator[Block]:
         """The rows, less those at the end that only faster channels fill."""
         empty: Block | None = None
-        for numbers, frame in self._blocks(needed):
+        for numbers, frame in self.blocks(needed):
             filled = frame.select(pl.any_horizontal(pl.col(map(str, needed)).str.strip_chars() != "")).to_series()
             end = int(filled.arg_true()[-1]) + 1 if filled.any() else 0
             if end:

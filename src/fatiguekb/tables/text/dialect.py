@@ -12,8 +12,8 @@ from fatiguekb.errors import Fault, InputError
 from fatiguekb.tables.column import count_wanted, split_heading
 from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Row, is_units_row, numeric_places, row_refusal, tail_of
 from fatiguekb.tables.layout.preamble import COMMENT
-from fatiguekb.tables.layout.settings_rows import SETTING
-from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, is_number
+from fatiguekb.tables.layout.settings_rows import SETTING, counts_from
+from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, is_number, starts_as_number
 from fatiguekb.units.expressions import is_everyday_unit
 from fatiguekb.units.typography import quoted
 
@@ -101,7 +101,7 @@ def _score(rows: list[Row], delimiter: str, wanted: frozenset[str]) -> tuple[int
 def _counts_up(lines: dict[int, str], delimiter: str) -> bool:
     """Whether the lines start 0, 1, 2 ..., like a column of sample numbers under a title."""
     firsts = [line.partition(delimiter)[0] for line in lines.values()]
-    return len(firsts) > 4 and any(firsts == list(map(str, range(start, start + len(firsts)))) for start in (0, 1))
+    return len(firsts) > 4 and any(counts_from(start, firsts) for start in (0, 1))
 
 
 def _unless_one_number(lines: dict[int, str], delimiter: str, file: str) -> str:
@@ -120,9 +120,8 @@ def _unless_one_number(lines: dict[int, str], delimiter: str, file: str) -> str:
         one_heading = len(cells) == 2 and is_everyday_unit(cells[1].strip()) and not is_everyday_unit(cells[0])
         one_heading = one_heading and split_heading(cells[0])[1] is None
         if len(cells) > 1 and not (one_heading and " " in heading):
-            if delimiter == "," or all(len(line.split()) == len(cells) for line in numeric.values()):
-                return delimiter
-            return ONE_COLUMN
+            fits = delimiter == "," or all(len(line.split()) == len(cells) for line in numeric.values())
+            return delimiter if fits else ONE_COLUMN
         if singles == len(doubtful) and not heading.startswith("#") and not _counts_up(numeric, delimiter):
             return ONE_COLUMN
     if singles < len(doubtful):
@@ -227,7 +226,7 @@ def lined_up(lines: list[str], file: str) -> tuple[list[Row], Grid]:
             return False
         if numbered:
             has_numbers = 2 * sum(map(is_datum, row)) >= len(numeric) + (len(row) < usual)
-            return has_numbers and bool(is_datum(row[0]) or DIGITS_FIRST.match(row[0]))
+            return has_numbers and starts_as_number(row[0])
         return len(row) >= usual and all(is_datum(row[place]) for place in numeric)
 
     start = next((at for at in range(len(rows)) if is_data(at)), 0)
@@ -236,12 +235,9 @@ def lined_up(lines: list[str], file: str) -> tuple[list[Row], Grid]:
         start = next((at for at in range(start, len(rows)) if is_data(at)), start)
     body = [at for at in range(start, len(rows)) if is_data(at)]
     # A last column of remarks may be filled in few rows.
-    longer = [len(rows[at]) for at in body if len(rows[at]) > usual]
-    grids = [
-        _grid([lines[at] for at in body if len(rows[at]) == width], width)
-        for width in (usual, *sorted(set(longer))[:1])
-    ]
-    for grid in reversed(grids):
+    longer = sorted(len(rows[at]) for at in body if len(rows[at]) > usual)
+    for width in (*longer[:1], usual):
+        grid = _grid([lines[at] for at in body if len(rows[at]) == width], width)
         head = _head(lines[:start], rows[:start], grid)
         if isinstance(head, list):
             return head + rows[start:], grid

@@ -15,7 +15,7 @@ from fatiguekb.tables.column import split_heading
 from fatiguekb.tables.layout.plain_table import Row, mostly_numbers, row_refusal
 from fatiguekb.tables.layout.preamble import COMMENT, IDENTIFIER, rows_named
 from fatiguekb.tables.layout.settings_rows import SETTING, SURE_SETTING, TOTAL
-from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum
+from fatiguekb.tables.number_cells import is_datum, starts_as_number
 from fatiguekb.tables.text.dialect import RULE, SPACES, cells_of, split_on_spaces
 from fatiguekb.tables.text.text_head import REPORT_SUMMARY, Head
 from fatiguekb.units.typography import quoted
@@ -53,14 +53,14 @@ class Interruptions:
         cells = {at: [row[at].strip() for row in data if at < len(row)] for at in layout.places}
         self.numeric = [at for at in layout.places if mostly_numbers(cells[at])]
         labels = [next(filter(None, map(str.strip, row)), "") for row in data]
-        numbers = sum(bool(DIGITS_FIRST.match(label) or is_datum(label)) for label in labels)
+        numbers = sum(map(starts_as_number, labels))
         self.numbered = 10 * numbers >= 9 * (len(labels) - (len(labels) > 2))
         names = layout.names_row if layout.heading_row is None else layout.heading_row
-        above = [cells_of(line, head.delimiter) for line in head.lines[: layout.first_data_row]]
+        self.above = [cells_of(line, head.delimiter) for line in head.lines[: layout.first_data_row]]
         self._heading_line = head.lines[names] if names is not None and head.width > 1 else None
-        headings = above[names:] if self._heading_line else []
+        headings = self.above[names:] if self._heading_line else []
         self.heading = [row for row in headings if row and not RULE.fullmatch(" ".join(row))]
-        self._labels = {_NO_LETTER.sub("", row[0]) for row in above if row} - {""}
+        self._labels = {_NO_LETTER.sub("", row[0]) for row in self.above if row} - {""}
         self.rows_in_segment, self.is_foreign = 0, False
         sign = "\\x20\\t" if head.delimiter == SPACES else f"\\x{ord(head.delimiter):02x}"
         self._padding = f'[\\x20\\t"{sign}]*'
@@ -133,10 +133,8 @@ class Interruptions:
 
     def finish(self, last_row: int) -> None:
         """Refuse a file, or a segment, that ends before it has the rows that it declares."""
-        if self.head.rows and self.rows_in_segment < self.head.rows:
-            problem = (
-                f"The file declares {self.head.rows} rows, but {self.rows_in_segment} follow: the data are cut off"
-            )
+        if (declared := self.head.rows) and self.rows_in_segment < declared:
+            problem = f"The file declares {declared} rows, but {self.rows_in_segment} follow: the data are cut off"
             raise row_refusal(self.file, last_row, problem, "Export or copy the file again.")
 
     def note(self, kind: str, row: int) -> None:
@@ -168,9 +166,8 @@ class Interruptions:
             return dropped + self._prose(rest[:again], apart, True) + rest[again : again + len(self.heading)]
         if closes and (closing := self._prose(rest, apart, False)):
             words = "a closing line" if len(closing) == 1 else "closing lines"
-            self._closing = (
-                f"{rows_named(closing[0].row, closing[-1].row)}, {words} ({quoted(' '.join(closing[0].text.split()))})"
-            )
+            text = quoted(" ".join(closing[0].text.split()))
+            self._closing = f"{rows_named(closing[0].row, closing[-1].row)}, {words} ({text})"
             return dropped + closing
         self._check_is_data(rest, apart and not closes)
         return dropped
@@ -181,10 +178,10 @@ class Interruptions:
             problem = "The table ends above this row, and another follows, with other headings"
             raise row_refusal(self.file, lines[0].row, problem, "Put each table in a file of its own.")
         setting = SURE_SETTING if IDENTIFIER.search(self.head.layout.columns[0].heading) else SETTING
-        if setting is SURE_SETTING and self.head.lists_cases:
+        if not self.numbered or (setting is SURE_SETTING and self.head.lists_cases):
             return
         for line in lines:
-            if self.numbered and len(line.cells) > 1 and setting.match(line.cells[0]):
+            if len(line.cells) > 1 and setting.match(line.cells[0]):
                 problem = f"The row {quoted(line.cells[0])} seems to hold settings, among the data"
                 raise row_refusal(self.file, line.row, problem, "Delete it, or rename it if it is data.")
 
@@ -215,19 +212,14 @@ class Interruptions:
             if spaced and REPORT_SUMMARY.match(line.text) and (self.numbered or located):
                 return found + lines[at:]
             cells = line.cells
-            valued = any(
-                place < len(cells) and (is_datum(cells[place]) or DIGITS_FIRST.match(cells[place]))
-                for place in self.numeric
-            )
+            valued = any(starts_as_number(cells[place]) for place in self.numeric if place < len(cells))
             words = len(re.findall(r"[^\W\d]{2,}", line.text))
             if before_heading and _NO_LETTER.sub("", cells[0]) in self._labels:
                 is_prose = True
+            elif not self.numbered and spaced:
+                is_prose = apart and words > 2 and not valued
             elif not self.numbered:
-                is_prose = apart and (
-                    words > 2 and not valued
-                    if spaced
-                    else len(cells) == 1 and words > 1 and self.head.delimiter not in line.text
-                )
+                is_prose = apart and len(cells) == 1 and words > 1 and self.head.delimiter not in line.text
             elif valued:
                 stated = cells[0].endswith((":", "=")) or bool(SURE_SETTING.match(cells[0]))
                 is_row = (self.head.lists_cases or re.match(TOTAL, cells[0])) and len(cells) == self.head.width
@@ -236,11 +228,8 @@ class Interruptions:
                 is_prose = not is_row and (stated or sentence or unlike)
             else:
                 sentence = words > 1 and (spaced or len(cells) == 1 or ", " in line.text)
-                is_prose = (
-                    sentence
-                    or bool(_END.fullmatch(line.text))
-                    or (self.head.width > 1 and (apart or before_heading) and words > 0)
-                )
+                title = self.head.width > 1 and (apart or before_heading) and words > 0
+                is_prose = sentence or title or bool(_END.fullmatch(line.text))
             if is_prose:
                 found.append(line)
         return found

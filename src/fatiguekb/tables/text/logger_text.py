@@ -10,7 +10,7 @@ from fatiguekb.names import fold
 from fatiguekb.tables.layout.plain_table import SAMPLE_ROWS, Layout, Row, column_of, row_refusal
 from fatiguekb.tables.layout.preamble import TIME_UNIT, rows_named
 from fatiguekb.tables.layout.settings_rows import floats_of, stated_rate
-from fatiguekb.tables.number_cells import DIGITS_FIRST, is_datum, is_number
+from fatiguekb.tables.number_cells import is_datum, is_number, starts_as_number
 from fatiguekb.tables.text.dialect import cells_of
 from fatiguekb.tables.text.interruptions import APART, Interruptions, Line
 from fatiguekb.tables.text.text_head import Head
@@ -36,7 +36,7 @@ def _no_data(file: str, kind: str) -> InputError:
 
 
 def _is_data(row: Row) -> bool:
-    return bool(row) and all(is_datum(cell) or DIGITS_FIRST.match(cell) for cell in row if cell)
+    return bool(row) and all(starts_as_number(cell) for cell in row if cell)
 
 
 def _head(kind: str, lines: list[str], delimiter: str, heading: int, units: Row, start: int, file: str) -> Head:
@@ -104,15 +104,10 @@ def _catman(lines: list[str], file: str) -> Head:
     delimiter = next((sign for sign in (declared, *"\t;") if sign in lines[heading] and sign not in ' "'), "\t")
     rows = [cells_of(line, delimiter) for line in lines]
     # The channels' settings, some of them bare numbers, end at a blank line.
-    blank = next(
-        (at for at in range(heading + 2, min(len(rows) - 1, heading + 80)) if not rows[at] and any(rows[at:])), None
-    )
-    numbers = next(
-        (at for at in range(heading + 2, len(rows)) if rows[at] and all(is_datum(cell) for cell in rows[at] if cell)),
-        len(rows),
-    )
-    end = numbers
-    if blank is not None and (blank - numbers < 3 or not all(map(_is_data, rows[numbers:blank]))):
+    under = range(heading + 2, len(rows))
+    blank = next((at for at in under if at < heading + 80 and not rows[at] and any(rows[at:])), None)
+    end = next((at for at in under if rows[at] and all(is_datum(cell) for cell in rows[at] if cell)), len(rows))
+    if blank is not None and (blank - end < 3 or not all(map(_is_data, rows[end:blank]))):
         end = blank
     head = _head("catman ASCII", lines, delimiter, heading, rows[heading + 1], end, file)
     if stated.get("CHANNELS", (0, head.width))[1] != head.width:
@@ -134,8 +129,7 @@ def _catman(lines: list[str], file: str) -> Head:
 
 def _labview_settings(rows: list[Row]) -> dict[str, Row]:
     """A segment's heading by key. Each value is in the place of its channel's column, or of that channel's times."""
-    keys = [row[0] if row else "" for row in rows]
-    start = max((at for at, key in enumerate(keys) if key == "Channels"), default=0)
+    start = max((at for at, row in enumerate(rows) if row[:1] == ["Channels"]), default=0)
     return {row[0]: row for row in rows[start:] if row}
 
 
@@ -187,12 +181,10 @@ def interruptions_of(file: str, head: Head, needed: Sequence[int], passed_over: 
     return kinds.get(head.format, Interruptions)(file, head, needed, passed_over)
 
 
-@dataclass
 class _LabviewSegments(Interruptions):
     def __post_init__(self) -> None:
         super().__post_init__()
-        above = self.head.lines[: self.head.layout.first_data_row]
-        self._settings = _labview_settings([cells_of(line, self.head.delimiter) for line in above])
+        self._settings = _labview_settings(self.above)
 
     def judge(self, run: list[Line], closes: bool) -> list[Line]:
         settings = _labview_settings([line.cells for line in run])
@@ -202,10 +194,8 @@ class _LabviewSegments(Interruptions):
         self.finish(run[0].row - 1)
         for key in ("X_Value", "Channels", "Y_Unit_Label", "Delta_X"):
             if settings.get(key, self._settings.get(key)) != self._settings.get(key):
-                problem = (
-                    f"A segment starts here whose {'channels' if key == 'X_Value' else key} differ from the first's"
-                )
-                raise row_refusal(self.file, row, problem, APART)
+                what = "channels" if key == "X_Value" else key
+                raise row_refusal(self.file, row, f"A segment starts here whose {what} differ from the first's", APART)
         for number in self.needed:
             column = self.head.layout.columns[number - 1]
             if column.sample_rate and column.clock is None:
@@ -266,11 +256,8 @@ class _MtsSections(Interruptions):
             return run
         self.note("a section with other channels", names.row)
         columns = [self.head.layout.columns[number - 1] for number in self.needed]
-        shared = [
-            one.name
-            for one in columns
-            if fold(one.heading) in map(fold, names.cells) and not TIME_UNIT.fullmatch(one.unit or "")
-        ]
+        loads = [one for one in columns if not TIME_UNIT.fullmatch(one.unit or "")]
+        shared = [one.name for one in loads if fold(one.heading) in map(fold, names.cells)]
         self._shared = (shared[0], names.row) if shared else None
         return run
 

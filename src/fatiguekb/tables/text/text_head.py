@@ -68,9 +68,8 @@ def plain_head(text: str, request: Request) -> Head:
             text = "\n".join(_first_table(plain)) + "\n"
         else:
             start = 0
-    delimiter = declared or find_delimiter(
-        re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text, request.wanted, file
-    )
+    unruled = re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text
+    delimiter = declared or find_delimiter(unruled, request.wanted, file)
     kind = next((name for sign, name in _PROGRAMS.items() if re.search(sign, "\n".join(lines[:50]))), "text")
     last = text.rstrip().rpartition("\n")[2]
     if is_current and delimiter not in last and (kind == _ABAQUS or _PADDED_NUMBERS.search(last)):
@@ -83,7 +82,7 @@ def plain_head(text: str, request: Request) -> Head:
         text = '"" ' * _has_row_names(sample, lines, delimiter) + text
         sample, grid = lined_up(text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], file)
     elif is_current:
-        sample = [[] if len(row) and RULE.fullmatch("".join(row)) else row for row in sample]
+        sample = [[] if RULE.fullmatch("".join(row)) else row for row in sample]
         _unmark_headings(sample)
         if _has_row_names(sample, lines, delimiter):
             sample[0].insert(0, "")
@@ -159,12 +158,10 @@ def _unmark_headings(sample: list[Row]) -> None:
 def _has_row_names(sample: list[Row], lines: list[str], delimiter: str) -> bool:
     """Whether the rows are numbered as R does it: in quotes, with no heading above the numbers."""
     rows = [at for at, row in enumerate(sample[1:20], 1) if row]
-    if rows and all(
-        len(sample[at]) == len(sample[0]) + 1 and lines[at].startswith(f'"{at}"{delimiter}') for at in rows
-    ):
-        unquoted = not any(lines[at].endswith('"') and is_number(sample[at][-1]) for at in rows)
-        return unquoted and all(sample[at][-1] for at in rows)
-    return False
+    numbered = all(len(sample[at]) == len(sample[0]) + 1 and lines[at].startswith(f'"{at}"{delimiter}') for at in rows)
+    if not rows or not numbered:
+        return False
+    return all(sample[at][-1] and not (lines[at].endswith('"') and is_number(sample[at][-1])) for at in rows)
 
 
 def _check_headings_are_used(headings: Row, data: list[Row], row: int, file: str) -> None:

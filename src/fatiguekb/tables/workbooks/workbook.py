@@ -141,6 +141,7 @@ def _named_sheet(book: _Book, sheet: str | int) -> int:
 
 
 def _only_table(book: _Book) -> Table:
+    file, names = book.request.file, book.reader.sheet_names
     found, refusals = [], []
     sheets = [index for index, entry in enumerate(book.entries) if entry.scan]
     for index in (index for index in sheets if not book.is_hidden(index)):
@@ -151,23 +152,19 @@ def _only_table(book: _Book) -> Table:
         except InputError as error:
             if len(sheets) == 1:
                 raise
-            others = (
-                f"Or name the sheet to read: {', '.join(quoted(book.reader.sheet_names[at]) for at in sheets[:20])}"
-            )
+            others = f"Or name the sheet to read: {', '.join(quoted(names[at]) for at in sheets[:20])}"
             raise InputError(replace(fault, mend=sentences(fault.mend, others)) for fault in error.faults) from None
     best = max((score for score, _ in found), default=(False, False))
-    hidden = [book.reader.sheet_names[index] for index in sheets if book.is_hidden(index)]
+    hidden = [names[index] for index in sheets if book.is_hidden(index)]
     if hidden and not any(best):
         problem = f"No visible sheet holds a table of numbers. Hidden: {', '.join(map(quoted, hidden))}"
-        raise InputError(Fault(book.request.file, "", problem, "A hidden sheet is read only if you name it."))
+        raise InputError(Fault(file, "", problem, "A hidden sheet is read only if you name it."))
     if not found:
-        raise refusals[0] if refusals else InputError(Fault(book.request.file, "", "The workbook has no table"))
+        raise refusals[0] if refusals else InputError(Fault(file, "", "The workbook has no table"))
     candidates = [table for score, table in found if score == best]
     if len(candidates) > 1:
-        names = ", ".join(quoted(table.sheet) for table in candidates)
-        raise InputError(
-            Fault(book.request.file, "", f"Several sheets hold a table: {names}", "Name the sheet to read.")
-        )
+        problem = f"Several sheets hold a table: {', '.join(quoted(table.sheet) for table in candidates)}"
+        raise InputError(Fault(file, "", problem, "Name the sheet to read."))
     chosen = candidates[0]
     chosen.skipped.extend(f"the sheet {quoted(table.sheet)}" for _, table in found if table is not chosen)
     chosen.skipped.extend(f"the hidden sheet {quoted(name)}" for name in hidden)
