@@ -8,8 +8,7 @@ import click
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, Save, print_json, report_options, result_options, workspace_options
 from fatiguekb.cli.terminal import print_table, say
-from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.packtools.known_answers import Agreement, CheckedCase
+from fatiguekb.packtools.known_answers import CheckedCase
 from fatiguekb.reports.report_files import REPORT_ENDINGS
 from fatiguekb.reports.validation_report import agreement_cells
 from fatiguekb.workspace import Workspace
@@ -46,11 +45,8 @@ def _print_case(checked: CheckedCase, in_full: bool) -> None:
     say(f"{'ok  ' if passed else 'FAIL'}  {name}", None if passed else "red")
     if in_full or not passed:
         headings = ("", "quantity", "expected", "computed", "off by", "allowed")
-        print_table((_cells(calculation, row) for row in rows), headings, indent=6)
-
-
-def _cells(calculation: Calculation, row: Agreement) -> tuple[str, ...]:
-    return ("ok" if row.passed else "FAIL", row.quantity, *agreement_cells(calculation, row))
+        cells = (("ok" if row.passed else "FAIL", row.quantity, *agreement_cells(calculation, row)) for row in rows)
+        print_table(cells, headings, indent=6)
 
 
 @click.command()

@@ -13,7 +13,7 @@ from functools import partial, wraps
 from importlib import metadata
 from pathlib import Path
 from types import ModuleType
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import pluggy
@@ -71,12 +71,11 @@ class Plugin:
         self.entry_points = dict(entry_points)  # name: "module" or "module:object"
         self.summary = summary
         self.provider = f"{name} {version}".strip()
-        self._manager: pluggy.PluginManager | PluginError | None = None
-        self._answers: dict[str, list[Any] | PluginError] = {}
+        self._outcomes: dict[str, object] = {}  # of loading and of each hook, by the words for its failure
 
     def __getstate__(self) -> dict[str, object]:
         # Modules and closures do not pickle. The other process imports the plugin for itself.
-        return {**self.__dict__, "_manager": None, "_answers": {}}
+        return {**self.__dict__, "_outcomes": {}}
 
     @property
     def packs(self) -> list[Pack]:
@@ -106,32 +105,26 @@ class Plugin:
     @locked
     def retry(self) -> None:
         """Forget the failures, so that a long-lived process sees a repair."""
-        self._answers = {hook: answer for hook, answer in self._answers.items() if isinstance(answer, list)}
-        if isinstance(self._manager, PluginError):
-            self._manager = None
+        self._outcomes = {step: kept for step, kept in self._outcomes.items() if not isinstance(kept, PluginError)}
 
     @locked
     def _answer(self, hook: str) -> list[Any]:
-        if self._manager is None:
-            self._manager = self._guarded("failed to load", self._register)
-        manager = self._manager
-        if isinstance(manager, PluginError):
-            raise manager.with_traceback(None)
-        if hook not in self._answers:
-            self._answers[hook] = self._guarded(f"failed in {hook}", lambda: self._call(manager, hook))
-        answer = self._answers[hook]
-        if isinstance(answer, PluginError):
-            raise answer.with_traceback(None)
-        return answer
+        manager = self._once("failed to load", self._register)
+        return self._once(f"failed in {hook}", lambda: self._call(manager, hook))
 
-    def _guarded(self, failed: str, action: Callable[[], Any]) -> Any:
-        try:
-            return _printing_aside(action)
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            mend = error.mend if isinstance(error, BadValueError) and error.mend else "Tell its author"
-            return PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", mend)
+    def _once(self, failed: str, action: Callable[[], Answer]) -> Answer:
+        """Runs the action the first time only, and gives its answer or raises its failure every time."""
+        if failed not in self._outcomes:
+            try:
+                self._outcomes[failed] = _printing_aside(action)
+            except KeyboardInterrupt:
+                raise
+            except BaseException as error:
+                mend = error.mend if isinstance(error, BadValueError) and error.mend else "Tell its author"
+                self._outcomes[failed] = PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", mend)
+        if isinstance(outcome := self._outcomes[failed], PluginError):
+            raise outcome.with_traceback(None)
+        return cast("Answer", outcome)
 
     def _register(self) -> pluggy.PluginManager:
         manager = pluggy.PluginManager(PROJECT)
@@ -157,24 +150,20 @@ class Plugin:
         return list(check([item for answer in answers for item in _listed(answer)]))
 
     def _packs(self, items: list[Any]) -> Iterator[Pack]:
-        for item in items:
-            if not isinstance(item, (str, os.PathLike)):
-                raise _wrong_item(item, "the path of a folder")
+        for item in _of_kind(items, (str, os.PathLike), "the path of a folder"):
             yield from find_packs(Path(item).absolute(), self.provider)
 
     def _materials(self, items: list[Any]) -> Iterator[Material]:
-        for item in items:
-            if not isinstance(item, (Material, str, os.PathLike)):
-                raise _wrong_item(item, "a fatiguekb.Material or the path of a material file")
+        for item in _of_kind(
+            items, (Material, str, os.PathLike), "a fatiguekb.Material or the path of a material file"
+        ):
             for material in [item] if isinstance(item, Material) else load_materials(Path(item).absolute()):
                 labelled = material.origin == self.provider
                 yield material if labelled else material.model_copy(update={"origin": self.provider})
 
     def _models(self, items: list[Any]) -> Iterator[ProvidedModel]:
         names = set()
-        for item in items:
-            if not isinstance(item, Model):
-                raise _wrong_item(item, "a fatiguekb.Model")
+        for item in _of_kind(items, Model, "a fatiguekb.Model"):
             if not (isinstance(item.name, str) and item.name and callable(item.function)):
                 raise BadValueError("a Model needs a name and then a function")
             if item.name in names:
@@ -185,9 +174,7 @@ class Plugin:
     def _readers(self, items: list[Any]) -> Iterator[ProvidedReader]:
         from fatiguekb.tables.loggers.interface import Reader
 
-        for item in items:
-            if not isinstance(item, Reader):
-                raise _wrong_item(item, "a fatiguekb.Reader")
+        for item in _of_kind(items, Reader, "a fatiguekb.Reader"):
             if not (isinstance(item.name, str) and item.name and callable(item.recognises) and callable(item.read)):
                 raise BadValueError("a Reader needs a name and then two functions")
             guard = partial(self._reading, item.name)
@@ -248,8 +235,11 @@ def _listed(answer: object) -> list[Any]:
     return list(answer)
 
 
-def _wrong_item(item: object, needed: str) -> BadValueError:
-    return BadValueError(f"it returned {type(item).__name__} where {needed} is needed")
+def _of_kind(items: list[Any], kind: type | tuple[type, ...], needed: str) -> Iterator[Any]:
+    for item in items:
+        if not isinstance(item, kind):
+            raise BadValueError(f"it returned {type(item).__name__} where {needed} is needed")
+        yield item
 
 
 def _cause(error: BaseException) -> str:

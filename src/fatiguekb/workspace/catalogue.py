@@ -166,12 +166,9 @@ class PluginStatus:
     problems: list[str]
 
 
-def survey(catalogue: Catalogue) -> list[PluginStatus]:
-    allowed, installed = catalogue.offers.allowed, catalogue.offers.installed.plugins
-    return [PluginStatus(one, one in allowed, _problems(one, catalogue) if one in allowed else []) for one in installed]
-
-
-def _problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
+def status_of(plugin: Plugin, catalogue: Catalogue) -> PluginStatus:
+    if plugin not in catalogue.offers.allowed:
+        return PluginStatus(plugin, allowed=False, problems=[])
     found = pack_problems(plugin, catalogue)
     for hook in (MATERIALS, MODELS, READERS):
         if failure := plugin.failure(hook):
@@ -180,7 +177,7 @@ def _problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:
             found += _material_problems(plugin, catalogue)
         elif hook == MODELS:
             found += map(str, model_contests([plugin], catalogue.offers.allowed))
-    return list(dict.fromkeys(found))
+    return PluginStatus(plugin, allowed=True, problems=list(dict.fromkeys(found)))
 
 
 def pack_problems(plugin: Plugin, catalogue: Catalogue) -> list[str]:

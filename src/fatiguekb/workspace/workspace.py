@@ -22,7 +22,7 @@ from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack import MANIFEST_FILE
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.tables.loggers.readers import Readers
-from fatiguekb.workspace.catalogue import Catalogue, PluginStatus, pack_problems, survey
+from fatiguekb.workspace.catalogue import Catalogue, PluginStatus, pack_problems, status_of
 from fatiguekb.workspace.offers import Models, TeamReaders, model_contests, pack_contests, working
 from fatiguekb.workspace.settings import TEAM_FILE, find_team_file
 from fatiguekb.workspace.team_checks import book_check_notices, pin_faults
@@ -158,7 +158,7 @@ class Workspace:
         """Every installed plugin. Those that are allowed are loaded and checked."""
         catalogue = self._here()
         self._warn(catalogue.offers.missing)
-        return survey(catalogue)
+        return [status_of(plugin, catalogue) for plugin in catalogue.offers.installed.plugins]
 
     def _all_knowledge(self, catalogue: Catalogue) -> KnowledgeBase:
         problems = {plugin: pack_problems(plugin, catalogue) for plugin in catalogue.offers.allowed}
