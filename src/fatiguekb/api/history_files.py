@@ -150,4 +150,5 @@ def _largest(cycles: Cycles, most: int) -> Cycles:
 def _frame(channel: Channel, cycles: Cycles) -> pl.DataFrame:
     unit = f" [{channel.unit}]" if channel.unit else ""
     sizes = {f"range{unit}": cycles.ranges, f"mean{unit}": cycles.means, "count": cycles.counts}
-    return pl.DataFrame(sizes | {"from row": channel.rows_of(cycles.starts), "to row": channel.rows_of(cycles.ends)})
+    places = {"from row": channel.rows.rows_of(cycles.starts), "to row": channel.rows.rows_of(cycles.ends)}
+    return pl.DataFrame(sizes | places)

@@ -49,16 +49,10 @@ def count(output: Path | None, repeating: bool, time: str | None, no_time: bool,
     column = channel.column.name.removeprefix("column ")
     say(f"{format_number(counted.total, 12)} cycles in {channel.table.place}, column {column}; {residue}.", bold=True)
     if rows:
-        shown = (
-            f"The {MOST_SHOWN} largest of {rows} ranges; -o writes them all" if rows > MOST_SHOWN else "Largest first"
-        )
-        say(f"{shown}. A range is from peak to valley: twice the amplitude.")
+        some = f"The {MOST_SHOWN} largest of {rows} ranges; -o writes them all"
+        say(f"{some if rows > MOST_SHOWN else 'Largest first'}. A range is from peak to valley: twice the amplitude.")
         frame = counted.to_frame()
-        cells = (
-            [format_number(value, _DIGITS) if isinstance(value, float) else str(value) for value in row]
-            for row in frame.rows()
-        )
-        print_table(cells, frame.columns, "r" * frame.width)
+        print_table((list(map(_cell, row)) for row in frame.rows()), frame.columns, "r" * frame.width)
     if equivalent:
         size = f"{format_number(equivalent.value, _DIGITS)} {channel.unit or ''}".strip()
         line = f"{format_number(equivalent.cycles, _DIGITS)} cycles at slope {format_number(equivalent.slope, _DIGITS)}"
@@ -127,20 +121,16 @@ def _print_inspected(file: str, table: "InspectedTable") -> None:
 
 
 def _row(column: "InspectedColumn") -> tuple[str, ...]:
-    numbers = (column.lowest, column.lowest_row, column.highest, column.highest_row, column.sample_rate)
-    shown = (format_number(one, 7) if isinstance(one, float) else str(one or "") for one in numbers)
+    numbers = (column.samples, column.lowest, column.lowest_row, column.highest, column.highest_row, column.sample_rate)
     lacking = {"empty": column.empty if column.role != "empty" else 0, "unreadable": column.unreadable}
     remarks = [f"{count} {word}" for word, count in lacking.items() if count]
     if column.examples:
         examples = column.examples[: 1 if column.role == "time" else None]
         remarks.append(textwrap.shorten(f"such as {', '.join(examples)}", _LONGEST_EXAMPLES, placeholder=" ..."))
     role = "numbers" if column.role == "channel" else column.role
-    return (
-        str(column.number),
-        column.name,
-        column.unit or "",
-        role,
-        str(column.samples or ""),
-        *shown,
-        "; ".join(remarks),
-    )
+    return str(column.number), column.name, column.unit or "", role, *map(_cell, numbers), "; ".join(remarks)
+
+
+def _cell(number: float | None) -> str:
+    """A measured value rounded, and a row or a count in full: blank if there is none."""
+    return format_number(number, _DIGITS) if isinstance(number, float) else str(number or "")

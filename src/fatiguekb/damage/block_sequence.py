@@ -59,9 +59,8 @@ def manson_sequence(
 ) -> tuple[PivotedLine, Failure | None]:
     """Follow the blocks by Manson's rule: the line after the last that the part outlasts, and any failure."""
     done = 0.0
-    for index, (stress, count, undamaged) in enumerate(
-        zip(stresses.tolist(), counts.tolist(), undamaged_lives.tolist(), strict=True)
-    ):
+    blocks = zip(stresses.tolist(), counts.tolist(), undamaged_lives.tolist(), strict=True)
+    for index, (stress, count, undamaged) in enumerate(blocks):
         # Above the pivot a turned line would lengthen the life, and it knows nothing of static failure.
         life = min(line.life(stress), undamaged) if stress < line.strength else undamaged
         if count >= just_below(life):

@@ -6,16 +6,14 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fatiguekb.damage.single_load_rules import Worked, damages
 from fatiguekb.evaluation.notices import Notice
-from fatiguekb.evaluation.rows import Floats
+from fatiguekb.evaluation.rows import Floats, Positions, Rows
 from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.spectra.spectrum import Batch, Spectrum
 
-Indices = NDArray[np.intp]
 Values = TypeVar("Values", float, Floats)
 
 
@@ -90,8 +88,6 @@ class Summary:
         """Take in a batch, and return the damage of each of its rows."""
         values, cycle = worked.values, self.cycle
         damage = damages(batch.counts, values[cycle.life]) if cycle.life else np.zeros(len(batch))
-        if self.spectrum.has_open_block:
-            damage[-1] = 0
 
         def row_at(index: int) -> Row:
             loads, own = ({name: float(column[index]) for name, column in of.items()} for of in (batch.loads, values))
@@ -99,6 +95,7 @@ class Summary:
             return Row(start, end, float(batch.counts[index]), loads, own, float(damage[index]))
 
         if self.spectrum.has_open_block:
+            damage[-1] = 0
             self.open_block = row_at(len(batch) - 1)
         self._cycles.append(float(batch.counts.sum()))
         self._damages.append(float(damage.sum()))
@@ -131,7 +128,7 @@ class Summary:
             placed.append((raised.notice, place + (f", and {raised.rows - 1} more" if raised.rows > 1 else "")))
         return placed
 
-    def _candidates(self, batch: Batch, damage: Floats, stress: Floats) -> Indices:
+    def _candidates(self, batch: Batch, damage: Floats, stress: Floats) -> Positions:
         rows = np.arange(len(batch))
         if len(self.most_damaging) == self.most_listed:
             harm, level, _ = self._harm(self.most_damaging[-1])
@@ -165,7 +162,7 @@ class Summary:
     def _severity(self, row: Row) -> tuple[float, ...]:
         return (*map(float, self._ranks(row.values)), -row.start)
 
-    def _severest_of(self, batch: Batch, values: dict[str, Floats], among: slice | Indices) -> int:
+    def _severest_of(self, batch: Batch, values: dict[str, Floats], among: Rows) -> int:
         # Nearly every row drops out here, before the whole ranking is worked out.
         level = self._badness(values, self.cycle.severity)[among]
         breaks = values[self.cycle.life][among] == 0 if self.cycle.life else False

@@ -52,9 +52,8 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     calculation = calculate(evaluation, (*analysis.summary.shared_notices.values(), *spectrum.notices, *gaps))
 
     is_used_up = spectrum.kind != "shares" and optional(evaluation, cycle.asked.used_up)
-    failure = (
-        failure_in_blocks(evaluation) if is_used_up and analysis.blocks and cycle.life and cycle.asked.limit else None
-    )
+    can_be_followed = analysis.blocks and cycle.life and cycle.asked.limit
+    failure = failure_in_blocks(evaluation) if is_used_up and can_be_followed else None
     placed = [replace(notice, message=f"In {place}: {notice.message}") for notice, place in by_row]
     # Put first, so that a finding which the severest block raised again keeps the wording that names its place.
     calculation.notices[:0] = placed

@@ -80,9 +80,8 @@ class SpectrumAnalysis:
     def columns(self) -> dict[str, str]:
         """The heading of each quantity to list. Unless declared, they are the loads, the severity and the answers."""
         names = (*self.spectrum.keys, self.cycle.severity, *self.summary.worst)
-        return self.cycle.columns or {
-            name: one.title for name, one in self.case.method.quantities.items() if name in names
-        }
+        usual = {name: one.title for name, one in self.case.method.quantities.items() if name in names}
+        return self.cycle.columns or usual
 
     def share_of(self, row: Row) -> float:
         """A row's share of the damage."""
@@ -190,10 +189,9 @@ def _rows(analysis: SpectrumAnalysis) -> list[RowJson]:
         if cycle.life:
             numbers |= Harm(row.values[cycle.life], damage, share)._asdict()
         numbers |= {name: row.values[name] for name in answers if name in row.values}
-        place: RowJson = (
-            {"rows": spectrum.rows_of(row.start, row.end)}
-            if isinstance(spectrum, History)
-            else {"block": row.start + 1}
-        )
+        if isinstance(spectrum, History):
+            place: RowJson = {"rows": spectrum.rows_of(row.start, row.end)}
+        else:
+            place = {"block": row.start + 1}
         rows.append(place | {name: None if math.isnan(value) else json_value(value) for name, value in numbers.items()})
     return rows

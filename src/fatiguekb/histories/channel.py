@@ -72,7 +72,7 @@ class Channel:
         self.column = self._roles.only_load(self._time) if column is None else table.column(column)
         self.name, self.unit = self.column.name, self.column.unit
         self.timing = timing_of(self.column, NO_TIMES if self._checks_times else Timing("The times are not checked."))
-        self._rows = RowIndex()
+        self.rows = RowIndex()  # as the user sees them, of the samples that have been read
         self._kept: list[Floats] = []
 
     def reading(self) -> Reading:
@@ -112,7 +112,7 @@ class Channel:
                     if clock.faults:
                         raise InputError(clock.faults)
                 rows.add(chunk.row_numbers)
-                self._rows = max(self._rows, rows, key=len)
+                self.rows = max(self.rows, rows, key=len)
                 yield samples
                 if advance:
                     advance(len(rows), total)
@@ -120,11 +120,7 @@ class Channel:
             self.timing, self._checks_times = timing_of(self.column, clock.timing()), False
 
     def row_of(self, position: int) -> int:
-        return self._rows.row_of(position)
-
-    def rows_of(self, positions: Positions) -> Positions:
-        """The rows, as the user sees them, of samples that have been read."""
-        return self._rows.rows_of(positions)
+        return self.rows.row_of(position)
 
     def _samples(self, chunk: Chunk) -> Floats:
         samples = chunk.numbers(self.column)

@@ -126,10 +126,10 @@ class Clock:
     def _forms(self, cells: pl.Series) -> list[str]:
         """How the times may be written, going by the first."""
         if cells.dtype == pl.String and (first := cells[0] or "") and not _NUMBER.fullmatch(first):
-            forms = forms_of(tidied(cells.head(1))[0])
-            forms = [form for form in forms if read_stamps(tidied(cells.head(1)), form)[0] is not None]
+            stamp = tidied(cells.head(1))
+            forms = [form for form in forms_of(stamp[0]) if read_stamps(stamp, form)[0] is not None]
             return forms or ["%H:%M:%S"] * self._is_named
-        is_empty = not (cells.cast(pl.String).str.strip_chars() != "").any() if cells.dtype == pl.String else False
+        is_empty = cells.dtype == pl.String and not (cells.str.strip_chars() != "").any()
         return [] if is_empty and not self._is_named else [_AS_IT_IS]
 
     def _times(self, line: _Timeline, chunk: Chunk, cells: pl.Series) -> Floats:

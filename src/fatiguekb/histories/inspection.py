@@ -161,6 +161,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
     timings = [tally.timing for tally in tallies if tally.role == "channel"]
     is_history = any(timing != NO_TIMES for timing in timings) or not _lists_things(table)
     has_text = any(tally.role == "text" for tally in tallies)
+    times = [timing.about for timing in timings if timing != NO_TIMES or not has_text]
     return InspectedTable(
         table.sheet,
         format=table.format,
@@ -169,9 +170,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
         first_row=reading.first_row or None,
         last_row=reading.last_row or None,
         skipped=[*reading.skipped, *left_out],
-        times=list(
-            dict.fromkeys(timing.about for timing in timings if is_history and (timing != NO_TIMES or not has_text))
-        ),
+        times=list(dict.fromkeys(times)) if is_history else [],
         faults=list(dict.fromkeys(map(_in_words, faults))),
         columns=[tally.result(is_history) for tally in tallies],
     )

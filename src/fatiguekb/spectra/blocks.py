@@ -147,11 +147,13 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
     has = {key: ~np.isnan(values) for key, values in column.items()}
     by_share = has["share"].any()
     is_closed = by_share or not blocks.table.cycle.told.open_block
+    length, add_it = ("share", "Add it") if by_share else ("cycles", "Add them")
     may_be_open = np.arange(len(blocks)) == (-1 if is_closed else len(blocks) - 1)
     cycles, stated = blocks.cycles, np.sum([has[key] for key in PARTS], axis=0)
     unfixed, lone_end = np.isnan(cycles.amplitude), (stated == 1) & (has["max"] | has["min"])
     no_load = stated == has[RATIO]
     reversed_ends = column["max"] < column["min"]
+    negative_size = (column["amplitude"] < 0) | (column["range"] < 0)
     tests = (
         (no_load, "The block has no load", "Give its amplitude and mean, or max and min"),
         (lone_end, "max and min go together", "State both, or one of them and the ratio"),
@@ -171,11 +173,7 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
             "These values put min above max",
             "Check their signs. The ratio is min over max, so it is above 1 just when max is negative",
         ),
-        (
-            (column["amplitude"] < 0) | (column["range"] < 0),
-            "An amplitude or range cannot be negative",
-            "Remove the sign",
-        ),
+        (negative_size, "An amplitude or range cannot be negative", "Remove the sign"),
         ((column["cycles"] < 0) | (column["share"] < 0), "Cycles and shares cannot be negative", "Remove the sign"),
         (
             has["cycles"] & by_share,
@@ -184,10 +182,8 @@ def _faults(blocks: StatedBlocks) -> Iterator[Fault]:
         ),
         (
             ~(has["cycles"] | has["share"] | may_be_open),
-            f"The block has no {'share' if by_share else 'cycles'}",
-            f"Add {'it' if by_share else 'them'}"
-            if is_closed
-            else "Only the last block may leave them out, to ask how many remain",
+            f"The block has no {length}",
+            add_it if is_closed else "Only the last block may leave them out, to ask how many remain",
         ),
     )
     for wrong, problem, mend in tests:

@@ -164,14 +164,12 @@ class History(Spectrum):
                 counted = True
                 yield self._as_loads(cycles)
         if cycles := counter.finish():
-            yield from (
-                self._as_loads(cycles.select(slice(start, start + PIECE_SAMPLES)))
-                for start in range(0, len(cycles), PIECE_SAMPLES)
-            )
+            for start in range(0, len(cycles), PIECE_SAMPLES):
+                yield self._as_loads(cycles.select(slice(start, start + PIECE_SAMPLES)))
         elif not counted:
             # A flat history has no cycle, but its one load can still yield or break the part.
-            nothing, start = np.zeros(1), np.zeros(1, np.int64)
-            yield Cycles(nothing, np.full(1, self._first), nothing, start, start)
+            nothing, at_start = np.zeros(1), np.zeros(1, np.int64)
+            yield Cycles(nothing, np.full(1, self._first), nothing, at_start, at_start)
 
     def _as_loads(self, cycles: Cycles) -> Cycles:
         with np.errstate(over="ignore"):  # the rules refuse an infinite load by its rows
@@ -200,7 +198,9 @@ def read_history(load: LoadTable) -> History:
     multiplier = load.multiplier
     strain_offset = load.entry("offset", _read_microstrain) if microstrain else None
     repeating = load.entry("repeating", lambda typed: read_as(typed, Quantity(title="", type="flag")))
-    history = History(
+    sample_rate = load.entry("sample_rate", _read_rate)
+    offset = load.entry("offset", lambda typed: read_value(typed, unit)) if strain_offset is None else None
+    return History(
         kind="history",
         keys=dict.fromkeys(load.names(unit), load.key),
         notices=load.unused_means(unit),
@@ -209,15 +209,13 @@ def read_history(load: LoadTable) -> History:
         samples=samples,
         unit=unit,
         factor=factor * multiplier,
-        offset=0.0,
+        offset=(offset or 0.0) * multiplier,
+        strain_offset=(strain_offset or 0.0) * multiplier,
         is_strain=bool(microstrain),
         repeating=bool(repeating),
         repeating_is_stated=repeating is not None,
-        sample_rate=load.entry("sample_rate", _read_rate),
+        sample_rate=sample_rate,
     )
-    if strain_offset is not None:
-        return replace(history, strain_offset=strain_offset * multiplier)
-    return replace(history, offset=(load.entry("offset", lambda typed: read_value(typed, unit)) or 0.0) * multiplier)
 
 
 def _microstrain(samples: Samples, stated: str | None, scale: float | None) -> float | None:

@@ -61,12 +61,8 @@ def _refuse_other_amplitudes(history: LoadTable) -> None:
             part: [case.inputs[name].value for name in table.quantities(part).values() if name in case.inputs]
             for part in _PARTS
         }
-        extremes = {
-            *stated["max"],
-            *stated["min"],
-            *(high * ratio for high in stated["max"] for ratio in stated["ratio"]),
-        }
-        alternates = any((*stated["amplitude"], *stated["range"])) or len(extremes) > 1
+        lows = stated["min"] + [high * ratio for high in stated["max"] for ratio in stated["ratio"]]
+        alternates = any((*stated["amplitude"], *stated["range"])) or len({*stated["max"], *lows}) > 1
         if alternates and table.table != history.table:
             problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
             raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")

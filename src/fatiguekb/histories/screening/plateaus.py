@@ -8,9 +8,8 @@ import math
 from collections import Counter
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fatiguekb.counting.points import Floats
+from fatiguekb.counting.points import Flags, Floats, Indices
 from fatiguekb.histories.screening.oddities import ClippingCheck, FlatCheck, Oddity, Stretch
 
 # The samples that a check may look back on, also from the start of a piece.
@@ -130,7 +129,7 @@ class FlatFinder:
         return not (is_steady and np.abs(np.array([0, *peaks[2:], peaks[2:].mean()]) - value).min() <= tolerance)
 
 
-def _runs(mask: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _runs(mask: Flags) -> tuple[Indices, Indices]:
     """Where each run of true values starts, and the place after its end."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]

@@ -1,9 +1,8 @@
 """Finds spikes: a few samples that leap out of a signal and straight back."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fatiguekb.counting.points import Floats
+from fatiguekb.counting.points import Flags, Floats, Indices
 from fatiguekb.histories.screening.oddities import Oddity, SpikeCheck, Stretch
 
 # Of the leaps in a piece, the largest so many are looked at: fewer once spikes have proved to be common.
@@ -52,7 +51,7 @@ class SpikeFinder:
                 self._found.append((jump, level, Stretch(origin + first, origin + taken, value)))
         self._found = sorted(self._found, key=lambda one: -one[0])[:_MOST_KEPT]
 
-    def _stand_alone(self, window: Floats, firsts: NDArray[np.intp]) -> NDArray[np.bool_]:
+    def _stand_alone(self, window: Floats, firsts: Indices) -> Flags:
         """A quick test of many at once: the widest spike from each place must outreach the samples nearby."""
         check = self._check
         offsets = np.arange(-check.nearby, check.widest + check.nearby)
@@ -63,13 +62,9 @@ class SpikeFinder:
         distances = np.abs(around - np.sort(around[:, ~is_core])[:, check.nearby, None])
         steps = np.abs(np.diff(around))
         at_core = is_core[1:] | is_core[:-1]
-        alone: NDArray[np.bool_] = np.logical_or.reduce(
-            [
-                sizes[:, core].max(axis=1) > check.times_nearby * sizes[:, ~core].max(axis=1)
-                for sizes, core in ((distances, is_core), (steps, at_core))
-            ]
-        )
-        return alone
+        by_distance: Flags = distances[:, is_core].max(axis=1) > check.times_nearby * distances[:, ~is_core].max(axis=1)
+        by_step: Flags = steps[:, at_core].max(axis=1) > check.times_nearby * steps[:, ~at_core].max(axis=1)
+        return by_distance | by_step
 
     def _spike(self, window: Floats, first: int, width: int) -> tuple[float, bool, Stretch] | None:
         check, end = self._check, first + width
@@ -85,9 +80,8 @@ class SpikeFinder:
         near = before[-check.nearby :], after[: check.nearby]
 
         def stands_out(size: float, nearby: Floats, usual: Floats, times: float) -> bool:
-            return bool(
-                size > check.times_nearby * nearby.max() and size > times * _quantile(usual, check.usual_quantile)
-            )
+            tops_nearby = bool(size > check.times_nearby * nearby.max())
+            return tops_nearby and size > times * _quantile(usual, check.usual_quantile)
 
         middle = _quantile(others, 1 / 2)
         distances = np.abs(np.concatenate(near) - middle), np.abs(others - middle)
