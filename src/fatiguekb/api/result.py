@@ -10,6 +10,7 @@ from fatiguekb.errors import refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.files.text import FilePath
 from fatiguekb.record.writing import record_bytes, record_of
+from fatiguekb.reports.report_files import rendering_of, write_outputs
 from fatiguekb.reports.style import Style
 
 if TYPE_CHECKING:
@@ -49,13 +50,9 @@ class Reportable:
         return build_report(self._calculations)
 
     def _rendered(self, kind: str, paper: str, logo: FilePath | None, templates: FilePath | None) -> bytes:
-        from fatiguekb.reports.report_files import rendering_of
-
         return rendering_of(kind, self._report(), self._style(paper, logo, templates)).content
 
     def _write(self, paths: list[Path], style: Style) -> None:
-        from fatiguekb.reports.report_files import write_outputs
-
         write_outputs(self._calculations, paths, style, self._inputs)
 
     def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None) -> Style:

@@ -156,10 +156,10 @@ def _old_to_new(change: Change) -> str:
     return " -> ".join(sides_of(change)) + share_of(change)
 
 
-def _print_changes(changes: Sequence[Change], words: Callable[[Change], str], indent: int = 2) -> None:
+def _print_changes(changes: Sequence[Change], words: Callable[[Change], str]) -> None:
     """Prints a line for each change. Every value is named; only a long list or table is cut short."""
     shown = [change for number, change in enumerate(changes) if number < _MOST_LINES or change.kind == "value"]
     for change in shown:
-        say(f"{subject_of(change)}: {words(change)}", indent=indent)
+        say(f"{subject_of(change)}: {words(change)}", indent=2)
     if len(shown) < len(changes):
-        say(f"... and {len(changes) - len(shown)} more, which --json lists.", indent=indent)
+        say(f"... and {len(changes) - len(shown)} more, which --json lists.", indent=2)

@@ -268,10 +268,9 @@ def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
                         yield Change("rule", new_id, first, second, path)
     if before.audit.method.name == after.audit.method.name:
         for part, kind in _DECLARED.items():
-            sides = (
-                {name: entry.to_data() for name, entry in getattr(one.method, part).items()} for one in (before, after)
-            )
-            yield from (Change(kind, *leaf) for leaf in leaves_differing(next(sides), next(sides)))
+            declared = (getattr(record.method, part) for record in (before, after))
+            first, second = ({name: entry.to_data() for name, entry in side.items()} for side in declared)
+            yield from (Change(kind, *leaf) for leaf in leaves_differing(first, second))
 
 
 def _versions(record: Record) -> dict[str, str]:

@@ -73,9 +73,8 @@ def from_the_record(
         if models is not None and models.lacking:
             raise InputError(models.lacking.values()) from None
         if isinstance(error, InputError):
-            raise NotRecomputableError(
-                " ".join(str(replace(one, file="", mend="")) for one in error.faults[:5])
-            ) from None
+            problems = (str(replace(one, file="", mend="")) for one in error.faults[:5])
+            raise NotRecomputableError(" ".join(problems)) from None
         raise NotRecomputableError(f"Its rules and quantities do not fit together ({error!r:.200})") from None
     if lacking := [fault for name, fault in models.lacking.items() if name in record.audit.models]:
         raise InputError(lacking)
@@ -131,9 +130,8 @@ def today_of(record: Record, located: Located, workspace: Workspace, folder: Pat
     try:
         calculation = as_of_today(record, located, workspace, folder)
     except InputError as error:
-        return Today(
-            refused=[str(replace(fault, file="") if fault.file == record.name else fault) for fault in error.faults]
-        )
+        faults = (replace(fault, file="") if fault.file == record.name else fault for fault in error.faults)
+        return Today(refused=list(map(str, faults)))
     current = as_record({**record_of(calculation), **result_of(calculation, located, record)}, "today")
     changes = difference(record, current)
     moved = result_changes(record.data, current.data, ROUTE_SECTIONS)

@@ -225,11 +225,10 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
         if embedded != installed:
             yield f"The rules for {name} are not those of {claim} ({', '.join(sorted(embedded ^ installed))})"
     own, theirs = all_but_rules(method), all_but_rules(twin)
+    for side in (own, theirs):
+        side["checks"] = {check["id"]: check for check in side["checks"]}
     for part in DECLARED_PARTS:
-        sides = [
-            {check["id"]: check for check in side[part]} if part == "checks" else side[part] for side in (own, theirs)
-        ]
-        if paths := [path for path, _, _ in leaves_differing(sides[0], sides[1])]:
+        if paths := [path for path, _, _ in leaves_differing(own[part], theirs[part])]:
             yield f"audit.{part} differs from {claim} ({', '.join(paths[:_MOST_FIELDS])})"
 
 

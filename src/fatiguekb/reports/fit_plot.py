@@ -54,9 +54,8 @@ def _draw_lines(axes: "Axes", fit: SNFit) -> None:
     design = median - fit.tolerance_factor * fit.line.scatter
     confidence, power = f"{100 * fit.confidence:g}", f"$N^{{{fit.exponent:.4f}}}$ MPa"
     band_label = f"{confidence} % confidence band of the median"
-    axes.fill_betweenx(
-        amplitudes, 10 ** (median - band), 10 ** (median + band), color=BLUE, alpha=0.15, lw=0, label=band_label
-    )
+    shortest, longest = 10 ** (median - band), 10 ** (median + band)
+    axes.fill_betweenx(amplitudes, shortest, longest, color=BLUE, alpha=0.15, lw=0, label=band_label)
     median_label = f"Median: S = {fit.coefficient:.5g} {power}, k = {-fit.line.slope:.1f}"
     axes.plot(10**median, amplitudes, color=BLUE, label=median_label)
     design_label = f"Design, R{100 * fit.reliability:g} C{confidence}: S = {fit.design_coefficient:.5g} {power}"

@@ -29,9 +29,8 @@ def input_blocks(outline: Outline, references: References) -> list[Prose | Grid]
         mark = references.mark(material.source, f"Read from {material.read_from}" if material.read_from else "")
         library = ("material ", mark)
         about = f"Basis of the strengths: {material.basis}; evidence: {material.evidence}"
-        text = sentences(
-            about, material.notes, f"Hash of the test data: {material.data_hash}" * bool(material.data_hash)
-        )
+        data_hash = f"Hash of the test data: {material.data_hash}" if material.data_hash else ""
+        text = sentences(about, material.notes, data_hash)
         origin = "the built-in library" if material.origin == BUILT_IN else placeless(material.origin)
         blocks.append(Prose(Styled("quiet", f"{material.name} is from {origin}. {text}"), "small"))
     names = [name for name, stated in case.inputs.items() if _is_listed(name, stated, outline)]
@@ -67,19 +66,15 @@ def _input_row(outline: Outline, name: str, library: Text) -> tuple[Text, ...]:
     case, quantity = outline.calculation.case, outline.quantities[name]
     stated = case.inputs[name]
     source = library if stated.origin == "material" else Styled("code", stated.key)
-    reason = (
-        Styled("quiet", f" ({stated.reason})")
-        if stated.reason and stated.origin != "given" and not stated.replaces
-        else ""
-    )
+    is_assumption = stated.origin == "given" or stated.replaces  # whose reason stands in that table
+    reason = Styled("quiet", f" ({stated.reason})") if stated.reason and not is_assumption else ""
     used: Text = shown(stated.value, quantity, case.units, _DIGITS)
     typed: Text = (_WHOLE_FLOAT.sub("", stated.typed), reason)
     solved = outline.calculation.sections.get("solve")
     if solved and stated.key in (solved["for"], *(held["key"] for held in solved["held"])):
         # Nobody typed the value that the case now holds.
-        typed = Link(
-            f"{outline.prefix}analysis-solve", "solved for" if stated.key == solved["for"] else "in proportion"
-        )
+        how = "solved for" if stated.key == solved["for"] else "in proportion"
+        typed = Link(f"{outline.prefix}analysis-solve", how)
     elif stated.spread and "scatter" in outline.calculation.sections:
         typed = (typed, ", ", Link(f"{outline.prefix}analysis-scatter", "scatters"))
     if name in outline.calculation.unused:

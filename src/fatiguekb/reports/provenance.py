@@ -48,6 +48,5 @@ def record_grid(audits: Iterable[AuditJson], with_files: bool = True) -> Grid:
         for file in audit["files"] if with_files else ():
             rows.append((f"{file['role'].capitalize()} file", file["name"], Styled("hash", file["sha256"])))
     kinds = list(dict.fromkeys(("Program", "Plugin", *(row[0] for row in rows))))
-    return Grid(
-        ("Part", "Name", "SHA-256"), sorted(dict.fromkeys(rows), key=lambda row: kinds.index(row[0])), (0, 1, 0)
-    )
+    by_kind = sorted(dict.fromkeys(rows), key=lambda row: kinds.index(row[0]))
+    return Grid(("Part", "Name", "SHA-256"), by_kind, (0, 1, 0))

@@ -99,11 +99,10 @@ def _rendered(report: "Report", path: Path, style: Style, targets: Sequence[Path
     """The report in the form that the path's ending names. No target may be a file that a template loaded for it."""
     rendering = rendering_of(_ending(path).lstrip("."), report, style)
     guard_outputs(targets, rendering.templates.values())
-    content = rendering.content
-    if len(content) > limits.REPORT_BYTES:
+    if len(rendering.content) > limits.REPORT_BYTES:
         problem = f"The report is over the limit of {limits.REPORT_BYTES / 1e6:g} MB, so it could not be verified"
         raise InputError(Fault(str(path), "", problem, "Write fewer cases to one file"))
-    return content
+    return rendering.content
 
 
 def _ending(path: Path) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.working import keys_to_state
@@ -77,9 +76,10 @@ def answers(calculation: Calculation) -> list[Prose]:
     found: list[Prose] = []
     if solved := sections.get("solve"):
         found += [Prose(Styled("strong", solve.answer(case, solved))), *map(Prose, solve.cautions(case, solved))]
-    for key, answer in (("batch", batch.answer), ("scatter", partial(scatter.answer, calculation))):
-        if key in sections:
-            found.append(Prose(Styled("strong", answer(sections[key]))))
+    if "batch" in sections:
+        found.append(Prose(Styled("strong", batch.answer(sections["batch"]))))
+    if "scatter" in sections:
+        found.append(Prose(Styled("strong", scatter.answer(calculation, sections["scatter"]))))
     return found
 
 

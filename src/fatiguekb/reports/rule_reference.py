@@ -63,9 +63,8 @@ def describe_rule(entry: PackRule, home: Method) -> Iterator[Fact | Table]:
     if rule.forms_differ_by:
         yield Fact("Away from their jumps, the forms differ by up to", text=f"{100 * rule.forms_differ_by:g} %")
     if rule.compare:
-        yield Fact(
-            "Compared with", rule.compare.rule, f"(a note beyond {plain_number(100 * rule.compare.tolerance)} %)"
-        )
+        percent = plain_number(100 * rule.compare.tolerance)
+        yield Fact("Compared with", rule.compare.rule, f"(a note beyond {percent} %)")
     yield from (fact for finding in rule.findings for fact in describe_finding(finding, 0))
     for label, text in (("Convention", rule.convention), ("Notes", rule.notes)):
         if text:
@@ -97,11 +96,8 @@ def _form(form: Form, rule: Rule, home: Method, depth: int) -> Iterator[Fact | T
         yield Fact("Jumps in", name, at, depth)
     if form.rows:
         headings = list(dict.fromkeys(name for row in form.rows for name in row))
-        yield Table(
-            headings,
-            [[_cell(row.get(name, "any")) for name in headings] for row in form.rows],
-            "The first row that fits:",
-        )
+        rows = [[_cell(row.get(name, "any")) for name in headings] for row in form.rows]
+        yield Table(headings, rows, "The first row that fits:")
     if form.table:
         rows = [list(map(plain_number, row)) for row in form.table.rows]
         yield Table(form.table.columns, rows, f"Interpolated linearly in {form.table.columns[0]}:")

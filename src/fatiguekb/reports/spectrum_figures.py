@@ -57,13 +57,8 @@ def damage_figures(calculation: Calculation) -> list[Figure]:
         return []
     worst = sorted(sorted(damages, key=lambda number: -damages[number])[:_MOST_BARS])
     caption = "Damage by block" + (f": the {len(worst)} most damaging." if len(worst) < len(damages) else ".")
-    return [
-        Figure(
-            caption,
-            partial(_draw_damages, {number: damages[number] for number in worst}),
-            (6.5, 0.7 + 0.22 * len(worst)),
-        )
-    ]
+    draw = partial(_draw_damages, {number: damages[number] for number in worst})
+    return [Figure(caption, draw, (6.5, 0.7 + 0.22 * len(worst)))]
 
 
 def _draw_damages(damages: dict[int, float], canvas: "Canvas") -> None:
@@ -80,11 +75,8 @@ def _load_axis(calculation: Calculation, history: History) -> tuple[float, str, 
     """The factor from the engine's unit to the shown one, the name of the load, and that unit."""
     unit = shown_unit(history.unit, calculation.case.units)
     kind = next(iter(history.keys.values())).split(".")[1].replace("_", " ")
-    return (
-        convert(1.0, history.unit, unit),
-        f"{kind} {'stress' if history.unit == 'MPa' else 'load'}",
-        pretty_unit(unit),
-    )
+    name = f"{kind} {'stress' if history.unit == 'MPa' else 'load'}"
+    return convert(1.0, history.unit, unit), name, pretty_unit(unit)
 
 
 def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history: History, canvas: "Canvas") -> None:
@@ -93,9 +85,8 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
     lows, highs = ((ends * history.factor + history.offset) * factor for ends in (outline.lows, outline.highs))
     rate = history.timing.sample_rate if calculation.case.document.conventions > Conventions.V0_1 else None
     origin, step = (0, 1 / rate) if rate else (1, 1)
-    axes.plot(
-        np.repeat(origin + step * outline.middles, 2), np.column_stack([lows, highs]).ravel(), color=BLUE, linewidth=0.6
-    )
+    middles = origin + step * outline.middles
+    axes.plot(np.repeat(middles, 2), np.column_stack([lows, highs]).ravel(), color=BLUE, linewidth=0.6)
     worst = analysis.summary.severest
     if worst.count:
         size, *stated_mean = (value * factor for value in worst.loads.values())
@@ -120,9 +111,8 @@ def _draw_matrix(calculation: Calculation, history: History, matrix: RangeMeanMa
     factor, name, unit = _load_axis(calculation, history)
     ranges, means, counts = matrix.grid(_MATRIX_CELLS)
     shades = LogNorm(0.5, max(counts.max(), 10))
-    cells = axes.pcolormesh(
-        ranges * factor, means * factor, np.ma.masked_equal(counts.T, 0), norm=shades, cmap="viridis_r"
-    )
+    occupied = np.ma.masked_equal(counts.T, 0)
+    cells = axes.pcolormesh(ranges * factor, means * factor, occupied, norm=shades, cmap="viridis_r")
     canvas.colorbar(cells, label="Cycles")
     axes.set_xlabel(f"Range of the {name} [{unit}]", parse_math=False)
     axes.set_ylabel(f"Mean [{unit}]")
@@ -160,9 +150,8 @@ def _draw_cumulative(
     lives = values_under(evaluation, {cycle.severity: levels, **dict.fromkeys(chart.held_false, False)}, cycle.life)
     totals = np.cumsum(counts)
     knee_life = value_of(chart.knee_life) or lives[np.isfinite(lives)].max(initial=1.0)
-    curves = (
-        [] if spectrum.kind == "shares" else [("Closed blocks" if spectrum.has_open_block else "One pass", 1.0, "-")]
-    )
+    once = "Closed blocks" if spectrum.has_open_block else "One pass"
+    curves = [] if spectrum.kind == "shares" else [(once, 1.0, "-")]
     if passes := value_of(cycle.asked.passes):
         curves.append((chart.over_passes, passes, "--"))
     elif 0 < (repeats := value_of(cycle.asked.passes_to_limit) or 0) < np.inf and not spectrum.has_open_block:

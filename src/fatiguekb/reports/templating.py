@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 import jinja2.meta
@@ -24,11 +24,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufe
 _LARGEST_POWER = 100
 
 Filters = Mapping[str, Callable[..., Any]]
-
-
-class Filled(NamedTuple):
-    text: str
-    loaded: dict[str, Path]  # the files of the company's folder that went into it, by their names there
+Filled = tuple[str, dict[str, Path]]  # the text, and the company's files that went into it, by their names there
 
 
 def printable(text: str) -> str:
@@ -67,12 +63,12 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().call_binop(context, operator, left, right)
 
 
-def _joined(pieces: Iterable[str], most: int) -> str:
+def _joined(pieces: Iterable[str]) -> str:
     page = io.StringIO(newline="")
     for piece in pieces:
         page.write(piece)
-        if page.tell() > most:
-            raise OverflowError(f"it prints more than {most / 1e6:.0f} MB")
+        if page.tell() > limits.REPORT_BYTES:
+            raise OverflowError(f"it prints more than {limits.REPORT_BYTES / 1e6:.0f} MB")
     return page.getvalue()
 
 
@@ -109,8 +105,8 @@ def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: 
         template = environment.get_template(name)
         _check_blocks(template, environment.get_template(f"fatiguekb/{name}"))
         if own is None:
-            return Filled(template.render(context), {})
-        return Filled(_joined(template.generate(context), limits.REPORT_BYTES), own.loaded)
+            return template.render(context), {}
+        return _joined(template.generate(context)), own.loaded
     except InputError:
         raise
     except Exception as error:
@@ -134,10 +130,8 @@ def _check_blocks(template: jinja2.Template, shipped: jinja2.Template) -> None:
 
 
 def _fault(error: Exception, folder: Path, name: str) -> Fault:
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).is_relative_to(folder)
-    ]
-    frames = [frame for frame in frames if not frame.filename.endswith(".py")]
+    stack = traceback.extract_tb(error.__traceback__)
+    frames = [one for one in stack if Path(one.filename).is_relative_to(folder) and not one.filename.endswith(".py")]
     file, line = (frames[-1].filename, f"line {frames[-1].lineno}") if frames else (str(folder / name), "")
     if isinstance(error, RecursionError):
         return Fault(file, "", "The template extends or includes itself", f'Write {{% extends "fatiguekb/{name}" %}}')

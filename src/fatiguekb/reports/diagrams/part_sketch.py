@@ -35,7 +35,7 @@ _SYMBOLS = {
 # Inches on the sheet.
 _SHEET = (6.5, 2.05)
 _X, _Y, _HALF_LENGTH, _TALLEST, _NOTES = 2.15, 1.05, 0.9, 1.1, 1.83
-_SECTION_X = 5.3
+_SECTION = (5.3, _Y)
 _LOADS = {"load.bending": "M bending", "load.axial": "F axial", "load.torsion": "T torsion"}
 _HATCH = "////"
 
@@ -131,9 +131,8 @@ def sketch(calculation: Calculation) -> Figure | None:
     part = Part.of(Reading(calculation), declared) if declared else None
     if part is None:
         return None
-    caption = "The part at the checked section A–A, to proportion."
-    if not part.is_to_scale:
-        caption = "The part at the checked section A–A. What is not dimensioned is schematic."
+    caption = "The part at the checked section A–A"
+    caption += ", to proportion." if part.is_to_scale else ". What is not dimensioned is schematic."
     if loads := [words for load, words in _LOADS.items() if load in part.names]:
         planes = " Bending acts in two planes." if "load.cross_bending" in part.names else ""
         caption += f" Loads: {', '.join(loads)}.{planes}"
@@ -146,7 +145,7 @@ def _draw(part: Part, canvas: "Canvas") -> None:
     _SideView(pen, part, scale).draw()
     for side in (-1, 1):
         _draw_loads(pen, part, side)
-    draw_section(pen, part, scale, (_SECTION_X, _Y), _NOTES)
+    _draw_section(pen, part, scale)
 
 
 class _SideView:
@@ -213,10 +212,9 @@ class _SideView:
             return arc((0, 0), radius, 60, 60)[0]
         if part.kind in KEYSEATS:
             top, depth, half = part.small / 2, part.keyseat_depth, self.end / 2
-            run_out = half if part.kind == "sled-runner-keyseat" else depth / 4
-            right = arc((half - run_out / 2, top), depth, -90, 0, run_out / depth)
-            if part.kind == "keyseat":
-                right = [(half, top - depth), (half, top)]
+            right = [(half, top - depth), (half, top)]
+            if part.kind == "sled-runner-keyseat":
+                right = arc((half / 2, top), depth, -90, 0, half / depth)
             self.pen.solid(self.placed([*((-x, y) for x, y in reversed(right)), *right]), "white")
             return half / 4, top - depth
         x, y = part.flank()[len(part.flank()) // 2] if part.kind in SHOULDERS else part.flank()[0]
@@ -242,21 +240,20 @@ def _draw_loads(pen: Pen, part: Part, side: int) -> None:
         pen.text((x + side * (reach - 0.08), _Y + 0.15), "F", color=RED, style="italic")
 
 
-def draw_section(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
-    """Draw the section, if it has a width. `notes` is the height on the sheet at which notes stand."""
-    x, y = centre
+def _draw_section(pen: Pen, part: Part, scale: float) -> None:
+    """Draw the section, if it has a width."""
+    x, y = _SECTION
     half_width, half_height = scale * part.size(part.across) / 2, scale * part.small / 2
     if not half_width:
         return
     if part.is_round:
-        _round(pen, part, scale, centre, notes)
+        _round(pen, part, scale)
     elif part.shape == "rectangle":
-        gap = scale * part.size("notch.hole_diameter", 0.2) / 2 if part.kind == "hole" else 0
-        pen.solid(_box(centre, half_width, half_height), hatch=_HATCH)
-        if gap:
-            pen.solid(_box(centre, half_width, gap), "white")
+        pen.solid(_box(half_width, half_height), hatch=_HATCH)
+        if part.kind == "hole":
+            pen.solid(_box(half_width, scale * part.size("notch.hole_diameter", 0.2) / 2), "white")
     else:
-        _flanged(pen, part, scale, centre, notes)
+        _flanged(pen, part, scale)
     right, bottom = x + half_width, y - half_height
     if part.is_round:
         pen.line([(x - half_width - 0.07, y), (right + 0.07, y)], style=CENTRE_LINE)
@@ -268,29 +265,29 @@ def draw_section(pen: Pen, part: Part, scale: float, centre: Point, notes: float
     pen.text((x, 0.09), "Section A–A")
 
 
-def _box(centre: Point, half_width: float, half_height: float) -> list[Point]:
+def _box(half_width: float, half_height: float) -> list[Point]:
     corners = ((-1, -1), (1, -1), (1, 1), (-1, 1))
-    return [(centre[0] + across * half_width, centre[1] + up * half_height) for across, up in corners]
+    return [(_SECTION[0] + across * half_width, _SECTION[1] + up * half_height) for across, up in corners]
 
 
-def _round(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
-    (x, y), radius = centre, scale * part.small / 2
-    outline = arc(centre, radius, 0, 360)
+def _round(pen: Pen, part: Part, scale: float) -> None:
+    (x, y), radius = _SECTION, scale * part.small / 2
+    outline = arc(_SECTION, radius, 0, 360)
     if part.kind in KEYSEATS:
         half, floor = radius / 4, y + min(radius - scale * part.keyseat_depth, 0.96 * radius)
         lip = math.degrees(math.asin(half / radius))
-        outline = [*arc(centre, radius, 90 + lip, 450 - lip), (x + half, floor), (x - half, floor)]
+        outline = [*arc(_SECTION, radius, 90 + lip, 450 - lip), (x + half, floor), (x - half, floor)]
     pen.solid(outline, hatch=_HATCH)
     if part.kind == "hole":
         lip = math.degrees(math.asin(min(part.size("notch.hole_diameter", 0.2) / part.small, 1)))
-        pen.solid([*arc(centre, radius, -lip, lip), *arc(centre, radius, 180 - lip, 180 + lip)], "white")
+        pen.solid([*arc(_SECTION, radius, -lip, lip), *arc(_SECTION, radius, 180 - lip, 180 + lip)], "white")
     if bore := scale * part.size("part.inner_diameter", 0.6 if part.shape == "tube" else 0) / 2:
-        pen.solid(arc(centre, bore, 0, 360), "white")
+        pen.solid(arc(_SECTION, bore, 0, 360), "white")
         if words := part.label("part.inner_diameter"):
-            pen.leader((x - 0.4, notes), words, arc(centre, bore, 120, 120)[0])
+            pen.leader((x - 0.4, _NOTES), words, arc(_SECTION, bore, 120, 120)[0])
 
 
-def _flanged(pen: Pen, part: Part, scale: float, centre: Point, notes: float) -> None:
+def _flanged(pen: Pen, part: Part, scale: float) -> None:
     """Draw an I-beam or channel with the web upright, then turn it if it is bent about its weak axis."""
     weak = part.is_bent_weakly
     depth, breadth = part.small, part.size(part.across)
@@ -304,11 +301,11 @@ def _flanged(pen: Pen, part: Part, scale: float, centre: Point, notes: float) ->
 
     def at(x: float, y: float) -> Point:
         x, y = (y, x) if weak else (x, y)
-        return centre[0] + scale * x, centre[1] + scale * y
+        return _SECTION[0] + scale * x, _SECTION[1] + scale * y
 
     pen.solid([at(*point) for point in outline], hatch=_HATCH)
     web_tip = at(face, -inside / 3) if weak else at(face - web, inside / 3)
     flange_tip = at(tip, top - flange / 2) if weak else at(0.7 * tip, top)
     for key, offset, point in (("part.web_thickness", -0.6, web_tip), ("part.flange_thickness", 0.58, flange_tip)):
         if words := part.label(key):
-            pen.leader((centre[0] + offset, notes), words, point)
+            pen.leader((_SECTION[0] + offset, _NOTES), words, point)

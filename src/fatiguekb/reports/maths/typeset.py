@@ -134,10 +134,9 @@ def _opens_with_figure(box: Box) -> bool:
     return isinstance(box, Fraction) or (isinstance(box, Token) and box.kind == "number")
 
 
-class _Typesetter:
-    def __init__(self, name: Callable[[str], Piece], with_numbers: bool) -> None:
-        self.name = name
-        self.with_numbers = with_numbers
+class _Typesetter(NamedTuple):
+    name: Callable[[str], Piece]
+    with_numbers: bool
 
     def piece(self, node: tree.Node) -> Piece:
         match node:

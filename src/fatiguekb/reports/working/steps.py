@@ -44,10 +44,9 @@ class _StepWriter:
     def step(self, name: str) -> Step:
         step = self._bare_step(name)
         flags: list[Text] = [
-            Styled(
-                "strong" if finding.waived else "bad",
-                f"See the {'waived ' * bool(finding.waived)}warning {finding.id}.",
-            )
+            Styled("strong", f"See the waived warning {finding.id}.")
+            if finding.waived
+            else Styled("bad", f"See the warning {finding.id}.")
             for finding in self.calculation.findings
             if finding.quantity == name and finding.level == "warning"
         ]
@@ -79,9 +78,8 @@ class _StepWriter:
         # Only what is the same for every load has a step to link to.
         shared = [read for read in worked.quantities if other.steps[read] is self.calculation.steps.get(read)]
         small_print = [*_reasons(worked), *_ranges(worked), *_units(worked), *self._origins(shared)]
-        step = Step(
-            number, f"{outline.prefix}step-{number}", title, worked.equations(outline.symbol(name)), "", small_print
-        )
+        equations = worked.equations(outline.symbol(name))
+        step = Step(number, f"{outline.prefix}step-{number}", title, equations, notes=small_print)
         return self._cited(step, application)
 
     def _stated(self, name: str) -> Text:
@@ -102,12 +100,14 @@ class _StepWriter:
         text = shown_value(self.calculation, name)
         return next((n for n in range(USUAL, 13) if shown(value, quantity, self.case.units, n) == text), USUAL)
 
+    def _substitution(self, application: Application) -> Substitution:
+        symbol, real, absent = self.outline.symbol, self.outline.real, self.outline.absent
+        return Substitution(application, self.case.units, lambda read: symbol(real(read)), self.typed, absent)
+
     def _worked(self, step: Step, name: str, application: Application) -> Step:
         outline, rule, label = self.outline, application.plan.rule, application.branch.label
         traced = self.calculation.steps[name]
-        worked = Substitution(
-            application, self.case.units, lambda read: outline.symbol(outline.real(read)), self.typed, outline.absent
-        )
+        worked = self._substitution(application)
         small_print = [*_reasons(worked), *_table_rows(worked), *_ranges(worked)]
         ranged = [check.range.of for check in application.range_checks if check.range.of not in application.plan.locals]
         used = [*worked.quantities, *ranged]
@@ -118,12 +118,9 @@ class _StepWriter:
                 return replace(step, equations=equations, notes=[*about, *self._origins(alone.quantities)])
             return replace(step, statement=self._stated(name), notes=about)
         if not isinstance(application.result, float):
-            remark = self._remark(name, label)
-            return replace(
-                step,
-                statement=(self._stated(name), remark),
-                notes=[*small_print, *self._origins(used if small_print else [])],
-            )
+            if small_print:
+                small_print += self._origins(used)
+            return replace(step, statement=(self._stated(name), self._remark(name, label)), notes=small_print)
         equations = worked.equations(outline.symbol(name), self._digits(name))
         if not worked.definitions and isinstance(worked.formula, (tree.Name, tree.Number, tree.Constant)):
             line = typeset.equals(equations[0].subject, *equations[0].sides, equations[0].result)
@@ -132,9 +129,7 @@ class _StepWriter:
             copied = outline.real(worked.formula.name) if isinstance(worked.formula, tree.Name) else ""
             where = self._place(copied) if copied and copied not in application.plan.locals else ""
             step_word = "step\u00a0" if copied in outline.numbers else ""
-            origin: Text = (
-                (Styled("quiet", ", from "), Link(outline.anchor(copied), step_word + where)) if where else ""
-            )
+            origin = (Styled("quiet", ", from "), Link(outline.anchor(copied), step_word + where)) if where else ""
             if small_print:
                 small_print += self._origins([read for read in used if outline.real(read) != copied])
             return replace(step, statement=(line, origin, self._remark(name, label)), notes=small_print)
@@ -152,13 +147,10 @@ class _StepWriter:
         inputs: Text = (" with ", listed(stated)) if stated else ""
         yield ("Computed by the model ", Styled("code", rule.model), f" ({placeless(provided.provider)})", inputs, ".")
         if provided.model.takes_evaluation and (spectrum := self.calculation.sections.get("spectrum")):
-            lowest = spectrum["lowest"].get(rule.provides)
-            table = Link(self.outline.spectrum_anchor, "table of loads")
-            yield (
-                f"It is {self.outline.declarations.answer[rule.provides].worst} in {lowest}."
-                if lowest
-                else ("See the ", table, ".")
-            )
+            if lowest := spectrum["lowest"].get(rule.provides):
+                yield f"It is {self.outline.declarations.answer[rule.provides].worst} in {lowest}."
+            else:
+                yield ("See the ", Link(self.outline.spectrum_anchor, "table of loads"), ".")
         if rule.notes:
             yield rule.notes
         yield from self._origins(used)
@@ -173,16 +165,11 @@ class _StepWriter:
         application = alone.step(name).application
         if application is None or application.branch.formula is None:
             return None
-        worked = Substitution(
-            application, self.case.units, lambda read: outline.symbol(outline.real(read)), self.typed, outline.absent
-        )
-        above = all(
-            self._place(outline.real(read)) and outline.numbers.get(outline.real(read), 0) < outline.numbers[name]
-            for read in worked.quantities
-        )
-        same = above and all(
-            math.isclose(alone[read], float(calculation.values[read])) for read in (name, *worked.quantities)
-        )
+        worked = self._substitution(application)
+        for real in map(outline.real, worked.quantities):
+            if not self._place(real) or outline.numbers.get(real, 0) >= outline.numbers[name]:
+                return None
+        same = all(math.isclose(alone[read], float(calculation.values[read])) for read in (name, *worked.quantities))
         return worked if same else None
 
     def _namesakes(self, name: str, worked: Substitution) -> Iterator[Text]:
@@ -195,10 +182,8 @@ class _StepWriter:
 
     def _title(self, name: str, rule_title: str) -> str:
         """The rule's title says how, but where several quantities share it, only their own tell them apart."""
-        quantity, applied = (
-            self.outline.quantities[name],
-            (self.calculation.steps[n].application for n in self.outline.numbers),
-        )
+        quantity = self.outline.quantities[name]
+        applied = (self.calculation.steps[other].application for other in self.outline.numbers)
         shared = sum(one is not None and one.plan.rule.title == rule_title for one in applied) > 1
         return quantity.title if shared or quantity.role != "result" else rule_title
 
@@ -220,13 +205,12 @@ class _StepWriter:
             yield ("From ", listed(map(self._origin, real)), ".")
 
     def _origin(self, name: str) -> Text:
-        where = self._place(name)
-        if not where and self.case.spectra and name in self.calculation.evaluation.inputs:
+        if where := self._place(name):
+            return Link(self.outline.anchor(name), (self._symbol(name), f"\u00a0({where})"))
+        if self.case.spectra and name in self.calculation.evaluation.inputs:
             whence = "the severest load" if self.calculation.evaluation.inputs[name].typed else "from the history"
             return Link(self.outline.spectrum_anchor, (self._stated(name), f" ({whence})"))
-        return (
-            Link(self.outline.anchor(name), (self._symbol(name), f"\u00a0({where})")) if where else self._stated(name)
-        )
+        return self._stated(name)
 
     def _place(self, name: str) -> str:
         """Where the report shows it: its step's number, `input` or `default`."""
@@ -304,7 +288,7 @@ def _range(worked: Substitution, name: str, checks: list[RangeCheck]) -> Text:
     value, unit = checks[0].value, worked.unit(name)
     outside = [check.range.outside for check in checks if check.outside]
     ends = [text(end) for end in (low, high) if end is not None]
-    digits = max(USUAL, whole_if_short(worked.in_printed_unit(name, value)))
+    digits = whole_if_short(worked.in_printed_unit(name, value))
     while digits < 9 and text(value, digits) in ends:
         digits += 1
     span = _symbol(worked, name)

@@ -152,9 +152,9 @@ class Substitution:
             needed.update({name: max(count, needed.get(name, 0)) for name, count in counts.items()})
             sides += [] if numbers_only else [typeset.symbolic(node, self.symbol)]
             sides += [] if isinstance(node, tree.Name) else [typeset.substituted(node, self._rounded(counts))]
+            if not tree.names_in(node):
+                sides = sides[:1]
         repeats = (left, typeset.number(printed).box)
-        if node is not None and not tree.names_in(node):
-            sides = sides[:1]
         return Equation(left, tuple(side for side in sides if side not in repeats), typeset.measure(printed, unit))
 
     def _rounded(self, digits: dict[str, int]) -> dict[str, str]:
