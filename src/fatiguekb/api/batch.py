@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -84,10 +84,10 @@ def batch(
     if encoding or sheet:
         raise InputError(Fault(PLACE, "", "encoding and sheet are for a file", "Pass its path, or leave them out"))
     given = _read_columns(columns)
-    headings = [Column(one.heading, one.name, one.unit, number) for number, one in enumerate(given, start=1)]
-    job, size = Batch(workspace, document, headings, PLACE, naming), len(given[0].values) if given else 0
-    cells = job.cells(lambda override, column: of_array(override, given[column.number - 1].values), size)
-    own = {one.heading: given[one.number - 1].values.copy() for one in job.headings.passed_through}
+    job, arrays = Batch(workspace, document, list(given), PLACE, naming), list(given.values())
+    size = len(arrays[0]) if arrays else 0
+    cells = job.cells(lambda override, column: of_array(override, arrays[column.number - 1]), size)
+    own = {one.heading: arrays[one.number - 1].copy() for one in job.headings.passed_through}
     return BatchResult(job, cells, own, size, None if isinstance(columns, Mapping) else getattr(columns, "index", None))
 
 
@@ -292,15 +292,7 @@ def batch_file(
     return BatchFileResult(summary, Result(worst) if worst else None, [*outputs, *pages])
 
 
-@dataclass(frozen=True)
-class GivenColumn:
-    heading: str
-    name: str
-    unit: str | None
-    values: NDArray[Any]
-
-
-def _read_columns(columns: Any) -> list[GivenColumn]:
+def _read_columns(columns: Any) -> dict[Column, NDArray[Any]]:
     """Reads a mapping of arrays or a frame as columns of one length. A single value stands for every row."""
     if isinstance(columns, np.ndarray) and columns.dtype.names:
         items = [(name, columns[name]) for name in columns.dtype.names]
@@ -312,28 +304,28 @@ def _read_columns(columns: Any) -> list[GivenColumn]:
     else:
         mend = "Pass a dict from headings to arrays, or a pandas or polars frame"
         raise InputError(Fault(PLACE, "", f"A {type(columns).__name__} is not a table", mend))
-    found: list[GivenColumn] = []
-    for heading, values in items:
+    found: dict[Column, NDArray[Any]] = {}
+    for number, (heading, values) in enumerate(items, start=1):
         with blaming(PLACE, f"column {heading!r}"):
             if any(column.heading == str(heading) for column in found):
                 raise BadValueError("Two columns have this heading", "Rename or drop one")
-            found.append(_column(str(heading), values))
-    lengths = {column.heading: len(column.values) for column in found if column.values.ndim}
+            name, unit = split_heading(str(heading))
+            array, unit = _with_unit(values, unit)
+        found[Column(str(heading), name, unit, number)] = array
+    lengths = {column.heading: len(array) for column, array in found.items() if array.ndim}
     if len(set(lengths.values())) > 1:
         sizes = ", ".join(f"{heading} has {length}" for heading, length in lengths.items())
         raise InputError(Fault(PLACE, "", f"The columns differ in length: {sizes}", "Give each a value for every row"))
     size = next(iter(lengths.values()), 1)
-    return [replace(column, values=np.broadcast_to(column.values, size)) for column in found]
+    return {column: np.broadcast_to(array, size) for column, array in found.items()}
 
 
-def _column(heading: str, values: Any) -> GivenColumn:
-    name, unit = split_heading(heading)
-    if hasattr(values, "magnitude") and hasattr(values, "units"):  # a pint quantity
-        own_unit, numbers = f"{values.units:~C}", _array(values.magnitude)
-        if unit is None:
-            return GivenColumn(heading, name, own_unit or None, numbers)
-        return GivenColumn(heading, name, unit, convert(numbers, own_unit, unit))
-    return GivenColumn(heading, name, unit, _array(values))
+def _with_unit(values: Any, unit: str | None) -> tuple[NDArray[Any], str | None]:
+    """The values and their unit. A pint quantity keeps its own, unless the heading states one."""
+    if not (hasattr(values, "magnitude") and hasattr(values, "units")):
+        return _array(values), unit
+    own_unit, numbers = f"{values.units:~C}", _array(values.magnitude)
+    return (numbers, own_unit or None) if unit is None else (convert(numbers, own_unit, unit), unit)
 
 
 def _array(values: Any) -> NDArray[Any]:

@@ -128,8 +128,6 @@ def _varies(lineup: Lineup, name: str) -> bool:
 
 def _names_to_show(lineup: Lineup) -> list[str]:
     """The results that differ, in the order of the working, and then the answers."""
-    if not lineup.calculations:
-        return []
     answers = _answers(lineup)
     differing = {name for variant in lineup.variants for name in variant.differences}
     results = dict.fromkeys(name for one in lineup.calculations for name in one.case.method.results)
@@ -153,7 +151,7 @@ def _print_explanations(lineup: Lineup) -> None:
             say(f"{variant.name} refuses the case:", "yellow", indent=2)
             for fault in variant.faults:
                 say(str(fault), indent=4)
-        elif baseline and variant is not baseline and variant.causes:
+        elif baseline and variant.causes:
             say()
             say(f"Why {variant.name} differs from {baseline.name}:", indent=2)
             _print_causes(variant, baseline, _answers(lineup))

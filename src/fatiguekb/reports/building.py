@@ -17,7 +17,7 @@ from fatiguekb.reports.provenance import PROGRAM, References, record_grid
 from fatiguekb.reports.report import CaseReport, Chapter, Grid, Link, Picture, Prose, Report
 from fatiguekb.reports.results import answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
-from fatiguekb.reports.sections.batch_section import withheld_verdict
+from fatiguekb.reports.sections.batch_section import withheld_sentence
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.steps import step_groups
 
@@ -58,7 +58,7 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
         return Picture(caption, svg_of(figure, prefix), figure.size[0])
 
     sections = zip(calculation.sections, analysis_sections(calculation), strict=True)
-    withheld = withheld_verdict(calculation)
+    withheld = withheld_sentence(calculation.sections.get("batch", {}))
     return CaseReport(
         anchor=f"{prefix}top",
         title=(f"{number}. " if number else "") + (case.title or (path.stem if path else "Fatigue calculation")),

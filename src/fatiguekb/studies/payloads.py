@@ -114,7 +114,7 @@ class Scatter(TypedDict):
     warnings: list[Counted]
 
 
-class FindingInRows(TypedDict):
+class CountedFinding(TypedDict):
     id: str
     level: str
     quantity: str
@@ -134,7 +134,7 @@ class BatchSummary(TypedDict):
     verdict: str
     verdicts: dict[str, int]
     worst_row: int | None
-    findings: list[FindingInRows]
+    findings: list[CountedFinding]
     first_refusals: list[RefusedRow]
     remarks: list[str]
     read: ReadingJson | None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
+from typing import Literal, TypeGuard
 
 from fatiguekb.cases.case import Case, Value, pinned
 from fatiguekb.damage import calculate_plain
@@ -135,7 +135,7 @@ def add_sensitivity(calculation: Calculation) -> None:
     )
 
 
-def _is_ordinary(value: Value | None) -> bool:
+def _is_ordinary(value: Value | None) -> TypeGuard[float]:
     return isinstance(value, float) and 0 < value < math.inf
 
 
@@ -160,9 +160,7 @@ def _effects(calculation: Calculation, lever: Lever, answers: list[str]) -> tupl
 
     def slope(name: str, steps: float) -> float | None:
         before, after = base.get(name), values_at(steps).get(name)
-        if not (_is_ordinary(before) and _is_ordinary(after)):
-            return None
-        return 100 * math.log(float(after or 0) / float(before or 0)) / steps
+        return 100 * math.log(after / before) / steps if _is_ordinary(before) and _is_ordinary(after) else None
 
     effects: dict[str, float | None] = {}
     one_sided = "both"

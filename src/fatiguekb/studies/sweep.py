@@ -10,7 +10,7 @@ from fatiguekb.errors import BadValueError, InputError, blaming
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Finding, json_value
 from fatiguekb.progress import Advance
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.solve.study import Study, numeric_result, refusal_words
+from fatiguekb.studies.solve.study import Ends, Study, numeric_result, refusal_words
 
 MOST_STEPS = 10_000
 REFUSED = "refused"
@@ -74,12 +74,7 @@ class Swept:
 
 
 def run_sweep(
-    study: Study,
-    ends: tuple[object, object],
-    steps: int,
-    logarithmic: bool = False,
-    show: Iterable[str] = (),
-    progress: Advance | None = None,
+    study: Study, ends: Ends, steps: int, logarithmic: bool, show: Iterable[str], progress: Advance | None
 ) -> Swept:
     """Calculate the case at `steps` values, both ends among them. It is refused only if every point is."""
     asked, method = list(show), study.case.method
@@ -109,7 +104,7 @@ def run_sweep(
     return Swept(study, points, list(dict.fromkeys(present + asked)), logarithmic, paths)
 
 
-def _values(study: Study, ends: tuple[object, object], steps: int, logarithmic: bool) -> list[float]:
+def _values(study: Study, ends: Ends, steps: int, logarithmic: bool) -> list[float]:
     with blaming(study.case.file, "--from"):
         first = study.variable.read(ends[0])
     with blaming(study.case.file, "--to"):

@@ -3,7 +3,7 @@
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.payloads import FindingInRows, TableSummary
+from fatiguekb.studies.payloads import CountedFinding, TableSummary
 from fatiguekb.tables.what_was_read import Reading
 
 UNRANKED = "The method declares no answer that governs, so no row is the worst"
@@ -36,12 +36,8 @@ def answer(summary: TableSummary) -> str:
     return text
 
 
-def withheld_verdict(calculation: Calculation) -> str:
-    """What a report says in place of its verdict, if this is the worst row of a batch that cannot be said to pass."""
-    return withheld_sentence(calculation.sections.get("batch", {}))
-
-
 def withheld_sentence(summary: TableSummary) -> str:
+    """What a report says in place of its verdict, if this is the worst row of a batch that cannot be said to pass."""
     if summary.get(VERDICT) != "refused":
         return ""
     refused = summary["verdicts"]["refused"]
@@ -69,5 +65,5 @@ def rows_in_words(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"
 
 
-def level_of(finding: FindingInRows) -> str:
+def level_of(finding: CountedFinding) -> str:
     return "waived" if finding.get("waived") else finding["level"]

@@ -15,7 +15,7 @@ from fatiguekb.rules.declarations import VERDICT, Answer, Declarations
 from fatiguekb.rules.method import Method
 from fatiguekb.studies.batch.engine import Batch
 from fatiguekb.studies.batch.outcome import REFUSED, Outcome, finding_order, positions
-from fatiguekb.studies.payloads import BatchSummary, FindingInRows, RefusedRow
+from fatiguekb.studies.payloads import BatchSummary, CountedFinding, RefusedRow
 from fatiguekb.tables.what_was_read import ReadingJson
 
 _MOST_REFUSALS = 10
@@ -69,7 +69,7 @@ class Tally:
         self.worst: int | None = None  # the row's number
         self._findings: dict[str, tuple[Finding, int]] = {}
         self._counts: Counter[str] = Counter()
-        self._refusals: list[RefusedRow] = []
+        self._refusals: dict[str, int] = {}  # each reason's first row
 
     def add(self, outcome: Outcome, numbers: Sequence[int] | Any) -> int | None:
         """Count these rows, which the user knows by `numbers`. The result is the place of a new worst row."""
@@ -82,12 +82,9 @@ class Tally:
             self._findings.setdefault(name, (found.finding, int(numbers[found.first_row])))
             self._counts[name] += int(np.count_nonzero(found.rows))
         firsts = sorted(((int(positions(one.rows)[0]), at) for at, one in enumerate(outcome.refusals)))
-        seen = {entry["reason"] for entry in self._refusals}
         for row, at in firsts:
-            reason = str(replace(outcome.refusals[at].fault, file=""))
-            if len(self._refusals) < _MOST_REFUSALS and reason not in seen:
-                seen.add(reason)
-                self._refusals.append({"row": int(numbers[row]), "reason": reason})
+            if len(self._refusals) < _MOST_REFUSALS:
+                self._refusals.setdefault(str(replace(outcome.refusals[at].fault, file="")), int(numbers[row]))
         worst = worst_row(outcome, self._batch.method)
         if worst is None or (self.rank is not None and worst[0] >= self.rank):
             return None
@@ -102,8 +99,8 @@ class Tally:
             verdict=next((verdict for verdict in ("fail", REFUSED, "pass") if self.verdicts[verdict]), "none"),
             verdicts={verdict: self.verdicts[verdict] for verdict in ("pass", "fail", "none", REFUSED)},
             worst_row=self.worst,
-            findings=cast(list[FindingInRows], counted),
-            first_refusals=self._refusals,
+            findings=cast(list[CountedFinding], counted),
+            first_refusals=[RefusedRow(row=row, reason=reason) for reason, row in self._refusals.items()],
             remarks=self._batch.remarks,
             read=read,
             unused_columns=[column.heading for column in self._batch.headings.passed_through],

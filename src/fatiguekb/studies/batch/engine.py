@@ -163,25 +163,24 @@ class Batch:
         numbers, empty = _numbers(columns, first), empty_keys(columns, first)
         worked = partial(_worked, names, empty)
         for chunk in _chunks(group):
-            self._work_chunk(base, {name: array[chunk] for name, array in numbers.items()}, chunk, worked, outcome)
+            self._work_chunk(base, numbers, chunk, worked, outcome)
 
     def _work_chunk(
         self,
         base: Evaluation,
-        values: dict[str, Floats],
+        numbers: dict[str, Floats],
         chunk: Rows,
         worked: Callable[[Evaluation], "_Worked"],
         outcome: Outcome,
     ) -> None:
         try:
-            parts = list(in_groups(base, values, worked))
+            parts = list(in_groups(base, {name: array[chunk] for name, array in numbers.items()}, worked))
         except InputError as error:
             # A model fails for all its rows at once. Halving finds those that it fails on.
             places = positions(chunk)
             if len(places) > 1:
-                for half in (slice(len(places) // 2), slice(len(places) // 2, None)):
-                    own = {name: array[half] for name, array in values.items()}
-                    self._work_chunk(base, own, places[half], worked, outcome)
+                for half in np.split(places, [len(places) // 2]):
+                    self._work_chunk(base, numbers, half, worked, outcome)
                 return
             outcome.model_failures += 1
             if outcome.model_failures > _MOST_MODEL_FAILURES:

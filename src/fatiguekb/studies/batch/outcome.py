@@ -108,10 +108,9 @@ class Outcome:
 
     def texts(self, name: str) -> Texts:
         """The values of a text or a flag. A row with no value has "", but its verdict is `refused`."""
-        pieces = self._pieces.get(name, [])
         places: dict[Any, int] = {REFUSED if name == VERDICT else "": 0}
         codes = np.zeros(self.size, np.uint32)
-        for rows, value in pieces:
+        for rows, value in self._pieces.get(name, ()):
             if isinstance(value, (str, bool)):
                 codes[rows] = places.setdefault(value, len(places))
                 continue
@@ -145,8 +144,7 @@ class Outcome:
 
     def case_faults(self) -> list[Fault]:
         """What is wrong with the case itself, if that and nothing else in the rules refused every row."""
-        own = [refusal for refusal in self.refusals if refusal.of_the_case]
-        return [] if VERDICT in self.quantities else [refusal.fault for refusal in own]
+        return [] if VERDICT in self.quantities else [one.fault for one in self.refusals if one.of_the_case]
 
     def _array(self, name: str) -> Floats:
         if name not in self._numbers:

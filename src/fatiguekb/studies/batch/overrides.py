@@ -105,9 +105,8 @@ def override_of(heading: str, key: str, unit: str, quantities: dict[str, Quantit
         problem = error.problem.replace(f"'1 {unit}'", repr(unit))
         raise BadValueError(problem, error.mend) from None
     engine_unit = quantities[name].unit
-    return Override(
-        heading, key, quantities, unit, name, *(conversion(unit, engine_unit) if engine_unit else (one.value, 0))
-    )
+    scale, offset = conversion(unit, engine_unit) if engine_unit else (one.value, 0)
+    return Override(heading, key, quantities, unit, name, scale, offset)
 
 
 @dataclass
@@ -240,9 +239,8 @@ def _cell(override: Override, text: str, read: Callable[[str], float] | None) ->
 def _needs_unit(override: Override) -> BadValueError:
     units = [quantity.unit for quantity in override.quantities.values()]
     mend = f"It takes {needed(units)}. Put the unit in the heading, as in {override.key} [{units[-1]}]"
-    return BadValueError(
-        "The numbers have no unit", mend + (f", or add {override.unit_option}" if override.unit_option else "")
-    )
+    option = f", or add {override.unit_option}" if override.unit_option else ""
+    return BadValueError("The numbers have no unit", mend + option)
 
 
 def document_for(

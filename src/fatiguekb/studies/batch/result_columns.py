@@ -58,10 +58,8 @@ def result_columns(case: Case, outcome: Outcome, names: Sequence[str]) -> Iterat
             yield f"{name} [{unit}]" if unit else name, convert(outcome.numbers(name), quantity.unit, unit)
         else:
             texts = outcome.texts(name)
-            yield (
-                name,
-                Texts(texts.codes, [str(one).lower() if isinstance(one, bool) else one for one in texts.choices]),
-            )
+            choices = [str(one).lower() if isinstance(one, bool) else one for one in texts.choices]
+            yield name, Texts(texts.codes, choices)
     yield FINDINGS, outcome.finding_ids()
     yield REFUSAL, outcome.reasons()
 
@@ -88,9 +86,8 @@ def to_frame(own: "Sequence[pl.Series]", results: dict[str, Floats | Texts]) -> 
     columns = [cells.alias(heading) for cells, heading in zip(own, headings, strict=True)]
     for heading, values in results.items():
         if isinstance(values, Texts):
-            columns.append(
-                pl.Series(heading, [text or None for text in values.choices], pl.String).gather(values.codes)
-            )
+            choices = pl.Series(heading, [text or None for text in values.choices], pl.String)
+            columns.append(choices.gather(values.codes))
         else:
             columns.append(pl.Series(heading, values, nan_to_null=True))
     return pl.DataFrame(columns)

@@ -79,10 +79,8 @@ class TableBatch:
 
     def reading(self) -> ReadingJson:
         """What was read. It is whole only once the rows have been gone through."""
-        read = [one.column for one in self.batch.headings.overrides if one.column]
-        columns = [
-            replace(self.table.columns[column.number - 1], unit=self._units.get(column.number)) for column in read
-        ]
+        numbers = [one.column.number for one in self.batch.headings.overrides if one.column]
+        columns = [replace(self.table.columns[number - 1], unit=self._units.get(number)) for number in numbers]
         return self.table.reading(columns).to_dict()
 
     def write(
@@ -162,10 +160,8 @@ class TableBatch:
         if not len(rows):
             return of_numbers(override, numbers), raw if is_of_two_kinds else pl.Series(raw.name, numbers)
         numbers[rows] = 0
-        cells, closer = (
-            of_numbers(override, numbers),
-            of_texts(override, *_distinct(texts.gather(rows)), reader.read_cell),
-        )
+        cells = of_numbers(override, numbers)
+        closer = of_texts(override, *_distinct(texts.gather(rows)), reader.read_cell)
         cells.take(rows, closer)
         assert closer.numbers is not None
         numbers[rows] = (closer.numbers - override.offset) / override.scale

@@ -53,6 +53,8 @@ def search(attempt: Callable[[float], Trial], values: Iterable[float], target: f
     trials = _Trials(attempt, values)
     # Between two refusals of different kinds there may be a window that the first values stepped over.
     trials.halve(lambda a, b: a.value is None and b.value is None and a.path != b.path, _HIDDEN_WINDOW)
+    if all(trial.value is None for trial in trials.made):
+        return trials.made
     trials.halve(lambda a, b: (a.value is None) != (b.value is None), _EDGE)
     trials.halve(lambda a, b: None not in (a.value, b.value) and a.in_range != b.in_range, _RANGE_EDGE)
     # A step in a rule can make three crossings where the first values show one, or two where they show none.
@@ -68,13 +70,13 @@ def crossings(trials: list[Trial]) -> list[Crossing]:
     return [Crossing(a, b) if a.met else Crossing(b, a) for a, b in pairwise(trials) if _crosses(a, b)]
 
 
-def closest(trials: list[Trial], target: float) -> Trial | None:
+def closest(trials: list[Trial], target: float) -> Trial:
     def distance(trial: Trial) -> tuple[float, bool]:
         assert trial.value is not None
         gap = -trial.value if math.isinf(target) else abs(trial.value - target)
         return gap, not trial.in_range
 
-    return min((trial for trial in trials if trial.value is not None), key=distance, default=None)
+    return min((trial for trial in trials if trial.value is not None), key=distance)
 
 
 def _crosses(a: Trial, b: Trial) -> bool:
@@ -102,10 +104,8 @@ class _Trials:
                 intervals += [(a, middle, depth + 1), (middle, b, depth + 1)]
         self.made = sorted(self.made + added, key=lambda trial: trial.x)
 
-    def look_around(self, best: Trial | None) -> bool:
+    def look_around(self, best: Trial) -> bool:
         """Try either side of the best trial, in case a peak that reaches the target lies next to it."""
-        if best is None:
-            return False
         place = self.made.index(best)
         sides = [side for side in self.made[max(place - 1, 0) : place + 2] if side.value not in (None, best.value)]
         added = [self.attempt((side.x + best.x) / 2) for side in sides]

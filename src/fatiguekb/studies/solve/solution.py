@@ -19,7 +19,7 @@ from fatiguekb.progress import Advance
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Closest, Goal, Number, Question, Solved, Unsolved
 from fatiguekb.studies.solve.root_search import Crossing, Trial, closest, crossings, first_values, search
-from fatiguekb.studies.solve.study import Study, example_result, numeric_result, refusal_words
+from fatiguekb.studies.solve.study import Ends, Study, example_result, numeric_result, refusal_words
 from fatiguekb.units import read_value
 
 _FORM = re.compile(r"([^<>=]+)(<=|>=|=)(.+)", re.DOTALL)
@@ -70,9 +70,7 @@ def read_target(case: Case, target: str | tuple[str, object]) -> Target:
     return Target(name, quantity, value, at_least or value == math.inf)
 
 
-def find_solution(
-    study: Study, target: Target, between: tuple[object, object] | None = None, progress: Advance | None = None
-) -> Solved | Unsolved:
+def find_solution(study: Study, target: Target, between: Ends | None, progress: Advance | None) -> Solved | Unsolved:
     """The `solve` section of the result. A case that no value can save is refused."""
     variable = study.variable
     if target.name == variable.name:
@@ -99,6 +97,7 @@ def find_solution(
     else:
         raise _why_never(study, target, trials, start)
     found, met_when = crossings(trials), "at least" if target.at_least else "at most"
+    goal = Goal(quantity=target.name, value=json_value(target.value), unit=target.quantity.unit, met_when=met_when)
     question: Question = {
         "solved": bool(found),
         "for": variable.key,
@@ -106,9 +105,7 @@ def find_solution(
         "type": variable.quantity.type,
         "unit": variable.quantity.unit,
         "start": variable.start,
-        "target": Goal(
-            quantity=target.name, value=json_value(target.value), unit=target.quantity.unit, met_when=met_when
-        ),
+        "target": goal,
     }
     return _solved(question, study, target, trials, start) if found else _unsolved(question, trials, target)
 
@@ -121,7 +118,7 @@ def _why_never(study: Study, target: Target, trials: list[Trial], start: float) 
     return InputError([*trial.refusal.faults, Fault(study.case.file, "--for", problem)])
 
 
-def _read_span(study: Study, between: tuple[object, object] | None) -> tuple[float, float] | None:
+def _read_span(study: Study, between: Ends | None) -> tuple[float, float] | None:
     if between is None:
         return None
     with blaming(study.case.file, "--between"):
@@ -199,8 +196,6 @@ def _unsolved(question: Question, trials: list[Trial], target: Target) -> Unsolv
         reason = "always-met" if valid[0].met else "never-met"
     inside = [trial for trial in valid if trial.in_range]
     best, overall = closest(inside or valid, target.value), closest(valid, target.value)
-    assert best is not None
-    assert overall is not None
     # Where the result levels off, the end of the level stretch is the one that shows what limits it.
     level = [
         place

@@ -22,6 +22,7 @@ _VARIED_REASON = "found by varying it"
 LOAD_UNITS = ("MPa", "N*m", "N")
 _SPREADS = ("deviation", "tolerance")
 Read = Callable[[Document], Case]
+Ends = tuple[object, object]  # of a range of the input, as typed
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class Study:
         ]
 
 
-def open_study(case: Case, read: Read, models: Models, key: str, hold: Iterable[str], example: object = None) -> Study:
+def open_study(case: Case, read: Read, models: Models, key: str, hold: Iterable[str], example: object) -> Study:
     if case.faults:
         raise InputError(case.faults)
     with blaming(case.file, "--for"):
