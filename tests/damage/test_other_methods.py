@@ -187,3 +187,25 @@ def test_rules_check_finds_a_false_or_incomplete_cycle(tmp_path, name, pattern, 
     outcome = command("rules", "check", changed(tmp_path, name, pattern, new))
     assert outcome.exit_code == 1
     assert words in " ".join(outcome.stdout.split())
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        """{ when = "peak > 0.35 * yield_strength", formula = "'fail'" }, { formula = "'pass'" }""",
+        """{ when = "1.1 * peak <= 220", formula = "'pass'" }, { formula = "'fail'" }""",
+    ],
+)
+def test_a_row_that_fails_a_companys_verdict_is_not_hidden_by_the_severest(tmp_path, branches):
+    own = '[quantity.peak]\ntitle = "Peak"\nunit = "MPa"\n'
+    own += rule("peak", "peak", 'formula = "stress_amplitude + mean_stress"')
+    write_pack(tmp_path, own + rule("verdict", "verdict", f"branches = [{branches}]"))
+
+    def with_mean(mean):
+        blocks = [{"amplitude": "100 MPa", "cycles": 1e4}, {"amplitude": "20 MPa", "mean": mean, "cycles": 1e4}]
+        case = shaft(method="house", notch=None, load={"axial": {"blocks": blocks}})
+        return run(case, workspace=Workspace([tmp_path]))
+
+    assert with_mean("150 MPa").verdict == "pass"
+    with pytest.raises(InputError, match="block 2: This load fails a requirement of house"):
+        with_mean("220 MPa")

@@ -113,3 +113,25 @@ def test_a_malformed_declaration_is_refused_by_its_file_and_key(tmp_path):
     pack = copied(tmp_path, "joint-damage", lambda text: text.replace('"lower", limit', '"less", limit'))
     with pytest.raises(InputError, match=r"pack\.toml: answer\.usage\.safe"):
         run(JOINT, workspace=Workspace([pack]))
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        """{ when = "allowed_usage < usage", formula = "'fail'" }, { formula = "'pass'" }""",
+        """{ when = "usage <= allowed_usage", formula = "'pass'" }, { formula = "'fail'" }""",
+        """{ when = "not usage <= allowed_usage", formula = "'fail'" }, { formula = "'pass'" }""",
+    ],
+)
+def test_a_verdict_shows_the_safe_side_however_it_is_written(tmp_path, branches):
+    def rewritten(text):
+        return re.sub(r'branches = \[\{ when = "usage >.*', lambda _: f"branches = [{branches}]", undeclared(text))
+
+    calculation = run(JOINT, workspace=Workspace([copied(tmp_path, "joint-damage", rewritten)])).calculation
+    assert calculation.case.method.safe_way("usage") == "lower"
+    assert verdict_sentence(calculation) == "FAIL: the usage fails, 1.953 against a limit of 1."
+
+
+def test_a_pass_says_that_an_answer_misses_its_limit(tmp_path):
+    calculation = run(JOINT | {"analysis": {"cycles": 2e6, "allowed_usage": 2}}, workspace=WORKSPACE).calculation
+    assert "the cycles that the joint bears misses its limit" in verdict_sentence(calculation)

@@ -28,7 +28,7 @@ _OFF_THE_SCALE = 50.0
 
 def _needed(declared: Declared | None) -> Declared:
     if not declared:
-        raise BadValueError("the method's [cycle] lacks what it needs, as `fatiguekb rules check` shows")
+        raise BadValueError("[cycle] lacks what it needs. A pack's `worst` list must repeat the inherited one")
     return declared
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from fatiguekb.cases.case import Case, Input
 from fatiguekb.damage.block_sequence import Failure
-from fatiguekb.damage.cycle_gaps import cycle_gaps
+from fatiguekb.damage.cycle_gaps import cycle_gaps, failing_row
 from fatiguekb.damage.damage_models import failure_in_blocks
 from fatiguekb.damage.running_sums import Summary
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, listing, optional
@@ -50,6 +50,10 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     analysis: SpectrumAnalysis = evaluation.analysis
     spectrum, by_row = analysis.spectrum, analysis.summary.row_notices()
     calculation = calculate(evaluation, (*analysis.summary.shared_notices.values(), *spectrum.notices, *gaps))
+    if is_current and calculation.verdict == "pass" and (place := failing_row(calculation, cycle, spectrum)):
+        problem = f"This load fails a requirement of {case.method.name}, which tests it on the severest load only"
+        mend = "Run this load alone to see which. The pack's author can give that result by the model worst-row"
+        raise InputError(Fault(case.file, f"{next(iter(case.spectra))}, {place}", problem, mend))
 
     is_used_up = spectrum.kind != "shares" and optional(evaluation, cycle.asked.used_up)
     can_be_followed = analysis.blocks and cycle.life and cycle.asked.limit

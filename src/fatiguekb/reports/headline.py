@@ -10,6 +10,7 @@ from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.formulas import Formula
 from fatiguekb.formulas.compiler import UnavailableError
+from fatiguekb.formulas.scalars import just_above
 from fatiguekb.rules.declarations import VERDICT, Requirement, requirements, safe_ratio
 from fatiguekb.rules.declarations.terms import PLACEHOLDER, Phrase
 from fatiguekb.rules.pack_format import Quantity, System
@@ -133,7 +134,7 @@ def _reasons(calculation: Calculation) -> Iterator[str]:
     application, values = calculation.steps[VERDICT].application, calculation.values
     if application is None:
         return
-    compared = list(requirements(application.plan.branches))
+    compared = list(requirements(application.plan.branches, calculation.case.method.results))
     known = [one for one in compared if one.name in values and (one.limit in values or type(one.limit) is float)]
 
     def title(name: str) -> str:
@@ -148,15 +149,21 @@ def _reasons(calculation: Calculation) -> Iterator[str]:
         return f"{shown_value(calculation, one.name)} against {kind} {shown_limit(calculation, one.limit)}"
 
     failed = [one for one in known if calculation.verdict == "fail" and ratio(one) <= 1]
-    failed = [one for one in failed if holds(calculation, one.branch.when)]
+    failed = [one for one in failed if holds(calculation, one.branch.when) == one.fails]
     if calculation.verdict == "pass" and (tested := [one for one in known if one.name in application]):
         nearest = min(tested, key=ratio)
         yield f"the {title(nearest.name)} governs, {figures(nearest)}"
     elif application.branch.label and all(one.branch is not application.branch for one in failed):
         yield application.branch.label
+    elif not failed and application.branch.when:
+        yield " ".join(application.branch.when.text.split())
     for one in failed:
-        is_alone = sum(other.branch is one.branch for other in compared) == 1
+        is_alone = one.fails and sum(other.branch is one.branch for other in compared) == 1
         yield f"{(is_alone and one.branch.label) or f'the {title(one.name)} fails'}, {figures(one)}"
+    for name in headline(calculation) if calculation.verdict == "pass" else ():
+        answer, limit = calculation.case.method.declarations.answer.get(name), limit_of(calculation, name)
+        if answer and limit and just_above(answer.ratio(float(values[name]), limit)) < 1:
+            yield f"the {title(name)} misses its limit, but the verdict does not rest on it"
     for name in dict.fromkeys(one.name for one in compared):
         if missing := calculation.not_computed.get(name):
             yield f"the {title(name)} was not checked, for want of {keys_to_state(calculation.evaluation, missing)}"

@@ -83,9 +83,8 @@ class Method:
     def requirements(self) -> list[Requirement]:
         """The comparisons of a result with a limit on which its verdict rules fail a case."""
         forms = (entry.rule.form("SI") for entry in self.candidates.get(VERDICT, ()))
-        found = requirements(branch for form in forms for branch in form.branches)
-        known = self.quantities
-        return [one for one in found if one.name in self.results and (one.limit in known or type(one.limit) is float)]
+        found = requirements((branch for form in forms for branch in form.branches), self.results)
+        return [one for one in found if one.limit in self.quantities or type(one.limit) is float]
 
     @cached_property
     def goals(self) -> list[tuple[str, Formula]]:

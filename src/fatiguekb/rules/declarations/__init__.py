@@ -1,7 +1,7 @@
 """What a method says about itself, as typed objects. docs/rule-format.md describes every key."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any, Final, Literal, NamedTuple
 
@@ -16,6 +16,7 @@ from fatiguekb.rules.pack_format import Branch, FormulaText, Quantity, Strict
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
 VERDICT: Final = "verdict"
 Safe = Literal["higher", "lower"]
+_FAIL, _PASS = tree.Text("fail"), tree.Text("pass")
 
 
 def safe_ratio(value: float, limit: float, safe: Safe) -> float:
@@ -191,24 +192,43 @@ class Requirement(NamedTuple):
     limit: str | float
     branch: Branch
 
+    @property
+    def fails(self) -> bool:
+        """Whether its branch is one that fails the case, and not one that passes it."""
+        return self.branch.formula is not None and self.branch.formula.tree == _FAIL
 
-def requirements(branches: Iterable[Branch]) -> Iterator[Requirement]:
-    """The comparisons that end the conditions of the branches that give `fail`."""
+
+def requirements(branches: Iterable[Branch], results: Container[str]) -> Iterator[Requirement]:
+    """The comparisons of a result that end the condition of a failing branch, or that a passing one asks for."""
     for branch in branches:
-        if branch.when and branch.formula and branch.formula.tree == tree.Text("fail"):
-            yield from (Requirement(*found, branch) for found in _compared(branch.when.tree))
+        if branch.when and branch.formula and branch.formula.tree in (_FAIL, _PASS):
+            found = _compared(branch.when.tree, branch.formula.tree == _FAIL, results)
+            yield from (Requirement(*one, branch) for one in found)
 
 
-def _compared(node: tree.Node) -> Iterator[tuple[str, Safe, str | float]]:
+def _compared(node: tree.Node, fails: bool, results: Container[str]) -> Iterator[tuple[str, Safe, str | float]]:
     match node:
+        case tree.Not(operand):
+            yield from _compared(operand, not fails, results)
         case tree.Logic(word, operands):
-            for operand in operands[-1:] if word == "and" else operands:
-                yield from _compared(operand)
-        case tree.Comparison(sign, left, tree.Name(limit) | tree.Number(limit)) if sign[0] in "<>":
-            worst = "min" if sign[0] == "<" else "max"
-            for result in left.arguments if isinstance(left, tree.Call) and left.function == worst else [left]:
-                if isinstance(result, tree.Name):
-                    yield result.name, "higher" if sign[0] == "<" else "lower", limit
+            for operand in operands if (word == "or") == fails else operands[-1:]:
+                yield from _compared(operand, fails, results)
+        case tree.Comparison(sign, left, right) if sign[0] in "<>":
+            safe: Safe = "higher" if (sign[0] == "<") == fails else "lower"
+            turned = _limited(right, "lower" if safe == "higher" else "higher", left, results)
+            yield from _limited(left, safe, right, results) or turned
+
+
+def _limited(
+    side: tree.Node, safe: Safe, other: tree.Node, results: Container[str]
+) -> list[tuple[str, Safe, str | float]]:
+    """The result on one side of a comparison, or those of which it is the worst, if the other side is a limit."""
+    if not isinstance(other, (tree.Name, tree.Number)):
+        return []
+    limit = other.name if isinstance(other, tree.Name) else other.value
+    is_worst = isinstance(side, tree.Call) and side.function == ("min" if safe == "higher" else "max")
+    parts = side.arguments if isinstance(side, tree.Call) and is_worst else (side,)
+    return [(part.name, safe, limit) for part in parts if isinstance(part, tree.Name) and part.name in results]
 
 
 def _innermost(holder: Any, place: tuple[int | str, ...]) -> tuple[Any, int | str]:
