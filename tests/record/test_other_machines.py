@@ -60,14 +60,15 @@ def test_a_line_end_may_straddle_two_blocks(tmp_path_factory, lines, block):
     (path := tmp_path_factory.getbasetemp() / "lines.csv").write_bytes(b"".join(lines))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(line_ends, "_BLOCK_BYTES", block)
-        found = list(line_ends.other_hashes(path))
+        found = [line_ends.hash_with(path, end) for end in (line_ends.LF, line_ends.CRLF)]
     converted = (b"".join(end if line.endswith(b"\n") else line for line in lines) for end in (b"\n", b"\r\n"))
     assert found == [hashlib.sha256(content).hexdigest() for content in converted]
 
 
 def test_a_binary_file_has_no_line_ends(tmp_path):
     (path := tmp_path / "a.npy").write_bytes(b"\0\r\n\n")
-    assert set(line_ends.other_hashes(path)) == {hashlib.sha256(b"\0\r\n\n").hexdigest()}
+    assert line_ends.hash_with(path, line_ends.LF) == hashlib.sha256(b"\0\r\n\n").hexdigest()
+    assert line_ends.hash_with(path, line_ends.CRLF) == line_ends.hash_with(path, line_ends.LF)
 
 
 def test_a_report_its_record_and_its_templates_may_get_windows_line_ends(tmp_path, plain):
