@@ -72,11 +72,11 @@ def _without_gaps(marks):
 
 
 def _joined(parts):
-    """A prime joins the letter before it, and so does a second capital with no gap between them."""
+    """A prime joins the letter before it, and so does a second capital with no gap between them. Δ joins the next."""
     marks = []
     for mark in (mark for part in parts for mark in part):
         capitals = marks and all(isinstance(m, str) and re.fullmatch("[A-Z]", m) for m in (marks[-1], mark))
-        if mark == "′" or capitals:
+        if mark == "′" or capitals or marks[-1:] == ["Δ"]:
             marks[-1] += mark.replace("′", "'")
         else:
             marks.append(mark)
