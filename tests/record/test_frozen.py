@@ -33,3 +33,9 @@ def test_a_package_of_format_1_still_verifies():
 def test_the_command_passes_every_stored_record(name):
     outcome = command("verify", FROZEN / name)
     assert outcome.exit_code == 0, outcome.output
+
+
+def test_a_record_with_declarations_still_verifies_without_its_pack():
+    outcome = verify(read_records(FROZEN / "record-0.2.json").records[0], WORKSPACE, FROZEN)
+    assert outcome.verified
+    assert outcome.calculation.values["usage"] == pytest.approx(0.5 * (100 / 80) ** 3 + 0.5)
