@@ -256,17 +256,17 @@ def batch_file(
     sheet: str | None = None,
     workspace: Workspace | None = None,
     progress: Advance | None = None,
-    _naming: Naming | None = None,
+    naming: Naming | None = None,
 ) -> BatchFileResult:
     """Work a table of any length as `fatiguekb batch` does, and write all of its files or none.
 
     `output` gets the results, with a column more for each quantity in `add`, and each `report` the worst row.
-    The other options are those of `batch`. The command passes them as `_naming`, so that messages name its flags.
+    The other options are those of `batch`. The command passes them as `naming`, so that messages name its flags.
     """
     from fatiguekb.studies.batch.table_file import TableBatch
     from fatiguekb.tables.writer import TableWriter
 
-    naming, workspace = _naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace)
+    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace)
     reports = [Path(report)] if isinstance(report, (str, Path)) else [Path(one) for one in report]
     outputs = [Path(output)] if output else []
     check_outputs(reports)

@@ -34,7 +34,7 @@ def batch(paper: str | None, strict: bool, naming: "Naming", as_json: bool, **op
     --map names. Other columns pass through. Exits 1 if any row fails or is refused.
     """
     with progress("Rows") as show:
-        done = fatiguekb.batch_file(paper=paper or "", progress=show, _naming=naming, **options)
+        done = fatiguekb.batch_file(paper=paper or "", progress=show, naming=naming, **options)
     summary = done.summary
     if as_json:
         print_json(done.to_dict())
