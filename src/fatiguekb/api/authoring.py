@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.starter_case import DEFAULT_METHOD, starter_case
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
-from fatiguekb.files.output import write_all
+from fatiguekb.files.output import check_ending, write_all
 from fatiguekb.files.text import FilePath, opened
 from fatiguekb.materials.loading import material_file_schema
 from fatiguekb.packtools.json_schemas import JsonSchema, as_document, case_schema, pack_schema, team_schema
@@ -72,8 +72,7 @@ def schema(
 
 
 def _check_output(output: Path) -> None:
-    if output.suffix.lower() != ".json":
-        raise InputError(Fault(str(output), "", "A schema is JSON", "End its name in .json"))
+    check_ending(output, "A schema is JSON", ".json")
     if output.is_file():
         with opened(output) as stream:
             start = stream.read(200)
@@ -131,8 +130,7 @@ def rule_reference(
 ) -> str:
     """Every rule of the installed packs, or of those named, as one Markdown page, also written to any `output`."""
     knowledge, names = workspace_for(workspace).knowledge, [packs] if isinstance(packs, str) else packs
-    if output and Path(output).suffix.lower() != ".md":
-        raise InputError(Fault(str(output), "", "The reference is Markdown", "End its name in .md"))
+    check_ending(output, "The reference is Markdown", ".md")
     with blaming("", ""):
         page = reference_page(knowledge, [knowledge.pack(name) for name in names] or knowledge.packs)
     if output:

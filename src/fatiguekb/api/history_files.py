@@ -12,7 +12,7 @@ from fatiguekb.api.run import workspace_for
 from fatiguekb.counting import Cycles, EquivalentRange, RainflowCounter
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
 from fatiguekb.evaluation.calculation import json_value
-from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.output import check_ending, guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.histories.channel import Channel
 from fatiguekb.histories.inspection import Inspection, inspect_file
@@ -20,8 +20,6 @@ from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.writer import TableWriter
 from fatiguekb.units import read_value
 from fatiguekb.workspace import Workspace
-
-_PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -65,8 +63,7 @@ def inspect(
 
     Gaps and bad cells are listed in the result. Only a file that cannot be opened as a table raises InputError.
     """
-    if output and Path(output).suffix.lower() not in _PLOT_ENDINGS:
-        raise InputError(Fault(str(output), "", "A plot cannot be saved so", "End its name in .png, .svg or .pdf"))
+    check_ending(output, "A plot cannot be saved so", ".png", ".svg", ".pdf")
     guard_outputs([output] if output else [], [file])
     inspection = inspect_file(file, column, sheet, encoding, workspace_for(workspace).readers)
     if output:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from fatiguekb.api.run import workspace_for
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
-from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.output import check_ending, guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials import Material, MaterialLibrary
@@ -102,7 +102,6 @@ def fit_material(
     naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace, (), materials)
     written = None if output is None else Path(output)
     drawn = Path(plot) if plot else written and written.parent / f"{written.stem}.svg"
-    plot_format = _plot_format(drawn) if drawn else ""
     _check_outputs(Path(file), written, force, naming, drawn)
     library = workspace.materials_before_writing(written) if written else workspace.materials
     with blaming("", naming.option("like")):
@@ -126,7 +125,7 @@ def fit_material(
         from fatiguekb.reports.fit_plot import fit_figure
         from fatiguekb.reports.plotting import image_of
 
-        files[drawn] = image_of(fit_figure(fitted.fit, material.name), plot_format)
+        files[drawn] = image_of(fit_figure(fitted.fit, material.name), drawn.suffix)
     write_all(files)
     warnings = [*fitted.warnings, *_clashes([material], written, library)]
     return replace(fitted, warnings=warnings, output=written, plot=drawn)
@@ -169,19 +168,11 @@ def _probability(stated: str | float | None, option: str) -> float | None:
         return check_probability(number / 100 if number >= 50 else number)
 
 
-def _plot_format(plot: Path) -> str:
-    from fatiguekb.reports.plotting import IMAGE_FORMATS
-
-    if (ending := plot.suffix.lower().removeprefix(".")) not in IMAGE_FORMATS:
-        raise InputError(Fault(str(plot), "", "A plot cannot be saved so", "End its name in .svg, .png or .pdf"))
-    return ending
-
-
 def _check_outputs(file: Path, output: Path | None, force: bool, naming: Naming, plot: Path | None = None) -> None:
+    check_ending(plot, "A plot cannot be saved so", ".svg", ".png", ".pdf")
     outputs = [path for path in (output, plot) if path]
     guard_outputs(outputs, [file])
-    if output and output.suffix.lower() != ".toml":
-        raise InputError(Fault(str(output), "", "A material file is TOML", "End its name in .toml"))
+    check_ending(output, "A material file is TOML", ".toml")
     if existing := [path for path in outputs if not force and path.exists()]:
         mend = f"Add {naming.option('force')} to replace it, or choose another name"
         raise InputError(Fault(str(path), "", "This file exists already", mend) for path in existing)

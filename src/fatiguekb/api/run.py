@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 
 from fatiguekb.api.result import Package, Result
 from fatiguekb.cases.case import Value
@@ -14,10 +13,7 @@ from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.names import fold, suggestion
 from fatiguekb.workspace import Paths, Workspace, absolute_paths
 
-
-@lru_cache(maxsize=16)
-def _shared_workspace(kb: tuple[Path, ...], materials: tuple[Path, ...]) -> Workspace:
-    return Workspace(kb, materials)
+_shared_workspace = lru_cache(maxsize=16)(Workspace)
 
 
 def workspace_for(workspace: Workspace | None, kb: Paths = (), materials: Paths = ()) -> Workspace:

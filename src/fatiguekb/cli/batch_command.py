@@ -6,7 +6,7 @@ import click
 
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, progress, result_options
-from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.cli.terminal import print_heading, print_table, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.sections import batch_section
@@ -56,8 +56,7 @@ def _print_summary(summary: TableSummary, worst: Calculation | None) -> None:
     for remark in (*batch_section.read_sentences(summary), *summary["remarks"]):
         say(remark)
     if worst is not None:
-        say()
-        say(f"Worst: row {summary['worst_row']}", bold=True)
+        print_heading(f"Worst: row {summary['worst_row']}")
         results = [(title_of(worst, name), shown_value(worst, name)) for name in headline(worst)]
         print_table([*summary["worst_cells"].items(), *results])
         if unused := unused_sentence(worst):

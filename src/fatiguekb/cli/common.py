@@ -67,14 +67,15 @@ def calling(function: str, fails: Callable[[Any], bool] = lambda result: False) 
     """Makes a command that hands its arguments to this function of `fatiguekb`, and exits 1 if the result `fails`.
 
     Adds --kb, --materials and --json. Without --json, the decorated function prints the result, and gets any of the
-    arguments that it names.
+    arguments that it names. Under `report_options`, the result is saved first.
     """
 
     def decorate(printer: Command) -> Command:
         @result_options
         @functools.wraps(printer)
-        def command(as_json: bool, **arguments: Any) -> None:
+        def command(as_json: bool, save: Save = lambda result: None, **arguments: Any) -> None:
             result = getattr(fatiguekb, function)(**arguments)
+            save(result)
             if as_json:
                 print_json(result.to_dict())
             else:

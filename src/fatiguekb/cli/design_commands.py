@@ -7,7 +7,7 @@ import click
 
 from fatiguekb.api import design
 from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, print_json, progress, result_options
-from fatiguekb.cli.terminal import print_section, print_summary, print_table, say
+from fatiguekb.cli.terminal import print_heading, print_section, print_summary, print_table, say
 from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.reports.headline import headline, shown_value
 from fatiguekb.reports.report_files import check_outputs
@@ -94,8 +94,7 @@ def compare(comparison: Comparison) -> None:
 
 
 def _print_methods(lineup: Lineup) -> None:
-    say()
-    say("Methods", bold=True)
+    print_heading("Methods")
     names = _names_to_show(lineup)
     rows = [(name, *(_cell(variant, name) for variant in lineup.variants)) for name in names]
     rows.append((VERDICT, *(variant.verdict for variant in lineup.variants)))
@@ -106,8 +105,7 @@ def _print_methods(lineup: Lineup) -> None:
 def _print_criteria(lineup: Lineup, study: Studies) -> None:
     if not lineup.calculations:
         return
-    say()
-    say(f"{study.variants_title}, by {lineup.calculations[0].case.method.name}", bold=True)
+    print_heading(f"{study.variants_title}, by {lineup.calculations[0].case.method.name}")
     names = [name for name in _answers(lineup) if _varies(lineup, name)]
     if not names and not any(variant.faults or variant.causes for variant in lineup.variants):
         say(f"The {study.variants} makes no difference to this case.", indent=2)

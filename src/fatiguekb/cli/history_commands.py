@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import PATH, print_json, progress, result_options
+from fatiguekb.cli.common import PATH, calling, progress, result_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.errors import sentences
 from fatiguekb.progress import shown_by
@@ -81,17 +81,13 @@ def _print_json(counted: "fatiguekb.CountResult") -> None:
 @click.option("--sheet", metavar="NAME", help="Only this sheet of a workbook, hidden or not.")
 @click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1251.")
 @click.option("-o", "--output", type=PATH, help="Plot the channels to a .png, .svg or .pdf file.")
-@result_options
-def inspect(output: Path | None, as_json: bool, **options: Any) -> None:
+@shown_by(progress)
+@calling("inspect")
+def inspect(inspection: "fatiguekb.Inspection", output: Path | None) -> None:
     """Show what a table or a logger's file holds, as it is read.
 
     Points out gaps, bad cells, spikes, clipping, flat stretches and drift.
     """
-    with shown_by(progress):
-        inspection = fatiguekb.inspect(output=output, **options)
-    if as_json:
-        print_json(inspection.to_dict())
-        return
     for table in inspection.tables:
         _print_inspected(inspection.file, table)
     if output:

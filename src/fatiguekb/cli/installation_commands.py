@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import FAILED, PATH, Save, print_json, report_options, result_options, workspace_options
+from fatiguekb.cli.common import FAILED, PATH, calling, print_json, report_options, result_options, workspace_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.packtools.known_answers import CheckedCase
 from fatiguekb.reports.report_files import REPORT_ENDINGS
@@ -20,22 +20,15 @@ _MOST_LISTED = 8
 
 
 @click.command()
-@click.argument("cases", nargs=-1, type=PATH, metavar="[CASE]...")
+@click.argument("cases", nargs=-1, type=PATH, metavar="[CASE]...", callback=lambda ctx, param, cases: cases or None)
 @report_options("Write the software validation report: .html or .pdf.", REPORT_ENDINGS)
-@result_options
-def validate(cases: tuple[Path, ...], save: Save, workspace: Workspace, as_json: bool) -> None:
+@calling("validate", fails=lambda validation: not validation.passed)
+def validate(validation: "fatiguekb.Validation", cases: tuple[Path, ...] | None) -> None:
     """Compare cases with their [expect] answers. With no case, every pack's own examples."""
-    validation = fatiguekb.validate(cases or None, workspace=workspace)
-    save(validation)
-    if as_json:
-        print_json(validation.to_dict())
-    else:
-        for checked in validation.cases:
-            _print_case(checked, in_full=bool(cases))
-        passed = sum(checked.passed for checked in validation.cases)
-        say(f"{passed} of {len(validation.cases)} cases agree with their known answers.", bold=True)
-    if not validation.passed:
-        raise SystemExit(FAILED)
+    for checked in validation.cases:
+        _print_case(checked, in_full=bool(cases))
+    passed = sum(checked.passed for checked in validation.cases)
+    say(f"{passed} of {len(validation.cases)} cases agree with their known answers.", bold=True)
 
 
 def _print_case(checked: CheckedCase, in_full: bool) -> None:

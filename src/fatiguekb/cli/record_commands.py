@@ -7,7 +7,7 @@ import click
 
 import fatiguekb
 from fatiguekb.cli.common import PATH, calling
-from fatiguekb.cli.terminal import say
+from fatiguekb.cli.terminal import print_heading, say
 from fatiguekb.errors import sentences
 from fatiguekb.record.difference import Change, Difference, share_of, sides_of, subject_of
 from fatiguekb.record.recomputing import Today
@@ -140,12 +140,10 @@ def diff(result: "fatiguekb.DiffResult", before: Path, after: Path) -> None:
 
 def _print_difference(difference: Difference, titled: bool) -> None:
     if titled:
-        say()
-        say(f"{difference.title or 'Untitled case'}{'' if difference.differs else ': no difference'}", bold=True)
+        print_heading(f"{difference.title or 'Untitled case'}{'' if difference.differs else ': no difference'}")
     for name, changes in difference.groups.items():
         if changes:
-            say()
-            say(name.capitalize(), bold=True)
+            print_heading(name.capitalize())
             _print_changes(changes, _old_to_new)
     if difference.differs and not difference.results and all(change.kind != "case" for change in difference.inputs):
         say()

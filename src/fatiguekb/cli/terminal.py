@@ -30,6 +30,11 @@ def say(text: str = "", colour: str | None = None, bold: bool = False, indent: i
     click.secho(text, fg=colour, bold=bold or None)
 
 
+def print_heading(text: str) -> None:
+    say()
+    say(text, bold=True)
+
+
 def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), align: str = "", indent: int = 2) -> None:
     lines = [[cell.translate(_CONTROL) for cell in row] for row in ([headings] if headings else []) + list(rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -40,8 +45,7 @@ def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), ali
 
 
 def print_section(section: Section) -> None:
-    say()
-    say(section.title, bold=True)
+    print_heading(section.title)
     for block in section.blocks:
         if isinstance(block, Paragraph):
             say(block.text, indent=2)
@@ -67,8 +71,7 @@ def print_summary(calculation: Calculation) -> None:
     for section in analysis_sections(calculation):
         print_section(section)
     if rows := _working(calculation, skip=answers):
-        say()
-        say("Working", bold=True)
+        print_heading("Working")
         print_table(rows)
 
 
@@ -91,8 +94,7 @@ def _print_missing(calculation: Calculation) -> None:
             by_want.setdefault(calculation.not_computed[name], []).append(name)
     if not by_want:
         return
-    say()
-    say("Not computed", bold=True)
+    print_heading("Not computed")
     for missing, names in by_want.items():
         keys = keys_to_state(calculation.evaluation, missing)
         say(f"{', '.join(names)}: add {keys}", indent=2)

@@ -29,14 +29,12 @@ def write_all(files: Mapping[AnyPath, bytes]) -> None:
             with _refusing(path):
                 temporary.write_bytes(files[path])
                 _flush(temporary)
-        with ExitStack() as undo:
-            for number, (path, (temporary, target)) in enumerate(staged.items(), start=1):
-                with _refusing(path):
-                    old = stack.enter_context(_kept(target)) if number < len(staged) else None
-                    temporary.replace(target)
+        for number, (path, (temporary, target)) in enumerate(staged.items(), start=1):
+            with _refusing(path):
                 if number < len(staged):
-                    undo.callback(_put_back, old, target)
-            undo.pop_all()
+                    stack.enter_context(_replaced_for_now(target, temporary))
+                else:  # nothing can fail after the last
+                    temporary.replace(target)
 
 
 @contextmanager
@@ -61,6 +59,13 @@ def scratch_beside(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def check_ending(output: FilePath | None, problem: str, *endings: str) -> None:
+    """Refuse an output, if there is one, whose name has none of these endings."""
+    if output and Path(output).suffix.lower() not in endings:
+        choices = " or ".join(filter(None, (", ".join(endings[:-1]), endings[-1])))
+        raise InputError(Fault(str(output), "", problem, f"End its name in {choices}"))
 
 
 def guard_outputs(outputs: Iterable[FilePath], inputs: Iterable[FilePath]) -> None:
@@ -117,24 +122,23 @@ def _staging(path: FilePath) -> Iterator[tuple[Path, Path]]:
 
 
 @contextmanager
-def _kept(target: Path) -> Iterator[Path | None]:
-    """A copy of the file that is about to be replaced, if there is one."""
-    if not target.exists():
-        yield None
-        return
-    with scratch_beside(target) as copy:
-        shutil.copyfile(target, copy)
-        with suppress(OSError):
-            shutil.copystat(target, copy)
-        yield copy
-
-
-def _put_back(old: Path | None, target: Path) -> None:
-    with suppress(OSError):  # the refusal that led here is the one to tell
-        if old is None:
-            target.unlink()
-        else:
-            old.replace(target)
+def _replaced_for_now(target: Path, temporary: Path) -> Iterator[None]:
+    """Replaces the target, and puts back what was there if the block fails."""
+    with scratch_beside(target) as old:
+        if existed := target.exists():
+            shutil.copyfile(target, old)
+            with suppress(OSError):
+                shutil.copystat(target, old)
+        temporary.replace(target)
+        try:
+            yield
+        except BaseException:
+            with suppress(OSError):  # the refusal that led here is the one to tell
+                if existed:
+                    old.replace(target)
+                else:
+                    target.unlink()
+            raise
 
 
 def _flush(file: Path) -> None:

@@ -24,7 +24,6 @@ _METADATA: dict[str, dict[str, None]] = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
-IMAGE_FORMATS = tuple(_METADATA)
 _FONT = "DejaVu Sans"  # it comes with matplotlib, so every machine draws the same letters
 _STYLE: dict[str, Any] = {
     "font.family": _FONT,

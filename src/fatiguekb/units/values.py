@@ -24,25 +24,22 @@ _ROUND_COUNT = re.compile(r"[0-9]{2,3},000")
 
 def read_value(raw: object, unit: str) -> float:
     """`raw` in `unit`. Only where `unit` is "" (or "cycles", for a count) may it be a bare number."""
-    return _read(raw, (unit,), False)[0]
-
-
-def read_one_of(raw: object, units: Sequence[str]) -> tuple[float, str]:
-    """`raw` in whichever of `units` is of its kind, and that unit."""
-    return _read(raw, tuple(units), False)
+    return read_one_of(raw, (unit,))[0]
 
 
 def read_fraction(raw: object) -> float:
     """`99 %` or 0.99 as 0.99. The caller checks the bounds."""
-    return _read(raw, ("",), False)[0]
+    return read_one_of(raw, ("",))[0]
 
 
 def read_difference(raw: object, unit: str) -> float:
     """A spread or tolerance in `unit`: 9 °F is 5 °C, and a leading ± is allowed."""
-    return _read(raw, (unit,), True)[0]
+    return read_one_of(raw, (unit,), difference=True)[0]
 
 
-def _read(raw: object, units: tuple[str, ...], difference: bool) -> tuple[float, str]:
+def read_one_of(raw: object, units: Sequence[str], *, difference: bool = False) -> tuple[float, str]:
+    """`raw` in whichever of `units` is of its kind, and that unit."""
+    units = tuple(units)
     if isinstance(raw, str):
         if len(raw) > limits.VALUE_LENGTH:
             raise BadValueError(f"The value is longer than {limits.VALUE_LENGTH} characters", f"Give {needed(units)}.")
