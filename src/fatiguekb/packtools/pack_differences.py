@@ -1,6 +1,6 @@
 """What changed between two packs, key by key."""
 
-import math
+import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from difflib import SequenceMatcher
@@ -94,11 +94,7 @@ def _entries(pack: Pack, adopted: list[Pack]) -> dict[str, dict[str, object]]:
 
 def _plain(raw: object) -> object:
     """A copy that JSON can hold. Quantities and declarations are still as typed, and may hold a date, inf or nan."""
-    if isinstance(raw, dict):
-        return {key: _plain(value) for key, value in raw.items()}
-    if isinstance(raw, list):
-        return [_plain(value) for value in raw]
-    return raw if isinstance(raw, (str, int)) or (isinstance(raw, float) and math.isfinite(raw)) else str(raw)
+    return json.loads(json.dumps(raw, default=str), parse_constant=lambda word: str(float(word)))
 
 
 def _changed_keys(key: str, old: object, new: object) -> Iterator[KeyChange]:

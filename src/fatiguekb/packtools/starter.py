@@ -48,14 +48,13 @@ def write_starter_pack(folder: Path, extends: str, knowledge: KnowledgeBase, nam
             wanted.mkdir(exist_ok=True)
             made.append(wanted)
         write_all(files)
-    except (OSError, InputError) as error:
-        for empty in reversed(made):
-            with suppress(OSError):
-                empty.rmdir()
-        if isinstance(error, InputError):
-            raise
+    except OSError as error:
         problem = f"The folder cannot be made ({error.strerror or error})"
         raise InputError(Fault(str(folder), "", problem, "Choose another")) from None
+    finally:
+        for new in reversed(made):
+            with suppress(OSError):  # only a folder that was left empty goes
+                new.rmdir()
     in_order = sorted(files, key=lambda path: (path.name != MANIFEST_FILE, len(path.parts), path.name))
     return NewPack(name, parent, in_order)
 

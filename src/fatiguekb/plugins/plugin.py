@@ -116,12 +116,10 @@ class Plugin:
         """Runs the action the first time only, and gives its answer or raises its failure every time."""
         if failed not in self._outcomes:
             try:
-                self._outcomes[failed] = _printing_aside(action)
-            except KeyboardInterrupt:
-                raise
-            except BaseException as error:
-                mend = error.mend if isinstance(error, BadValueError) and error.mend else "Tell its author"
-                self._outcomes[failed] = PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", mend)
+                with self._blamed(failed):
+                    self._outcomes[failed] = action()
+            except PluginError as error:
+                self._outcomes[failed] = error
         if isinstance(outcome := self._outcomes[failed], PluginError):
             raise outcome.with_traceback(None)
         return cast("Answer", outcome)
@@ -177,19 +175,20 @@ class Plugin:
         for item in _of_kind(items, Reader, "a fatiguekb.Reader"):
             if not (isinstance(item.name, str) and item.name and callable(item.recognises) and callable(item.read)):
                 raise BadValueError("a Reader needs a name and then two functions")
-            guard = partial(self._reading, item.name)
+            mend = "Check the file, or tell the plugin's author"
+            guard = partial(self._blamed, f"failed in its reader of {item.name}", mend)
             yield ProvidedReader(item) if self.name == BUILT_IN else ProvidedReader(item, self.provider, guard)
 
     @contextlib.contextmanager
-    def _reading(self, kind: str) -> Iterator[None]:
+    def _blamed(self, failed: str, mend: str = "") -> Iterator[None]:
         try:
             with _output_guard():
                 yield
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            problem = f"The plugin {self.provider} failed in its reader of {kind}: {_cause(error)}"
-            raise PluginError(problem, "Check the file, or tell the plugin's author") from None
+            mend = mend or (error.mend if isinstance(error, BadValueError) else "") or "Tell its author"
+            raise PluginError(f"The plugin {self.provider} {failed}: {_cause(error)}", mend) from None
 
 
 @contextlib.contextmanager

@@ -81,13 +81,6 @@ def from_the_record(
     return calculation, {name: provided.provider for name, provided in models.items()}
 
 
-def as_of_today(record: Record, located: Located, workspace: Workspace, folder: Path) -> Calculation:
-    """Calculate by today's rules, under the team's file of the record's folder, wherever its history files lie."""
-    case = workspace.read(Document(located.document.data, record.name, folder))
-    case.document = replace(located.document, conventions=LATEST)
-    return calculate_case(case, workspace.models_for(case))
-
-
 def result_of(calculation: Calculation, located: Located, record: Record) -> ResultJson:
     """The JSON result as the record would state it, with history files under the names that the case has for them."""
     verdict = overall_verdict(calculation.verdict, record.data)
@@ -127,8 +120,11 @@ class Today:
 
 
 def today_of(record: Record, located: Located, workspace: Workspace, folder: Path) -> Today:
+    """Calculate by today's rules, under the team's file of the record's folder, wherever its history files lie."""
     try:
-        calculation = as_of_today(record, located, workspace, folder)
+        case = workspace.read(Document(located.document.data, record.name, folder))
+        case.document = replace(located.document, conventions=LATEST)
+        calculation = calculate_case(case, workspace.models_for(case))
     except InputError as error:
         faults = (replace(fault, file="") if fault.file == record.name else fault for fault in error.faults)
         return Today(refused=list(map(str, faults)))

@@ -179,8 +179,7 @@ class _Checker:
     def _behaviour(self, partial: Collection[str]) -> Iterator[PackFault]:
         """Runs the rules. `partial` are the quantities of which a rule was left out, so that a gap proves nothing."""
         method = self.method
-        usual = [plan for entries in method.candidates.values() for entry in entries for plan in self._plans(entry)]
-        dependencies = Dependencies(method, usual, self.quantity_places)
+        dependencies = Dependencies(method, self._plans, self.quantity_places)
         manifest = Place(str(self.knowledge.pack(method.name).folder), "")
         yield from (cycles := _bounded(dependencies.faults(), manifest))
         for name, entries in method.candidates.items():

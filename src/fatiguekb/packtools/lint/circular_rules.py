@@ -1,6 +1,7 @@
 """Rules that depend on one another, under conditions that can all hold at once."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from fatiguekb import limits
@@ -8,8 +9,8 @@ from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import tree
 from fatiguekb.packtools.lint.logic import Goal, Puzzle, TangledError, Witness, fails, holds
 from fatiguekb.packtools.lint.pack_faults import PackFault, Place, place_of
-from fatiguekb.packtools.lint.propositions import Guard, in_words, reads_of, rule_reads
-from fatiguekb.rules.method import Method
+from fatiguekb.packtools.lint.propositions import Guard, in_words, reachable, reads_of, rule_reads
+from fatiguekb.rules.method import Method, PackRule
 
 _MOST_PATHS = 5_000
 
@@ -23,13 +24,11 @@ class Edge(NamedTuple):
 
 
 class Dependencies:
-    def __init__(self, method: Method, plans: Iterable[Plan], places: Mapping[str, Place]) -> None:
+    def __init__(self, method: Method, plans_of: Callable[[PackRule], list[Plan]], places: Mapping[str, Place]) -> None:
         self._method = method
         self._places = places
-        by_quantity: dict[str, list[Plan]] = {}
-        for plan in plans:
-            by_quantity.setdefault(plan.rule.provides, []).append(plan)
-        self._edges = {name: self._edges_of(name, by_quantity.get(name, ())) for name in method.quantities}
+        usual = {name: chain(*map(plans_of, entries)) for name, entries in method.candidates.items()}
+        self._edges = {name: self._edges_of(name, usual.get(name, ())) for name in method.quantities}
         self._readers: dict[str, set[str]] = {}
         for name, edges in self._edges.items():
             for edge in edges:
@@ -50,7 +49,7 @@ class Dependencies:
     def faults(self) -> Iterator[PackFault]:
         done: set[str] = set()
         for name in self._edges:
-            if name not in done and (found := self._cycle(name, self._edges[name], self._edges, done)):
+            if name not in done and (found := self._cycle(name, done, {})):
                 yield self._fault(*found)
                 done.update(edge.target for edge in found[0])
             done.add(name)
@@ -69,17 +68,16 @@ class Dependencies:
     def faults_when_chosen(self, chosen: Sequence[Plan]) -> Iterator[PackFault]:
         """Finds the cycles with a selectable rule, and those it brings, in place of the usual ones."""
         own = {plan.rule.provides: self._edges_of(plan.rule.provides, [plan]) for plan in chosen}
-        for name, edges in own.items():
-            if found := self._cycle(name, edges, self._edges | own, set(), own):
+        for name in own:
+            if found := self._cycle(name, set(), own):
                 yield self._fault(*found, blamed=chosen[0])
                 return
 
-    def _cycle(
-        self, start: str, first: list[Edge], edges: Mapping[str, list[Edge]], done: set[str], also: Iterable[str] = ()
-    ) -> tuple[list[Edge], Witness] | None:
-        """The shortest cycle through `start`."""
-        returning = (_reached([start, *also], self._readers) | {start, *also}) - done
-        paths = [[edge] for edge in first if edge.target in returning]
+    def _cycle(self, start: str, done: set[str], chosen: dict[str, list[Edge]]) -> tuple[list[Edge], Witness] | None:
+        """The shortest cycle through `start`, with the `chosen` edges in place of the usual ones."""
+        edges = self._edges | chosen
+        returning = set(reachable([start, *chosen], self._readers)) - done
+        paths = [[edge] for edge in edges[start] if edge.target in returning]
         for path in paths:
             goals = [goal for edge in path for goal in edge.guard]
             witness = Puzzle((goal.condition for goal in goals), self._method.quantities).solve(goals)
@@ -106,13 +104,3 @@ class Dependencies:
         case = f", {in_words(witness, blamed)}" if witness else ""
         through = ", ".join(dict.fromkeys(plan.entry.id for plan in plans))
         return place_of(blamed).fault("cycle", f"{problem} (through {through}){case}", mend)
-
-
-def _reached(names: Iterable[str], links: Mapping[str, set[str]]) -> set[str]:
-    reached: set[str] = set()
-    pending = list(names)
-    while pending:
-        new = links.get(pending.pop(), set()) - reached
-        reached |= new
-        pending += new
-    return reached

@@ -13,6 +13,7 @@ from fatiguekb.names import suggestion
 from fatiguekb.packtools.lint.dimensions import condition_faults
 from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_faults
 from fatiguekb.packtools.lint.pack_faults import PackFault, Place
+from fatiguekb.packtools.lint.propositions import reachable
 from fatiguekb.rules.declarations import Studies
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, FactorDiagram, Mark, MeanAmplitudeDiagram, SnDiagram
 from fatiguekb.rules.declarations.cycle import Cycle
@@ -134,12 +135,11 @@ def _wrong_dimensions(diagram: Chart | FactorDiagram, method: Method) -> list[tu
 def _false_curves(diagram: SnDiagram | MeanAmplitudeDiagram | FactorDiagram, method: Method) -> list[tuple[str, str]]:
     """Curves that do not depend on their axes, and an envelope whose safe side is the wrong one."""
     faults, plans = [], Plans.of(method, "SI")
+    reads = {name: [read for plan in plans[name] for read in plan.mentions] for name in method.candidates}
     for name, over in diagram.traces():
-        behind = [name]
-        for read in behind:
-            behind += {other for plan in plans[read] for other in plan.mentions}.difference(behind)
+        behind = reachable([name], reads)[1:]
         mend = "Name the quantities that its rules read"
-        faults += [(f"{name} does not depend on {axis}", mend) for axis in over if axis not in behind[1:]]
+        faults += [(f"{name} does not depend on {axis}", mend) for axis in over if axis not in behind]
     if isinstance(diagram, MeanAmplitudeDiagram):
         answer = method.declarations.answer.get(diagram.envelope.quantity)
         if answer and answer.safe != diagram.envelope.safe:

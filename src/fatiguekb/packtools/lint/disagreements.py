@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fatiguekb.cases.case import Value
 from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.formulas import Formula, scalars, tree
+from fatiguekb.formulas import scalars, tree
 from fatiguekb.formulas.compiler import UnavailableError, compile_tree
 from fatiguekb.packtools.lint.bench import Bench, Draws, Outcome
 from fatiguekb.packtools.lint.logic import Puzzle, Witness, constant_value, ends_of, fails, holds, written
@@ -18,6 +18,7 @@ from fatiguekb.packtools.lint.propositions import (
     ALWAYS,
     branch_conditions,
     in_words,
+    reachable,
     row_conditions,
     rule_condition,
     to_engine,
@@ -130,24 +131,18 @@ def _joints(plan: Plan, rivals: Sequence[Plan]) -> Iterator[Joint]:
     seen = set()
     for condition, in_rule in conditions:
         where = plan.form.where if in_rule else {}
+        reads = {name: formula.names for name, formula in where.items()}
         nodes = list(tree.walk(condition.tree)) if condition else []
-        for name in _names(nodes, where):
+        for name in reachable(condition.names if condition else (), reads):
             nodes += tree.walk(where[name].tree) if name in where else ()
         for node in nodes:
             if isinstance(node, tree.Comparison) and (written(node), in_rule) not in seen:
                 seen.add((written(node), in_rule))
-                names = _names(list(tree.walk(node)), where)
+                names = reachable(tree.names_in(node), reads)
                 numbers = [name for name in names if name in plan.mentions and plan.quantities[name].is_numeric]
                 numbers.sort(key=lambda name: plan.quantities[name].role != "input")
                 if numbers:
                     yield Joint(plan, node, [plan] if in_rule else rivals, in_rule, tuple(names), numbers[0])
-
-
-def _names(nodes: list[tree.Node], where: dict[str, Formula]) -> list[str]:
-    names = list(dict.fromkeys(node.name for node in nodes if isinstance(node, tree.Name)))
-    for name in names:
-        names += [inner for inner in where[name].names if inner not in names] if name in where else []
-    return names
 
 
 def _search(joint: Joint, bench: Bench) -> Search:
@@ -314,22 +309,21 @@ def largest_disagreement(si: Plan, us: Plan, method: Method) -> Disagreement | N
     excused = {name: _between_jumps(si, us, name) for name in numbers}
     sweeps = [{name: value} for name in numbers for value in _sweep(draws, name)] or [{}]
     worst: Disagreement | None = None
-    for texts in _text_cases(si):
-        for sweep in sweeps:
-            pinned = {name: draws.number(name) for name in numbers} | sweep
-            if any(a - 1e-6 * abs(a) <= pinned[n] <= b + 1e-6 * abs(b) for n in numbers for a, b in excused[n]):
-                continue
-            drawn = dict(texts)
-            outcomes = []
-            for bench, plan in zip(benches, (si, us), strict=True):
-                bench.drawn = drawn
-                bench.pin(pinned)
-                outcomes.append(bench.outcome([plan], within_bounds=False))
-            if outcomes[0] and outcomes[1]:
-                share = _share(outcomes[0].value, outcomes[1].value)
-                if worst is None or share > worst.share:
-                    keys = {name: drawn[name] for name in si.row_keys if name in drawn}
-                    worst = Disagreement(share, outcomes[0].value, outcomes[1].value, {**keys, **pinned})
+    for texts, sweep in product(_text_cases(si), sweeps):
+        pinned = {name: draws.number(name) for name in numbers} | sweep
+        if any(a - 1e-6 * abs(a) <= pinned[n] <= b + 1e-6 * abs(b) for n in numbers for a, b in excused[n]):
+            continue
+        drawn = dict(texts)
+        outcomes = []
+        for bench, plan in zip(benches, (si, us), strict=True):
+            bench.drawn = drawn
+            bench.pin(pinned)
+            outcomes.append(bench.outcome([plan], within_bounds=False))
+        if outcomes[0] and outcomes[1]:
+            share = _share(outcomes[0].value, outcomes[1].value)
+            if worst is None or share > worst.share:
+                keys = {name: drawn[name] for name in si.row_keys if name in drawn}
+                worst = Disagreement(share, outcomes[0].value, outcomes[1].value, {**keys, **pinned})
     return worst
 
 

@@ -49,11 +49,11 @@ class _Reader:
     def see(self, own: dict[str, Formula | None]) -> None:
         self.own, self._types = own, {}
 
-    def declared(self, name: str, where: str) -> Quantity | None:
-        if name not in self.quantities:
-            mend = suggestion(name, self.quantities) or f"Declare it as [quantity.{name}]"
-            self.note("name", f"{where} names {name}, which is not a declared quantity", mend)
-        return self.quantities.get(name)
+    def declared(self, names: Iterable[str], where: str) -> None:
+        for name in names:
+            if name not in self.quantities:
+                mend = suggestion(name, self.quantities) or f"Declare it as [quantity.{name}]"
+                self.note("name", f"{where} names {name}, which is not a declared quantity", mend)
 
     def among_choices(self, name: str, texts: Iterable[str]) -> None:
         choices = self.quantities[name].choices if name in self.quantities else ()
@@ -75,8 +75,7 @@ class _Reader:
 
     def finding(self, finding: StatedNotice) -> None:
         self.formula(finding.when, CONDITION)
-        for name in PLACEHOLDER.findall(f"{finding.message} {finding.mend}"):
-            self.declared(name, f"The text of {finding.id}")
+        self.declared(PLACEHOLDER.findall(f"{finding.message} {finding.mend}"), f"The text of {finding.id}")
 
     def name(self, name: str) -> Type | None:
         if name in self._opening:
@@ -117,7 +116,7 @@ class _Reader:
             case tree.Constant("true" | "false"):
                 return CONDITION
             case tree.Probe(function, name):
-                self.declared(name, f"{function}()")
+                self.declared([name], f"{function}()")
                 return CONDITION
             case tree.Not() | tree.Logic():
                 self._all(tree.children(node), CONDITION)
@@ -152,8 +151,7 @@ def quantity_faults(name: str, method: Method, place: Place) -> list[PackFault]:
     reader.formula(quantity.applies, CONDITION)
     if effect := quantity.effect:
         reader.formula(effect.when, CONDITION)
-        for other in (*effect.results, *effect.given_as):
-            reader.declared(other, "Its effect")
+        reader.declared((*effect.results, *effect.given_as), "Its effect")
     if (quantity.cues or quantity.words_if_false) and quantity.type != "flag":
         reader.note("type", "It has cues or words_if_false, but is not a flag", 'Add type = "flag"')
     reader.among_choices(name, quantity.spellings.values())
@@ -179,7 +177,7 @@ def formula_faults(formula: Formula, wanted: Type, method: Method, place: Place)
 
 def check_faults(check: Check, method: Method, place: Place) -> list[PackFault]:
     reader = _Reader(method, place)
-    reader.declared(check.quantity, "`quantity`")
+    reader.declared([check.quantity], "`quantity`")
     reader.finding(check)
     return reader.faults
 
@@ -199,8 +197,7 @@ def rule_faults(plan: Plan, method: Method) -> list[PackFault]:
             reader.among_choices(rule.provides, [branch.formula.tree.value])
         for name in branch.where:
             reader.name(name)
-        for name in branch.needs:
-            reader.declared(name, "`needs`")
+        reader.declared(branch.needs, "`needs`")
         if branch.finding:
             reader.finding(branch.finding)
         reader.among_choices(FITTED_TO, branch.fitted_to or ())
@@ -208,8 +205,7 @@ def rule_faults(plan: Plan, method: Method) -> list[PackFault]:
     reader.among_choices(FITTED_TO, rule.fitted_to)
     for finding in rule.findings:
         reader.finding(finding)
-    for name in rule.inputs:
-        reader.declared(name, "`inputs`")
+    reader.declared(rule.inputs, "`inputs`")
     for name in (*(limit.of for limit in form.ranges), *(form.table.columns[:1] if form.table else ())):
         if reader.name(name) not in (NUMBER, None):
             reader.note("type", f"{name} is not a number, so it has no range or table", "Use `when` or `rows` for it")
@@ -229,7 +225,8 @@ def _names_in(plan: Plan) -> tuple[str, ...]:
 
 
 def _read_rows(plan: Plan, reader: _Reader, cells: list[str]) -> None:
-    keys = [name for name in plan.row_keys if reader.declared(name, "A row's text")]
+    reader.declared(plan.row_keys, "A row's text")
+    keys = [name for name in plan.row_keys if name in plan.quantities]
     for name in keys:
         if type_of(plan.quantities[name]) != TEXT:
             reader.note("type", f"A row gives text for {name}, which is not text", "Only text can pick a row")

@@ -94,24 +94,28 @@ def reads_of(node: tree.Node, guard: Guard, plan: Plan | None = None) -> Iterato
                 yield from reads_of(child, guard, plan)
 
 
+def reachable(names: Iterable[str], links: Mapping[str, Iterable[str]]) -> list[str]:
+    """These names and all that their links lead to, the nearest first."""
+    found = list(dict.fromkeys(names))
+    for name in found:
+        found += (linked for linked in links.get(name, ()) if linked not in found)
+    return found
+
+
 def rule_reads(plan: Plan) -> Iterator[tuple[str, Guard]]:
     """Every quantity and table column that the rule may read, each with the conditions under which it does."""
     form, condition = plan.form, rule_condition(plan)
+    looked_up = dict.fromkeys(plan.table_columns, tree.Name(form.table.columns[0])) if form.table else {}
 
     def opened(reads: Iterable[tuple[str, Guard]], where: Mapping[str, Formula]) -> Iterator[tuple[str, Guard]]:
+        sources = looked_up | {name: formula.tree for name, formula in where.items()}
         pending, seen = list(reads), set()
         for name, guard in pending:
-            if name in where:
-                if (name, id(guard)) not in seen:
-                    seen.add((name, id(guard)))
-                    pending += reads_of(where[name].tree, guard, plan)
-            elif form.table and name in plan.table_columns:
+            if name not in where and (name in looked_up or name not in plan.locals):
                 yield name, guard
-                if (name, id(guard)) not in seen:
-                    seen.add((name, id(guard)))
-                    pending.append((form.table.columns[0], guard))
-            elif name not in plan.locals:
-                yield name, guard
+            if name in sources and (name, id(guard)) not in seen:
+                seen.add((name, id(guard)))
+                pending += reads_of(sources[name], guard, plan)
 
     def said(finding: StatedNotice, guard: Guard) -> Iterator[tuple[str, Guard]]:
         if finding.when:
