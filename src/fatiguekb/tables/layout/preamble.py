@@ -1,7 +1,7 @@
 """Sorting the rows above a table's data into titles, names, units and settings, in a sheet or a text file."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import takewhile
 
 from fatiguekb.errors import InputError
@@ -85,18 +85,15 @@ def _is_word(cell: str) -> bool:
     return any(sign.isalpha() for sign in cell[:3]) and not starts_as_number(cell)
 
 
-@dataclass
 class _Top:
     """Blanks those of the first rows that are neither names, units nor data, so that a plain table is left."""
 
-    sample: list[Row]
-    request: Request
-    dropped: dict[int, str] = field(default_factory=dict)
-    default_names: int | None = None
-    unusual: int | None = None
-    has_units: bool = False
-
-    def __post_init__(self) -> None:
+    def __init__(self, sample: list[Row], request: Request) -> None:
+        self.sample, self.request = sample, request
+        self.dropped: dict[int, str] = {}
+        self.default_names: int | None = None
+        self.unusual: int | None = None
+        self.has_units = False
         self.rows = filled_rows(self.sample)
         self.changed: dict[int, Row] = {}
         tail = tail_of(self.rows.values())

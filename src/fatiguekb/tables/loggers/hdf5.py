@@ -44,20 +44,10 @@ def _is_hdf5(path: Path, start: bytes) -> bool:
 
 
 def _read(kind: str, path: Path) -> Iterator[Signal | str]:
-    h5py = library("h5py", kind, "hdf5")
-    with _file(h5py, path) as file:
-        root = _Walk(h5py, path, is_matlab=kind != "HDF5").variable(file["/"], 0)
+    walk = _Walk(library("h5py", kind, "hdf5"), path, is_matlab=kind != "HDF5")
+    with walk.file() as file:
+        root = walk.variable(file["/"], 0)
     return signals_in(root) if isinstance(root, Folder) else iter(())
-
-
-@contextmanager
-def _file(h5py: ModuleType, path: Path) -> Iterator[Any]:
-    with opened(path) as stream:
-        try:
-            with h5py.File(stream, "r", rdcc_nbytes=_CHUNK_CACHE_BYTES) as file:
-                yield file
-        except OSError as error:  # h5py's word for damage, which `opened` would take for the system's
-            raise ValueError(error) from None
 
 
 @dataclass
@@ -66,6 +56,15 @@ class _Walk:
     path: Path
     is_matlab: bool
     seen: set[object] = field(default_factory=set)
+
+    @contextmanager
+    def file(self) -> Iterator[Any]:
+        with opened(self.path) as stream:
+            try:
+                with self.h5py.File(stream, "r", rdcc_nbytes=_CHUNK_CACHE_BYTES) as file:
+                    yield file
+            except OSError as error:  # h5py's word for damage, which `opened` would take for the system's
+                raise ValueError(error) from None
 
     def variable(self, node: Any, depth: int) -> Variable:
         notes = _attributes(node)
@@ -121,7 +120,7 @@ class _Walk:
             if kind == "cell":
                 return cell_array(elements)
             return Folder({f"({number})": element for number, element in enumerate(elements, 1)})
-        along = partial(_along, self.h5py, self.path, dataset.name, self.is_matlab)
+        along = partial(self._along, dataset.name)
         if dtype.names and count > 1 and dtype.names not in (("real", "imag"), ("r", "i")):
             other = Passed("is not real numbers")
             fields = {name: Array(stored, partial(along, name)) for name in dtype.names if dtype[name].kind in "iuf"}
@@ -131,6 +130,16 @@ class _Walk:
         is_note = count <= MOST_ELEMENTS and (dtype.kind in "iufb" or self.h5py.check_string_dtype(dtype))
         note = _note(dataset[()]) if is_note else None
         return Passed("is not real numbers") if note is None else note
+
+    def _along(self, name: str, part: str | None, axis: int, index: int) -> Iterator[Samples]:
+        with self.file() as file:
+            dataset = file[name]
+            axes = [at for at, length in enumerate(dataset.shape) if length != 1][:: -1 if self.is_matlab else 1]
+            where: list[int | slice] = [index if number in axes else 0 for number in range(dataset.ndim)]
+            source = dataset if part is None else dataset.fields(part)
+            for first in range(0, dataset.shape[axes[axis]], PIECE_SAMPLES):
+                where[axes[axis]] = slice(first, first + PIECE_SAMPLES)
+                yield source[tuple(where)]
 
 
 def _as_struct_array(members: dict[str, Variable]) -> Folder:
@@ -183,19 +192,6 @@ def _note(value: object) -> Note | None:
         return None
     texts = [label(item).strip() for item in stored]
     return texts if len(texts) > 1 else texts[0]
-
-
-def _along(
-    h5py: ModuleType, path: Path, name: str, is_transposed: bool, part: str | None, axis: int, index: int
-) -> Iterator[Samples]:
-    with _file(h5py, path) as file:
-        dataset = file[name]
-        axes = [number for number, length in enumerate(dataset.shape) if length != 1][:: -1 if is_transposed else 1]
-        where: list[int | slice] = [index if number in axes else 0 for number in range(dataset.ndim)]
-        source = dataset if part is None else dataset.fields(part)
-        for first in range(0, dataset.shape[axes[axis]], PIECE_SAMPLES):
-            where[axes[axis]] = slice(first, first + PIECE_SAMPLES)
-            yield source[tuple(where)]
 
 
 MAT_7_3 = Reader("MAT 7.3", lambda path, start: start.startswith(_MATLAB), partial(_read, "MAT 7.3"))

@@ -4,6 +4,7 @@ import io
 import logging
 import struct
 import threading
+import traceback
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -89,12 +90,10 @@ def _read(path: Path) -> Iterator[Signal | str]:
 
 def _silence_half_made(error: Exception) -> None:
     """Mark as closed an MDF object whose constructor failed, or it prints a traceback when it is collected."""
-    trace = error.__traceback__
-    while trace:
-        if hasattr(made := trace.tb_frame.f_locals.get("self"), "_tempfile"):
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if hasattr(made := frame.f_locals.get("self"), "_tempfile"):
             made._tempfile.close()  # type: ignore[union-attr]
             made._closed = True  # type: ignore[union-attr]
-        trace = trace.tb_next
 
 
 def _signal(file: _LentFile, mdf: Any, place: tuple[int, int], group_name: str, clock: Any) -> Signal | str:
@@ -180,7 +179,6 @@ def _check_blocks(stream: BinaryIO, size: int) -> None:
             _check_new_records(blocks, block)
         elif block.kind == "DG":
             _check_old_records(blocks, block, size, order)
-    stream.seek(0)
 
 
 def _new_block(stream: BinaryIO, room: int) -> _Block | None:

@@ -176,12 +176,11 @@ def _columns(signals: list[Signal]) -> list[Column]:
     uses = Counter(bare)
     groups = [f"{s.group}/" if s.group and uses[name] > 1 else "" for s, name in zip(signals, bare, strict=True)]
     uses = Counter(group + name for group, name in zip(groups, bare, strict=True))
-    clocks = _Clocks(signals, bare, units)
+    clocks = _clocks(signals, bare, units)
     columns = []
-    for index, (signal, group, name, unit) in enumerate(zip(signals, groups, bare, units, strict=True)):
+    for index, (signal, group, name, unit, clock) in enumerate(zip(signals, groups, bare, units, clocks, strict=True)):
         mark = f" #{index + 1}" if uses[group + name] > 1 else ""
         heading = f"{group}{signal.name}{mark}" + (f" [{unit}]" if unit and name == signal.name else "")
-        clock = clocks.of(index)
         columns.append(Column(heading, group + name + mark, unit, index + 1, signal.sample_rate, signal.length, clock))
     return columns
 
@@ -192,34 +191,26 @@ def _name_and_unit(signal: Signal) -> tuple[str, str | None]:
     return split_heading(signal.name) if unit in NO_UNIT else (signal.name, unit)
 
 
-class _Clocks:
-    """Which channel holds another's times: the one that the reader names, or the only one that can be meant."""
-
-    def __init__(self, signals: list[Signal], names: Sequence[str], units: Sequence[str | None]) -> None:
-        self._signals, self._names = signals, names
-        self._named: dict[tuple[str, str], list[int]] = defaultdict(list)
-        # By group and length; those of one channel alone, as `force_time` is, also by that channel's name.
-        self._times: dict[tuple[str, int | None, str], list[int]] = defaultdict(list)
-        for index, (signal, name, unit) in enumerate(zip(signals, names, units, strict=True)):
-            self._named[signal.group, signal.name].append(index)
-            if unit and unit.lower() not in SECONDS:
-                continue
-            rest = "" if name in ("t", "tout") else fold(_TIME_WORD.sub("", name, count=1))
-            if rest != fold(name):
-                self._times[signal.group, signal.length, rest].append(index)
-                if rest and (unit or rest in SECONDS) and _TIME_WORD.match(name):
-                    self._times[signal.group, signal.length, ""].append(index)
-
-    def of(self, index: int) -> int | None:
-        """The column's number."""
-        signal = self._signals[index]
+def _clocks(signals: list[Signal], names: Sequence[str], units: Sequence[str | None]) -> Iterator[int | None]:
+    """The column that holds each channel's times: the one that the reader names, or the only one that can be meant."""
+    named: dict[tuple[str, str], list[int]] = defaultdict(list)
+    # By group and length; those of one channel alone, as `force_time` is, also by that channel's name.
+    times: dict[tuple[str, int | None, str], list[int]] = defaultdict(list)
+    for number, (signal, name, unit) in enumerate(zip(signals, names, units, strict=True), 1):
+        named[signal.group, signal.name].append(number)
+        if unit and unit.lower() not in SECONDS:
+            continue
+        rest = "" if name in ("t", "tout") else fold(_TIME_WORD.sub("", name, count=1))
+        if rest != fold(name):
+            times[signal.group, signal.length, rest].append(number)
+            if rest and (unit or rest in SECONDS) and _TIME_WORD.match(name):
+                times[signal.group, signal.length, ""].append(number)
+    for number, (signal, name) in enumerate(zip(signals, names, strict=True), 1):
         if signal.clock:
-            named = [one for one in self._named[signal.group, signal.clock] if one != index]
-            nearest = max((one for one in named if one < index), default=min(named, default=None))
-            return None if nearest is None else nearest + 1
-        groups = signal.group.split("/")
-        above = ("/".join(groups[:depth]) for depth in range(len(groups), -1, -1))
-        for group, owner in ((signal.group, fold(self._names[index])), *((group, "") for group in above)):
-            if found := self._times.get((group, signal.length, owner)):
-                return found[0] + 1 if len(found) == 1 and found != [index] else None
-        return None
+            others = [one for one in named[signal.group, signal.clock] if one != number]
+            yield max((one for one in others if one < number), default=min(others, default=None))
+        else:
+            groups = signal.group.split("/")
+            above = (("/".join(groups[:depth]), signal.length, "") for depth in range(len(groups), -1, -1))
+            found = times[signal.group, signal.length, fold(name)] or next(filter(None, map(times.get, above)), [])
+            yield found[0] if len(found) == 1 and found != [number] else None

@@ -6,7 +6,6 @@ import io
 import re
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
@@ -38,7 +37,7 @@ def delimited_table(request: Request) -> Table:
     if request.first_row not in (None, first_row):
         problem = f"A first row is named, but this file says that its data start at row {first_row}"
         raise InputError(Fault(file, "", problem, "Leave the first row out."))
-    reader = _Reader(request, head, list(layout.skipped))
+    reader = _Reader(request, head)
     sample = [row[: head.width] for row in head.data] if is_current else head.data
     return Table(
         request,
@@ -109,28 +108,24 @@ def _clean(block: bytes, unicode: bool, file: str, line: int) -> bytes:
     return block
 
 
-@dataclass
 class _Reader:
     """Reads the rows. For a record of the first release, every line under the headings is one."""
 
-    request: Request
-    head: Head
-    skipped: list[str]
-    passed_over: set[int] = field(default_factory=set)
-
-    def __post_init__(self) -> None:
-        self.file, self.delimiter, self.layout = self.request.file, self.head.delimiter, self.head.layout
-        self.width, self.room = self.head.width, self.head.room
+    def __init__(self, request: Request, head: Head) -> None:
+        self.request, self.head = request, head
+        self.file, self.delimiter, self.layout = request.file, head.delimiter, head.layout
+        self.width, self.room = head.width, head.room
+        self.skipped = list(head.layout.skipped)
+        self.passed_over: set[int] = set()
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
         return pl.DataFrame({str(number): frame.to_series(at) for number, at in enumerate(self.layout.places, 1)})
 
     def blocks(self, needed: Sequence[int]) -> Iterator[Block]:
-        row, unfinished, held, started = self.layout.first_data_row + 1, b"", b"", False
+        row, unfinished, held = self.layout.first_data_row + 1, b"", b""
         sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.request.is_current else None
-        for text, is_last in _text_blocks(self.file, BLOCK_BYTES, self.request.encoding):
-            lines, held = held + (_ended(text) if started else self._after_headings(_ended(text))), b""
-            started = True
+        for index, (text, is_last) in enumerate(_text_blocks(self.file, BLOCK_BYTES, self.request.encoding)):
+            lines, held = held + (_ended(text) if index else self._after_headings(_ended(text))), b""
             if sieve and not unfinished:
                 lines, held = sieve.blank_out(lines, row, is_last)
                 if is_last and not text.endswith(b"\n"):

@@ -22,7 +22,6 @@ SPACES = " "
 
 # Commas come last: they are also in titles and numbers.
 _DELIMITERS = ("\t", ";", "|", ",")
-_DECLARED = re.compile(r'"?sep=([\t;|, :])"?[;,\t]*\n', re.IGNORECASE)
 # A unit in brackets belongs to the word before it.
 _WORD = re.compile(r'"([^"]*)"|((?:[\[(][^\])]{0,40}[\])]|[^ \t])+(?: ?\[[^\]]{0,40}\]| ?\([^)]{0,40}\))?)')
 
@@ -62,12 +61,6 @@ def sample_rows(text: str, delimiter: str) -> list[Row]:
     with suppress(csv.Error):
         rows.extend(islice(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), SAMPLE_ROWS))
     return rows
-
-
-def declared_delimiter(text: str) -> str | None:
-    """The delimiter of a first line such as Excel's `sep=;`."""
-    match = _DECLARED.match(text)
-    return match[1] if match else None
 
 
 def find_delimiter(text: str, wanted: frozenset[str], file: str) -> str:

@@ -5,7 +5,7 @@ Such a line is blanked, so that every row keeps its number. Any line that might 
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -36,19 +36,14 @@ class Line:
     cells: Row
 
 
-@dataclass
 class Interruptions:
     """One pass over a file. `passed_over` takes the number of each row that is blanked in a table of one column."""
 
-    file: str
-    head: Head
-    needed: Sequence[int]
-    passed_over: set[int]
-    _tally: dict[str, tuple[int, int]] = field(default_factory=dict)  # how many of a kind, and the first row
-    _closing: str = ""
-
-    def __post_init__(self) -> None:
-        head, layout = self.head, self.head.layout
+    def __init__(self, file: str, head: Head, needed: Sequence[int], passed_over: set[int]) -> None:
+        self.file, self.head, self.needed, self.passed_over = file, head, needed, passed_over
+        self._tally: dict[str, tuple[int, int]] = {}  # how many of a kind, and the first row
+        self._closing = ""
+        layout = head.layout
         data = [row for row in head.data if any(row)][:200]
         cells = {at: [row[at].strip() for row in data if at < len(row)] for at in layout.places}
         self.numeric = [at for at in layout.places if mostly_numbers(cells[at])]

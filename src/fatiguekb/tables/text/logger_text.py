@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 from fatiguekb.errors import Fault, InputError
@@ -16,7 +16,8 @@ from fatiguekb.tables.text.interruptions import APART, Interruptions, Line
 from fatiguekb.tables.text.text_head import Head
 from fatiguekb.units.typography import quoted
 
-LABVIEW, MTS = "LabVIEW measurement", "MTS data"
+CATMAN, LABVIEW, MTS, TOA5 = "catman ASCII", "LabVIEW measurement", "MTS data", "Campbell TOA5"
+_UNDER_UNITS = {CATMAN: "the channels' settings", TOA5: "how the logger processed each channel"}
 # How far a segment's time of day may stray: alone, and beside an X0 that is true to the sample.
 _STAMP_SECONDS, _LOOSE_STAMP_SECONDS = 0.001, 1.0
 # A highest and a lowest value, which MTS appends to a test.
@@ -41,6 +42,9 @@ def _is_data(row: Row) -> bool:
 
 def _head(kind: str, lines: list[str], delimiter: str, heading: int, units: Row, start: int, file: str) -> Head:
     """The head of a table whose names are in line `heading`, and whose data start at line `start` or after blanks."""
+    skipped = [f"{rows_named(1, heading)}, above the table"] if heading else []
+    if kind in _UNDER_UNITS and heading + 3 <= start:
+        skipped.append(f"{rows_named(heading + 3, start)}, {_UNDER_UNITS[kind]}")
     rows = [cells_of(line, delimiter) for line in lines]
     start = next((at for at in range(start, len(rows)) if rows[at]), len(rows))
     if start == len(rows):
@@ -49,8 +53,7 @@ def _head(kind: str, lines: list[str], delimiter: str, heading: int, units: Row,
     data = [row for row in rows[start:] if _is_data([cell for cell in row if cell][:1])]
     units = units + [""] * len(names)
     columns = [column_of(name, units[at], at + 1, file) for at, name in enumerate(names)]
-    skipped = (f"{rows_named(1, heading)}, above the table",) if heading else ()
-    layout = Layout(columns, list(range(len(names))), heading, start, 0, skipped)
+    layout = Layout(columns, list(range(len(names))), heading, start, 0, tuple(skipped))
     # These programs never group thousands.
     numbers = "".join(cell for row in data for cell in row if is_number(cell))
     marks = [mark for mark in (".", ",") if mark in numbers]
@@ -58,23 +61,17 @@ def _head(kind: str, lines: list[str], delimiter: str, heading: int, units: Row,
     return replace(head, mark="," if marks == [","] else "." if marks == ["."] else None)
 
 
-def _with_note(head: Head, first: int, last: int, what: str) -> Head:
-    notes = (*head.layout.skipped, f"{rows_named(first, last)}, {what}") if first <= last else head.layout.skipped
-    return replace(head, layout=replace(head.layout, skipped=notes))
-
-
 def _toa5(lines: list[str], file: str) -> Head:
     top = next(at for at, line in enumerate(lines) if line.strip())
     delimiter = next(iter(re.findall("[,;\t]", lines[top])), ",")
     rows = [cells_of(line, delimiter) for line in lines[top : top + 4]]
     if len(rows) < 4:
-        raise _no_data(file, "Campbell TOA5")
+        raise _no_data(file, TOA5)
     if not rows[1] or len(rows[2]) > len(rows[1]) or any(_is_data(row[:1]) and row[0] for row in rows[1:]):
         problem = "A TOA5 file has rows of names, units and processing here, but these do not line up"
         raise InputError(Fault(file, rows_named(top + 2, top + 4), problem, "Export or copy it again."))
     units = ["" if unit in ("TS", "RN") else unit for unit in rows[2]]
-    head = _head("Campbell TOA5", lines, delimiter, top + 1, units, top + 4, file)
-    return _with_note(head, top + 4, top + 4, "how the logger processed each channel")
+    return _head(TOA5, lines, delimiter, top + 1, units, top + 4, file)
 
 
 def _mts(lines: list[str], file: str) -> Head:
@@ -99,7 +96,7 @@ def _catman(lines: list[str], file: str) -> Head:
     after = max((at for at, _ in stated.values()), default=0) + 1
     heading = next((at for at in range(after, len(lines) - 2) if lines[at].strip("\t;, ")), None)
     if heading is None or not stated:
-        raise _no_data(file, "catman ASCII")
+        raise _no_data(file, CATMAN)
     declared = chr(stated.get("SEPARATOR", (0, 9))[1] % 128)
     delimiter = next((sign for sign in (declared, *"\t;") if sign in lines[heading] and sign not in ' "'), "\t")
     rows = [cells_of(line, delimiter) for line in lines]
@@ -109,7 +106,7 @@ def _catman(lines: list[str], file: str) -> Head:
     end = next((at for at in under if rows[at] and all(is_datum(cell) for cell in rows[at] if cell)), len(rows))
     if blank is not None and (blank - end < 3 or not all(map(_is_data, rows[end:blank]))):
         end = blank
-    head = _head("catman ASCII", lines, delimiter, heading, rows[heading + 1], end, file)
+    head = _head(CATMAN, lines, delimiter, heading, rows[heading + 1], end, file)
     if stated.get("CHANNELS", (0, head.width))[1] != head.width:
         problem = f"The file declares {stated['CHANNELS'][1]} channels but names {head.width}"
         raise row_refusal(file, heading + 1, problem, "Export it again.")
@@ -123,8 +120,7 @@ def _catman(lines: list[str], file: str) -> Head:
         clock = max((at for at in own if at < column.number), default=next(iter(own), None))
         timed.append(replace(column, sample_rate=rate, clock=clock))
     declared_rows = stated["MAXLINES"][1] if "MAXLINES" in stated else None
-    head = replace(head, layout=replace(head.layout, columns=timed), rows=declared_rows, ragged=len(set(rates)) > 1)
-    return _with_note(head, heading + 3, end, "the channels' settings")
+    return replace(head, layout=replace(head.layout, columns=timed), rows=declared_rows, ragged=len(set(rates)) > 1)
 
 
 def _labview_settings(rows: list[Row]) -> dict[str, Row]:
@@ -182,8 +178,8 @@ def interruptions_of(file: str, head: Head, needed: Sequence[int], passed_over: 
 
 
 class _LabviewSegments(Interruptions):
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def __init__(self, file: str, head: Head, needed: Sequence[int], passed_over: set[int]) -> None:
+        super().__init__(file, head, needed, passed_over)
         self._settings = _labview_settings(self.above)
 
     def judge(self, run: list[Line], closes: bool) -> list[Line]:
@@ -235,7 +231,6 @@ def _stamp(settings: dict[str, Row], place: int) -> float | None:
     return (start - datetime(2000, 1, 1)).total_seconds() + float(f"0.{match[2] or 0}" if match else 0)
 
 
-@dataclass
 class _MtsSections(Interruptions):
     """Sections of a title, names and units. Those with other names belong to another acquisition."""
 

@@ -11,12 +11,13 @@ from fatiguekb.tables.layout.preamble import COMMENT, TIME_UNIT, names_time, rea
 from fatiguekb.tables.layout.settings_rows import stated_rate
 from fatiguekb.tables.number_cells import Mark, is_datum, is_number, with_e_exponents
 from fatiguekb.tables.table import Request
-from fatiguekb.tables.text.dialect import RULE, SPACES, Grid, declared_delimiter, find_delimiter, lined_up, sample_rows
+from fatiguekb.tables.text.dialect import RULE, SPACES, Grid, find_delimiter, lined_up, sample_rows
 
 # Fixed-width output leaves no space before a minus sign.
 RUN_TOGETHER = r"([0-9][eEdD][+-][0-9]{2})-"
 REPORT_SUMMARY = re.compile(r"\s*(?:minimum|maximum|total)(?:\s|$)", re.IGNORECASE)
 _MOST_RESULTS = 20
+_DECLARED = re.compile(r'"?sep=([\t;|, :])"?[;,\t]*\n', re.IGNORECASE)  # a first line such as Excel's `sep=;`
 _ANY_SEPARATOR = re.compile(r'[\s",;|]+')
 _DELIMITER = re.compile(r"[\t;|]|,(?! )")
 _NO_WORDS = re.compile(r"""[\s",;|]*[-+]?[.,]?[0-9][-+0-9.,;:/|"eETZ\s]*""")
@@ -56,8 +57,8 @@ class Head:
 
 def plain_head(text: str, request: Request) -> Head:
     """The head of a table that bears the signature of no program."""
-    file, is_current, declared = request.file, request.is_current, declared_delimiter(text)
-    if declared:
+    file, is_current = request.file, request.is_current
+    if declared := _DECLARED.match(text):
         text = text[text.index("\n") :]
     lines, grid, start = text.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS], None, 0
     if is_current:
@@ -69,7 +70,7 @@ def plain_head(text: str, request: Request) -> Head:
         else:
             start = 0
     unruled = re.sub(f"(?m)^{RULE.pattern}$", "", text) if is_current else text
-    delimiter = declared or find_delimiter(unruled, request.wanted, file)
+    delimiter = declared[1] if declared else find_delimiter(unruled, request.wanted, file)
     kind = next((name for sign, name in _PROGRAMS.items() if re.search(sign, "\n".join(lines[:50]))), "text")
     last = text.rstrip().rpartition("\n")[2]
     if is_current and delimiter not in last and (kind == _ABAQUS or _PADDED_NUMBERS.search(last)):
