@@ -257,7 +257,7 @@ MEASURED = (230 * np.sin(AT / 7) + np.random.default_rng(3).normal(0, 8, len(AT)
 
 
 def words(result):
-    return " ".join(getattr(block, "text", "") for block in build(result).blocks)
+    return " ".join(block for block in build(result).blocks if isinstance(block, str))
 
 
 def test_a_history_that_is_repeated_fails():

@@ -10,7 +10,7 @@ import click
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence, verdict_sentence
-from fatiguekb.reports.section_blocks import Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Section, Table
 from fatiguekb.reports.sections import analysis_sections
 
 _VERDICT_COLOURS = {"pass": "green", "fail": "red"}
@@ -47,8 +47,8 @@ def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), ali
 def print_section(section: Section) -> None:
     print_heading(section.title)
     for block in section.blocks:
-        if isinstance(block, Paragraph):
-            say(block.text, indent=2)
+        if isinstance(block, str):
+            say(block, indent=2)
         elif isinstance(block, Table):
             if block.caption:
                 say(block.caption, indent=2)

@@ -92,8 +92,8 @@ def _damage_figures(calculation: Calculation) -> list[blocks.Figure]:
 
 def _chapter(section: blocks.Section, anchor: str, picture: Callable[[blocks.Figure], Picture]) -> Chapter:
     def converted(block: blocks.Block) -> Prose | Grid | Picture:
-        if isinstance(block, blocks.Paragraph):
-            return Prose(block.text)
+        if isinstance(block, str):
+            return Prose(block)
         if isinstance(block, blocks.Figure):
             return picture(block)
         return Grid(block.headings, block.rows, align=block.align, caption=block.caption)

@@ -1,17 +1,12 @@
 """The plot of an S-N fit: the tests, the median line with its confidence band, and the design line."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fatiguekb.fitting.sn_fit import SNFit
 from fatiguekb.reports.diagrams.curve_diagrams import plain_log_stress
-from fatiguekb.reports.section_blocks import BLUE, INK, RED, Figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure as Canvas
+from fatiguekb.reports.section_blocks import BLUE, INK, RED, Axes, Canvas, Figure
 
 # From this many on, full-sized points would hide the lines.
 _MANY_POINTS = 60
@@ -21,7 +16,7 @@ def fit_figure(fit: SNFit, title: str) -> Figure:
     return Figure(title, partial(_draw, fit, title), (6.5, 4.8))
 
 
-def _draw(fit: SNFit, title: str, canvas: "Canvas") -> None:
+def _draw(fit: SNFit, title: str, canvas: Canvas) -> None:
     axes = canvas.add_subplot(xscale="log", yscale="log")
     _draw_tests(axes, fit)
     _draw_lines(axes, fit)
@@ -31,7 +26,7 @@ def _draw(fit: SNFit, title: str, canvas: "Canvas") -> None:
     canvas.legend(loc="outside lower center", ncols=2)
 
 
-def _draw_tests(axes: "Axes", fit: SNFit) -> None:
+def _draw_tests(axes: Axes, fit: SNFit) -> None:
     left_out = set(fit.left_out)
     kinds = (
         ("Failures", [one for one in fit.failures if one not in left_out], "o", INK),
@@ -46,7 +41,7 @@ def _draw_tests(axes: "Axes", fit: SNFit) -> None:
             axes.plot(cycles, amplitudes, marker, color=INK, mfc=fill, ms=size, label=label, zorder=3)
 
 
-def _draw_lines(axes: "Axes", fit: SNFit) -> None:
+def _draw_lines(axes: Axes, fit: SNFit) -> None:
     """The lines stop at the ends of the tested range, as their validity does."""
     amplitudes = np.geomspace(*fit.tested_amplitudes, num=60)
     median = fit.line.at(np.log10(amplitudes))
@@ -62,7 +57,7 @@ def _draw_lines(axes: "Axes", fit: SNFit) -> None:
     axes.plot(10**design, amplitudes, "--", color=RED, label=design_label)
 
 
-def _draw_other_slope(axes: "Axes", fit: SNFit) -> None:
+def _draw_other_slope(axes: Axes, fit: SNFit) -> None:
     """The line of the levels that were not chosen, so that the pull of the run-outs can be seen."""
     if fit.finite_life_line:
         levels, line = ("All", fit.all_levels_line) if fit.left_out else ("Finite-life", fit.finite_life_line)
@@ -70,7 +65,7 @@ def _draw_other_slope(axes: "Axes", fit: SNFit) -> None:
         axes.plot(10 ** line.at(np.log10(ends)), ends, ":", color=INK, label=f"{levels} levels: k = {-line.slope:.1f}")
 
 
-def _label_axes(axes: "Axes") -> None:
+def _label_axes(axes: Axes) -> None:
     from matplotlib.ticker import NullFormatter
 
     axes.set_xlabel("Life N, cycles")

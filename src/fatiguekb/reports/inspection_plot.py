@@ -2,17 +2,12 @@
 
 from functools import partial
 from pathlib import PurePath
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.histories.inspection import InspectedColumn, InspectedTable, Inspection
-from fatiguekb.reports.section_blocks import BLUE, RED, Figure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure as Canvas
+from fatiguekb.reports.section_blocks import BLUE, RED, Axes, Canvas, Figure
 
 MOST_PLOTTED = 12
 _LONGEST_NAME = 70
@@ -29,7 +24,7 @@ def inspection_figure(inspection: Inspection) -> Figure:
     return Figure(caption, partial(_draw, caption, shown), (8, 0.9 + 1.6 * len(shown)))
 
 
-def _draw(caption: str, channels: list[tuple[InspectedTable, InspectedColumn]], canvas: "Canvas") -> None:
+def _draw(caption: str, channels: list[tuple[InspectedTable, InspectedColumn]], canvas: Canvas) -> None:
     canvas.suptitle(caption, parse_math=False)
     for number, (table, column) in enumerate(channels, 1):
         axes = canvas.add_subplot(len(channels), 1, number)
@@ -42,7 +37,7 @@ def _draw(caption: str, channels: list[tuple[InspectedTable, InspectedColumn]], 
     axes.set_xlabel("Row")
 
 
-def _draw_channel(axes: "Axes", column: InspectedColumn, is_history: bool) -> None:
+def _draw_channel(axes: Axes, column: InspectedColumn, is_history: bool) -> None:
     assert column.sketch is not None
     rows, lows, highs = column.sketch
     style = "-" if is_history and len(rows) > 1 else "."

@@ -220,21 +220,14 @@ def typst_maths(box: Box, small: bool = False) -> str:
         case Scripts(base, below, above):
             scripts = (f", {at}: {typst_maths(part, True)}" for at, part in (("br", below), ("tr", above)) if part)
             return f"attach({typst_maths(base, small)}{''.join(scripts)})"
-    return _token(box)
-
-
-def _token(token: Token) -> str:
-    if token == PRIME:
-        return "prime"
-    match token.kind:
-        case "variable":
-            return " ".join(token.text)
-        case "word":
-            return f"upright({string(token.text)})"
-        case "function":
-            return f"op({string(token.text)})"
-        case "prefix":
-            return _PREFIXES[token.text]
-        case "space":
+        case Token("variable", text):
+            return " ".join(text)
+        case Token("word", text):
+            return f"upright({string(text)})"
+        case Token("function", text):
+            return f"op({string(text)})"
+        case Token("prefix", text):
+            return "prime" if box == PRIME else _PREFIXES[text]
+        case Token("space"):
             return "thin"
-    return token.text
+    return box.text

@@ -10,14 +10,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, GRID, INK, RED, Figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
+from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, GRID, INK, RED, Canvas, Figure
 
 _METADATA: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
@@ -92,12 +89,12 @@ def svg_of(figure: Figure, salt: str = "") -> str:
     return f"{opening}<title>{title}</title>{unnamed.replace(chr(0), prefix)}</svg>"
 
 
-def _canvas(figure: Figure) -> tuple["Canvas", str]:
+def _canvas(figure: Figure) -> tuple[Canvas, str]:
     """The drawn figure, and a hash of what this machine's own fonts supplied, if they supplied any letter."""
-    from matplotlib.figure import Figure as Canvas
+    import matplotlib.figure
     from matplotlib.text import Text
 
-    canvas = Canvas(figsize=figure.size, layout="constrained")
+    canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")
     figure.draw(canvas)
     for part in canvas.findobj(lambda part: bool(part.get_rasterized())):
         # A colour bar. As pixels its bytes would depend on the machine's zlib.

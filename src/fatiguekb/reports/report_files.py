@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -58,17 +57,12 @@ def render_outputs(
     check_outputs(targets)
     guarded = [*targets, *map(Path, others)]
     style = _guarded(guarded, calculations, style or Style(), inputs)
+    if all(_ending(path) == ".json" for path in targets):
+        return {path: record_bytes(calculations) for path in targets}
+    from fatiguekb.reports.building import build_report
 
-    @cache
-    def report() -> "Report":
-        from fatiguekb.reports.building import build_report
-
-        return build_report(calculations)
-
-    return {
-        path: record_bytes(calculations) if _ending(path) == ".json" else _rendered(report(), path, style, guarded)
-        for path in targets
-    }
+    report = build_report(calculations)
+    return {path: _rendered(report, path, style, guarded) for path in targets}
 
 
 def write_report(report: "Report", calculations: Sequence[Calculation], paths: Sequence[Path], style: Style) -> None:
@@ -97,6 +91,8 @@ def rendering_of(kind: str, report: "Report", style: Style, stamp: "Stamp | None
 
 def _rendered(report: "Report", path: Path, style: Style, targets: Sequence[Path]) -> bytes:
     """The report in the form that the path's ending names. No target may be a file that a template loaded for it."""
+    if _ending(path) == ".json":
+        return report.record.encode()
     rendering = rendering_of(_ending(path).lstrip("."), report, style)
     guard_outputs(targets, rendering.templates.values())
     if len(rendering.content) > limits.REPORT_BYTES:

@@ -2,10 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
+    import matplotlib.axes
+    import matplotlib.figure
+
+# What a figure is drawn on, named without loading matplotlib.
+Axes: TypeAlias = "matplotlib.axes.Axes"
+Canvas: TypeAlias = "matplotlib.figure.Figure"
 
 # The colours of every figure. Line styles and markers, not these, must tell its parts apart in grey print.
 INK = "#222222"
@@ -15,11 +20,6 @@ GREEN = "#2e7d4f"
 GREY = "#6b6b6b"
 GRID = "#dddddd"
 PALE = "#e9eff7"
-
-
-@dataclass(frozen=True)
-class Paragraph:
-    text: str
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,11 @@ class Figure:
     """A picture. `draw` fills an empty matplotlib figure of `size` inches, only where pictures are shown."""
 
     caption: str
-    draw: "Callable[[Canvas], None]"
+    draw: Callable[[Canvas], None]
     size: tuple[float, float] = (6.5, 3.0)
 
 
-Block = Paragraph | Table | Figure
+Block = str | Table | Figure  # a str is a paragraph
 
 
 @dataclass(frozen=True)

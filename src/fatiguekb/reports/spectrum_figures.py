@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,15 +10,12 @@ from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, optional
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.rows import Floats, values_under
-from fatiguekb.reports.section_blocks import BLUE, GREY, RED, Figure
+from fatiguekb.reports.section_blocks import BLUE, GREY, RED, Canvas, Figure
 from fatiguekb.rules.declarations.cycle import SpectrumChart
 from fatiguekb.spectra.counted_history import History
 from fatiguekb.spectra.spectrum import SIZES
 from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
 from fatiguekb.version import Conventions
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 _MATRIX_CELLS = 40
 _MOST_EXACT_STEPS = 1000
@@ -61,7 +57,7 @@ def damage_figures(calculation: Calculation) -> list[Figure]:
     return [Figure(caption, draw, (6.5, 0.7 + 0.22 * len(worst)))]
 
 
-def _draw_damages(damages: dict[int, float], canvas: "Canvas") -> None:
+def _draw_damages(damages: dict[int, float], canvas: Canvas) -> None:
     axes = canvas.subplots()
     bars = axes.barh([f"Block {number}" for number in damages], list(damages.values()), height=0.65, color=BLUE)
     axes.bar_label(bars, [format_number(damage) for damage in damages.values()], padding=3)
@@ -79,7 +75,7 @@ def _load_axis(calculation: Calculation, history: History) -> tuple[float, str, 
     return convert(1.0, history.unit, unit), name, pretty_unit(unit)
 
 
-def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history: History, canvas: "Canvas") -> None:
+def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history: History, canvas: Canvas) -> None:
     axes, outline = canvas.add_subplot(), history.outline
     factor, name, unit = _load_axis(calculation, history)
     lows, highs = ((ends * history.factor + history.offset) * factor for ends in (outline.lows, outline.highs))
@@ -104,7 +100,7 @@ def _draw_history(calculation: Calculation, analysis: SpectrumAnalysis, history:
     axes.set_ylabel(f"{name.capitalize()} [{unit}]", parse_math=False)
 
 
-def _draw_matrix(calculation: Calculation, history: History, matrix: RangeMeanMatrix, canvas: "Canvas") -> None:
+def _draw_matrix(calculation: Calculation, history: History, matrix: RangeMeanMatrix, canvas: Canvas) -> None:
     from matplotlib.colors import LogNorm
 
     axes = canvas.add_subplot()
@@ -131,7 +127,7 @@ def _falling(analysis: SpectrumAnalysis) -> tuple[Floats, Floats]:
 
 
 def _draw_cumulative(
-    calculation: Calculation, chart: SpectrumChart, axis: str, stresses: Floats, counts: Floats, canvas: "Canvas"
+    calculation: Calculation, chart: SpectrumChart, axis: str, stresses: Floats, counts: Floats, canvas: Canvas
 ) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 

@@ -6,7 +6,7 @@ import pytest
 import fatiguekb
 from fatiguekb.api import design
 from fatiguekb.reports.plotting import svg_of
-from fatiguekb.reports.section_blocks import Figure, Paragraph
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.reports.sections import analysis_sections
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -23,7 +23,7 @@ def shown(result):
     for block in blocks:
         if isinstance(block, Figure):
             svg_of(block)
-    return " ".join(block.text for block in blocks if isinstance(block, Paragraph))
+    return " ".join(block for block in blocks if isinstance(block, str))
 
 
 @pytest.mark.parametrize(

@@ -2,19 +2,14 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fatiguekb.evaluation.envelope_search import bisected
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import BLUE, GREY, INK, PALE, RED, Figure
+from fatiguekb.reports.section_blocks import BLUE, GREY, INK, PALE, RED, Axes, Canvas, Figure
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, MeanAmplitudeDiagram, SnDiagram
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure as Canvas
 
 # A point further from the line than this factor is shown at the edge, so that the line keeps its shape.
 _FURTHEST = 5
@@ -62,7 +57,7 @@ def _stresses_borne(reading: Reading, diagram: SnDiagram, cycles: Floats) -> Flo
     return np.where(lives({name: high}) < cycles, low, np.nan)
 
 
-def _draw_sn(reading: Reading, diagram: SnDiagram, cycles: Floats, stresses: Floats, canvas: "Canvas") -> None:
+def _draw_sn(reading: Reading, diagram: SnDiagram, cycles: Floats, stresses: Floats, canvas: Canvas) -> None:
     from matplotlib.ticker import LogLocator, NullLocator
 
     axes = canvas.add_subplot(xscale="log", yscale="log")
@@ -87,7 +82,7 @@ def _draw_sn(reading: Reading, diagram: SnDiagram, cycles: Floats, stresses: Flo
     _finish(axes, reading, diagram)
 
 
-def _draw_point(axes: "Axes", reading: Reading, diagram: SnDiagram, point: CasePoint) -> None:
+def _draw_point(axes: Axes, reading: Reading, diagram: SnDiagram, point: CasePoint) -> None:
     """Draw the case. A point that lies off the plot is an arrowhead on its edge, pointing to where it is."""
     life, stress = reading.number(point.x), reading.number(point.y)
     if stress is None or life is None:
@@ -159,7 +154,7 @@ class _MeanAmplitudePlot:
         last = int(np.flatnonzero(amplitudes > 0)[-1]) + 2
         return means[:last], amplitudes[:last]
 
-    def draw(self, curve: tuple[Floats, Floats], canvas: "Canvas") -> None:
+    def draw(self, curve: tuple[Floats, Floats], canvas: Canvas) -> None:
         axes, reading, shown, (mean, amplitude) = canvas.add_subplot(), self.reading, self.shown, self.load
         limit = _nearest(curve, self.load) if self.load_line and self.load_line.grows == "nearest" else self.limit
         strength = float(np.interp(0, *curve))
@@ -176,7 +171,7 @@ class _MeanAmplitudePlot:
         axes.locator_params(nbins=7)
         _finish(axes, reading, self.diagram)
 
-    def _draw_limits(self, axes: "Axes", curve: tuple[Floats, Floats]) -> None:
+    def _draw_limits(self, axes: Axes, curve: tuple[Floats, Floats]) -> None:
         reading, diagram, shown, peak = self.reading, self.diagram, self.shown, self.peak
         axes.plot(shown(curve[0]), shown(curve[1]), color=BLUE, label=reading.words(diagram.envelope.label))
         means = np.union1d(np.linspace(curve[0][0], curve[0][-1], 100), [0.0])
@@ -189,7 +184,7 @@ class _MeanAmplitudePlot:
             corners = shown(np.array([(-peak, 0), (0, peak), (peak, 0)][0 if self.lowest < 0 else 1 :]))
             axes.plot(*corners.T, "--", color=GREY, lw=1.1, label=reading.words(diagram.peak.label))
 
-    def _draw_load_line(self, axes: "Axes", limit: Point | None) -> None:
+    def _draw_load_line(self, axes: Axes, limit: Point | None) -> None:
         if self.load_line is None:
             return
         reading, factor, grows, (mean, amplitude) = self.reading, self.diagram.factor, self.load_line.grows, self.load
@@ -210,13 +205,13 @@ def _nearest(curve: tuple[Floats, Floats], point: Point) -> Point:
     return float(means[nearest]), float(amplitudes[nearest])
 
 
-def _mark(axes: "Axes", x: float, y: float, marker: str, label: str, *, own: bool = False) -> None:
+def _mark(axes: Axes, x: float, y: float, marker: str, label: str, *, own: bool = False) -> None:
     """Draw one point, whole even on the plot's edge. The case's `own` point is filled, and fits inside any other."""
     colour, fill, size, layer = (RED, RED, 5.5, 6) if own else (INK, "white", 6.5, 5)
     axes.plot([x], [y], marker=marker, ls="", label=label, clip_on=False, zorder=layer, color=colour, mfc=fill, ms=size)
 
 
-def _draw_marks(axes: "Axes", reading: Reading, chart: Chart) -> None:
+def _draw_marks(axes: Axes, reading: Reading, chart: Chart) -> None:
     """Draw the declared marks whose places are known and lie on the plot."""
     for one in reading.holding(chart.marks):
         place = []
@@ -230,7 +225,7 @@ def _draw_marks(axes: "Axes", reading: Reading, chart: Chart) -> None:
             across(place[0], color=GREY, ls="-." if one.x else ":", lw=0.9, label=reading.words(one.label))
 
 
-def _finish(axes: "Axes", reading: Reading, chart: Chart) -> None:
+def _finish(axes: Axes, reading: Reading, chart: Chart) -> None:
     """Add the titles of the axes, the grid and the key."""
     axes.set_xlabel(reading.title(chart.x), parse_math=False)
     axes.set_ylabel(reading.title(chart.y), parse_math=False)
@@ -240,7 +235,7 @@ def _finish(axes: "Axes", reading: Reading, chart: Chart) -> None:
         text.set_parse_math(False)
 
 
-def plain_log_stress(axes: "Axes") -> None:
+def plain_log_stress(axes: Axes) -> None:
     """Tick a logarithmic y axis with plain numbers. Stress seldom spans a decade, so powers of ten are too few."""
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 

@@ -3,16 +3,12 @@
 import math
 import textwrap
 from functools import partial
-from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Figure
+from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Canvas, Figure
 from fatiguekb.rules.declarations.charts import FactorDiagram
 from fatiguekb.units import format_number, pretty_unit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 
 def factors_figure(reading: Reading, diagram: FactorDiagram) -> Figure | None:
@@ -57,7 +53,7 @@ def _parts(calculation: Calculation, name: str) -> list[str]:
     return parts if is_product else [name]
 
 
-def _draw(reading: Reading, diagram: FactorDiagram, factors: list[tuple[str, float]], canvas: "Canvas") -> None:
+def _draw(reading: Reading, diagram: FactorDiagram, factors: list[tuple[str, float]], canvas: Canvas) -> None:
     axes = canvas.add_subplot()
     start, end = diagram.start, diagram.end
     level = widest = reading.shown(start, reading[start.quantity])

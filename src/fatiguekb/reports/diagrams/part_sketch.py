@@ -3,16 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.diagrams.pen import CENTRE_LINE, Pen, Point, arc
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import RED, Figure
+from fatiguekb.reports.section_blocks import RED, Canvas, Figure
 from fatiguekb.rules.declarations.charts import Sketch
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 SHOULDERS = ("shoulder", "sharp-shoulder", "rounded-shoulder")
 KEYSEATS = ("keyseat", "sled-runner-keyseat")
@@ -139,7 +135,7 @@ def sketch(calculation: Calculation) -> Figure | None:
     return Figure(caption, partial(_draw, part), _SHEET)
 
 
-def _draw(part: Part, canvas: "Canvas") -> None:
+def _draw(part: Part, canvas: Canvas) -> None:
     pen = Pen(canvas)
     scale = _TALLEST / max(part.outer, part.size(part.across), 1.5 * part.flank()[-1][0])
     _SideView(pen, part, scale).draw()

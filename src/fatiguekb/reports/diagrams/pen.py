@@ -2,12 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fatiguekb.reports.section_blocks import INK, PALE, RED
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
+from fatiguekb.reports.section_blocks import INK, PALE, RED, Canvas
 
 Point = tuple[float, float]
 CENTRE_LINE = (0, (14, 3, 2, 3))
@@ -22,7 +19,7 @@ def arc(centre: Point, radius: float, start: float, end: float, squash: float = 
 
 
 class Pen:
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: Canvas) -> None:
         canvas.set_layout_engine("none")
         width, height = canvas.get_size_inches()
         self.axes = canvas.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))

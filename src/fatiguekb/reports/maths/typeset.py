@@ -152,7 +152,20 @@ class _Typesetter(NamedTuple):
                 return self._arithmetic(node)
             case tree.Call(function, arguments):
                 return self._call(function, [self.piece(argument).box for argument in arguments])
-        return self._condition(node)
+            case tree.Text(text):
+                return Piece(word(text))
+            case tree.Probe(function, name):
+                return Piece(row(word(function), Fence(word(name))))
+            case tree.Comparison(sign, left, right):
+                box = relation(self.piece(left).box, sign, self.piece(right).box)
+            case tree.OneOf(operand, choices):
+                box = row(self.piece(operand).box, operator("∈"), Fence(word(", ".join(choices))))
+            case tree.Not(operand):
+                box = row(word("not"), SPACE, self.piece(operand).at_least(Binding.SUM))
+            case tree.Logic(connective, operands):
+                parts = [self.piece(operand).at_least(Binding.SUM) for operand in operands]
+                box = _joined(parts, SPACE, word(connective), SPACE)
+        return Piece(box, Binding.CONDITION)
 
     def _arithmetic(self, node: tree.Arithmetic) -> Piece:
         left, right = self.piece(node.left), self.piece(node.right)
@@ -184,23 +197,3 @@ class _Typesetter(NamedTuple):
             return Piece(Fence(arguments[0], bars=True))
         listed = _joined(arguments, Token("prefix", ","), SPACE, SPACE)
         return Piece(row(function_name(function), Fence(listed)), Binding.POWER)
-
-    def _condition(self, node: tree.Node) -> Piece:
-        box: Box
-        match node:
-            case tree.Text(text):
-                return Piece(word(text))
-            case tree.Probe(function, name):
-                return Piece(row(word(function), Fence(word(name))))
-            case tree.Comparison(sign, left, right):
-                box = relation(self.piece(left).box, sign, self.piece(right).box)
-            case tree.OneOf(operand, choices):
-                box = row(self.piece(operand).box, operator("∈"), Fence(word(", ".join(choices))))
-            case tree.Not(operand):
-                box = row(word("not"), SPACE, self.piece(operand).at_least(Binding.SUM))
-            case tree.Logic(connective, operands):
-                parts = [self.piece(operand).at_least(Binding.SUM) for operand in operands]
-                box = _joined(parts, SPACE, word(connective), SPACE)
-            case _:
-                raise AssertionError(node)
-        return Piece(box, Binding.CONDITION)

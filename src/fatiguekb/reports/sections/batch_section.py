@@ -1,7 +1,7 @@
 """The batch from which a worst row was taken."""
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Block, Section, Table
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.payloads import CountedFinding, TableSummary
 from fatiguekb.tables.what_was_read import Reading
@@ -14,8 +14,7 @@ _MOST_LISTED = 30
 def build(calculation: Calculation) -> Section:
     summary: TableSummary = calculation.sections["batch"]
     cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
-    blocks: list[Block] = [Paragraph(answer(summary)), cells]
-    blocks += map(Paragraph, (*read_sentences(summary), *summary["remarks"]))
+    blocks: list[Block] = [answer(summary), cells, *read_sentences(summary), *summary["remarks"]]
     if findings := summary["findings"]:
         rows = [(one["id"], level_of(one), f"{one['rows']:,}", str(one["first_row"])) for one in findings]
         blocks.append(Table(("Finding", "Level", "Rows", "First row"), rows, "Findings in the whole table", "llrr"))
@@ -23,7 +22,7 @@ def build(calculation: Calculation) -> Section:
         rows_refused = [(str(one["row"]), one["reason"]) for one in refusals]
         caption = "The first reasons for refusal. A refused row was not calculated, and may be worse than this one"
         blocks.append(Table(("Row", "Reason"), rows_refused, caption, "rl"))
-    return Section("Batch", [*blocks, Paragraph(f"SHA-256 of the table: {summary['sha256']}")])
+    return Section("Batch", [*blocks, f"SHA-256 of the table: {summary['sha256']}"])
 
 
 def answer(summary: TableSummary) -> str:

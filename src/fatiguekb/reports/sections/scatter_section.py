@@ -3,18 +3,14 @@
 from collections import defaultdict
 from functools import partial
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import limit_of, said, shown
-from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Block, Canvas, Figure, Section, Table
 from fatiguekb.reports.sections.sweep_section import axis_label, on_axis, panels_of
 from fatiguekb.studies.payloads import Scatter, Scattered
 from fatiguekb.units import conversion, format_number, pretty_unit, shown_unit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 _LINES = ("-", "--", "-.")
 
@@ -26,14 +22,13 @@ def build(calculation: Calculation) -> Section:
         f"{section['samples']} samples were drawn with seed {section['seed']}, each input independently of the others, "
         "and each was worked through the same rules. The verdict and every other value stay those at the mean inputs."
     )
+    inputs = [_input_row(calculation, one) for one in section["inputs"]]
     blocks: list[Block] = [
-        Paragraph(opening),
-        Table(
-            ("Input", "Distribution", "Mean", "Scatter"), [_input_row(calculation, one) for one in section["inputs"]]
-        ),
-        Paragraph(_strength_words(calculation, section)),
+        opening,
+        Table(("Input", "Distribution", "Mean", "Scatter"), inputs),
+        _strength_words(calculation, section),
         _failure_table(calculation, section),
-        Paragraph(_failure_words(calculation, section)),
+        _failure_words(calculation, section),
     ]
     blocks += _percentile_tables(calculation, section)
     troubles = {"Could not be calculated": section["not_evaluated"], "Warning in some samples": section["warnings"]}
@@ -157,7 +152,7 @@ def _percentile_tables(calculation: Calculation, section: Scatter) -> list[Table
     ]
 
 
-def _draw(calculation: Calculation, canvas: "Canvas") -> None:
+def _draw(calculation: Calculation, canvas: Canvas) -> None:
     """The answers that fail a part, and beside them the first of the others."""
     import numpy as np
     from matplotlib.ticker import FuncFormatter, NullFormatter

@@ -1,16 +1,12 @@
 """The ranking of inputs and factors, as a table and a tornado chart."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import shown
-from fatiguekb.reports.section_blocks import BLUE, INK, Block, Figure, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import BLUE, INK, Block, Canvas, Figure, Section, Table
 from fatiguekb.studies.payloads import Ranked, Ranking
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 _MOST_BARS = 14
 _NEGLIGIBLE = 5e-4
@@ -33,21 +29,21 @@ def build(calculation: Calculation) -> Section:
     idle = [entry for entry in moving if entry["kind"] == "factor" and entry["value"] == 1]
     entries = [entry for entry in moving if entry not in idle]
     overlap = case.method.declarations.study.overlap
-    blocks: list[Block] = [Paragraph(_METHOD.format(overlap and f" ({overlap})"))]
+    blocks: list[Block] = [_METHOD.format(overlap and f" ({overlap})")]
     if not answers and not section["not_ranked"]:
-        blocks.append(Paragraph("The case gives none of the answers that its method declares, so nothing is ranked."))
+        blocks.append("The case gives none of the answers that its method declares, so nothing is ranked.")
     if entries:
         headings = ("Input or factor", "Kind", "Value", "Step", *(_title(calculation, name) for name in answers))
         rows = [_row(calculation, entry, answers) for entry in entries]
         blocks.append(Table(headings, rows, align="llrl" + "r" * len(answers)))
         if any(entry["side"] != "both" for entry in entries):
-            blocks.append(Paragraph(_ONE_SIDED))
+            blocks.append(_ONE_SIDED)
         bars = entries[:_MOST_BARS]
         caption = "What one step up or down does to the answers. The steps are those of the table."
         blocks.append(Figure(caption, partial(_draw, calculation, bars, answers[:2]), (6.5, 1.1 + 0.22 * len(bars))))
     for name, value in section["not_ranked"].items():
         size = shown(float(value), case.method.quantities[name], case.units)
-        blocks.append(Paragraph(f"The {in_sentence(_title(calculation, name))} is {size}, so it has no slope to rank."))
+        blocks.append(f"The {in_sentence(_title(calculation, name))} is {size}, so it has no slope to rank.")
     left_out = {
         "Factors that are 1 in this case": [entry["name"] for entry in idle],
         "No effect near these values": [entry["name"] for entry in section["ranking"] if entry not in moving],
@@ -56,7 +52,7 @@ def build(calculation: Calculation) -> Section:
     }
     for why, names in left_out.items():
         if names:
-            blocks.append(Paragraph(f"{why}: {'; '.join(in_sentence(_title(calculation, name)) for name in names)}."))
+            blocks.append(f"{why}: {'; '.join(in_sentence(_title(calculation, name)) for name in names)}.")
     return Section("Sensitivity", blocks)
 
 
@@ -81,7 +77,7 @@ def _row(calculation: Calculation, entry: Ranked, answers: list[str]) -> list[st
     return [title, entry["kind"], value, _step(calculation, entry), *effects]
 
 
-def _draw(calculation: Calculation, entries: list[Ranked], answers: list[str], canvas: "Canvas") -> None:
+def _draw(calculation: Calculation, entries: list[Ranked], answers: list[str], canvas: Canvas) -> None:
     places = range(len(entries))
     row = canvas.subplots(1, len(answers), sharey=True, squeeze=False)[0]
     for axes, name in zip(row, answers, strict=True):

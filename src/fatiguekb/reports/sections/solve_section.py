@@ -3,20 +3,16 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import partial
-from typing import TYPE_CHECKING
 
 from fatiguekb.cases.case import Case
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports.headline import shown
-from fatiguekb.reports.section_blocks import Block, Figure, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Block, Canvas, Figure, Section, Table
 from fatiguekb.reports.sections.sweep_section import axis_label, on_axis
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Closest, Question, Solved, Unsolved
 from fatiguekb.units import convert, shown_unit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure as Canvas
 
 _DIGITS = 5
 _MOST_OTHERS = 6
@@ -25,7 +21,7 @@ _MOST_OTHERS = 6
 def build(calculation: Calculation) -> Section:
     section: Solved = calculation.sections["solve"]
     case = calculation.case
-    blocks: list[Block] = [Paragraph(text) for text in (answer(case, section), *cautions(case, section))]
+    blocks: list[Block] = [answer(case, section), *cautions(case, section)]
     rows = [
         (held["key"], shown(held["value"], Quantity(title="", unit=held["unit"]), case.units, _DIGITS))
         for held in section["held"]
@@ -115,7 +111,7 @@ def _safely_rounded(case: Case, section: Solved) -> str:
     return _input(case, section, convert(float(rounded), unit, quantity.unit))
 
 
-def _draw(case: Case, section: Solved, canvas: "Canvas") -> None:
+def _draw(case: Case, section: Solved, canvas: Canvas) -> None:
     system, variable = case.units, _varied(section)
     result = case.method.quantities[section["target"]["quantity"]]
     solution, target = section["value"], float(section["target"]["value"])

@@ -6,7 +6,7 @@ from fatiguekb.damage.running_sums import Row
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, SpectrumJson
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
-from fatiguekb.reports.section_blocks import Block, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Block, Section, Table
 from fatiguekb.reports.spectrum_figures import spectrum_figures
 from fatiguekb.spectra.counted_history import History
 from fatiguekb.spectra.spectrum import Spectrum
@@ -32,7 +32,7 @@ def build(calculation: Calculation) -> Section:
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
     spectrum, rows = analysis.spectrum, analysis.listed
     blocks: list[Block] = [*_what_was_read(listed), *_conversions(calculation, analysis)]
-    blocks += [Paragraph(_opening(listed, spectrum)), Paragraph(_places(listed, analysis))]
+    blocks += [_opening(listed, spectrum), _places(listed, analysis)]
     notable = "most damaging" if analysis.cycle.life else "severest"
     is_history = spectrum.kind == "history"
     if isinstance(spectrum, History):
@@ -49,14 +49,14 @@ def build(calculation: Calculation) -> Section:
     return Section("Load history" if is_history else "Load blocks", blocks)
 
 
-def _what_was_read(listed: SpectrumJson) -> list[Paragraph]:
+def _what_was_read(listed: SpectrumJson) -> list[str]:
     texts = [" ".join(Reading.from_dict(reading).sentences()) for reading in listed.get("read", ())]
     if "times" in listed and (texts or listed["times"]["sample_rate"]):
         texts.append(str(listed["times"]["about"]))
-    return [Paragraph(text) for text in texts]
+    return texts
 
 
-def _conversions(calculation: Calculation, analysis: SpectrumAnalysis) -> list[Paragraph]:
+def _conversions(calculation: Calculation, analysis: SpectrumAnalysis) -> list[str]:
     """What the samples were multiplied by to give the load, and what that came from."""
     case, steps = calculation.case, calculation.steps
     names = [
@@ -66,7 +66,7 @@ def _conversions(calculation: Calculation, analysis: SpectrumAnalysis) -> list[P
         for name in (*calculation.inputs_of(steps[last]), last)
     ]
     return [
-        Paragraph(f"{quantity.title}: {format_quantity(steps[name].value, quantity.unit, case.units, 6)}.")
+        f"{quantity.title}: {format_quantity(steps[name].value, quantity.unit, case.units, 6)}."
         for name in names
         if (quantity := case.method.quantities[name]).unit
     ]

@@ -3,20 +3,16 @@
 import math
 from collections.abc import Iterable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fatiguekb.cases.case import Case, Value
 from fatiguekb.reports.headline import shown
-from fatiguekb.reports.section_blocks import Figure, Paragraph, Section, Table
+from fatiguekb.reports.section_blocks import Axes, Canvas, Figure, Section, Table
 from fatiguekb.rules.declarations import VERDICT, Answer
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity, System
 from fatiguekb.studies.sweep import Swept
 from fatiguekb.units import convert, pretty_unit, shown_unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure as Canvas
 
 _LINES = ("-o", "--s", "-.D", ":v")
 _MOST_MARKERS = 60
@@ -60,7 +56,7 @@ def sweep_section(sweep: Swept) -> Section:
     headings = [*(key for key, _, _ in columns), VERDICT, "warnings or refusal"]
     first = {finding.id: finding for point in reversed(sweep.points) for finding in point.findings}
     warned = dict.fromkeys(finding_id for point in sweep.points for finding_id in point.warnings)
-    notes = [Paragraph(f"Warning [{key}], where it first appears: {first[key].message}") for key in warned]
+    notes = [f"Warning [{key}], where it first appears: {first[key].message}" for key in warned]
     title = f"{case.title or case.file}: sweep of {sweep.study.variable.key}  ({case.method.name})"
     return Section(title, [Table(headings, rows, align="r" * len(columns)), *notes])
 
@@ -92,7 +88,7 @@ def _columns(sweep: Swept) -> list[tuple[str, Quantity, list[Any]]]:
     return [*inputs, *((name, study.case.method.quantities[name], sweep[name]) for name in sweep.names)]
 
 
-def _draw(sweep: Swept, panels: list[list[str]], canvas: "Canvas") -> None:
+def _draw(sweep: Swept, panels: list[list[str]], canvas: Canvas) -> None:
     case, variable = sweep.study.case, sweep.study.variable.quantity
     across = [on_axis(value, variable, case.units) for value in sweep.values]
     column = canvas.subplots(max(len(panels), 1), sharex=True, squeeze=False)[:, 0]
@@ -108,7 +104,7 @@ def _draw(sweep: Swept, panels: list[list[str]], canvas: "Canvas") -> None:
         column[-1].set_xscale("log")
 
 
-def _draw_panel(sweep: Swept, axes: "Axes", across: list[float], names: list[str]) -> None:
+def _draw_panel(sweep: Swept, axes: Axes, across: list[float], names: list[str]) -> None:
     case = sweep.study.case
     every = max(1, len(across) // _MOST_MARKERS)
     for place, name in enumerate(names):
@@ -129,7 +125,7 @@ def _draw_panel(sweep: Swept, axes: "Axes", across: list[float], names: list[str
     axes.grid()
 
 
-def _draw_limit(axes: "Axes", case: Case, answer: Answer, quantity: Quantity) -> None:
+def _draw_limit(axes: Axes, case: Case, answer: Answer, quantity: Quantity) -> None:
     """A line at what the case requires of an answer, or else where the part fails."""
     stated = case.inputs.get(answer.limit) if isinstance(answer.limit, str) else None
     usual = case.method.quantities[answer.limit].default if isinstance(answer.limit, str) else answer.limit
@@ -139,7 +135,7 @@ def _draw_limit(axes: "Axes", case: Case, answer: Answer, quantity: Quantity) ->
         axes.axhline(on_axis(level, quantity, case.units), color="0.3", linestyle=":", linewidth=0.9, label=label)
 
 
-def _mark(axes: "Axes", places: list[float], height: float, marker: str, label: str) -> None:
+def _mark(axes: Axes, places: list[float], height: float, marker: str, label: str) -> None:
     """Marks along the top or bottom edge, for points that have no place on the scale."""
     if places:
         heights, along = [height] * len(places), axes.get_xaxis_transform()

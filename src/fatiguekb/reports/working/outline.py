@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fatiguekb.evaluation.application import Application
+from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.formulas import tree
@@ -77,7 +78,8 @@ class Outline:
         self.for_comparison = self.declarations.study.for_comparison
         self.prefix = prefix
         self.spectrum_anchor = f"{prefix}analysis-spectrum"
-        self.wanted = self._wanted()
+        reached = behind((*calculation.needed, *self.for_comparison), calculation.steps)
+        self.wanted = [name for name in calculation.steps if name in reached]
         self.aliases: dict[str, str] = {}
         self.absent: set[str] = set()  # in-between values that are zero because there is no such load
         self._find_aliases_and_zeros()
@@ -97,15 +99,6 @@ class Outline:
 
     def anchor(self, name: str) -> str:
         return f"{self.prefix}{'step' if name in self.numbers else 'input'}-{name}"
-
-    def _wanted(self) -> list[str]:
-        steps = self.calculation.steps
-        wanted = set(self.calculation.needed) | set(self.for_comparison)
-        queue = [name for name in steps if name in wanted]
-        for name in queue:
-            queue += (new := [read for read in self.calculation.inputs_of(steps[name]) if read not in wanted])
-            wanted.update(new)
-        return [name for name in steps if name in wanted]
 
     def _find_aliases_and_zeros(self) -> None:
         steps, zeros = self.calculation.steps, set[str]()
