@@ -7,7 +7,7 @@ import numpy as np
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.fitting.lives import without_logarithm
 from fatiguekb.fitting.regression import Floats
-from fatiguekb.materials.chosen_rows import ChosenRows, cell_key, cell_values, holds_numbers
+from fatiguekb.materials.chosen_rows import ChosenRows, cell_key
 from fatiguekb.materials.method_data import method_data
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.load_vocabulary import load_heading
@@ -61,7 +61,7 @@ def load_columns(chosen: ChosenRows) -> list[LoadColumn]:
             loads.append(LoadColumn(column, part, True, base, True, own.is_shear))
     for column in chosen.filled(chosen.named.rest):
         load = _by_heading(column)
-        if load and (load.part or holds_numbers(chosen.rows, column)):
+        if load and (load.part or chosen.holds_numbers(column)):
             loads.append(load)
     for load in map(_by_heading, chosen.filled(chosen.named.kept)):
         if load and load.part in ("mean", "ratio", "max", "min"):
@@ -82,7 +82,7 @@ def find_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | None:
     column = chosen.named.with_unit(size.column)
     if not replace(size, column=column).is_stress:
         _ask_for_stress(chosen, column)
-    elif not column.unit and holds_numbers(chosen.rows, column):
+    elif not column.unit and chosen.holds_numbers(column):
         chosen.ask(column, "The numbers have no unit", chosen.named.options(unit="MPa"), "State it in the heading")
     if size.is_shear:
         chosen.warnings.append(f"{quoted(column.heading)} seems to be a shear stress, but a case takes it as normal.")
@@ -99,7 +99,7 @@ def _ask_for_stress(chosen: ChosenRows, column: Column) -> None:
 def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | None:
     likely = [load for load in loads if load.part in (*_SIZES, "") and load.is_stress]
     others = {load.column.number for load in loads}
-    numeric = [one for one in chosen.filled(chosen.named.rest) if holds_numbers(chosen.rows, one)]
+    numeric = [one for one in chosen.filled(chosen.named.rest) if chosen.holds_numbers(one)]
     # Stresses repeat, as specimen numbers do not, and take more values than a flag.
     counts = {one: len(set(chosen.rows.texts(one))) for one in numeric if one.number not in others}
     unnamed = sorted(counts, key=lambda one: (counts[one] <= 2, counts[one] == len(chosen.rows)))
@@ -123,7 +123,7 @@ def _ask_for_size(chosen: ChosenRows, loads: list[LoadColumn]) -> LoadColumn | N
 
 def read_amplitudes(chosen: ChosenRows, size: LoadColumn, loads: list[LoadColumn], faults: list[Fault]) -> Floats:
     """Each test's amplitude in MPa. Every other column about the load must fit a fully reversed test."""
-    in_stress = size.is_stress and bool(size.column.unit or not holds_numbers(chosen.rows, size.column))
+    in_stress = size.is_stress and bool(size.column.unit or not chosen.holds_numbers(size.column))
     written = _values(chosen, size, faults if in_stress else [])
     amplitudes = _in_mpa(written, size.column.unit if size.is_stress else None) / _SHARES[size.part]
     if size.part == "range" or size.base:
@@ -148,11 +148,11 @@ def read_amplitudes(chosen: ChosenRows, size: LoadColumn, loads: list[LoadColumn
 def _values(chosen: ChosenRows, load: LoadColumn, faults: list[Fault]) -> Floats:
     """A column's values in its own unit; in MPa if it is the cells that state units."""
     column = load.column
-    own_units = not column.unit and load.part != "ratio" and not holds_numbers(chosen.rows, column)
+    own_units = not column.unit and load.part != "ratio" and not chosen.holds_numbers(column)
     texts = [text.removeprefix("±").strip() for text in chosen.rows.texts(column)] if load.part == "amplitude" else None
     if load.base or not load.is_stress:
         column = replace(column, unit=None)
-    values = cell_values(chosen.rows, column, "MPa" if own_units else column.unit or "", faults, texts)
+    values = chosen.cell_values(column, "MPa" if own_units else column.unit or "", faults, texts)
     with np.errstate(over="ignore"):
         return load.base**values if load.base else values
 

@@ -17,7 +17,7 @@ from fatiguekb.fitting.lives import LIFE_KEYS, find_lives, read_lives
 from fatiguekb.fitting.outcomes import RunoutMarks, read_runouts
 from fatiguekb.fitting.sn_fit import Levels, SNFit, fit_sn
 from fatiguekb.materials import Material
-from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions, cell_key, distinct, holds_numbers, some_of
+from fatiguekb.materials.chosen_rows import ChosenRows, TableOptions, cell_key, distinct, some_of
 from fatiguekb.materials.heading_words import listed, mentions, squeezed
 from fatiguekb.materials.loading import checked_material
 from fatiguekb.materials.method_data import method_data
@@ -269,7 +269,7 @@ def _warn_of_groups(chosen: ChosenRows) -> None:
     for column in chosen.filled(chosen.named.rest):
         texts = chosen.rows.texts(column)
         values = distinct(filter(None, texts))
-        is_numeric = holds_numbers(chosen.rows, column)
+        is_numeric = chosen.holds_numbers(column)
         follows = is_numeric and any(
             len(set(zip(other, texts, strict=True))) == len(set(other)) == len(set(texts)) for other in read
         )

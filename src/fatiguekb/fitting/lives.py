@@ -7,7 +7,7 @@ import numpy as np
 
 from fatiguekb.errors import Fault
 from fatiguekb.fitting.regression import Flags, Floats
-from fatiguekb.materials.chosen_rows import ChosenRows, cell_values, holds_numbers
+from fatiguekb.materials.chosen_rows import ChosenRows
 from fatiguekb.materials.heading_words import listed, mentions, pieces_of, words_in
 from fatiguekb.materials.method_data import method_data
 from fatiguekb.tables.column import Column
@@ -95,7 +95,7 @@ def find_lives(chosen: ChosenRows) -> tuple[Column, LifeForm] | None:
     sure = [column for column in sure if words_in(column.name) != ["n"]] or sure
     if sure and (len(sure) == 1 or _form_of(sure[0]) != _form_of(sure[1])):
         return _checked(chosen, sure[0], _form_of(sure[0]))
-    numeric = [one for one in rest if holds_numbers(chosen.rows, one) and measure_of(one.unit) != "load"]
+    numeric = [one for one in rest if chosen.holds_numbers(one) and measure_of(one.unit) != "load"]
     likely = sure or sorted(numeric, key=lambda one: -_size(chosen, one))
     problem = f"{len(sure)} columns may be the cycles" if sure else "There is no column cycles"
     chosen.ask(None, problem, chosen.named.options(map={"cycles": likely[0]}) if likely else "")
@@ -120,7 +120,7 @@ def read_lives(chosen: ChosenRows, column: Column, form: LifeForm, faults: list[
     texts = [_EXCEEDED.sub("", text) for text in written]
     # The name tells the reader of numbers that 81,000 and 81.000 are whole.
     counted = replace(column, name="life" if form.base or form.scales else "cycles", unit=None)
-    values = cell_values(chosen.rows, counted, "" if form.base else "cycles", faults, texts)
+    values = chosen.cell_values(counted, "" if form.base else "cycles", faults, texts)
     cycles = form.in_cycles(values)
     if not form.is_plain:
         chosen.warnings.append(f"The column {quoted(column.heading)} was read as {form}.")

@@ -1,5 +1,6 @@
 """Which tests of a table ran out. A word that can mean one thing only is read; a flag is never guessed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -132,27 +133,22 @@ def _from_column(
             faults.append(chosen.rows.fault(index, column, problem, "Correct one of the two"))
     runouts = np.array(list(map(bool, said)), dtype=bool)
     chosen.warnings += _warnings_on_marks(column, texts, marks, runouts, cycles)
-    if marks.cycles and (late := ((cycles >= marks.cycles) & ~runouts).sum()):
-        chosen.warnings.append(
-            f"{quoted(column.heading)} marks {late} of the tests that reached {marks.cycles:.12g} cycles as failures, "
-            "and they were fitted as failures."
-        )
     return runouts
 
 
 def _warnings_on_marks(
     column: Column, texts: list[str], marks: RunoutMarks, runouts: Flags, cycles: Floats
-) -> list[str]:
+) -> Iterator[str]:
     present, heading = set(map(cell_key, texts)), quoted(column.heading)
     absent = [value for value in (*marks.runout, *marks.failure) if cell_key(value) not in present]
-    warnings = [f"No test has {quoted(value)} in the column {heading}." for value in absent]
+    yield from (f"No test has {quoted(value)} in the column {heading}." for value in absent)
     if not marks.failure and any(not text and not runout for text, runout in zip(texts, runouts, strict=True)):
-        warnings.append(f"The tests with nothing in the column {heading} were taken as failures.")
+        yield f"The tests with nothing in the column {heading} were taken as failures."
     if 0 < runouts.sum() < len(runouts) and np.median(cycles[runouts]) < np.median(cycles[~runouts]):
-        warnings.append(
-            f"The run-outs are shorter than the failures: check that {heading} is read the right way round."
-        )
-    return warnings
+        yield f"The run-outs are shorter than the failures: check that {heading} is read the right way round."
+    if marks.cycles and (late := ((cycles >= marks.cycles) & ~runouts).sum()):
+        reached = f"the tests that reached {marks.cycles:.12g} cycles"
+        yield f"{heading} marks {late} of {reached} as failures, and they were fitted as failures."
 
 
 def _ask_about_flag(chosen: ChosenRows, column: Column, cycles: Floats) -> None:

@@ -133,53 +133,50 @@ class ChosenRows:
         first, last, skipped = int(numbers[0]), int(numbers[-1]), (*whole.skipped, *self.skipped)
         return replace(whole, first_row=first, last_row=last, rows=len(numbers), skipped=skipped)
 
+    def holds_numbers(self, column: Column) -> bool:
+        """Whether most of a column's filled cells are bare numbers."""
+        filled = list(filter(None, self.rows.texts(column)))
+        return 2 * sum(map(is_number, filled)) > len(filled)
 
-def holds_numbers(rows: Chunk, column: Column) -> bool:
-    """Whether most of a column's filled cells are bare numbers."""
-    filled = list(filter(None, rows.texts(column)))
-    return 2 * sum(map(is_number, filled)) > len(filled)
+    def typed_cells(self, column: Column, texts: list[str] | None = None) -> list[Cell]:
+        """Each cell of a numeric column, with the heading's unit. Unlike `Chunk.numbers`, it goes on past any fault.
 
+        `texts` stand in for the cells where marks have been taken off them.
+        """
+        written, reader = self.rows.texts(column), self.table.number_reader(column)
+        cells = self.rows.raw(column) if texts in (None, written) else pl.Series(texts, dtype=pl.String)
+        numbers = cells.cast(pl.Float64) if cells.dtype.is_numeric() else reader.read(cells.cast(pl.String))
+        read: list[float] = []
 
-def typed_cells(rows: Chunk, column: Column, texts: list[str] | None = None) -> list[Cell]:
-    """Each cell of a numeric column, with the heading's unit. Unlike `Chunk.numbers`, it goes on past any fault.
+        def typed(text: str, number: float | None) -> Cell:
+            if not text:
+                return None
+            if number is None or not math.isfinite(number):
+                if column.unit is None and text[0] in "+-0123456789" and text[-1].isalpha():
+                    return text  # it carries its own unit
+                try:
+                    number = reader.read_cell(text)
+                except BadValueError as error:
+                    return error
+            read.append(number)
+            return f"{number:.15g} {column.unit}" if column.unit else number
 
-    `texts` stand in for the cells where marks have been taken off them.
-    """
-    written, reader = rows.texts(column), rows.table.number_reader(column)
-    cells = rows.raw(column) if texts in (None, written) else pl.Series(texts, dtype=pl.String)
-    numbers = cells.cast(pl.Float64) if cells.dtype.is_numeric() else reader.read(cells.cast(pl.String))
-    read: list[float] = []
+        found = list(map(typed, texts or written, numbers))
+        self.table.note_numbers(column, np.array(read))
+        return found
 
-    def typed(text: str, number: float | None) -> Cell:
-        if not text:
-            return None
-        if number is None or not math.isfinite(number):
-            if column.unit is None and text[0] in "+-0123456789" and text[-1].isalpha():
-                return text  # it carries its own unit
+    def cell_values(
+        self, column: Column, unit: str, faults: list[Fault], texts: list[str] | None = None
+    ) -> NDArray[np.float64]:
+        """A column's values in this unit. A cell that is empty or unreadable is NaN, and adds to `faults`."""
+        values = np.full(len(self.rows), np.nan)
+        for index, cell in enumerate(self.typed_cells(column, texts)):
             try:
-                number = reader.read_cell(text)
+                if isinstance(cell, BadValueError):
+                    raise cell
+                if cell is None:
+                    raise BadValueError("The cell is empty", "Fill it in, or delete its row")
+                values[index] = read_value(cell, unit)
             except BadValueError as error:
-                return error
-        read.append(number)
-        return f"{number:.15g} {column.unit}" if column.unit else number
-
-    found = list(map(typed, texts or written, numbers))
-    rows.table.note_numbers(column, np.array(read))
-    return found
-
-
-def cell_values(
-    rows: Chunk, column: Column, unit: str, faults: list[Fault], texts: list[str] | None = None
-) -> NDArray[np.float64]:
-    """A column's values in this unit. A cell that is empty or unreadable is NaN, and adds to `faults`."""
-    values = np.full(len(rows), np.nan)
-    for index, cell in enumerate(typed_cells(rows, column, texts)):
-        try:
-            if isinstance(cell, BadValueError):
-                raise cell
-            if cell is None:
-                raise BadValueError("The cell is empty", "Fill it in, or delete its row")
-            values[index] = read_value(cell, unit)
-        except BadValueError as error:
-            faults.append(rows.fault(index, column, error.problem, error.mend))
-    return values
+                faults.append(self.rows.fault(index, column, error.problem, error.mend))
+        return values

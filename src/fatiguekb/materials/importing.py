@@ -9,7 +9,7 @@ from typing import get_args
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.files.text import file_hash
-from fatiguekb.materials.chosen_rows import Cell, ChosenRows, TableOptions, holds_numbers, typed_cells
+from fatiguekb.materials.chosen_rows import Cell, ChosenRows, TableOptions
 from fatiguekb.materials.heading_words import listed, pieces_of, squeezed, words_in
 from fatiguekb.materials.library import literal, size_text, spell
 from fatiguekb.materials.loading import checked_material
@@ -159,7 +159,7 @@ def _cells(chosen: ChosenRows, key: str, column: Column) -> list[Cell]:
             chosen.warnings.append(f'Where "{column.heading}" gives a range or a bound, its lower end was taken.')
         texts = lowest
     if key in UNITS or (key.startswith(_EXTRA) and (column.unit or all(map(is_number, filter(None, texts))))):
-        return typed_cells(chosen.rows, column, texts)
+        return chosen.typed_cells(column, texts)
 
     def text_cell(text: str) -> Cell:
         if key in ("name", "source") and is_datum(text) and not is_number(text):
@@ -259,7 +259,7 @@ def _one_of(chosen: ChosenRows, key: str, rivals: list[Column]) -> Column:
 
 
 def _with_unit(chosen: ChosenRows, key: str, column: Column) -> Column:
-    if column.unit or not holds_numbers(chosen.rows, column):
+    if column.unit or not chosen.holds_numbers(column):
         return column
     words = {*words_in(column.heading), squeezed(column.heading)}
     if key == "hardness" and words & {"hb", "hbw", "bhn", "brinell", "brinellharte"}:
@@ -336,7 +336,7 @@ def _may_be_tensile(chosen: ChosenRows, column: Column) -> bool:
     is_other = any(word in squeezed(column.name) for word in listed("import", "not_tensile"))
     is_stress = is_of_kind(column.unit, UNITS["ultimate_strength"]) or not column.unit
     is_known = _key_spelt(column.name, "read") or _key_spelt(column.name, "offered")
-    return is_stress and holds_numbers(chosen.rows, column) and not (is_other or is_known)
+    return is_stress and chosen.holds_numbers(column) and not (is_other or is_known)
 
 
 def _left_out(chosen: ChosenRows, column: Column, given: set[str], key: str | None) -> str:

@@ -116,7 +116,13 @@ class MaterialLibrary:
     def find(self, name: str) -> Material:
         """The one material of this name. `built-in: NAME` and `FILE: NAME` look in one origin only."""
         if name not in self._found:
-            self._found[name] = self._find(name)
+            prefix, colon, rest = name.partition(":")
+            within = [material for material in self if colon and _is_from(material, prefix)]
+            pool, wanted = (within, rest.strip()) if within else (self._materials, name.strip())
+            matches = _best_of_each_origin(pool, wanted)
+            if len(matches) != 1:
+                raise _ambiguous(wanted, matches) if matches else _unknown(wanted, pool)
+            self._found[name] = matches[0]
         return self._found[name]
 
     def search(self, text: str = "", family: str | None = None) -> list[Material]:
@@ -135,15 +141,6 @@ class MaterialLibrary:
     def namesakes(self, name: str) -> list[Material]:
         """The materials that this name finds, one for each origin if all is well."""
         return _best_of_each_origin(self._materials, name)
-
-    def _find(self, name: str) -> Material:
-        prefix, colon, rest = name.partition(":")
-        within = [material for material in self if colon and _is_from(material, prefix)]
-        pool, name = (within, rest.strip()) if within else (self._materials, name.strip())
-        matches = _best_of_each_origin(pool, name)
-        if len(matches) == 1:
-            return matches[0]
-        raise _ambiguous(name, matches) if matches else _unknown(name, pool)
 
 
 def _is_from(material: Material, origin: str) -> bool:

@@ -204,8 +204,7 @@ def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
                 numbers[key] = _read_property(key, entry[key], family)
             except BadValueError as error:
                 faults.append((key, error))
-    faults += [*_contradictions(entry, numbers), *_graphite_faults(entry, family)]
-    return [*faults, *_missing_partners(entry), *_extra_faults(entry)]
+    return [*faults, *_contradictions(entry, numbers, family), *_missing_partners(entry), *_extra_faults(entry)]
 
 
 def _read_property(key: str, raw: object, family: str) -> float:
@@ -228,7 +227,7 @@ def _read_property(key: str, raw: object, family: str) -> float:
     return number
 
 
-def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float]) -> Iterator[KeyedError]:
+def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float], family: str) -> Iterator[KeyedError]:
     for lower, upper in _ORDERED:
         if lower in numbers and upper in numbers and numbers[lower] > numbers[upper] * (1 + _ROUNDING):
             problem = f"{entry[lower]} is above {upper} ({entry[upper]})"
@@ -238,6 +237,10 @@ def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float]) -
             if numbers.get(key, math.inf) < least * numbers["ultimate_strength"]:
                 problem = f"{entry[key]} is under {least:.0%} of ultimate_strength ({entry['ultimate_strength']})"
                 yield key, BadValueError(problem, "Check both values and their units")
+    stated, typed_family = graphite_of(str(entry.get("graphite"))), entry.get("family")
+    if stated and typed_family and (family != "cast-iron" or graphite_of(str(typed_family)) not in (None, stated)):
+        problem = f"{typed_family} has no {stated} graphite"
+        yield "graphite", BadValueError(problem, "Correct the family, or remove this")
 
 
 def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
@@ -245,13 +248,6 @@ def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
         missing = [partner for partner in partners if entry.get(partner) is None]
         if missing and entry.get(key) is not None:
             yield key, BadValueError(f"It cannot be used without {' and '.join(missing)}", "Add that, or remove this")
-
-
-def _graphite_faults(entry: Mapping[str, object], family: str) -> Iterator[KeyedError]:
-    stated, typed_family = graphite_of(str(entry.get("graphite"))), entry.get("family")
-    if stated and typed_family and (family != "cast-iron" or graphite_of(str(typed_family)) not in (None, stated)):
-        problem = f"{typed_family} has no {stated} graphite"
-        yield "graphite", BadValueError(problem, "Correct the family, or remove this")
 
 
 def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:

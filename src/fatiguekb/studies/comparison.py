@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any
 
 from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.document import with_key
@@ -13,11 +13,6 @@ from fatiguekb.evaluation.evaluation import Evaluation, Step
 
 # Two rules that agree on paper may round differently, and a numerical search stops near the answer.
 _SAME = 1e-9
-
-
-class Baseline(TypedDict):
-    method: str | None
-    criterion: str | None
 
 
 @dataclass(frozen=True)
@@ -89,7 +84,7 @@ class Comparison:
         return {
             "format": RESULT_FORMAT,
             "title": self.case.title,
-            "baseline": Baseline(method=method, criterion=criterion),
+            "baseline": {"method": method, "criterion": criterion},
             "methods": {variant.name: variant.to_dict() for variant in self.methods.variants},
             "criteria": {variant.name: variant.to_dict() for variant in self.criteria.variants},
         }

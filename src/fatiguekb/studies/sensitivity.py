@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cache
-from typing import Literal, TypeGuard
+from typing import Literal, TypeGuard, cast
 
 from fatiguekb.cases.case import Case, Value, pinned
 from fatiguekb.damage import calculate_plain
@@ -31,11 +31,11 @@ Values = Mapping[str, Value]
 
 @dataclass(frozen=True)
 class Lever:
-    """`step` is the move that an effect is quoted for. A spectrum is moved whole, by a multiplier."""
+    """The first keys of a `Ranked`. An effect is quoted for one `step`. A spectrum is moved whole, by a multiplier."""
 
     name: str
     key: str
-    kind: Literal["input", "factor", "spectrum"]
+    kind: Literal["input", "factor"]
     value: float
     unit: str = ""
     step: Literal["1 %", "10 degC", "a tenth fewer failures"] = "1 %"
@@ -47,7 +47,7 @@ class Lever:
             value = 1 - (1 - self.value) * (1 - _SHARE_OF_FAILURES) ** steps
         else:
             value = self.value * math.exp(_SHARE * steps)
-        if self.kind != "spectrum":
+        if self.name not in case.spectra:
             return pinned(case, self.name, value)
         scaled = scaled_loads(self.key.rpartition(".")[2], case.spectra[self.key], value)
         return replace(case, spectra=case.spectra | {self.key: scaled}, inputs=dict(case.inputs))
@@ -58,7 +58,7 @@ def find_levers(calculation: Calculation) -> Iterator[Lever]:
     case, declarations = calculation.case, calculation.case.method.declarations
     strength, requirements = declarations.study.strength, declarations.chosen_limits
     for key in case.spectra:
-        yield Lever(key, key, "spectrum", 1.0)
+        yield Lever(key, key, "input", 1.0)
     for name, step in calculation.steps.items():
         quantity = case.method.quantities[name]
         if name not in calculation.needed or name in requirements or not isinstance(step.value, float):
@@ -110,17 +110,7 @@ def add_sensitivity(calculation: Calculation) -> None:
         if all(effect is None for effect in effects.values()):
             fixed.append(lever.name)
             continue
-        entry = Ranked(
-            name=lever.name,
-            key=lever.key,
-            kind="factor" if lever.kind == "factor" else "input",
-            value=lever.value,
-            unit=lever.unit,
-            step=lever.step,
-            side=side,
-            effect=effects,
-        )
-        entries.append(entry)
+        entries.append(cast(Ranked, {**asdict(lever), "side": side, "effect": effects}))
 
     def size(entry: Ranked) -> list[float]:
         return [-round(abs(entry["effect"][name] or 0), 4) for name in moving]

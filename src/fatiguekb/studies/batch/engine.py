@@ -238,10 +238,8 @@ def _material_remarks(document: Document, keys: Collection[str]) -> list[str]:
 
 
 def _needed_by(calculation: Calculation, empty: Sequence[str]) -> list[Fault]:
-    steps = calculation.evaluation.steps
-    return (
-        needed_keys(calculation.evaluation, {name: steps[name] for name in calculation.needed}, empty) if empty else []
-    )
+    evaluation = calculation.evaluation
+    return needed_keys(evaluation, {name: evaluation.steps[name] for name in calculation.needed}, empty)
 
 
 def _numbers(columns: Sequence[Cells], row: int) -> dict[str, Floats]:
@@ -256,9 +254,9 @@ def _of_the_group(cells: Cells, row: int) -> str:
 def _stand_in(override: Override, name: str = "") -> str:
     """A possible value, which lets the case be read before the rows' own take its place."""
     quantity = override.quantities[name or override.name or next(iter(override.quantities))]
-    low = next((end for end in (quantity.minimum, quantity.above) if end is not None), None)
-    high = next((end for end in (quantity.maximum, quantity.below) if end is not None), None)
-    number = (1.0 if low is None else low + 1) if high is None else high - 1 if low is None else (low + high) / 2
+    low, high = quantity.span
+    choices = ((low + high) / 2, low + 1, high - 1, 1.0)  # between two bounds, next to one, or free
+    number = next(filter(np.isfinite, choices))
     return f"{number:e} {quantity.unit}".strip()
 
 

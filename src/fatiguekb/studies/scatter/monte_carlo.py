@@ -1,7 +1,7 @@
 """Works the samples through the case's rules, and sums up what becomes of them in the `scatter` section."""
 
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -51,7 +51,7 @@ class Tally:
     refused: Counter[str] = field(default_factory=Counter)  # by the first cause of each sample
     warned: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)
-    kept: list[dict[str, Floats]] = field(default_factory=list)
+    kept: defaultdict[str, list[Floats]] = field(default_factory=lambda: defaultdict(list))
     evaluated: int = 0
 
     def add(self, results: dict[str, Floats]) -> None:
@@ -70,7 +70,8 @@ class Tally:
         for mode, rows in failed.items():
             self.failures[mode] += int(np.count_nonzero(np.broadcast_to(rows, count)))
         if self.evaluated < KEPT_SAMPLES:
-            self.kept.append({name: values[: KEPT_SAMPLES - self.evaluated] for name, values in results.items()})
+            for name, values in results.items():
+                self.kept[name].append(values[: KEPT_SAMPLES - self.evaluated])
         self.evaluated += count
 
     def count(self, counter: Counter[str], finding_id: str, samples: int, example: str) -> None:
@@ -79,9 +80,6 @@ class Tally:
 
     def listed(self, counter: Counter[str]) -> list[Counted]:
         return [Counted(id=key, samples=count, example=self.examples[key]) for key, count in counter.most_common()]
-
-    def column(self, name: str) -> Floats:
-        return np.concatenate([chunk[name] for chunk in self.kept])
 
 
 def tally_rows(calculation: Calculation, samples: dict[str, Floats], fixed: Mapping[str, float], tally: Tally) -> None:
@@ -150,7 +148,7 @@ def add_scatter(calculation: Calculation) -> None:
         keys = ", ".join(stated.key for stated in scattered.values())
         problem = f"No sample can be calculated: {tally.examples[next(iter(tally.refused))]}"
         raise InputError(Fault(case.file, keys, problem, "Check the size of the scatter"))
-    columns = {name: np.sort(tally.column(name)) for name in names}
+    columns = {name: np.sort(np.concatenate(tally.kept[name])) for name in names}
     falling = {name for name in names if case.method.safe_way(name) == "lower"}
     unknown, nominal = samples - tally.evaluated, {finding.id for finding in calculation.findings}
     section = calculation.sections["scatter"] = Scatter(
