@@ -17,15 +17,11 @@ _DISTRIBUTIONS: dict[str, Distribution] = {"normal": "normal", "lognormal": "log
 
 
 def read_as(raw: Any, quantity: Quantity) -> Value:
-    if quantity.type == "number":
-        return read_value(raw, quantity.unit)
-    if quantity.type == "cycles":
-        return read_value(raw, "cycles")
+    if quantity.type in ("number", "cycles"):
+        return read_value(raw, quantity.typed_unit)
     if quantity.type == "fraction":
         return read_fraction(raw)
     if quantity.type == "flag":
-        if isinstance(raw, bool):
-            return raw
         if fold(str(raw)) not in _FLAGS:
             raise BadValueError(f"{raw!r} is neither true nor false", "Write true or false, without quotes")
         return _FLAGS[fold(str(raw))]

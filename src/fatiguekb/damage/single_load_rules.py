@@ -11,7 +11,6 @@ from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Rows, RowsEvaluation, in_groups
-from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.rules.declarations.cycle import Cycle
 
 
@@ -47,7 +46,7 @@ class SingleLoadRules:
             self.base.step(self._unprimed.pop(0))
         worked = Worked({name: np.full(rows, np.nan) for name in wanted})
         ask = partial(self._ask, wanted=tuple(worked.values), checked=checked)
-        for group, (evaluation, varying, notices) in in_groups(self.base, loads, ask):
+        for group, (evaluation, varying, by_row, shared) in in_groups(self.base, loads, ask):
             for name, column in worked.values.items():
                 step = evaluation.steps[name]
                 if step.missing is None:
@@ -56,33 +55,28 @@ class SingleLoadRules:
                     worked.missing[name] = tuple(dict.fromkeys((*worked.missing.get(name, ()), *step.missing)))
                 if checked:
                     self._note_shared(evaluation, name, varying)
-            for notice, by_row in notices:
-                if by_row:
-                    worked.row_notices.append((notice, group))
-                else:
-                    worked.shared_notices.append(notice)
+            worked.row_notices += [(notice, group) for notice in by_row]
+            worked.shared_notices += shared
         return worked
 
     def _ask(
         self, evaluation: RowsEvaluation, wanted: tuple[str, ...], checked: bool
-    ) -> tuple[RowsEvaluation, set[str], list[tuple[Notice, bool]]]:
+    ) -> tuple[RowsEvaluation, set[str], list[Notice], list[Notice]]:
         for name in wanted:
             evaluation.step(name)
         needed = list(evaluation.steps.values())
         varying = self._varying_in(evaluation)
-        notices = [(notice, step.name in varying) for step in needed for notice in step.notices]
+        by_row = [notice for step in needed if step.name in varying for notice in step.notices]
+        shared = [notice for step in needed if step.name not in varying for notice in step.notices]
         for check in evaluation.method.checks.values() if checked else ():
-            try:
-                rows = evaluation.compute(check.when)
-            except UnavailableError:
-                continue
+            rows = check.when.known_to_hold(evaluation.compute)
             # The other checks are about the case as a whole, and are made with it.
             if rows is not False and not self._varying_in(evaluation).isdisjoint(check.when.names):
-                notices.append((replace(evaluation.worded(check, check.quantity), rows=rows), True))
+                by_row.append(replace(evaluation.worded(check, check.quantity), rows=rows))
         if checked:
             found = list(bypasses(evaluation, {step.name: step for step in needed}))
-            notices += [(notice, True) for notice in found if notice.quantity in self._varying_in(evaluation)]
-        return evaluation, varying, notices
+            by_row += [notice for notice in found if notice.quantity in self._varying_in(evaluation)]
+        return evaluation, varying, by_row, shared
 
     def _varying_in(self, evaluation: Evaluation) -> set[str]:
         varying = set(self.varying)

@@ -9,7 +9,7 @@ from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import Formula
-from fatiguekb.formulas.compiler import Compiled, UnavailableError
+from fatiguekb.formulas.compiler import Compiled, Scope, UnavailableError
 from fatiguekb.formulas.masks import Mask, MixedRowsError, both, either, negated
 from fatiguekb.formulas.scalars import Operations
 from fatiguekb.names import suggestion
@@ -29,18 +29,14 @@ class RangeCheck:
     outside: Mask
 
 
-class Evaluator(Protocol):
+class Evaluator(Scope, Protocol):
     """What a rule needs of the evaluation that applies it."""
 
     on_arrays: bool
     model_plan: Plan | None
     operations: Operations
 
-    def __getitem__(self, name: str) -> Any: ...
     def held(self, name: str) -> Any: ...
-    def known(self, name: str) -> bool: ...
-    def stated(self, name: str) -> bool: ...
-    def only_for(self, rows: Mask, compute: Compiled) -> Any: ...
     def blend(self, pieces: list[tuple[Mask, Any]]) -> Any: ...
     def run_model(self, application: "Application") -> Any: ...
     def worded(self, finding: StatedNotice, quantity: str) -> Notice: ...
@@ -166,10 +162,7 @@ class Application(dict[str, Any]):
 
     def _report(self, finding: StatedNotice, rows: Mask) -> None:
         if finding.when is not None:
-            try:
-                rows = both(rows, self.compute(finding.when))
-            except UnavailableError:
-                return
+            rows = both(rows, finding.when.known_to_hold(self.compute))
         if rows is not False:
             self.evaluation.post(self.evaluation.worded(finding, self.plan.rule.provides), rows, self.notices)
 
@@ -227,10 +220,7 @@ class Application(dict[str, Any]):
         return UnavailableError(() if refused else tuple(missing))
 
     def _holds(self, condition: Formula) -> bool:
-        try:
-            rows = self.compute(condition)
-        except UnavailableError:
-            return False
+        rows = condition.known_to_hold(self.compute)
         if rows is not True and rows is not False:
             raise MixedRowsError(rows)
         return bool(rows)

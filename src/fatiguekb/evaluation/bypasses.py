@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice, finding_id, in_sentence
-from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, both
 from fatiguekb.rules.pack_format import Effect
 
@@ -25,10 +24,7 @@ def bypasses(evaluation: Evaluation, needed: Mapping[str, Step]) -> Iterator[Not
     for name, effect in evaluation.method.effects.items():
         if (stated := effect.when.must_be_stated) and stated not in evaluation.inputs:
             continue
-        try:
-            rows = evaluation.compute(effect.when)
-        except UnavailableError:
-            continue
+        rows = effect.when.known_to_hold(evaluation.compute)
         if rows is not False and (notice := _bypass(evaluation, needed, name, effect, rows)):
             yield notice
 

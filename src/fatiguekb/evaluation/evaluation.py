@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 from fatiguekb import limits
 from fatiguekb.cases.case import Case, Input, Origin
@@ -194,16 +194,11 @@ class Evaluation:
         low, high = quantity.safe_span
         if type(value) is float and low < value < high:
             return False
-        operations = self.operations
         rows: Mask = self._not_finite(value, quantity.may_be_infinite)
-        if quantity.above is not None:
-            rows = either(rows, operations["<="](value, quantity.above))
-        if quantity.minimum is not None:
-            rows = either(rows, operations["<"](value, quantity.minimum))
-        if quantity.maximum is not None:
-            rows = either(rows, operations[">"](value, quantity.maximum))
-        if quantity.below is not None:
-            rows = either(rows, operations[">="](value, quantity.below))
+        breaches = {"<=": quantity.above, "<": quantity.minimum, ">": quantity.maximum, ">=": quantity.below}
+        for comparison, bound in breaches.items():
+            if bound is not None:
+                rows = either(rows, self.operations[comparison](value, bound))
         return rows
 
     def _not_finite(self, value: Any, may_be_infinite: bool) -> Mask:
@@ -267,14 +262,7 @@ class Evaluation:
         undecided: UnavailableError | None = None
         for plan in plans:
             try:
-                when = plan.when
-                if when is not None:
-                    rows = (when.on_arrays if self.on_arrays else when.on_scalars)(self)
-                    if rows is False:
-                        continue
-                    if rows is not True:
-                        self._disagree(rows, when)
-                application = self._with_row(plan, step.notices)
+                application = self.start(plan, step.notices)
             except UnavailableError as error:
                 undecided = error if undecided is None or not error.missing else undecided
                 continue
@@ -289,18 +277,16 @@ class Evaluation:
     def holds(self, condition: Formula) -> bool:
         """Whether a condition holds. All rows must agree on it."""
         rows = (condition.on_arrays if self.on_arrays else condition.on_scalars)(self)
-        return rows is True or (rows is not False and self._disagree(rows, condition))
-
-    def _disagree(self, rows: Mask, condition: Formula) -> NoReturn:
+        if rows is True or rows is False:
+            return rows
         if isinstance(rows, (float, str)):
             raise InputError(self.pack_fault(f"{condition.text!r} is not a condition"))
         raise MixedRowsError(rows)
 
     def start(self, plan: Plan, into: list[Notice]) -> Application | None:
         """The rule ready to run, if its `when` holds and its keyed table has a row for the case."""
-        return self._with_row(plan, into) if plan.when is None or self.holds(plan.when) else None
-
-    def _with_row(self, plan: Plan, into: list[Notice]) -> Application | None:
+        if plan.when is not None and not self.holds(plan.when):
+            return None
         if not plan.row_keys:
             return Application(self, plan, plan.form.rows[0] if plan.form.rows else None, into)
         for row in plan.form.rows:

@@ -127,14 +127,15 @@ def impossible_result(plan: Plan, value: Any, maker: str) -> Notice:
     return Notice(finding_id(provides, "impossible"), "refuse", provides, message, mend, values)
 
 
-def fits_differ(plan: Plan, value: Any, other: Plan, other_value: Any) -> Notice:
+def fits_differ(plan: Plan, value: Any, other: Plan, other_value: Any, rows: Mask) -> Notice:
     provides, unit = plan.rule.provides, plan.quantity.unit
     message = (
         f"Two fits of the {in_sentence(plan.quantity.title)} differ: {{used}} by {plan.entry.id} (used), "
         f"{{other}} by {other.entry.id}"
     )
     values = {"used": (value, unit), "other": (other_value, unit)}
-    return Notice(finding_id(provides, "fits-differ"), "note", provides, message, "[rules] can choose either", values)
+    mend = "[rules] can choose either"
+    return Notice(finding_id(provides, "fits-differ"), "note", provides, message, mend, values, rows)
 
 
 def unused(name: str, table: str) -> Notice:

@@ -1,7 +1,7 @@
 """A rule made ready to run in one unit system."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.formulas import Formula
@@ -96,8 +96,7 @@ class Plans(dict[str, list[Plan]]):
 
     def __init__(self, method: Method, system: System) -> None:
         self.method = method
-        self.system = system
-        self._by_rule: dict[PackRule, Plan] = {}
+        self.for_rule = cache(partial(Plan, method=method, system=system))
 
     @staticmethod
     def of(method: Method, system: System) -> "Plans":
@@ -105,11 +104,6 @@ class Plans(dict[str, list[Plan]]):
             method.cache["plans", system] = Plans(method, system)
         plans: Plans = method.cache["plans", system]
         return plans
-
-    def for_rule(self, entry: PackRule) -> Plan:
-        if entry not in self._by_rule:
-            self._by_rule[entry] = Plan(entry, self.method, self.system)
-        return self._by_rule[entry]
 
     def __missing__(self, name: str) -> list[Plan]:
         plans = self[name] = [self.for_rule(entry) for entry in self.method.candidates.get(name, ())]

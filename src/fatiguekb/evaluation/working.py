@@ -1,17 +1,18 @@
 """Working a whole case: its checks, then its goals. The same for one case and for many rows."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.bypasses import bypasses
 from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice
+from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import Mask, MixedRowsError, both, negated
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.rules.pack_format import Check
+from fatiguekb.rules.pack_format import Check, Comparison
 
 
 @dataclass(slots=True)
@@ -45,8 +46,8 @@ def _work(evaluation: Evaluation) -> Working:
     needed = dict(evaluation.steps)
     for step in needed.values():
         found += step.notices
-        if step.application is not None and step.application.plan.rule.compare and step.missing is None:
-            found += _second_opinion(evaluation, step)
+        if step.application is not None and (compare := step.application.plan.rule.compare) and step.missing is None:
+            found += _second_opinion(evaluation, step, step.application.plan, compare)
     found += filter(None, (_checked(evaluation, check) for check in _checks(evaluation, refusing=False)))
     found += (*_unused(evaluation, needed), *bypasses(evaluation, needed))
     if VERDICT in needed and needed[VERDICT].missing:
@@ -81,28 +82,17 @@ def _checks(evaluation: Evaluation, refusing: bool) -> list[Check]:
 
 
 def _checked(evaluation: Evaluation, check: Check) -> Notice | None:
-    try:
-        rows = evaluation.compute(check.when)
-    except UnavailableError:
-        return None
-    if rows is False:
-        return None
-    notice = evaluation.worded(check, check.quantity)
-    notice.rows = rows
-    return notice
+    rows = check.when.known_to_hold(evaluation.compute)
+    return None if rows is False else replace(evaluation.worded(check, check.quantity), rows=rows)
 
 
-def _second_opinion(evaluation: Evaluation, step: Step) -> list[Notice]:
+def _second_opinion(evaluation: Evaluation, step: Step, plan: Plan, compare: Comparison) -> list[Notice]:
     """A note where another fit of the same quantity, inside its own ranges, differs."""
-    assert step.application is not None
-    plan = step.application.plan
-    assert plan.rule.compare is not None
-    entry = evaluation.method.find_rule(plan.rule.compare.rule)
+    entry = evaluation.method.find_rule(compare.rule)
     if entry is None:
         return []
-    objections: list[Notice] = []
     try:
-        other = evaluation.start(evaluation.plans.for_rule(entry), objections)
+        other = evaluation.start(evaluation.plans.for_rule(entry), into=[])
         if other is None:
             return []
         value = other.run()
@@ -110,12 +100,10 @@ def _second_opinion(evaluation: Evaluation, step: Step) -> list[Notice]:
         return []
     operations = evaluation.operations
     gap, smaller = operations["abs"](value - step.value), operations["min"](value, step.value)
-    rows: Mask = operations[">"](gap, plan.rule.compare.tolerance * smaller)
+    rows: Mask = operations[">"](gap, compare.tolerance * smaller)
     for check in other.range_checks:
         rows = both(rows, negated(check.outside))
-    notice = notices.fits_differ(plan, step.value, other.plan, value)
-    notice.rows = rows
-    return [] if rows is False else [notice]
+    return [] if rows is False else [notices.fits_differ(plan, step.value, other.plan, value, rows)]
 
 
 def _unused(evaluation: Evaluation, needed: dict[str, Step]) -> list[Notice]:

@@ -1,12 +1,13 @@
 """A formula: its text, its tree and the functions compiled from that tree."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any
 
 from fatiguekb.formulas import scalars, tree
-from fatiguekb.formulas.compiler import Compiled, compile_tree
+from fatiguekb.formulas.compiler import Compiled, UnavailableError, compile_tree
+from fatiguekb.formulas.masks import Mask
 from fatiguekb.formulas.parser import parse
 from fatiguekb.formulas.tree import Node
 
@@ -54,6 +55,13 @@ class Formula:
         from fatiguekb.formulas import arrays
 
         return compile_tree(self.tree, arrays.OPERATIONS)
+
+    def known_to_hold(self, compute: Callable[["Formula"], Mask]) -> Mask:
+        """The rows for which this condition holds: none, if it lacks an input."""
+        try:
+            return compute(self)
+        except UnavailableError:
+            return False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (Formula, (self.text, self.steps))
