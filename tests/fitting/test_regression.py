@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from fatiguekb.fitting.regression import least_squares, linearity, maximum_likelihood, tolerance_factor
+from fatiguekb.fitting.regression import least_squares, maximum_likelihood, tolerance_factor
 
 # Example 1 of ASTM E739: plastic strain amplitude and cycles.
 X = np.log10([0.01636, 0.01609, 0.00675, 0.00682, 0.00179, 0.00160, 0.00165, 0.00053, 0.00054])
@@ -16,7 +16,7 @@ def test_astm_e739_example():
     assert (*intercept, *slope) == pytest.approx((-0.6435, 0.1540, -1.6055, -1.2974), abs=1e-4)
     at = np.log10([0.01])
     assert (line.at(at)[0], line.band(at, 0.95)[0]) == pytest.approx((2.65814, 0.15215), abs=1e-5)
-    test = linearity(line, X, Y, np.array([1, 1, 2, 2, 3, 3, 3, 4, 4]), 0.95)
+    test = line.linearity(X, Y, np.array([1, 1, 2, 2, 3, 3, 3, 4, 4]), 0.95)
     assert (test.f, test.critical) == pytest.approx((3.62, 5.79), abs=0.005)
 
 

@@ -59,9 +59,8 @@ def load_columns(chosen: ChosenRows) -> list[LoadColumn]:
                 mend = f"Write {chosen.named.options(map={own.part: column})} in its place"
                 chosen.ask(column, f"It is mapped as the {part}, but its heading says {own.part}", "", mend)
             loads.append(LoadColumn(column, part, True, base, True, own.is_shear))
-    for column in chosen.filled(chosen.named.rest):
-        load = _by_heading(column)
-        if load and (load.part or chosen.holds_numbers(column)):
+    for load in map(_by_heading, chosen.filled(chosen.named.rest)):
+        if load and (load.part or chosen.holds_numbers(load.column)):
             loads.append(load)
     for load in map(_by_heading, chosen.filled(chosen.named.kept)):
         if load and load.part in ("mean", "ratio", "max", "min"):

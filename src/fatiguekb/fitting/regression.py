@@ -16,6 +16,14 @@ _NO_SCATTER = 1e-9
 
 
 @dataclass(frozen=True)
+class Linearity:
+    """The lack-of-fit test: a straight line is rejected when `f` is above `critical`."""
+
+    f: float
+    critical: float
+
+
+@dataclass(frozen=True)
 class Line:
     """A fitted line. `unit_covariance` is the covariance of (A, B) divided by the scatter squared."""
 
@@ -44,13 +52,15 @@ class Line:
         f = stats.f.ppf(confidence, 2, self.degrees_of_freedom)
         return np.asarray(self.scatter * np.sqrt(2 * f * self.leverage(x)))
 
-
-@dataclass(frozen=True)
-class Linearity:
-    """The lack-of-fit test: a straight line is rejected when `f` is above `critical`."""
-
-    f: float
-    critical: float
+    def linearity(self, x: Floats, y: Floats, levels: NDArray[np.intp], confidence: float) -> Linearity | None:
+        """None when the test cannot be made: it needs three levels, and replicates that differ."""
+        groups = [levels == level for level in np.unique(levels)]
+        lack = sum(group.sum() * (self.at(x[group]).mean() - y[group].mean()) ** 2 for group in groups)
+        pure = sum(((y[group] - y[group].mean()) ** 2).sum() for group in groups)
+        if len(groups) < 3 or pure < _NO_SCATTER**2:
+            return None
+        between, within = len(groups) - 2, len(x) - len(groups)
+        return Linearity(float((lack / between) / (pure / within)), float(stats.f.ppf(confidence, between, within)))
 
 
 def least_squares(x: Floats, y: Floats) -> Line:
@@ -102,17 +112,6 @@ def tolerance_factor(reliability: float, confidence: float, degrees_of_freedom: 
     """K such that, with this confidence, this share of the population lies above the estimate less K s."""
     root = math.sqrt(leverage)
     return float(stats.nct.ppf(confidence, degrees_of_freedom, stats.norm.ppf(reliability) / root)) * root
-
-
-def linearity(line: Line, x: Floats, y: Floats, levels: NDArray[np.intp], confidence: float) -> Linearity | None:
-    """None when the test cannot be made: it needs three levels, and replicates that differ."""
-    groups = [levels == level for level in np.unique(levels)]
-    lack = sum(group.sum() * (line.at(x[group]).mean() - y[group].mean()) ** 2 for group in groups)
-    pure = sum(((y[group] - y[group].mean()) ** 2).sum() for group in groups)
-    if len(groups) < 3 or pure < _NO_SCATTER**2:
-        return None
-    between, within = len(groups) - 2, len(x) - len(groups)
-    return Linearity(float((lack / between) / (pure / within)), float(stats.f.ppf(confidence, between, within)))
 
 
 def _terms(x: Floats) -> Floats:

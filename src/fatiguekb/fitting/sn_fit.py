@@ -10,15 +10,7 @@ from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.calculation import json_value
-from fatiguekb.fitting.regression import (
-    Floats,
-    Line,
-    Linearity,
-    least_squares,
-    linearity,
-    maximum_likelihood,
-    tolerance_factor,
-)
+from fatiguekb.fitting.regression import Floats, Line, Linearity, least_squares, maximum_likelihood, tolerance_factor
 from fatiguekb.materials.method_data import method_data
 from fatiguekb.materials.tested_points import Specimen, finite_life_specimens, slopes_differ
 
@@ -193,7 +185,7 @@ def fit_sn(
     straightness = None
     if all(one.outcome == "failure" for one in used):
         x, y = _logarithms(used)
-        straightness = linearity(line, x, y, _levels(x, settings["level_width"]), confidence)
+        straightness = line.linearity(x, y, _levels(x, settings["level_width"]), confidence)
     design = reliability, confidence, max(factor, 0.0)
     return SNFit(tuple(specimens), line, *design, straightness, levels, tuple(used), whole, finite_line)
 
