@@ -15,10 +15,11 @@ from fatiguekb.counting.samples import LARGEST_SAMPLE
 from fatiguekb.errors import BadValueError, blaming
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.histories.screening.oddities import Oddity
-from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Outline, Screen, in_pieces
+from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Outline, Screen
 from fatiguekb.histories.timing import NO_TIMES, Timing
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.spectrum import Batch, LoadTable, NamedFile, Spectrum, check_keys, named_file, unit_of_numbers
+from fatiguekb.tables.loggers.stored import in_pieces
 from fatiguekb.units import format_number, matching_unit, read_value
 from fatiguekb.units.conversions import MICROSTRAIN, strain_size
 from fatiguekb.units.numerals import split_numeral

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Screen, in_pieces
+from fatiguekb.histories.screening.screen import PIECE_SAMPLES, Screen
+from fatiguekb.tables.loggers.stored import in_pieces
 
 N = 6000
 AT = np.arange(N)

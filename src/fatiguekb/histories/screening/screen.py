@@ -1,7 +1,5 @@
 """Takes a signal piece by piece past every check, in memory that does not grow with its length."""
 
-from collections.abc import Iterable, Iterator
-
 import numpy as np
 
 from fatiguekb.counting.points import Floats
@@ -46,21 +44,6 @@ class Outline:
             kept[place] = np.concatenate([kept[place][:whole], new])
         self.lows, self.highs, self.sums = kept
         self.samples += len(samples)
-
-
-def in_pieces(chunks: Iterable[Floats], size: int) -> Iterator[Floats]:
-    left: Floats = np.empty(0)
-    for chunk in chunks:
-        if len(left):
-            left, chunk = np.concatenate([left, chunk[: size - len(left)]]), chunk[size - len(left) :]
-            if len(left) < size:
-                continue
-            yield left
-        whole = len(chunk) - len(chunk) % size
-        yield from (chunk[start : start + size] for start in range(0, whole, size))
-        left = chunk[whole:]
-    if len(left):
-        yield left
 
 
 class Screen:

@@ -34,7 +34,6 @@ _MATLAB = b"MATLAB 7.3"
 # Deflate, shuffle, Fletcher, szip, n-bit, scale-offset and LZF are part of h5py. Any other would be loaded as a plugin.
 _OWN_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 _MATLAB_PLAIN = ("", "struct", "cell", "char", "double", "single", "logical")
-_PLAIN_COPY = "Export the channel to a file of its own, plain or with gzip"
 _CHUNK_CACHE_BYTES = 64_000_000
 _MOST_NUMBERS_NOTED = 8
 
@@ -165,7 +164,7 @@ def _unreadable(dataset: Any) -> str:
 
 def _refusing(shape: tuple[int, int], problem: str) -> Array:
     def refuse(axis: int, index: int) -> Iterator[Samples]:
-        raise BadValueError(problem, _PLAIN_COPY)
+        raise BadValueError(problem, "Export the channel to a file of its own, plain or with gzip")
 
     return Array(shape, refuse)
 

@@ -16,7 +16,7 @@ from fatiguekb.names import fold, suggestion
 from fatiguekb.tables.column import NO_UNIT, Column, split_heading
 from fatiguekb.tables.loggers.interface import Signal
 from fatiguekb.tables.loggers.readers import ProvidedReader
-from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, SECONDS, Samples
+from fatiguekb.tables.loggers.stored import PIECE_SAMPLES, SECONDS, Samples, in_pieces
 from fatiguekb.tables.table import Block, Request, Table, numbered
 from fatiguekb.units.typography import quoted
 
@@ -66,7 +66,7 @@ def signal_table(file: str, provided: ProvidedReader, group: str | int | None) -
 
     def blocks(needed: Sequence[int]) -> Iterator[Block]:
         step = max(1, min(PIECE_SAMPLES, _BLOCK_CELLS // len(needed)))
-        streams = {n: _even_pieces(_pieces(file, provided, signals[n - 1], columns[n - 1]), step) for n in needed}
+        streams = {n: in_pieces(_pieces(file, provided, signals[n - 1], columns[n - 1]), step) for n in needed}
         count = max(columns[number - 1].samples or 0 for number in needed)
         for first in range(0, count, step):
             rows = min(step, count - first)
@@ -137,20 +137,6 @@ def _pieces(file: str, provided: ProvidedReader, signal: Signal, column: Column)
             raise InputError(Fault(file, f"row {before + int(valid.argmin()) + 1}, {key}", problem, mend))
         before += len(piece)
         yield piece
-
-
-def _even_pieces(pieces: Iterator[Samples], size: int) -> Iterator[Samples]:
-    waiting, count = [], 0
-    for piece in pieces:
-        waiting.append(piece)
-        count += len(piece)
-        if count >= size:
-            joined = np.concatenate(waiting) if len(waiting) > 1 else piece
-            whole = count - count % size
-            yield from (joined[first : first + size] for first in range(0, whole, size))
-            waiting, count = [joined[whole:]] if count > whole else [], count - whole
-    if count:
-        yield np.concatenate(waiting)
 
 
 def _path(signal: Signal) -> str:

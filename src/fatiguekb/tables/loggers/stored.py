@@ -3,7 +3,7 @@
 import importlib
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -47,6 +47,21 @@ class Runs:
                 stream.seek(self.offset + run * self.stride + first * size)
                 data = stream.read((shape[0] - 1) * self.stride + shape[1] * size)
                 yield np.ndarray(shape, self.dtype, data, strides=(self.stride, size)).ravel()
+
+
+def in_pieces(chunks: Iterable[Samples], size: int) -> Iterator[Samples]:
+    """The same samples in pieces of `size`, but for the last."""
+    waiting: list[Samples] = []
+    room = size
+    for chunk in chunks:
+        while len(chunk) >= room:
+            yield np.concatenate([*waiting, chunk[:room]]) if waiting else chunk[:room]
+            waiting, chunk, room = [], chunk[room:], size
+        if len(chunk):
+            waiting.append(chunk)
+            room -= len(chunk)
+    if waiting:
+        yield np.concatenate(waiting)
 
 
 def label(stored: bytes) -> str:

@@ -5,7 +5,7 @@ import math
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from itertools import groupby, pairwise
@@ -163,11 +163,9 @@ def _check_segments(stream: BinaryIO, size: int) -> None:
     stream.seek(0)
 
 
-@contextmanager
-def _listening() -> Iterator[list[str]]:
+def _listening() -> AbstractContextManager[list[str]]:
     loggers: dict[str, logging.Logger] = library("nptdms.log", _KIND, "tdms").log_manager.loggers
-    with complaints(*loggers.values()) as heard:
-        yield heard
+    return complaints(*loggers.values())
 
 
 def _open(stream: BinaryIO, changes: Changes | None = None) -> Any:
