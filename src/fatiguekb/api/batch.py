@@ -27,18 +27,9 @@ from fatiguekb.reports.style import Style
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.batch_summary import Tally, ranked_by, worst_row
 from fatiguekb.studies.batch.engine import Batch
-from fatiguekb.studies.batch.outcome import REFUSED, Outcome, Texts
+from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, REFUSED, Outcome, Texts
 from fatiguekb.studies.batch.overrides import Cells, of_array
-from fatiguekb.studies.batch.result_columns import (
-    FINDINGS,
-    REFUSAL,
-    check_names,
-    own_headings,
-    result_columns,
-    shown_names,
-    to_frame,
-    usual_names,
-)
+from fatiguekb.studies.batch.result_columns import own_headings, result_columns, shown_names, to_frame, wanted_names
 from fatiguekb.studies.payloads import BatchSummary, TableSummary
 from fatiguekb.tables.column import Column, split_heading
 from fatiguekb.tables.forking import check_polars_can_run
@@ -213,10 +204,8 @@ class BatchResult(Mapping[str, NDArray[Any]]):
 
     def _results(self, extra: Sequence[str]) -> dict[str, Floats | Texts]:
         job = self._job
-        check_names(extra, job.method)
-        outcome = self._answers
-        if self._ready is not None:
-            outcome = job.evaluate(self._cells, self.row_count, (*usual_names(job.method), *extra))
+        wanted = wanted_names(job.method, extra)
+        outcome = self._answers if self._ready is None else job.evaluate(self._cells, self.row_count, wanted)
         return dict(result_columns(job.case, outcome, shown_names(job.case, outcome, extra)))
 
     def __repr__(self) -> str:

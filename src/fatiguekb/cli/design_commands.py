@@ -26,7 +26,6 @@ for_option = click.option(
 hold_option = click.option(
     "--hold", multiple=True, metavar="RATIO", help="Keep a ratio (D/d, r/d=0.1), or keep a key in proportion."
 )
-_NO_VALUE = "-"
 
 
 @click.command()
@@ -134,7 +133,7 @@ def _names_to_show(lineup: Lineup) -> list[str]:
 
 def _cell(variant: Variant, name: str) -> str:
     calculation = variant.calculation
-    return shown_value(calculation, name) if calculation and name in calculation.values else _NO_VALUE
+    return shown_value(calculation, name) if calculation and name in calculation.values else "-"
 
 
 def _rule(step: Step) -> str:

@@ -13,6 +13,7 @@ from fatiguekb.evaluation.evaluation import Evaluation, Step
 
 # Two rules that agree on paper may round differently, and a numerical search stops near the answer.
 _SAME = 1e-9
+Calculate = Callable[[Document], Calculation]
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Comparison:
         }
 
 
-def compare_case(case: Case, method_names: Iterable[str], calculate: Callable[[Document], Calculation]) -> Comparison:
+def compare_case(case: Case, method_names: Iterable[str], calculate: Calculate) -> Comparison:
     """Calculate every variant. The case is refused only if it cannot be read, or if no variant can calculate it."""
     if case.faults:
         raise InputError(case.faults)
@@ -126,9 +127,7 @@ def _side(step: Step) -> dict[str, Value]:
     return {"value": json_value(step.value), "rule": maker_of(step), "branch": branch_of(step)}
 
 
-def _line_up(
-    document: Document, key: str, names: Iterable[str], calculate: Callable[[Document], Calculation]
-) -> Lineup:
+def _line_up(document: Document, key: str, names: Iterable[str], calculate: Calculate) -> Lineup:
     variants = []
     for name in names:
         try:

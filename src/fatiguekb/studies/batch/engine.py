@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,8 @@ CHUNK_ROWS = 100_000
 _MOST_CASES_KEPT = 500
 # A model that fails on this many rows is broken, and finding each of them would take long.
 _MOST_MODEL_FAILURES = 200
+# A group's working, its values, and a fault for each empty cell that its rows need.
+_Worked = tuple[Working, dict[str, Value | Floats | Labels], list[Fault]]
 
 
 class CaseReader(Protocol):
@@ -170,7 +172,7 @@ class Batch:
         base: Evaluation,
         numbers: dict[str, Floats],
         chunk: Rows,
-        worked: Callable[[Evaluation], "_Worked"],
+        worked: Callable[[Evaluation], _Worked],
         outcome: Outcome,
     ) -> None:
         try:
@@ -288,18 +290,12 @@ def _chunks(group: Rows) -> Iterator[Rows]:
         yield chunk if isinstance(group, slice) else group[chunk]
 
 
-class _Worked(NamedTuple):
-    working: Working
-    values: dict[str, Value | Floats | Labels]
-    lacking: list[Fault]  # empty cells that these rows need
-
-
 def _worked(names: Collection[str] | None, empty: Sequence[str], evaluation: Evaluation) -> _Worked:
     """Work a group. As in a single run, a value that no goal needs is left out where it would have warned."""
     working = work(evaluation)
     lacking = needed_keys(evaluation, working.needed, empty)
     if working.refusals or lacking:
-        return _Worked(working, {}, lacking)
+        return working, {}, lacking
     working.notices += worked_without(empty)
     method = evaluation.method
     for name in (*evaluation.inputs, *method.results) if names is None else names:
@@ -316,4 +312,4 @@ def _worked(names: Collection[str] | None, empty: Sequence[str], evaluation: Eva
                 raise MixedRowsError(warned[0])
     steps = (step for name, step in evaluation.steps.items() if names is None or name in names)
     values = {step.name: step.value for step in steps if step.missing is None and step.name not in doubtful}
-    return _Worked(working, values, [])
+    return working, values, []

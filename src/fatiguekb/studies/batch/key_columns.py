@@ -16,8 +16,8 @@ from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.cycle_parts import RATIO
 from fatiguekb.studies.batch.empty_cells import NONE
+from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL
 from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
-from fatiguekb.studies.batch.result_columns import FINDINGS, REFUSAL
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.load_vocabulary import LoadHeading, load_heading, measure_of, names_a_result

@@ -110,7 +110,7 @@ def _derived(stated: list[Override], case: Case, named: NamedColumns) -> list[Ov
     parts, method = {one.part for one in stated}, case.method
     if any(parts <= set(form) for form in _FORMS):
         return []
-    sized = [(one, _engine_unit(one)) for one in stated if one.part != RATIO]
+    sized = [(one, one.quantities[one.name].unit if one.name else "") for one in stated if one.part != RATIO]
     unit = sized[0][1]
     derived = []
     for part in ("amplitude",) if parts == {"amplitude", "range"} else ("amplitude", "mean"):
@@ -124,7 +124,3 @@ def _derived(stated: list[Override], case: Case, named: NamedColumns) -> list[Ov
         name = next(iter(quantities))
         derived.append(replace(stated[0], key=key, quantities=quantities, unit="", name=name, scale=1.0, offset=0.0))
     return derived
-
-
-def _engine_unit(override: Override) -> str:
-    return override.quantities[override.name].unit if override.name else ""

@@ -18,6 +18,7 @@ from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity, System
 
 REFUSED = "refused"
+FINDINGS, REFUSAL = "findings", "refusal"  # the columns of `finding_ids` and `reasons`
 _ANY_VERDICT = Quantity(title="Verdict", type="text")
 _MOST_COUNTED = 1 << 20
 

@@ -12,30 +12,25 @@ from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
-from fatiguekb.studies.batch.outcome import Outcome, Texts
+from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, Outcome, Texts
 from fatiguekb.tables.forking import check_polars_can_run
 from fatiguekb.units import convert, shown_unit
 
 if TYPE_CHECKING:
     import polars as pl
 
-FINDINGS, REFUSAL = "findings", "refusal"
 
-
-def check_names(names: Sequence[str], method: Method) -> None:
+def wanted_names(method: Method, extra: Sequence[str] = ()) -> list[str]:
+    """The results that may have a column: the usual ones, then `extra`, of which an unknown one is refused."""
     known = method.quantities
-    if strays := [name for name in names if name not in known]:
+    if strays := [name for name in extra if name not in known]:
         raise InputError(Fault("", name, "There is no such quantity", suggestion(name, known)) for name in strays)
-
-
-def usual_names(method: Method) -> list[str]:
-    """The results that may have a column without being asked for."""
-    return [*method.answers, *method.declarations.governing, *method.declarations.study.columns]
+    return [*method.answers, *method.declarations.governing, *method.declarations.study.columns, *extra]
 
 
 def shown_names(case: Case, outcome: Outcome, extra: Sequence[str] = ()) -> list[str]:
     """The usual results that the case asks for, whether or not these rows have them, then `extra`."""
-    names = usual_names(case.method)
+    names = wanted_names(case.method)
     if case.spectra:
         asked = set(outcome.quantities)
     else:

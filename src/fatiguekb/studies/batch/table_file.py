@@ -19,17 +19,9 @@ from fatiguekb.progress import Advance
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.batch.batch_summary import Tally, ranked_by
 from fatiguekb.studies.batch.engine import Batch, CaseReader
-from fatiguekb.studies.batch.outcome import REFUSED
+from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, REFUSED
 from fatiguekb.studies.batch.overrides import Cells, Codes, Override, column_keys, document_for, of_numbers, of_texts
-from fatiguekb.studies.batch.result_columns import (
-    FINDINGS,
-    REFUSAL,
-    check_names,
-    result_columns,
-    shown_names,
-    to_frame,
-    usual_names,
-)
+from fatiguekb.studies.batch.result_columns import result_columns, shown_names, to_frame, wanted_names
 from fatiguekb.studies.payloads import TableSummary
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
@@ -88,9 +80,8 @@ class TableBatch:
     ) -> tuple[TableSummary, Document | None]:
         """Work and write every row. The result is the summary, and the case of the worst row."""
         batch, tally = self.batch, Tally(self.batch)
-        check_names(extra, batch.method)
+        wanted = (*wanted_names(batch.method, extra), *ranked_by(batch.method.declarations))
         digest, lines = _digest_and_lines(self.path)
-        wanted = (*usual_names(batch.method), *ranked_by(batch.method.declarations), *extra)
         names: list[str] | None = None
         case_faults: list[Fault] = []
         worst, worst_cells, done = None, {}, 0

@@ -77,7 +77,8 @@ def find_solution(study: Study, target: Target, between: Ends | None, progress: 
         problem = f"{target.name} is both the input and the target"
         raise InputError(Fault(study.case.file, "--target", problem, "Choose a result that depends on it"))
     span = _read_span(study, between)
-    landmarks = _landmarks(study)
+    quantities, unit = study.case.method.quantities, variable.quantity.unit
+    landmarks = [stated.value for name, stated in study.case.inputs.items() if unit and quantities[name].unit == unit]
     start = _start(study, landmarks)
     count = 0
 
@@ -126,11 +127,6 @@ def _read_span(study: Study, between: Ends | None) -> tuple[float, float] | None
         if low == high:
             raise BadValueError("The two ends are the same", "Give a lower and a higher value")
     return low, high
-
-
-def _landmarks(study: Study) -> list[float]:
-    quantities, unit = study.case.method.quantities, study.variable.quantity.unit
-    return [stated.value for name, stated in study.case.inputs.items() if unit and quantities[name].unit == unit]
 
 
 def _start(study: Study, landmarks: list[float]) -> float:

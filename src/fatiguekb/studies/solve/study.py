@@ -247,10 +247,9 @@ def numeric_result(case: Case, name: str) -> Quantity:
     quantities = case.method.quantities
     known = [result for result in case.method.results if quantities[result].is_numeric]
     if name not in known:
-        mend = "" if name in quantities else suggestion(name, known)
-        raise BadValueError(
-            f"{name[:80]!r} is not a numeric result", mend or f"Name one such as {example_result(case)}"
-        )
+        guess = "" if name in quantities else suggestion(name, known)
+        mend = guess or f"Name one such as {example_result(case)}"
+        raise BadValueError(f"{name[:80]!r} is not a numeric result", mend)
     return quantities[name]
 
 
