@@ -79,10 +79,8 @@ class _Reader:
 
     def _stop_if_hopeless(self) -> None:
         if len(self.case.faults) >= _MOST_FAULTS:
-            enough = Fault(
-                self.case.file, "", f"Reading stopped after {_MOST_FAULTS} faults", "Check that it is a case"
-            )
-            raise InputError([*self.case.faults, enough])
+            problem = f"Reading stopped after {_MOST_FAULTS} faults"
+            raise InputError([*self.case.faults, Fault(self.case.file, "", problem, "Check that it is a case")])
 
     def _is_table(self, key: str, raw: Any) -> bool:
         if not isinstance(raw, dict):

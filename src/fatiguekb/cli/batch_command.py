@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, progress, result_options
-from fatiguekb.cli.terminal import print_heading, print_table, say
+from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, result_options
+from fatiguekb.cli.terminal import print_heading, print_table, progress, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.sections import batch_section

@@ -7,17 +7,8 @@ import click
 
 import fatiguekb
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
-from fatiguekb.cli.common import (
-    FAILED,
-    PATH,
-    Save,
-    calling,
-    output_options,
-    progress,
-    result_options,
-    workspace_options,
-)
-from fatiguekb.cli.terminal import print_findings, print_summary, say
+from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, result_options, workspace_options
+from fatiguekb.cli.terminal import print_findings, print_summary, progress, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.progress import shown_by
 from fatiguekb.reports.headline import shown_value

@@ -3,9 +3,7 @@
 import functools
 import inspect
 import json
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +11,6 @@ import click
 
 import fatiguekb
 from fatiguekb.plugins.plugin import owning_output
-from fatiguekb.progress import Advance
 from fatiguekb.reports.report_files import ENDINGS, check_outputs
 from fatiguekb.reports.style import PAPERS
 from fatiguekb.workspace import Workspace
@@ -97,21 +94,6 @@ def joined(ctx: click.Context, param: click.Parameter, words: tuple[str, ...]) -
 def print_json(data: Any) -> None:
     # ASCII, so that it survives any console.
     click.echo(json.dumps(data, indent=2, allow_nan=False))
-
-
-@contextmanager
-def progress(description: str) -> Iterator[Advance]:
-    """Gives a function of (done, total) that shows a bar on standard error, if that is a terminal."""
-
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description, total=None, visible=False)
-        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
 
 
 def naming_options(command: Command) -> Command:

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from fatiguekb.api import design
-from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, print_json, progress, result_options
-from fatiguekb.cli.terminal import print_heading, print_section, print_summary, print_table, say
+from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, print_json, result_options
+from fatiguekb.cli.terminal import print_heading, print_section, print_summary, print_table, progress, say
 from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.reports.headline import headline, shown_value
 from fatiguekb.reports.report_files import check_outputs

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import PATH, calling, progress, result_options
-from fatiguekb.cli.terminal import print_table, say
+from fatiguekb.cli.common import PATH, calling, result_options
+from fatiguekb.cli.terminal import print_table, progress, say
 from fatiguekb.errors import sentences
 from fatiguekb.progress import shown_by
 from fatiguekb.units import format_number

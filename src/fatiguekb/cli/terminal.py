@@ -1,14 +1,16 @@
-"""A calculation as text on a terminal: the answer and the warnings first."""
+"""What a terminal shows: text, tables, progress, and a calculation with its answer and warnings first."""
 
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import click
 
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.evaluation.working import keys_to_state
+from fatiguekb.progress import Advance
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence, verdict_sentence
 from fatiguekb.reports.section_blocks import Section, Table
 from fatiguekb.reports.sections import analysis_sections
@@ -44,6 +46,20 @@ def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), ali
         click.secho(" " * indent + "  ".join(cells).rstrip(), bold=(bool(headings) and number == 0) or None)
 
 
+@contextmanager
+def progress(description: str) -> Iterator[Advance]:
+    """Gives a function of (done, total) that shows a bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=None, visible=False)
+        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
 def print_section(section: Section) -> None:
     print_heading(section.title)
     for block in section.blocks:
@@ -59,8 +75,7 @@ def print_summary(calculation: Calculation) -> None:
     case = calculation.case
     say(f"{case.title or case.file}  ({case.method.name}, {case.units} units)", bold=True)
     say(verdict_sentence(calculation), _VERDICT_COLOURS.get(calculation.verdict), bold=calculation.verdict != "none")
-    answers = headline(calculation)
-    if answers:
+    if answers := headline(calculation):
         say()
         print_table((title_of(calculation, name), shown_value(calculation, name)) for name in answers)
     print_findings(calculation.findings)
@@ -92,9 +107,8 @@ def _print_missing(calculation: Calculation) -> None:
     for name, _ in calculation.case.method.goals:
         if name in calculation.needed and name in calculation.not_computed:
             by_want.setdefault(calculation.not_computed[name], []).append(name)
-    if not by_want:
-        return
-    print_heading("Not computed")
+    if by_want:
+        print_heading("Not computed")
     for missing, names in by_want.items():
         keys = keys_to_state(calculation.evaluation, missing)
         say(f"{', '.join(names)}: add {keys}", indent=2)

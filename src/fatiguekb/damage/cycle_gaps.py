@@ -21,9 +21,8 @@ _NONE, _IS_FAIL = Formula("'none'"), Formula(f"{VERDICT} == 'fail'")
 
 def cycle_gaps(method: Method, cycle: Cycle) -> Iterator[Notice]:
     """A refusal for each promise of the declaration that is not kept, and a warning for each answer that it omits."""
-    answers = method.declarations.answer
     for name in cycle.kept:
-        if name not in answers:
+        if name not in method.declarations.answer:
             problem = f"[cycle] keeps the worst {name}, and nothing says which way that is safe"
             yield Notice("worst-undeclared", "refuse", name, problem, f"Add [answer.{name}] to the pack")
     for name in method.declarations.governing:

@@ -58,9 +58,8 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     is_used_up = spectrum.kind != "shares" and optional(evaluation, cycle.asked.used_up)
     can_be_followed = analysis.blocks and cycle.life and cycle.asked.limit
     failure = failure_in_blocks(evaluation) if is_used_up and can_be_followed else None
-    placed = [replace(notice, message=f"In {place}: {notice.message}") for notice, place in by_row]
     # Put first, so that a finding which the severest block raised again keeps the wording that names its place.
-    calculation.notices[:0] = placed
+    calculation.notices[:0] = [replace(notice, message=f"In {place}: {notice.message}") for notice, place in by_row]
     calculation.add_notices(_failure_notices(evaluation, failure) if is_used_up else [])
     if isinstance(spectrum, History) and is_current:
         calculation.add_notices(list(signal_notices(spectrum, analysis.summary, calculation.verdict == "fail")))
@@ -102,12 +101,11 @@ def _told(analysis: SpectrumAnalysis, facts: Mapping[str, float | bool | None]) 
 
 def _of_history(whole: Evaluation, history: History) -> Evaluation:
     """Count and sum a history. Unless the case says otherwise, the residue is closed if it asks for several passes."""
-    asked = history.load.cycle.asked
     if history.is_strain:
         whole, history = _as_stress(whole, history)
     if history.repeating_is_stated:
         return _counted(whole, history)
-    if not optional(whole, asked.has_passes):
+    if not optional(whole, history.load.cycle.asked.has_passes):
         return _with_closed_damage(_counted(whole, history), history)
     # How many passes a design life is shows only once the history has been counted.
     closed = _counted(whole, replace(history, repeating=True))
@@ -168,7 +166,8 @@ def _as_stress(whole: Evaluation, history: History) -> tuple[Evaluation, History
 def _alternating(unloaded: Evaluation, cycle: Cycle, spectrum: Spectrum) -> dict[str, Input]:
     """The flag that says, for all rows alike, whether any row of its load alternates."""
     if declared := cycle.alternating:
-        for name in spectrum.keys.keys() & LoadTable(unloaded.case, declared.key, "").sizes.values():
+        table = LoadTable(unloaded.case, declared.key, "")
+        for name in spectrum.keys.keys() & table.quantities(table.size).values():
             with suppress(UnavailableError):
                 if unloaded.holds(declared.when):
                     alternates = not isinstance(spectrum, Blocks) or bool(spectrum.batch.loads[name].any())

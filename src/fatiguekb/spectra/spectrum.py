@@ -70,13 +70,9 @@ class LoadTable:
         return "amplitude" if self.quantities("amplitude") else "range"
 
     @property
-    def sizes(self) -> dict[str, str]:
-        return self.quantities(self.size)
-
-    @property
     def units(self) -> tuple[str, ...]:
         """The engine's unit for each way of stating this load: as a stress, and as a moment, force or torque."""
-        return tuple(self.sizes)
+        return tuple(self.quantities(self.size))
 
     def quantities(self, part: str) -> dict[str, str]:
         """The quantity that holds a part of the cycle, such as `mean`, by its unit."""
