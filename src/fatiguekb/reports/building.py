@@ -58,6 +58,11 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
         return Picture(caption, svg_of(figure, prefix), figure.size[0])
 
     sections = zip(calculation.sections, analysis_sections(calculation), strict=True)
+    figures = diagrams.case_figures(calculation)
+    if case.spectra:
+        from fatiguekb.reports.spectrum_figures import damage_figures
+
+        figures += damage_figures(calculation)
     withheld = withheld_sentence(calculation.sections.get("batch", {}))
     return CaseReport(
         anchor=f"{prefix}top",
@@ -76,18 +81,10 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
         worked_load=calculation.sections.get("spectrum", {}).get("severest") or "",
         groups=groups,
         analyses=[_chapter(section, f"{prefix}analysis-{key}", picture) for key, section in sections],
-        diagrams=[picture(figure) for figure in (*diagrams.case_figures(calculation), *_damage_figures(calculation))],
+        diagrams=[picture(figure) for figure in figures],
         references=references.grid(),
         record=record_grid([audit]),
     )
-
-
-def _damage_figures(calculation: Calculation) -> list[blocks.Figure]:
-    if not calculation.case.spectra:
-        return []
-    from fatiguekb.reports.spectrum_figures import damage_figures
-
-    return damage_figures(calculation)
 
 
 def _chapter(section: blocks.Section, anchor: str, picture: Callable[[blocks.Figure], Picture]) -> Chapter:

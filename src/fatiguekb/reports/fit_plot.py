@@ -17,11 +17,18 @@ def fit_figure(fit: SNFit, title: str) -> Figure:
 
 
 def _draw(fit: SNFit, title: str, canvas: Canvas) -> None:
+    from matplotlib.ticker import NullFormatter
+
     axes = canvas.add_subplot(xscale="log", yscale="log")
     _draw_tests(axes, fit)
     _draw_lines(axes, fit)
     _draw_other_slope(axes, fit)
-    _label_axes(axes)
+    axes.set_xlabel("Life N, cycles")
+    axes.set_ylabel("Stress amplitude S, MPa")
+    plain_log_stress(axes)
+    if axes.get_xlim()[1] > 30 * axes.get_xlim()[0]:
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(which="both")
     axes.set_title(title, parse_math=False)
     canvas.legend(loc="outside lower center", ncols=2)
 
@@ -63,14 +70,3 @@ def _draw_other_slope(axes: Axes, fit: SNFit) -> None:
         levels, line = ("All", fit.all_levels_line) if fit.left_out else ("Finite-life", fit.finite_life_line)
         ends = np.array(fit.tested_amplitudes)
         axes.plot(10 ** line.at(np.log10(ends)), ends, ":", color=INK, label=f"{levels} levels: k = {-line.slope:.1f}")
-
-
-def _label_axes(axes: Axes) -> None:
-    from matplotlib.ticker import NullFormatter
-
-    axes.set_xlabel("Life N, cycles")
-    axes.set_ylabel("Stress amplitude S, MPa")
-    plain_log_stress(axes)
-    if axes.get_xlim()[1] > 30 * axes.get_xlim()[0]:
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.grid(which="both")

@@ -56,15 +56,6 @@ def shown_limit(calculation: Calculation, limit: str | float) -> str:
     return shown_value(calculation, limit) if isinstance(limit, str) else format_number(limit)
 
 
-def margin(calculation: Calculation, name: str) -> float | None:
-    """By what share a governing answer is better than its limit, where there is a verdict."""
-    answer = calculation.case.method.declarations.governing.get(name)
-    value, limit = calculation.values.get(name), limit_of(calculation, name)
-    if calculation.verdict == "none" or answer is None or limit is None or not isinstance(value, float):
-        return None
-    return 0.0 if math.isclose(value, limit) else answer.ratio(value, limit) - 1
-
-
 def holds(calculation: Calculation, condition: Formula | None) -> bool:
     """Whether a condition is known to hold. Asking leaves the trace as it is."""
     try:

@@ -74,13 +74,9 @@ def svg_of(figure: Figure, salt: str = "") -> str:
     image, fonts = _rendered(figure, "svg")
     root = ElementTree.fromstring(image)
     used = dict.fromkeys(name for node in root.iter() for name in _references(node))
-
-    def content(prefix: str) -> str:
-        ids = {name: f"{prefix}{number:x}" for number, name in enumerate(used)}
-        return "".join(_compact(node, ids) for node in root)
-
     # matplotlib's own ids, like its unrounded coordinates, follow the last bit of a float.
-    unnamed = content("\0")
+    ids = {name: f"\0{number:x}" for number, name in enumerate(used)}
+    unnamed = "".join(_compact(node, ids) for node in root)
     prefix = "f" + hashlib.sha256((unnamed + figure.caption + salt).encode(errors="replace")).hexdigest()[:6]
     size = " ".join(f"{name}={quoteattr(root.attrib[name])}" for name in ("width", "height", "viewBox"))
     title = escape("".join(letter for letter in figure.caption if letter.isprintable()))

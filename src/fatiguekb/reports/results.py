@@ -5,16 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.working import keys_to_state
-from fatiguekb.reports.headline import (
-    headline,
-    limit_of,
-    margin,
-    said,
-    shown_limit,
-    shown_value,
-    title_of,
-    unused_sentence,
-)
+from fatiguekb.reports.headline import headline, limit_of, said, shown_limit, shown_value, title_of, unused_sentence
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.report import Chapter, Grid, Link, ListedFinding, Prose, Styled, Text
 from fatiguekb.reports.sections import batch_section as batch
@@ -22,6 +13,15 @@ from fatiguekb.reports.sections import scatter_section as scatter
 from fatiguekb.reports.sections import solve_section as solve
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.units import format_number
+
+
+def _margin(calculation: Calculation, name: str) -> float | None:
+    """By what share a governing answer is better than its limit, where there is a verdict."""
+    answer = calculation.case.method.declarations.governing.get(name)
+    value, limit = calculation.values.get(name), limit_of(calculation, name)
+    if calculation.verdict == "none" or answer is None or limit is None or not isinstance(value, float):
+        return None
+    return 0.0 if math.isclose(value, limit) else answer.ratio(value, limit) - 1
 
 
 def _margin_text(share: float | None) -> Text:
@@ -42,7 +42,7 @@ def _requirement(calculation: Calculation, name: str) -> tuple[Text, Text]:
     if answer is None or answer.limit is None or limit_of(calculation, name) is None:
         return "", ""
     sign = "≥" if answer.safe == "higher" else "≤"
-    return f"{sign} {shown_limit(calculation, answer.limit)}", _margin_text(margin(calculation, name))
+    return f"{sign} {shown_limit(calculation, answer.limit)}", _margin_text(_margin(calculation, name))
 
 
 def results_grid(outline: Outline) -> Grid:
@@ -122,7 +122,7 @@ def package_summary(calculations: Sequence[Calculation], titles: Sequence[Link])
         if answer.short or answer.governs
     }
     margins = [
-        min(((share, name) for name in about.governing if (share := margin(one, name)) is not None), default=None)
+        min(((share, name) for name in about.governing if (share := _margin(one, name)) is not None), default=None)
         for one, about in zip(calculations, declared, strict=True)
     ]
 

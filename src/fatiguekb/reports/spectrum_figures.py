@@ -158,9 +158,8 @@ def _draw_cumulative(
     for label, times, style in curves:
         corners = np.concatenate([[left], totals * times]), np.append(stresses, bottom / 2) * factor
         axes.plot(*corners, style, drawstyle="steps-post", color=BLUE, label=label)
-    axes.plot(
-        np.minimum(lives, 10 * right), levels * factor, color=RED, linewidth=2, label="S-N line of the damage rule"
-    )
+    line = np.minimum(lives, 10 * right), levels * factor
+    axes.plot(*line, color=RED, linewidth=2, label="S-N line of the damage rule")
     if damaged and damaged < 0.99 * limit:
         axes.axhline(damaged * factor, color=GREY, linestyle=":", label="Damaged limit")
 

@@ -93,11 +93,10 @@ def _modes(calculation: Calculation, section: Scatter) -> dict[str, str]:
     for name, at in declarations.failing.items():
         answer, quantity = declarations.answer[name], method.quantities[name]
         if name in section["percentiles"]:
-            limit = (
-                f"the {in_sentence(method.quantities[at].title)}"
-                if isinstance(at, str)
-                else shown(at, quantity, calculation.case.units)
-            )
+            if isinstance(at, str):
+                limit = f"the {in_sentence(method.quantities[at].title)}"
+            else:
+                limit = shown(at, quantity, calculation.case.units)
             clause = f"the {in_sentence(quantity.title)} is {'under' if answer.safe == 'higher' else 'over'} {limit}"
             clauses.setdefault(answer.mode or name, []).append(clause)
     return {mode: declarations.study.modes.get(mode, " or ".join(found)) for mode, found in clauses.items()}
@@ -121,9 +120,8 @@ def _failure_table(calculation: Calculation, section: Scatter) -> Table:
         )
         for mode, found in section["probability_of_failure"].items()
     ]
-    return Table(
-        ("Failure", "Samples", "Probability", f"{_percent(section['confidence'])} interval"), rows, align="lrrr"
-    )
+    headings = ("Failure", "Samples", "Probability", f"{_percent(section['confidence'])} interval")
+    return Table(headings, rows, align="lrrr")
 
 
 def _failure_words(calculation: Calculation, section: Scatter) -> str:
@@ -171,10 +169,8 @@ def _draw(calculation: Calculation, canvas: Canvas) -> None:
         for name, style in zip(names, styles, strict=False):
             axes.plot(*curves[name], style, label=quantities[name].title)
         levels = {calculation.values[at] if isinstance(at := failing[name], str) else at for name in names}
-        for level in sorted(map(float, levels)):
-            axes.axvline(
-                on_axis(level, quantities[name], system), color="0.2", linestyle=":", linewidth=1, label="Failure"
-            )
+        for place in (on_axis(level, quantities[name], system) for level in sorted(map(float, levels))):
+            axes.axvline(place, color="0.2", linestyle=":", linewidth=1, label="Failure")
         shared = method.declarations.words.shared_axis if axes is row[0] else ""
         axes.set_xlabel(shared or axis_label(quantities[name], system), parse_math=False)
     row[0].set(ylabel="Share of samples [%]", yscale="log")

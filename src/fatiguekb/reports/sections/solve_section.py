@@ -122,8 +122,7 @@ def _draw(case: Case, section: Solved, canvas: Canvas) -> None:
     if math.isfinite(target):
         axes.axhline(on_axis(target, result, system), color="0.3", linestyle="--", linewidth=0.9, label="Target")
     axes.axvline(on_axis(solution, variable, system), color="black", linestyle=":", linewidth=1.1, label="Solution")
-    endless = [on_axis(x, variable, system) for x, value in near if value == math.inf]
-    if endless:
+    if endless := [on_axis(x, variable, system) for x, value in near if value == math.inf]:
         axes.plot(endless, [0.98] * len(endless), "^", transform=axes.get_xaxis_transform(), label="Infinite")
     if result.type == "cycles" and any(value > 0 for value in results):
         axes.set_yscale("log", nonpositive="mask")

@@ -39,10 +39,8 @@ def panels_of(method: Method, names: Iterable[str]) -> list[list[str]]:
     for name in names:
         answer = declarations.answer.get(name)
         is_judged = first and answer and (answer.governs or answer.fails_at is not None)
-        is_alike = (
-            is_judged and len({(method.safe_way(one), method.quantities[one].unit) for one in (name, first)}) == 1
-        )
-        panels.setdefault(first if is_alike else name, []).append(name)
+        scales = {(method.safe_way(one), method.quantities[one].unit) for one in (name, first) if is_judged}
+        panels.setdefault(first if len(scales) == 1 else name, []).append(name)
     return list(panels.values())
 
 
