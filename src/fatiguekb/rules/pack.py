@@ -86,10 +86,9 @@ def find_packs(folder: Path, provider: str = "") -> list[Pack]:
         return [Pack(folder, provider)]
     packs = [Pack(inner, provider) for inner in sorted(folder.glob("*/")) if _manifest_in(inner)]
     if not packs:
-        problem = (
-            f"There is no {MANIFEST_FILE} here or one folder down" if folder.is_dir() else "There is no such folder"
-        )
-        raise InputError(Fault(str(folder), "", problem, "Name a pack's folder; `fatiguekb rules new DIR` starts one"))
+        lacking = f"{MANIFEST_FILE} here or one folder down" if folder.is_dir() else "such folder"
+        mend = "Name a pack's folder; `fatiguekb rules new DIR` starts one"
+        raise InputError(Fault(str(folder), "", f"There is no {lacking}", mend))
     return packs
 
 
@@ -195,10 +194,8 @@ class _FileReader:
 
 
 def _filled(template: Any, filling: dict[str, str]) -> Any:
-    if isinstance(template, str):
-        return (
-            _PLACEHOLDER.sub(lambda match: filling.get(match[1], match[0]), template) if "$" in template else template
-        )
+    if isinstance(template, str) and "$" in template:
+        return _PLACEHOLDER.sub(lambda match: filling.get(match[1], match[0]), template)
     if isinstance(template, list):
         return [_filled(item, filling) for item in template]
     if isinstance(template, dict):

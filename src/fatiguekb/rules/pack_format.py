@@ -29,7 +29,6 @@ SHIPPED = "shipped"
 ValueType = Literal["number", "cycles", "fraction", "text", "flag"]
 System = Literal["SI", "US"]
 Evidence = Literal["cross-checked", "single-source", "unconfirmed", "derived", "convention"]
-Outside = Literal["refuse", "clamp", "warn"]
 
 
 def _to_formula(text: object, info: ValidationInfo) -> Formula:
@@ -168,7 +167,7 @@ class Range(Strict):
     of: str
     min: float | None = None
     max: float | None = None
-    outside: Outside
+    outside: Literal["refuse", "clamp", "warn"]
     advice: str = ""
 
     @model_validator(mode="after")

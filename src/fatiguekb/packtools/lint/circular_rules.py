@@ -1,4 +1,4 @@
-"""Rules that depend on one another, under conditions that can all hold at once."""
+"""What a rule reads and when, and rules that depend on one another under conditions that can all hold at once."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 from fatiguekb import limits
 from fatiguekb.evaluation.plan import Plan
-from fatiguekb.formulas import tree
+from fatiguekb.formulas import Formula, tree
 from fatiguekb.packtools.lint.logic import Goal, Puzzle, TangledError, Witness, fails, holds
-from fatiguekb.packtools.lint.pack_faults import PackFault, Place, place_of
-from fatiguekb.packtools.lint.propositions import Guard, in_words, reachable, reads_of, rule_reads
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place, in_words, place_of
+from fatiguekb.packtools.lint.propositions import branch_conditions, rule_condition, shared_terms
+from fatiguekb.rules.declarations.terms import PLACEHOLDER
 from fatiguekb.rules.method import Method, PackRule
+from fatiguekb.rules.pack_format import StatedNotice
 
+Guard = tuple[Goal, ...]
 _MOST_PATHS = 5_000
 
 
@@ -104,3 +107,62 @@ class Dependencies:
         case = f", {in_words(witness, blamed)}" if witness else ""
         through = ", ".join(dict.fromkeys(plan.entry.id for plan in plans))
         return place_of(blamed).fault("cycle", f"{problem} (through {through}){case}", mend)
+
+
+def reachable(names: Iterable[str], links: Mapping[str, Iterable[str]]) -> list[str]:
+    """These names and all that their links lead to, the nearest first."""
+    found = list(dict.fromkeys(names))
+    for name in found:
+        found += (linked for linked in links.get(name, ()) if linked not in found)
+    return found
+
+
+def reads_of(node: tree.Node, guard: Guard, plan: Plan | None = None) -> Iterator[tuple[str, Guard]]:
+    """Each name whose value is asked for, and when. `and` and `or` stop once settled; stated() asks for nothing."""
+    match node:
+        case tree.Name(name) | tree.Probe("known", name):
+            yield name, guard
+        case tree.Logic(word, operands):
+            for operand in operands:
+                yield from reads_of(operand, guard, plan)
+                guard += (Goal(shared_terms(operand, plan) if plan else operand, (word == "and", None)),)
+        case _:
+            for child in tree.children(node):
+                yield from reads_of(child, guard, plan)
+
+
+def rule_reads(plan: Plan) -> Iterator[tuple[str, Guard]]:
+    """Every quantity and table column that the rule may read, each with the conditions under which it does."""
+    form, condition = plan.form, rule_condition(plan)
+    looked_up = dict.fromkeys(plan.table_columns, tree.Name(form.table.columns[0])) if form.table else {}
+
+    def opened(reads: Iterable[tuple[str, Guard]], where: Mapping[str, Formula]) -> Iterator[tuple[str, Guard]]:
+        sources = looked_up | {name: formula.tree for name, formula in where.items()}
+        pending, seen = list(reads), set()
+        for name, guard in pending:
+            if name not in where and (name in looked_up or name not in plan.locals):
+                yield name, guard
+            if name in sources and (name, id(guard)) not in seen:
+                seen.add((name, id(guard)))
+                pending += reads_of(sources[name], guard, plan)
+
+    def said(finding: StatedNotice, guard: Guard) -> Iterator[tuple[str, Guard]]:
+        if finding.when:
+            yield from reads_of(finding.when.tree, guard, plan)
+            guard += (holds(shared_terms(finding.when.tree, plan)),)
+        yield from ((name, guard) for name in PLACEHOLDER.findall(finding.message + finding.mend))
+
+    yield from reads_of(condition, ())
+    guard: Guard = (holds(condition),)
+    yield from opened([(name, guard) for name in (*(limit.of for limit in form.ranges), *plan.rule.inputs)], form.where)
+    for finding in plan.rule.findings:
+        yield from opened(said(finding, guard), form.where)
+    for branch, when in zip(plan.branches, branch_conditions(plan), strict=True):
+        if branch.when:
+            yield from opened(reads_of(branch.when.tree, guard, plan), form.where)
+        taken = (*guard, holds(when))
+        if branch.formula:
+            yield from opened(reads_of(branch.formula.tree, taken, plan), form.where | branch.where)
+        if branch.finding:
+            yield from opened(said(branch.finding, taken), form.where | branch.where)
+        guard += (fails(when),)

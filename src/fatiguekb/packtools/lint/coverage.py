@@ -6,19 +6,10 @@ from itertools import combinations, permutations, product
 
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import scalars, tree
-from fatiguekb.packtools.lint.logic import Goal, Puzzle, bounds_of, fails, holds
-from fatiguekb.packtools.lint.pack_faults import PackFault, Place, amount, place_of, quoted
-from fatiguekb.packtools.lint.propositions import (
-    ALWAYS,
-    branch_conditions,
-    in_words,
-    row_conditions,
-    rule_condition,
-    rule_reads,
-    shared_terms,
-    shown_variable,
-    within_ranges,
-)
+from fatiguekb.packtools.lint.circular_rules import rule_reads
+from fatiguekb.packtools.lint.logic import ALWAYS, Goal, Puzzle, bounds_of, ends_of, fails, holds
+from fatiguekb.packtools.lint.pack_faults import PackFault, Place, amount, in_words, place_of, quoted, shown_variable
+from fatiguekb.packtools.lint.propositions import branch_conditions, row_conditions, rule_condition, shared_terms
 from fatiguekb.rules.pack_format import Quantity
 
 _MOST_CORNER_NAMES = 6
@@ -39,7 +30,7 @@ def rival_faults(plans: Sequence[Plan]) -> Iterator[PackFault]:
             if first.entry.pack != second.entry.pack:
                 mend += f', or replace that rule by giving this one id = "{first.rule.id}"'
             yield place_of(second).fault("overlap", problem, f"{mend}, or make it selectable")
-    for variable in puzzle.numbers:
+    for variable in puzzle.limits:
         values = puzzle.numbers_of(variable)
         for below, above in combinations(range(len(values)), 2):
             goals = [Goal(any_rule, (at in (below, above),), (variable, values[at])) for at in range(below, above + 1)]
@@ -55,10 +46,20 @@ def rival_faults(plans: Sequence[Plan]) -> Iterator[PackFault]:
                 yield place_of(upper).fault("gap", problem, "Make the limits of the `when` clauses meet")
 
 
+def _within_ranges(plan: Plan, with_warnings: bool = False) -> list[Goal]:
+    """What is sure of the values that reach the rule's branches."""
+    return [
+        holds(shared_terms(tree.Comparison(operator, tree.Name(limit.of), tree.Number(end)), plan))
+        for limit in plan.form.ranges
+        if with_warnings or limit.outside != "warn"
+        for operator, end in ends_of(limit)
+    ]
+
+
 def branch_faults(plan: Plan) -> Iterator[PackFault]:
     place, branches = place_of(plan), branch_conditions(plan)
     own = holds(rule_condition(plan))
-    reached, in_range = [own, *within_ranges(plan)], [own, *within_ranges(plan, with_warnings=True)]
+    reached, in_range = [own, *_within_ranges(plan)], [own, *_within_ranges(plan, with_warnings=True)]
     puzzle = Puzzle([*branches, *(goal.condition for goal in (*reached, *in_range))], plan.quantities)
     if puzzle.solve([own]) is None:
         yield place.fault("unreachable", "The rule can never hold", "Mend its `when`, or remove the rule")
@@ -132,7 +133,7 @@ def table_faults(plan: Plan) -> Iterator[PackFault]:
     guards = [guard for name, guard in rule_reads(plan) if name in plan.table_columns]
     for operator, end, reach in (("<", first, low), (">", last, high)):
         beyond = holds(shared_terms(tree.Comparison(operator, tree.Name(key), tree.Number(end)), plan))
-        cases = ([beyond, *within_ranges(plan), *guard] for guard in guards)
+        cases = ([beyond, *_within_ranges(plan), *guard] for guard in guards)
         if scalars.OPERATIONS[operator](reach, end) and any(
             Puzzle((goal.condition for goal in goals), plan.quantities).solve(goals) is not None for goals in cases
         ):

@@ -10,10 +10,10 @@ from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.plan import Plans
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
+from fatiguekb.packtools.lint.circular_rules import reachable
 from fatiguekb.packtools.lint.dimensions import condition_faults
 from fatiguekb.packtools.lint.names_and_types import CONDITION, NUMBER, formula_faults
 from fatiguekb.packtools.lint.pack_faults import PackFault, Place
-from fatiguekb.packtools.lint.propositions import reachable
 from fatiguekb.rules.declarations import Studies
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, FactorDiagram, Mark, MeanAmplitudeDiagram, SnDiagram
 from fatiguekb.rules.declarations.cycle import Cycle

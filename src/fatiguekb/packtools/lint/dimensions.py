@@ -176,9 +176,8 @@ def _homogeneous(plan: Plan, place: Place) -> Iterator[PackFault]:
             continue
         if is_result and found and not found.matches(wanted):
             needed = "a pure number" if wanted.matches(PURE) else f"in {wanted}"
-            yield place.fault(
-                "dimension", f"{quoted(formula.text)} gives {found}, but {provides} is {needed}", _DECLARE
-            )
+            problem = f"{quoted(formula.text)} gives {found}, but {provides} is {needed}"
+            yield place.fault("dimension", problem, _DECLARE)
     if form.table and units.get(key := form.table.columns[0]):
         mend = f'Add units = {{ {key} = "{units[key]}" }}, or the unit it is printed in'
         yield place.fault("dimension", f"The table does not say in which unit it lists {key}", mend)
@@ -186,10 +185,9 @@ def _homogeneous(plan: Plan, place: Place) -> Iterator[PackFault]:
 
 def _wrong_units(plan: Plan, place: Place) -> Iterator[PackFault]:
     for name, unit in plan.form.units.items():
+        is_quantity = name in plan.quantities and name not in plan.locals
         try:
-            conversion(
-                unit, plan.quantities[name].unit if name in plan.quantities and name not in plan.locals else unit
-            )
+            conversion(unit, plan.quantities[name].unit if is_quantity else unit)
         except BadValueError as error:
             yield place.fault("dimension", f"The unit declared for {name} is wrong: {error.problem}", error.mend)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -12,18 +11,10 @@ from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import scalars, tree
 from fatiguekb.formulas.compiler import UnavailableError, compile_tree
 from fatiguekb.packtools.lint.bench import Bench, Draws, Outcome
-from fatiguekb.packtools.lint.logic import Puzzle, Witness, constant_value, ends_of, fails, holds, written
-from fatiguekb.packtools.lint.pack_faults import PackFault, amount, place_of
-from fatiguekb.packtools.lint.propositions import (
-    ALWAYS,
-    branch_conditions,
-    in_words,
-    reachable,
-    row_conditions,
-    rule_condition,
-    to_engine,
-    to_rule,
-)
+from fatiguekb.packtools.lint.circular_rules import reachable
+from fatiguekb.packtools.lint.logic import ALWAYS, Puzzle, Witness, constant_value, ends_of, fails, holds, written
+from fatiguekb.packtools.lint.pack_faults import PackFault, amount, in_words, place_of
+from fatiguekb.packtools.lint.propositions import branch_conditions, row_conditions, rule_condition, to_engine, to_rule
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import System
 from fatiguekb.units.expressions import parse_unit
@@ -48,8 +39,7 @@ class Search(NamedTuple):
     crossings: int  # those in which the two came from different pieces
 
 
-@dataclass(frozen=True)
-class Joint:
+class Joint(NamedTuple):
     """A comparison that decides between `pieces`, and the quantity that is moved across it."""
 
     plan: Plan

@@ -15,6 +15,7 @@ from fatiguekb.formulas import scalars, tree
 from fatiguekb.formulas.compiler import Scope, compile_tree
 from fatiguekb.rules.pack_format import Quantity, Range
 
+ALWAYS = tree.Constant("true")
 _MOST_TRIES = 20_000
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _ANY_OTHER = "any other text"
@@ -90,22 +91,18 @@ class Puzzle:
 
     def __init__(self, conditions: Iterable[tree.Node], quantities: Mapping[str, Quantity]) -> None:
         self._quantities = quantities
-        self._limits: dict[str, set[float]] = {}
+        self.limits: dict[str, set[float]] = {}  # by numeric variable
         self._texts: dict[str, dict[str, None]] = {}
         self._may_be_unknown: set[str] = set()
         self._tests = {id(condition): (condition, self._read(condition)) for condition in conditions}
         self._tries = 0
 
-    @property
-    def numbers(self) -> list[str]:
-        return list(self._limits)
-
     def limits_of(self, variable: str) -> list[float]:
-        return sorted(self._limits.get(variable, ()))
+        return sorted(self.limits.get(variable, ()))
 
     def numbers_of(self, variable: str) -> list[float]:
         """Each limit of the variable and a value on either side of it, within the quantity's bounds."""
-        limits, bounds = self._limits[variable], list(bounds_of(self._quantities.get(variable)))
+        limits, bounds = self.limits[variable], list(bounds_of(self._quantities.get(variable)))
         marks = sorted({limit for limit in (*limits, *(end for _, end in bounds)) if math.isfinite(limit)}) or [0.0]
         beyond = (marks[0] - (abs(marks[0]) / 2 or 1), marks[-1] + (abs(marks[-1]) / 2 or 1))
         values = {*marks, *beyond, *((low + high) / 2 for low, high in pairwise(marks)), *filter(math.isinf, limits)}
@@ -113,7 +110,7 @@ class Puzzle:
 
     def _settings_of(self, variable: str) -> Sequence[Setting]:
         quantity = self._quantities.get(variable)
-        if variable in self._limits:
+        if variable in self.limits:
             return self.numbers_of(variable)
         if variable in self._texts:
             return list(quantity.choices) if quantity and quantity.choices else [*self._texts[variable], _ANY_OTHER]
@@ -180,7 +177,7 @@ class Puzzle:
         if limit is None and (constant_value(left) is not None or written(left) > written(right)):
             return self._comparison(_MIRRORED[operator], right, left)
         variable = written(left) if limit is not None else f"{written(left, False)} - {written(right, False)}"
-        self._limits.setdefault(variable, set()).add(limit or 0.0)
+        self.limits.setdefault(variable, set()).add(limit or 0.0)
         return _Test(variable, operator, limit or 0.0)
 
 

@@ -1,10 +1,12 @@
-"""What the checker reports."""
+"""What the checker reports, and the words for its numbers and cases."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from fatiguekb.errors import Fault
 from fatiguekb.evaluation.plan import Plan
+from fatiguekb.packtools.lint.logic import Witness
+from fatiguekb.packtools.lint.propositions import OF_RULE, to_rule
 
 Kind = (
     Literal["source", "name", "type", "dimension", "declaration"]
@@ -40,3 +42,29 @@ def quoted(text: str) -> str:
 
 def amount(number: float, unit: str = "") -> str:
     return f"{number:.6g} {unit}".rstrip()
+
+
+def shown_variable(variable: str, value: float, plan: Plan, in_rule_units: bool) -> tuple[str, str]:
+    """A numeric variable and its value, as the pack writes them."""
+    name = "".join(variable.split(OF_RULE)[::2])
+    if variable not in plan.quantities:
+        return name, amount(value, plan.form.units.get(name, ""))
+    if in_rule_units:
+        return name, amount(to_rule(plan, name, value), plan.unit_of(name))
+    return name, amount(value, plan.quantities[name].unit)
+
+
+def in_words(witness: Witness, plan: Plan, in_rule_units: bool = False) -> str:
+    """A case, to follow a verb: `when finish = 'ground' and diameter = 8 mm`."""
+    parts = []
+    for variable, value in witness.items():
+        name = "".join(variable.split(OF_RULE)[::2])
+        if isinstance(value, float):
+            parts.append(" = ".join(shown_variable(variable, value, plan, in_rule_units)))
+        elif isinstance(value, str):
+            parts.append(f"{name} = {value!r}")
+        elif isinstance(value, bool):
+            parts.append(name if value else f"not {name}")
+        else:
+            parts.append(f"{name} is {'not ' * (value is None)}known")
+    return f"when {' and '.join(parts)}" if parts else "in every case"

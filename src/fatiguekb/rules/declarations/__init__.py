@@ -16,6 +16,7 @@ from fatiguekb.rules.pack_format import Branch, FormulaText, Quantity, Strict
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
 VERDICT: Final = "verdict"
 Safe = Literal["higher", "lower"]
+_Limited = tuple[str, Safe, str | float]  # a result, its safe way and its limit
 _FAIL, _PASS = tree.Text("fail"), tree.Text("pass")
 
 
@@ -206,7 +207,7 @@ def requirements(branches: Iterable[Branch], results: Container[str]) -> Iterato
             yield from (Requirement(*one, branch) for one in found)
 
 
-def _compared(node: tree.Node, fails: bool, results: Container[str]) -> Iterator[tuple[str, Safe, str | float]]:
+def _compared(node: tree.Node, fails: bool, results: Container[str]) -> Iterator[_Limited]:
     match node:
         case tree.Not(operand):
             yield from _compared(operand, not fails, results)
@@ -219,9 +220,7 @@ def _compared(node: tree.Node, fails: bool, results: Container[str]) -> Iterator
             yield from _limited(left, safe, right, results) or turned
 
 
-def _limited(
-    side: tree.Node, safe: Safe, other: tree.Node, results: Container[str]
-) -> list[tuple[str, Safe, str | float]]:
+def _limited(side: tree.Node, safe: Safe, other: tree.Node, results: Container[str]) -> list[_Limited]:
     """The result on one side of a comparison, or those of which it is the worst, if the other side is a limit."""
     if not isinstance(other, (tree.Name, tree.Number)):
         return []
