@@ -50,13 +50,11 @@ def plugins(strict: bool, workspace: Workspace, as_json: bool) -> None:
     found = fatiguekb.list_plugins(workspace=workspace)
     if as_json:
         print_json(found.to_dict())
-    elif not found.plugins:
-        say("No plugins are installed.")
     else:
         for plugin in found.plugins:
             _print_plugin(plugin, str(found.team_file))
-        say("A plugin is used only when a case names something it adds, or the case or fatiguekb.toml lists it.")
-    if not as_json:
+        usage = "A plugin is used only when a case names something it adds, or the case or fatiguekb.toml lists it."
+        say(usage if found.plugins else "No plugins are installed.")
         say(f"Built-in readers: {', '.join(found.built_in_readers)}.")
     if strict and not found.sound:
         raise SystemExit(FAILED)

@@ -152,9 +152,8 @@ class Plugin:
             yield from find_packs(Path(item).absolute(), self.provider)
 
     def _materials(self, items: list[Any]) -> Iterator[Material]:
-        for item in _of_kind(
-            items, (Material, str, os.PathLike), "a fatiguekb.Material or the path of a material file"
-        ):
+        needed = "a fatiguekb.Material or the path of a material file"
+        for item in _of_kind(items, (Material, str, os.PathLike), needed):
             for material in [item] if isinstance(item, Material) else load_materials(Path(item).absolute()):
                 labelled = material.origin == self.provider
                 yield material if labelled else material.model_copy(update={"origin": self.provider})

@@ -185,8 +185,7 @@ class Difference:
 
     @property
     def groups(self) -> dict[str, list[Change]]:
-        names = ("inputs", "material", "rules", "versions", "results")
-        return {name: getattr(self, name) for name in names}
+        return {name: changes for name, changes in vars(self).items() if name != "title"}
 
     @property
     def differs(self) -> bool:

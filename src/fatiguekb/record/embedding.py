@@ -2,7 +2,7 @@
 
 import json
 import marshal
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import PurePath, PureWindowsPath
 from typing import Any, NamedTuple
 
@@ -83,9 +83,8 @@ def _may_read(plan: Plan) -> tuple[str, ...]:
     return (*plan.mentions, FITTED_TO, *_shown_in(findings))
 
 
-def _shown_in(findings: Iterable[StatedNotice]) -> Iterator[str]:
-    for finding in findings:
-        yield from PLACEHOLDER.findall(finding.message + finding.mend)
+def _shown_in(findings: Iterable[StatedNotice]) -> list[str]:
+    return [name for finding in findings for name in PLACEHOLDER.findall(finding.message + finding.mend)]
 
 
 def hash_of(part: Any) -> str:

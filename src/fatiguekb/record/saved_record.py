@@ -78,8 +78,7 @@ class Record:
         key = (repr((audit.method, audit.packs, audit.declarations)), *audit.works, *audit.quantities, *map(id, parts))
         if key not in self.made:
             self.made[key] = self._method()
-        method: Method = self.made[key]
-        return method
+        return cast(Method, self.made[key])
 
     def _method(self) -> Method:
         audit = self.audit

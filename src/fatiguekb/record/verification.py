@@ -82,9 +82,8 @@ def verify(record: Record, workspace: Workspace, folder: Path, files: Path | Non
         )
     _check_claims(outcome, workspace, replace(located.document, folder=folder))
     outcome.notes += _not_recomputed(record, stored)
-    outcome.notes += (
-        f"{name} has other line ends than it had, and is otherwise the same" for name in located.converted
-    )
+    for name in located.converted:
+        outcome.notes.append(f"{name} has other line ends than it had, and is otherwise the same")
     outcome.today = today_of(replace(record, data=by_own_rules), located, workspace, folder)
     return outcome
 
@@ -154,19 +153,14 @@ def _check_claims(outcome: Verification, workspace: Workspace, document: Documen
         outcome.notes.append(f"Nothing here shows that its rules are really those of the packs it names: {packs}")
 
 
-def _not_recomputed(record: Record, stored: ResultJson) -> list[str]:
-    notes = [
-        f"The `{key}` section tells how the case was reached, and is not recomputed"
-        for key in ROUTE_SECTIONS
-        if key in stored
-    ]
-    if notes and record.conventions != LATEST:
-        notes.append(
-            "Today's answer is for the one case that was reached. Run it all again: today it may reach another"
-        )
+def _not_recomputed(record: Record, stored: ResultJson) -> Iterator[str]:
+    routes = [key for key in ROUTE_SECTIONS if key in stored]
+    for key in routes:
+        yield f"The `{key}` section tells how the case was reached, and is not recomputed"
+    if routes and record.conventions != LATEST:
+        yield "Today's answer is for the one case that was reached. Run it all again: today it may reach another"
     if len(stored["findings"]) < len(record.data["findings"]):
-        notes.append(f"The notes on book checks come from {TEAM_FILE}, and are not recomputed")
-    return notes
+        yield f"The notes on book checks come from {TEAM_FILE}, and are not recomputed"
 
 
 def broken_hashes(record: Record) -> Iterator[str]:

@@ -130,9 +130,8 @@ class Models(Mapping[str, ProvidedModel]):
     def __getitem__(self, name: str) -> ProvidedModel:
         if name not in self._found:
             first = [built_in(), *self._asked]
-            claims = model_claims(
-                name, [*first, *self._supplies] if model_claims(name, first) else self._offers.allowed
-            )
+            rivals = [*first, *self._supplies] if model_claims(name, first) else self._offers.allowed
+            claims = model_claims(name, rivals)
             if len(claims) > 1:
                 raise contest("model", name, (claim.provider for claim in claims))
             if not claims:

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from fatiguekb.cases.case import BookCheck, Team
 from fatiguekb.errors import BadValueError, Fault, InputError
@@ -53,6 +53,25 @@ def _version_alone(value: object) -> object:
     return {"version": value} if isinstance(value, str) else value
 
 
+def _full_rule_id(rule: str) -> str:
+    if not re.fullmatch(r"[^/\s]+/[^/\s]+", rule):
+        raise BadValueError(f"{rule[:80]!r} is no rule's id", "Write pack/rule-id, as the report shows it")
+    return rule
+
+
+def _someone(by: str) -> str:
+    if not by.strip():
+        raise BadValueError("It is empty", "Say who made the check")
+    return by
+
+
+def _day(date: object) -> object:
+    # pydantic would read a number as seconds since 1970.
+    if not (isinstance(date, datetime.date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(date))):
+        raise BadValueError("This is not a date", "Write it like 2025-01-31")
+    return date
+
+
 _Hash = Annotated[str, AfterValidator(_hash_prefix)]
 _Path = Annotated[str, AfterValidator(_path_text)]
 _Paths = Annotated[tuple[_Path, ...], BeforeValidator(_one_or_many)]
@@ -76,33 +95,11 @@ class _Pin(Strict):
 
 
 class _Checked(Strict):
-    rule: str
+    rule: Annotated[str, AfterValidator(_full_rule_id)]
     hash: _Hash
-    by: str = Field(max_length=500)
-    date: datetime.date
+    by: Annotated[str, Field(max_length=500), AfterValidator(_someone)]
+    date: Annotated[datetime.date, BeforeValidator(_day)]
     note: str = ""
-
-    @field_validator("rule")
-    @classmethod
-    def _names_its_pack(cls, rule: str) -> str:
-        if not re.fullmatch(r"[^/\s]+/[^/\s]+", rule):
-            raise BadValueError(f"{rule[:80]!r} is no rule's id", "Write pack/rule-id, as the report shows it")
-        return rule
-
-    @field_validator("by")
-    @classmethod
-    def _names_someone(cls, by: str) -> str:
-        if not by.strip():
-            raise BadValueError("It is empty", "Say who made the check")
-        return by
-
-    @field_validator("date", mode="before")
-    @classmethod
-    def _is_a_day(cls, date: object) -> object:
-        # pydantic would read a number as seconds since 1970.
-        if not (isinstance(date, datetime.date) or re.fullmatch(r"\d{4}-\d\d-\d\d", str(date))):
-            raise BadValueError("This is not a date", "Write it like 2025-01-31")
-        return date
 
 
 class TeamFile(Strict):
