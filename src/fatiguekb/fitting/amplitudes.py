@@ -10,8 +10,8 @@ from fatiguekb.fitting.regression import Floats
 from fatiguekb.materials.chosen_rows import ChosenRows, cell_key
 from fatiguekb.materials.method_data import method_data
 from fatiguekb.tables.column import Column
-from fatiguekb.tables.meaning.load_vocabulary import load_heading
-from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, holds_ratios, stated_mean
+from fatiguekb.tables.meaning.load_vocabulary import holds_ratios, load_heading
+from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, stated_mean
 from fatiguekb.units import matching_unit, read_value
 from fatiguekb.units.conversions import is_of_kind
 from fatiguekb.units.typography import quoted

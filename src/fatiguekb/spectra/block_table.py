@@ -15,8 +15,8 @@ from fatiguekb.spectra.cycle_parts import PARTS, RATIO
 from fatiguekb.spectra.spectrum import LoadTable, check_keys, named_file, unit_of_numbers
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import NamedColumns, Naming
-from fatiguekb.tables.meaning.load_vocabulary import load_heading, measure_of, sure_headings
-from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, holds_ratios, stated_mean
+from fatiguekb.tables.meaning.load_vocabulary import holds_ratios, load_heading, measure_of, sure_headings
+from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, stated_mean
 from fatiguekb.tables.table import Chunk, Table
 from fatiguekb.units import convert
 from fatiguekb.units.typography import quoted

@@ -18,8 +18,8 @@ Line = TypeVar("Line")
 
 SAMPLE_ROWS = 1000
 # Units that loggers write and the catalogue lacks, and the letters that are more often a unit than a name.
-_SENSOR_UNITS = {"V", "mV", "mV/V", "mA", "g", "µε", "με", "ue", "uE", "microstrain", "ustrain", "µstrain"}
-_UNIT_LETTERS = "sNmKhCF%"
+_SENSOR_UNITS = {"mV", "mV/V", "mA", "µε", "με", "ue", "uE", "microstrain", "ustrain", "µstrain"}
+_UNIT_LETTERS = "sNmKhCF%Vg"
 _TIME_STAMP = re.compile(r"[0-9][-0-9:./ TZ+]*")
 
 
@@ -195,11 +195,9 @@ def is_units_row(row: Row, numeric: list[int]) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    if cell in _SENSOR_UNITS:
-        return True
     if len(cell) == 1:
         return cell in _UNIT_LETTERS
-    return is_everyday_unit(cell) and not cell.lower().startswith("cycle")
+    return cell in _SENSOR_UNITS or (is_everyday_unit(cell) and not cell.lower().startswith("cycle"))
 
 
 def column_of(heading: str, unit_cell: str, number: int, file: str) -> Column:

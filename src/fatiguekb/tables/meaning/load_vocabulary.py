@@ -4,13 +4,14 @@ import difflib
 import re
 import tomllib
 import unicodedata
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from fatiguekb.errors import BadValueError
+from fatiguekb.tables.column import Column
 from fatiguekb.units import dimension
 
 Measure = Literal["load", "none", "unclear", "other"]
@@ -26,6 +27,7 @@ _LONGEST_PHRASE = 4
 _LONGEST_HEADING = 120
 _ALIKE = 0.75
 _PHRASES = ("results", "pulsating")
+_USUAL_RATIOS = {"-1", "0", "0.05", "0.1", "0.5"}
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,11 @@ def load_heading(name: str, unit: str | None = None) -> LoadHeading | None:
     return LoadHeading(part, sure and measure != "unclear", kind)
 
 
-def names_something_else(name: str) -> bool:
-    """Whether a heading is that of a property of the material, or of a subject other than load."""
-    return any(word.role in ("other", "property") for word in _words(words_in(name[:_LONGEST_HEADING])))
+def holds_ratios(column: Column, cells: Iterable[str]) -> bool:
+    """Whether a column of unknown meaning holds just the load ratios at which tests are commonly run."""
+    values = {re.sub(r"\.0*$|(?<=\.[0-9])0+$", "", cell.replace(",", ".").replace("−", "-")) for cell in cells if cell}
+    roles = (word.role for word in _words(words_in(column.name[:_LONGEST_HEADING])))
+    return not column.unit and "0.1" in values and values <= _USUAL_RATIOS and {"other", "property"}.isdisjoint(roles)
 
 
 def names_a_result(name: str) -> bool:

@@ -8,19 +8,13 @@ from typing import NamedTuple
 
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import NamedColumns
-from fatiguekb.tables.meaning.load_vocabulary import (
-    load_heading,
-    measure_of,
-    names_a_pulsating_load,
-    names_something_else,
-)
+from fatiguekb.tables.meaning.load_vocabulary import load_heading, measure_of, names_a_pulsating_load
 from fatiguekb.units.typography import quoted
 
 _NUMBER = re.compile(r"(-?(?:[0-9]+(?:[.,][0-9]+)?|\.[0-9]+|∞|\binf\b))(?=[\s,\[(]*([^\s,;()\[\]]*))")
 _UNIT_LAST = re.compile(r"[\[(,]\s*([^\[\](),]+?)[\])\s,=:]*$")
 _R_IS = re.compile(r"(?<![^\W_])R[\s,]*[=:≈][\s,]*$")
 _LENGTHS = ("mm", "µm", "um", "cm", "inch")
-_USUAL_RATIOS = {"-1", "0", "0.05", "0.1", "0.5"}
 _LONGEST = 500
 
 
@@ -65,12 +59,6 @@ def stated_mean(
             place, own = f"column {quoted(column.heading)}", column if column in unread else None
             texts += [(place, text, own) for text in (column.name, *dict.fromkeys(unread.get(column, ())))]
     return next((StatedMean(at, text, *one, own) for at, text, own in texts for one in _statements(text)), None)
-
-
-def holds_ratios(column: Column, cells: Iterable[str]) -> bool:
-    """Whether a column of unknown meaning holds just the load ratios at which tests are commonly run."""
-    values = {re.sub(r"\.0*$|(?<=\.[0-9])0+$", "", cell.replace(",", ".").replace("−", "-")) for cell in cells if cell}
-    return not column.unit and "0.1" in values and values <= _USUAL_RATIOS and not names_something_else(column.name)
 
 
 def _statements(text: str) -> Iterator[tuple[str, str]]:

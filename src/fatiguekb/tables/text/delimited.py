@@ -18,7 +18,7 @@ from fatiguekb.tables.number_cells import is_number
 from fatiguekb.tables.table import Block, Request, Table, without_blank_rows
 from fatiguekb.tables.text.dialect import SPACES, cells_of, split_on_spaces
 from fatiguekb.tables.text.interruptions import Interruptions
-from fatiguekb.tables.text.logger_text import interruptions_of, logger_head
+from fatiguekb.tables.text.logger_text import INTERRUPTIONS, logger_head
 from fatiguekb.tables.text.text_head import RUN_TOGETHER, Head, plain_head
 
 BLOCK_BYTES = 8_000_000
@@ -123,7 +123,8 @@ class _Reader:
 
     def blocks(self, needed: Sequence[int]) -> Iterator[Block]:
         row, unfinished, held = self.layout.first_data_row + 1, b"", b""
-        sieve = interruptions_of(self.file, self.head, needed, self.passed_over) if self.request.is_current else None
+        kind = INTERRUPTIONS.get(self.head.format, Interruptions)
+        sieve = kind(self.file, self.head, needed, self.passed_over) if self.request.is_current else None
         for index, (text, is_last) in enumerate(_text_blocks(self.file, BLOCK_BYTES, self.request.encoding)):
             lines, held = held + (_ended(text) if index else self._after_headings(_ended(text))), b""
             if sieve and not unfinished:

@@ -172,11 +172,6 @@ def _labview(lines: list[str], file: str) -> Head:
     return replace(head, layout=layout, rows=max(counts, default=None), ragged=len(counts - {0}) > 1)
 
 
-def interruptions_of(file: str, head: Head, needed: Sequence[int], passed_over: set[int]) -> Interruptions:
-    kinds: dict[str, type[Interruptions]] = {LABVIEW: _LabviewSegments, MTS: _MtsSections}
-    return kinds.get(head.format, Interruptions)(file, head, needed, passed_over)
-
-
 class _LabviewSegments(Interruptions):
     def __init__(self, file: str, head: Head, needed: Sequence[int], passed_over: set[int]) -> None:
         super().__init__(file, head, needed, passed_over)
@@ -265,6 +260,7 @@ class _MtsSections(Interruptions):
                 raise row_refusal(self.file, row, problem, "Write each acquisition to a file of its own.")
 
 
+INTERRUPTIONS: dict[str, type[Interruptions]] = {LABVIEW: _LabviewSegments, MTS: _MtsSections}
 _SIGNATURES: dict[str, Callable[[list[str], str], Head]] = {
     "HBM_CATMAN_DATAFILE": _catman,
     "LabVIEW Measurement[\t;, ]*\n(?=Writer_Version)": _labview,
