@@ -11,7 +11,7 @@ _display: ContextVar[Display | None] = ContextVar("progress display", default=No
 
 
 @contextmanager
-def shown_by(display: Display) -> Iterator[None]:
+def shown_by(display: Display | None) -> Iterator[None]:
     """Within this, each piece of long work opens `display`."""
     token = _display.set(display)
     try:
@@ -20,6 +20,9 @@ def shown_by(display: Display) -> Iterator[None]:
         _display.reset(token)
 
 
-def long_work(description: str) -> AbstractContextManager[Advance]:
+@contextmanager
+def long_work(description: str) -> Iterator[Advance]:
+    """Opens the display for a piece of long work. What lies within that work shows none of its own."""
     display = _display.get()
-    return display(description) if display else nullcontext(lambda done, total: None)
+    with display(description) if display else nullcontext(lambda done, total: None) as advance, shown_by(None):
+        yield advance

@@ -15,10 +15,10 @@ from printed_reports import leave_out_pictures
 from sample_cases import ROOT, SHAFT_FILE, command, shaft
 from sample_records import WORKSPACE, recorded, rehashed, saved, saved_case, verified
 
+import fatiguekb
 from fatiguekb.record import line_ends, look, writing
 from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports import pdf
-from fatiguekb.reports.report_files import write_outputs
 from fatiguekb.studies.scatter.sampling import numpy_keeps_the_stream
 from fatiguekb.workspace import Workspace
 
@@ -117,7 +117,7 @@ def test_another_release_is_no_excuse_for_pages_with_a_reworded_warning(tmp_path
     calculation.findings[0] = replace(calculation.findings[0], message="All is well.")
     with pytest.MonkeyPatch.context() as patch:
         as_another_release(patch)
-        write_outputs([calculation], [tmp_path / "a.html"])
+        fatiguekb.Result(calculation).save(tmp_path / "a.html")
     assert pages_of(tmp_path / "a.html", "--strict") == (1, "unchecked")
 
 
@@ -130,7 +130,7 @@ def test_a_report_made_with_another_maths_library_is_identical(tmp_path, case, n
         patch.setattr(math, "pow", lambda x, y: power(x, y) * (1 + 2e-16 * bool(y % 1 and x != 1)))
         patch.setattr(LogTransform, "transform_non_affine", lambda *a: np.nextafter(transform(*a), math.inf))
         calculation = Workspace().calculate(source)
-        write_outputs([calculation], [tmp_path / name])
+        fatiguekb.Result(calculation).save(tmp_path / name)
     assert calculation.values != WORKSPACE.calculate(source).values
     assert pages_of(tmp_path / name, "--strict", "--files", ROOT / "examples") == (0, "identical")
     assert b"<image" not in (tmp_path / name).read_bytes()  # whose bytes would depend on zlib

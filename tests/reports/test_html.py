@@ -10,7 +10,6 @@ from printed_reports import AWKWARD, pdf_pages, squeezed
 from sample_cases import ROOT, SHAFT_FILE, shaft
 
 import fatiguekb
-from fatiguekb.reports.report_files import write_outputs
 
 QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
 TEXT = f"{AWKWARD} 疲労 </style><!--"
@@ -39,7 +38,7 @@ def package(browser, tmp_path_factory):
     )
     cases = (SHAFT_FILE, awkward, ROOT / "examples" / "blocks.toml")
     path = tmp_path_factory.mktemp("html") / "package.html"
-    write_outputs([fatiguekb.run(case).calculation for case in cases], [path])
+    fatiguekb.run_many(cases).save(path)
     page, events = browser.new_page(viewport={"width": 1280, "height": 800}), []
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or events.append(request.url))
     for kind in ("console", "pageerror", "dialog", "requestfailed"):

@@ -10,7 +10,6 @@ from printed_reports import AWKWARD, leave_out_pictures, pdf_pages, squeezed
 from sample_cases import SHAFT_FILE, shaft
 
 import fatiguekb
-from fatiguekb.reports.report_files import write_outputs
 
 REVIEW = {
     "project": "Winch",
@@ -88,7 +87,7 @@ def test_a_character_with_no_font_is_refused_and_the_old_files_stay(tmp_path):
     for path in paths:
         path.write_text("old")
     with pytest.raises(fatiguekb.InputError, match=r"No installed font.*U\+50000"):
-        write_outputs([fatiguekb.run(BARE | {"title": "a\U00050000"}).calculation], paths)
+        fatiguekb.run(BARE | {"title": "a\U00050000"}).save(*paths)
     assert {path: path.read_text() for path in tmp_path.iterdir()} == dict.fromkeys(paths, "old")
 
 

@@ -1,12 +1,12 @@
 """Calculating one case for many rows: of arrays or a frame, or from a table's file to a file of results."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from fatiguekb.evaluation.rows import Floats
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.names import suggestion
-from fatiguekb.progress import Advance
+from fatiguekb.progress import long_work
 from fatiguekb.record.named_tables import named_files
 from fatiguekb.reports.report_files import check_outputs, render_outputs
 from fatiguekb.reports.sections.batch_section import UNRANKED, withheld_sentence
@@ -33,7 +33,7 @@ from fatiguekb.studies.batch.result_columns import own_headings, result_columns,
 from fatiguekb.studies.payloads import BatchSummary, TableSummary
 from fatiguekb.tables.column import Column, split_heading
 from fatiguekb.tables.forking import check_polars_can_run
-from fatiguekb.tables.meaning.column_options import Naming, Pairs
+from fatiguekb.tables.meaning.column_options import Naming, NamingOptions
 from fatiguekb.tables.what_was_read import ReadingJson
 from fatiguekb.units import convert
 from fatiguekb.workspace import Workspace
@@ -49,12 +49,8 @@ def batch(
     columns: Any,
     *,
     workspace: Workspace | None = None,
-    keep: Collection[str] = (),
-    map: Pairs = None,
-    set: Pairs = None,
-    unit: str | None = None,
-    encoding: str | None = None,
     sheet: str | None = None,
+    **options: Unpack[NamingOptions],
 ) -> "BatchResult":
     """Calculate a case once for each row of `columns`: a mapping of arrays, a pandas or polars frame, or a file's path.
 
@@ -63,7 +59,7 @@ def batch(
     stress columns which state none. Other columns, and those named in `keep`, pass through.
     A row that cannot be calculated is marked, and the rest go on. A fault of the case or a heading raises InputError.
     """
-    naming = Naming.of(map, set, unit, keep, encoding)
+    naming = Naming.of(**options)
     workspace, document = workspace_for(workspace), open_document(case)
     if isinstance(columns, (str, os.PathLike)):
         from fatiguekb.studies.batch.table_file import TableBatch
@@ -72,7 +68,7 @@ def batch(
         rows = file.table.whole()
         own = {one.heading: rows.raw(one).to_numpy() for one in file.batch.headings.passed_through}
         return BatchResult(file.batch, file.read(rows)[0], own, len(rows), reading=file.reading())
-    if encoding or sheet:
+    if naming.encoding or sheet:
         raise InputError(Fault(PLACE, "", "encoding and sheet are for a file", "Pass its path, or leave them out"))
     given = _read_columns(columns)
     job, arrays = Batch(workspace, document, list(given), PLACE, naming), list(given.values())
@@ -237,25 +233,19 @@ def batch_file(
     report: str | Path | Iterable[FilePath] = (),
     paper: str = "",
     add: str | Sequence[str] = (),
-    keep: Collection[str] = (),
-    map: Pairs = None,
-    set: Pairs = None,
-    unit: str | None = None,
-    encoding: str | None = None,
     sheet: str | None = None,
     workspace: Workspace | None = None,
-    progress: Advance | None = None,
-    naming: Naming | None = None,
+    **options: Unpack[NamingOptions],
 ) -> BatchFileResult:
     """Work a table of any length as `fatiguekb batch` does, and write all of its files or none.
 
     `output` gets the results, with a column more for each quantity in `add`, and each `report` the worst row.
-    The other options are those of `batch`. The command passes them as `naming`, so that messages name its flags.
+    The other options are those of `batch`.
     """
     from fatiguekb.studies.batch.table_file import TableBatch
     from fatiguekb.tables.writer import TableWriter
 
-    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace)
+    naming, workspace = Naming.of(**options), workspace_for(workspace)
     reports = [Path(report)] if isinstance(report, (str, Path)) else [Path(one) for one in report]
     outputs = [Path(output)] if output else []
     check_outputs(reports)
@@ -266,8 +256,8 @@ def batch_file(
     # A history is an input even if every row is refused before it is read.
     histories = [document.folder / name for _, name in named_files(document.data) if isinstance(name, str)]
     guard_outputs([*outputs, *reports], [*filter(None, [document.path]), table, *histories])
-    with TableWriter(output) if output else nullcontext() as writer:
-        summary, row = job.write(writer, [add] if isinstance(add, str) else add, progress)
+    with TableWriter(output) if output else nullcontext() as writer, long_work("Rows") as advance:
+        summary, row = job.write(writer, [add] if isinstance(add, str) else add, advance)
         worst = workspace.calculate(row) if row else None
         guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])
         pages = {}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Unpack
 
 from fatiguekb.api.run import workspace_for
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming, refusing_bad_paths
@@ -15,10 +15,10 @@ from fatiguekb.materials.chosen_rows import TableOptions
 from fatiguekb.materials.importing import ImportResult, import_table
 from fatiguekb.materials.loading import material_file_text
 from fatiguekb.names import fold
-from fatiguekb.tables.meaning.column_options import Naming, Pairs
+from fatiguekb.tables.meaning.column_options import Naming, NamingOptions, Pairs
 from fatiguekb.units import read_fraction, read_value
 from fatiguekb.units.typography import quoted
-from fatiguekb.workspace import Paths, Workspace
+from fatiguekb.workspace import Workspace
 
 if TYPE_CHECKING:
     from fatiguekb.fitting.fitted_material import FitResult
@@ -35,23 +35,14 @@ def import_materials(
     output: FilePath | None = None,
     *,
     sheet: str | None = None,
-    map: Pairs = None,
-    set: Pairs = None,
-    unit: str | None = None,
-    keep: Iterable[str | int] | str | None = None,
-    encoding: str | None = None,
     where: Pairs = None,
     source: str | None = None,
     force: bool = False,
-    materials: Paths = (),
     workspace: Workspace | None = None,
-    naming: Naming | None = None,
+    **options: Unpack[NamingOptions],
 ) -> ImportResult:
-    """Read a table of materials and, given an `output`, write them as a material file. Refusals raise InputError.
-
-    `naming` is `map`, `set`, `unit`, `keep` and `encoding` in one, as the command line passes them.
-    """
-    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace, (), materials)
+    """Read a table of materials and, given an `output`, write them as a material file."""
+    naming, workspace = Naming.of(**options), workspace_for(workspace)
     written = None if output is None else Path(output)
     _check_outputs(Path(file), written, force, naming)
     library = workspace.materials_before_writing(written) if written else workspace.materials
@@ -69,11 +60,6 @@ def fit_material(
     output: FilePath | None = None,
     *,
     sheet: str | None = None,
-    map: Pairs = None,
-    set: Pairs = None,
-    unit: str | None = None,
-    keep: Iterable[str | int] | str | None = None,
-    encoding: str | None = None,
     where: Pairs = None,
     runout: Values = None,
     failure: Values = None,
@@ -88,18 +74,14 @@ def fit_material(
     confidence: str | float | None = None,
     plot: FilePath | None = None,
     force: bool = False,
-    materials: Paths = (),
     workspace: Workspace | None = None,
-    naming: Naming | None = None,
+    **options: Unpack[NamingOptions],
 ) -> "FitResult":
-    """Fit an S-N line to a table of tests and, given an `output`, write the material and its plot.
-
-    Refusals raise InputError. `naming` is as for `import_materials`.
-    """
+    """Fit an S-N line to a table of tests and, given an `output`, write the material and its plot."""
     from fatiguekb.fitting import fitted_material as fitting
     from fatiguekb.fitting.outcomes import RunoutMarks
 
-    naming, workspace = naming or Naming.of(map, set, unit, keep, encoding), workspace_for(workspace, (), materials)
+    naming, workspace = Naming.of(**options), workspace_for(workspace)
     written = None if output is None else Path(output)
     drawn = Path(plot) if plot else written and written.parent / f"{written.stem}.svg"
     _check_outputs(Path(file), written, force, naming, drawn)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 from fatiguekb.cases.case import Value
 from fatiguekb.errors import refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation, Finding
+from fatiguekb.files.output import write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.record.writing import record_bytes, record_of
-from fatiguekb.reports.report_files import rendering_of, write_outputs
+from fatiguekb.reports.report_files import render_outputs, rendering_of
 from fatiguekb.reports.style import Style
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Reportable:
         return rendering_of(kind, self._report(), self._style(paper, logo, templates)).content
 
     def _write(self, paths: list[Path], style: Style) -> None:
-        write_outputs(self._calculations, paths, style, self._inputs)
+        write_all(render_outputs(self._calculations, paths, style, self._inputs))
 
     def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None) -> Style:
         style = Style(paper, Path(logo) if logo else None, Path(templates) if templates else None)

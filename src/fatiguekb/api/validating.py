@@ -7,9 +7,10 @@ from fatiguekb.api.result import Reportable
 from fatiguekb.api.run import listed_cases, workspace_for
 from fatiguekb.cases.document import CaseSource
 from fatiguekb.errors import Fault, InputError, gathered
+from fatiguekb.files.output import write_all
 from fatiguekb.packtools.known_answers import CheckedCase, agreements
 from fatiguekb.reports.report import Report
-from fatiguekb.reports.report_files import REPORT_ENDINGS, check_outputs, write_report
+from fatiguekb.reports.report_files import REPORT_ENDINGS, check_outputs, render_outputs
 from fatiguekb.reports.style import Style
 from fatiguekb.reports.validation_report import validation_report
 from fatiguekb.workspace import Workspace
@@ -34,7 +35,7 @@ class Validation(Reportable):
 
     def _write(self, paths: list[Path], style: Style) -> None:
         check_outputs(paths, REPORT_ENDINGS)
-        write_report(self._report(), self._calculations, paths, style)
+        write_all(render_outputs(self._calculations, paths, style, report=self._report()))
 
 
 def validate(

@@ -1,19 +1,16 @@
 """`fatiguekb batch`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, result_options
-from fatiguekb.cli.terminal import print_heading, print_table, progress, say
+from fatiguekb.cli.terminal import print_heading, print_table, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.sections import batch_section
 from fatiguekb.studies.payloads import TableSummary
-
-if TYPE_CHECKING:
-    from fatiguekb.tables.meaning.column_options import Naming
 
 
 @click.command()
@@ -27,14 +24,13 @@ if TYPE_CHECKING:
 @click.option("--strict", is_flag=True, help="Exit 1 if a row has a warning that is not waived.")
 @naming_options
 @result_options
-def batch(paper: str | None, strict: bool, naming: "Naming", as_json: bool, **options: Any) -> None:
+def batch(paper: str | None, strict: bool, as_json: bool, **options: Any) -> None:
     """Calculate a case for each row of a table.
 
     A column headed with a key and its unit, such as `part.diameter [mm]`, overrides that key, and so does one that
     --map names. Other columns pass through. Exits 1 if any row fails or is refused.
     """
-    with progress("Rows") as show:
-        done = fatiguekb.batch_file(paper=paper or "", progress=show, naming=naming, **options)
+    done = fatiguekb.batch_file(paper=paper or "", **options)
     summary = done.summary
     if as_json:
         print_json(done.to_dict())

@@ -8,9 +8,8 @@ import click
 import fatiguekb
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
 from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, result_options, workspace_options
-from fatiguekb.cli.terminal import print_findings, print_summary, progress, say
+from fatiguekb.cli.terminal import print_findings, print_summary, say
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.progress import shown_by
 from fatiguekb.reports.headline import shown_value
 from fatiguekb.units import format_number
 from fatiguekb.workspace import Workspace
@@ -37,8 +36,7 @@ def new(file: Path, force: bool, method: str, workspace: Workspace) -> None:
 @result_options
 def run(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
     """Calculate a case. Several cases make one report with a summary."""
-    with shown_by(progress):
-        package = fatiguekb.run_many(**options)
+    package = fatiguekb.run_many(**options)
     save(package)
     if as_json:
         click.echo(package.to_json(), nl=False)

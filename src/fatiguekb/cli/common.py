@@ -5,22 +5,22 @@ import inspect
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import fatiguekb
+from fatiguekb.api.result import Reportable
+from fatiguekb.cli.terminal import progress
 from fatiguekb.plugins.plugin import owning_output
+from fatiguekb.progress import shown_by
 from fatiguekb.reports.report_files import ENDINGS, check_outputs
 from fatiguekb.reports.style import PAPERS
 from fatiguekb.workspace import Workspace
 
-if TYPE_CHECKING:
-    from fatiguekb.api.result import Reportable
-
 FAILED = 1
 Command = Callable[..., None]
-Save = Callable[["Reportable"], None]
+Save = Callable[[Reportable], None]
 
 
 class _Path(click.Path):
@@ -46,7 +46,7 @@ def workspace_options(command: Command) -> Command:
         workspace = Workspace(kb, materials)
         workspace.check_paths()
         try:
-            with owning_output():
+            with owning_output(), shown_by(progress):
                 command(workspace=workspace, **arguments)
         finally:
             for warning in workspace.warnings:
@@ -97,7 +97,7 @@ def print_json(data: Any) -> None:
 
 
 def naming_options(command: Command) -> Command:
-    """Adds --map, --set, --unit, --keep and --encoding, and passes the command a `naming` in their place."""
+    """Adds --map, --set, --unit, --keep and --encoding, and tells the command that they were typed as flags."""
 
     map_help = "Read this column, by heading or by number from 1, as that key."
 
@@ -108,10 +108,7 @@ def naming_options(command: Command) -> Command:
     @click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1252 or shift-jis.")
     @functools.wraps(command)
     def with_naming(**arguments: Any) -> None:
-        from fatiguekb.tables.meaning.column_options import Naming
-
-        typed = {name: arguments.pop(name) for name in ("map", "set", "unit", "keep", "encoding")}
-        command(naming=Naming.of(**typed, place="command"), **arguments)
+        command(place="command", **arguments)
 
     return with_naming
 
@@ -130,7 +127,7 @@ def report_options(help_text: str, endings: Sequence[str]) -> Callable[[Command]
         ) -> None:
             check_outputs(paths, endings)
 
-            def save(result: "Reportable") -> None:
+            def save(result: Reportable) -> None:
                 if paths:
                     result.save(*paths, paper=paper or "", logo=logo, templates=templates)
                 for path in paths:

@@ -9,9 +9,8 @@ import click
 
 import fatiguekb
 from fatiguekb.cli.common import PATH, calling, result_options
-from fatiguekb.cli.terminal import print_table, progress, say
+from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.errors import sentences
-from fatiguekb.progress import shown_by
 from fatiguekb.units import format_number
 
 if TYPE_CHECKING:
@@ -39,8 +38,7 @@ _LONGEST_EXAMPLES = 60
 def count(output: Path | None, repeating: bool, time: str | None, no_time: bool, as_json: bool, **options: Any) -> None:
     """Count the rainflow cycles of a history (ASTM E1049)."""
     options |= {"time": False if no_time else time or True, "largest": None if as_json else MOST_SHOWN}
-    with shown_by(progress):
-        counted = fatiguekb.count(output=output, repeating=repeating, **options)
+    counted = fatiguekb.count(output=output, repeating=repeating, **options)
     if as_json:
         _print_json(counted)
         return
@@ -81,7 +79,6 @@ def _print_json(counted: "fatiguekb.CountResult") -> None:
 @click.option("--sheet", metavar="NAME", help="Only this sheet of a workbook, hidden or not.")
 @click.option("--encoding", metavar="NAME", help="The code page of a text file, such as cp1251.")
 @click.option("-o", "--output", type=PATH, help="Plot the channels to a .png, .svg or .pdf file.")
-@shown_by(progress)
 @calling("inspect")
 def inspect(inspection: "fatiguekb.Inspection", output: Path | None) -> None:
     """Show what a table or a logger's file holds, as it is read.

@@ -1,20 +1,17 @@
 """`fatiguekb validate`, `plugins` and `schema`: whether the installation is sound, and what it offers."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 import fatiguekb
+from fatiguekb.api.browsing import InstalledPlugin
 from fatiguekb.cli.common import FAILED, PATH, calling, print_json, report_options, result_options, workspace_options
 from fatiguekb.cli.terminal import print_table, say
 from fatiguekb.packtools.known_answers import CheckedCase
 from fatiguekb.reports.report_files import REPORT_ENDINGS
 from fatiguekb.reports.validation_report import agreement_cells
 from fatiguekb.workspace import Workspace
-
-if TYPE_CHECKING:
-    from fatiguekb.api.browsing import InstalledPlugin
 
 _MOST_LISTED = 8
 
@@ -60,7 +57,7 @@ def plugins(strict: bool, workspace: Workspace, as_json: bool) -> None:
         raise SystemExit(FAILED)
 
 
-def _print_plugin(plugin: "InstalledPlugin", team_file: str) -> None:
+def _print_plugin(plugin: InstalledPlugin, team_file: str) -> None:
     say(f"{plugin.name} {plugin.version}", bold=True)
     if plugin.summary:
         say(plugin.summary, indent=2)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.application import Application
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.formulas.masks import MixedRowsError
@@ -16,10 +16,8 @@ def run_model(application: Application, models: Models, file: str) -> Any:
     """The model's answer in the rule's unit: a float, or an array where an input is one."""
     plan, evaluation = application.plan, application.evaluation
     name = plan.rule.model
-    try:
+    with blaming(file, f"rule {plan.entry.id}"):
         provided = models[name]
-    except BadValueError as error:
-        raise InputError(error.at(file, f"rule {plan.entry.id}")) from None
     inputs = {input_name: application[input_name] for input_name in plan.rule.inputs}
     rows = max((len(value) for value in inputs.values() if isinstance(value, np.ndarray)), default=1)
     try:

@@ -4,13 +4,13 @@ import contextlib
 import os
 import re
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import tomli
 
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
-from fatiguekb.files.nesting import is_deeper_than
 from fatiguekb.files.text import FilePath, decode, read_bytes
 from fatiguekb.resources import is_shipped
 from fatiguekb.units.typography import INVISIBLE, SPACES, quoted
@@ -192,3 +192,17 @@ def _cause(reason: str, line: str, code: str) -> tuple[str, str]:
     if "Expected '='" in reason:
         return "This line is not of the form key = value", "Put = after the key, or # before a comment."
     return f"{_NO_CAUSE} ({reason})", "Check the quotes, commas and brackets here and on the line before."
+
+
+def levels(data: Any) -> Iterator[list[Any]]:
+    """The lists and tables at each depth of parsed TOML or JSON, found without recursion."""
+    level = [data]
+    while level:
+        yield level
+        items = (item for one in level for item in (one.values() if isinstance(one, dict) else one))
+        level = [item for item in items if isinstance(item, (dict, list))]
+
+
+def is_deeper_than(data: Any, most: int) -> bool:
+    """The outermost table counts as one."""
+    return any(depth > most for depth, _ in enumerate(levels(data), start=1))

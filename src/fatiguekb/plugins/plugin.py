@@ -25,6 +25,7 @@ from fatiguekb.materials import BUILT_IN, Material, load_materials
 from fatiguekb.names import suggestion
 from fatiguekb.plugins.hooks import PROJECT, Hooks, Model, ProvidedModel
 from fatiguekb.rules.pack import Pack, find_packs
+from fatiguekb.tables.loggers.interface import Reader
 from fatiguekb.tables.loggers.readers import ProvidedReader
 
 Arguments = ParamSpec("Arguments")
@@ -169,8 +170,6 @@ class Plugin:
             yield ProvidedModel(replace(item, function=partial(_printing_aside, item.function)), self.provider)
 
     def _readers(self, items: list[Any]) -> Iterator[ProvidedReader]:
-        from fatiguekb.tables.loggers.interface import Reader
-
         for item in _of_kind(items, Reader, "a fatiguekb.Reader"):
             if not (isinstance(item.name, str) and item.name and callable(item.recognises) and callable(item.read)):
                 raise BadValueError("a Reader needs a name and then two functions")

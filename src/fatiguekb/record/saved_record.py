@@ -17,8 +17,8 @@ from fatiguekb import limits
 from fatiguekb.cases.document import entry_at
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
-from fatiguekb.files.nesting import is_deeper_than, levels
 from fatiguekb.files.text import decode, read_bytes
+from fatiguekb.files.toml import is_deeper_than, levels
 from fatiguekb.materials import Material
 from fatiguekb.materials.material import SHAPE_ONLY
 from fatiguekb.record import look

@@ -1,4 +1,4 @@
-"""Writing results as .html, .pdf and .json. Every file is made before any is written."""
+"""Results as .html, .pdf and .json files. Every file is made before any is written."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.files.output import guard_outputs, write_all
+from fatiguekb.files.output import guard_outputs
 from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports.style import Style
 
@@ -38,44 +38,26 @@ def check_outputs(paths: Paths, endings: Sequence[str] = ENDINGS) -> None:
         raise InputError(faults)
 
 
-def write_outputs(
-    calculations: Sequence[Calculation], paths: Paths, style: Style | None = None, inputs: Paths = ()
-) -> None:
-    """Write reports or records; several calculations make one package. `inputs` are more files to protect."""
-    write_all(render_outputs(calculations, paths, style, inputs))
-
-
 def render_outputs(
     calculations: Sequence[Calculation],
     paths: Paths,
-    style: Style | None = None,
+    style: Style,
     inputs: Paths = (),
     others: Paths = (),
+    report: "Report | None" = None,
 ) -> dict[Path, bytes]:
-    """The content of each file, for a caller that has `others` to write with them. Those are guarded too."""
+    """The content of each file, by default the calculations' own report. No output, nor `others`, may be an input."""
     targets = [Path(path) for path in paths]
     check_outputs(targets)
     guarded = [*targets, *map(Path, others)]
-    style = _guarded(guarded, calculations, style or Style(), inputs)
+    style = style.for_cases([one.case for one in calculations])
+    guard_outputs(guarded, [*inputs, *style.input_paths, *(path for one in calculations for path in one.input_paths)])
     if all(_ending(path) == ".json" for path in targets):
         return {path: record_bytes(calculations) for path in targets}
     from fatiguekb.reports.building import build_report
 
-    report = build_report(calculations)
+    report = report or build_report(calculations)
     return {path: _rendered(report, path, style, guarded) for path in targets}
-
-
-def write_report(report: "Report", calculations: Sequence[Calculation], paths: Sequence[Path], style: Style) -> None:
-    """Write a report of another kind that was made from these calculations."""
-    style = _guarded(paths, calculations, style, ())
-    write_all({path: _rendered(report, path, style, paths) for path in paths})
-
-
-def _guarded(targets: Sequence[Path], calculations: Sequence[Calculation], style: Style, inputs: Paths) -> Style:
-    """The style made complete, once it is sure that no target is an input."""
-    style = style.for_cases([one.case for one in calculations])
-    guard_outputs(targets, [*inputs, *style.input_paths, *(path for one in calculations for path in one.input_paths)])
-    return style
 
 
 def rendering_of(kind: str, report: "Report", style: Style, stamp: "Stamp | None" = None) -> "Rendering":

@@ -30,8 +30,6 @@ class Style:
 
     def for_cases(self, cases: Sequence[Case]) -> "Style":
         """The style completed from the first case. With no paper named anywhere, US units go on Letter."""
-        if not cases:
-            return Style(self.paper or "a4", self.logo, self.templates)
         team = cases[0].team
         paper = (self.paper or team.paper or ("letter" if cases[0].units == "US" else "a4")).lower()
         if paper not in PAPERS:

@@ -3,16 +3,14 @@
 import importlib
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fatiguekb.materials import BUILT_IN, Material, builtin_materials
 from fatiguekb.plugins.hooks import PROJECT, Model, hookimpl
 from fatiguekb.plugins.plugin import Plugin, locked
 from fatiguekb.resources import data_folder
+from fatiguekb.tables.loggers.interface import Reader
 from fatiguekb.tables.loggers.readers import builtin_readers
-
-if TYPE_CHECKING:
-    from fatiguekb.tables.loggers.interface import Reader
 
 # The algorithms that the shipped rules name.
 _MODELS = {
@@ -57,7 +55,7 @@ def fatiguekb_models() -> list[Model]:
 
 
 @hookimpl
-def fatiguekb_readers() -> "list[Reader]":
+def fatiguekb_readers() -> list[Reader]:
     return builtin_readers()
 
 

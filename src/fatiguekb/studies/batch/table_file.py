@@ -76,7 +76,7 @@ class TableBatch:
         return self.table.reading(columns).to_dict()
 
     def write(
-        self, writer: TableWriter | None, extra: Sequence[str], progress: Advance | None
+        self, writer: TableWriter | None, extra: Sequence[str], advance: Advance
     ) -> tuple[TableSummary, Document | None]:
         """Work and write every row. The result is the summary, and the case of the worst row."""
         batch, tally = self.batch, Tally(self.batch)
@@ -89,8 +89,7 @@ class TableBatch:
         def tick(rows: int) -> None:
             nonlocal done
             done += rows
-            if progress:
-                progress(done, self.table.row_count or lines)
+            advance(done, self.table.row_count or lines)
 
         for chunk in self.table.chunks(PIECE_ROWS):
             columns, repeated = self.read(chunk)

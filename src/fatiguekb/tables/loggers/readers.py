@@ -4,14 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fatiguekb.errors import BadValueError, InputError, blaming
 from fatiguekb.files.text import opened
-
-# Every case comes this way, so the formats are imported only when a file is opened.
-if TYPE_CHECKING:
-    from fatiguekb.tables.loggers.interface import Reader
+from fatiguekb.tables.loggers.interface import Reader
 
 START_BYTES = 4096
 
@@ -20,7 +16,7 @@ START_BYTES = 4096
 class ProvidedReader:
     """A reader and the plugin, if any, that supplied it. `guard` turns what the reader raises into BadValueError."""
 
-    reader: "Reader"
+    reader: Reader
     plugin: str = ""
     guard: Callable[[], AbstractContextManager[None]] | None = None
 
@@ -50,7 +46,7 @@ class Readers:
         return found.plugin if found else ""
 
 
-def builtin_readers() -> "list[Reader]":
+def builtin_readers() -> list[Reader]:
     from fatiguekb.tables.loggers import hdf5, mat, mdf, rpc3, tdms, uff
 
     return [mat.MAT, hdf5.MAT_7_3, hdf5.HDF5, tdms.TDMS, mdf.MDF, uff.UFF, rpc3.RPC3]

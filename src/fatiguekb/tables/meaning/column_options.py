@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypedDict
 
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.names import fold, suggestion
@@ -20,6 +20,17 @@ Pairs: TypeAlias = Mapping[str, object] | Iterable[str] | None
 # What every shell and console leaves alone between double quotes.
 _SAFE_TO_PASTE = re.compile(r"[A-Za-z0-9][A-Za-z0-9 _.,:;()\[\]/*+@#=-]{0,59}")
 _EXAMPLES = {"map": "KEY [unit]=COLUMN", "set": "KEY=VALUE"}
+
+
+class NamingOptions(TypedDict, total=False):
+    """The keywords by which a function names a table's columns. `place` is for the command line."""
+
+    map: Pairs
+    set: Pairs
+    unit: str | None
+    keep: Iterable[str | int] | str | None
+    encoding: str | None
+    place: Place
 
 
 @dataclass(frozen=True)
