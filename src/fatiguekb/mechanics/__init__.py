@@ -1,0 +1,1 @@
+"""Plain mechanics on numpy and scipy, which knows no fatigue method."""
