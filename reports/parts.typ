@@ -121,6 +121,11 @@
   block(width: 100%, inset: 6pt, fill: colour.lighten(91%), stroke: (left: 3pt + colour), below: 5pt, text(weight: "bold", fill: colour, body))
 }
 
+#let track-record(words, spread) = block(breakable: false, above: 6pt, below: 6pt, grid(
+  columns: if spread == [] { (1fr,) } else { (1fr, 65mm) }, column-gutter: 4mm, align: horizon,
+  text(size: 9pt)[*Track record*#h(0.5em)#words], ..if spread != [] { (spread,) },
+))
+
 #let remark(level, body) = block(
   width: 100%, inset: (x: 6pt, y: 3.5pt), above: 4pt, below: 4pt,
   fill: if level == "warning" { rgb("#fff5df") },

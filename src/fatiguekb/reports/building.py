@@ -18,6 +18,7 @@ from fatiguekb.reports.report import CaseReport, Chapter, Grid, Link, Picture, P
 from fatiguekb.reports.results import answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
 from fatiguekb.reports.sections.batch_section import withheld_sentence
+from fatiguekb.reports.track_record_note import track_record_note
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.reports.working.steps import step_groups
 
@@ -47,6 +48,7 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
     """One case's part of a report. `number` is its place in a package, or 0 for a case alone."""
     case, prefix = calculation.case, f"case-{number}-" if number else ""
     outline, references = Outline(calculation, prefix), References(case.method, prefix)
+    track_record, spread = track_record_note(calculation, references)
     inputs, assumed = input_blocks(outline, references), assumptions(outline)
     anchors = {anchor for block in (*inputs, assumed) if isinstance(block, Grid) for anchor in block.anchors}
     groups = step_groups(outline, references, {name for name in calculation.steps if outline.anchor(name) in anchors})
@@ -84,6 +86,8 @@ def _case_report(calculation: Calculation, audit: AuditJson, number: int) -> Cas
         diagrams=[picture(figure) for figure in figures],
         references=references.grid(),
         record=record_grid([audit]),
+        track_record=track_record,
+        track_picture=spread and Picture(spread.caption, svg_of(spread, prefix), spread.size[0]),
     )
 
 

@@ -132,6 +132,8 @@ class CaseReport:
     diagrams: Sequence[Picture]
     references: Grid
     record: Grid
+    track_record: Text = ""  # how the method's estimate has fared against tests
+    track_picture: Picture | None = None  # the case's margin against that spread
 
 
 @dataclass(frozen=True)
