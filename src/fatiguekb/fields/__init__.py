@@ -1,0 +1,1 @@
+"""Results over a whole model: its hot spots, its picture and its VTU file."""
