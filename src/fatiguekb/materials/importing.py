@@ -13,7 +13,7 @@ from fatiguekb.materials.chosen_rows import Cell, ChosenRows, TableOptions
 from fatiguekb.materials.heading_words import listed, pieces_of, squeezed, words_in
 from fatiguekb.materials.library import literal, size_text, spell
 from fatiguekb.materials.loading import checked_material
-from fatiguekb.materials.material import PROVENANCE, UNITS, Family, Material, standard_spelling
+from fatiguekb.materials.material import EQUATION_KEYS, PROVENANCE, UNITS, Family, Material, standard_spelling
 from fatiguekb.materials.method_data import method_data
 from fatiguekb.names import fold
 from fatiguekb.tables.column import Column, split_heading
@@ -31,7 +31,8 @@ _DASHES = ("-", "--", "–", "—")
 # As specifications give a strength: "≥ 305", "min. 305" or "580 - 720".
 _AT_LEAST = re.compile(r"(?:≥|>=?|min\.?) ?([0-9].*)|([0-9][0-9.,]*) ?(?:min\.?|(?:-|–|to|\.\.\.|…) ?[0-9][0-9.,]*)")
 
-_KEYS = [key for key in Material.model_fields if key not in (*PROVENANCE, "extra", "test_points")]
+_NOT_IN_TABLES = (*PROVENANCE, *EQUATION_KEYS, "extra", "test_points", "curve", "since")
+_KEYS = [key for key in Material.model_fields if key not in _NOT_IN_TABLES]
 _EXTRA = "extra."
 # Under another name than the key, one of these is left out if its unit is in doubt: nothing unsafe follows from that.
 _DISPENSABLE = ("elastic_modulus", "compressive_strength", "hardness")

@@ -30,7 +30,8 @@ KeyedError = tuple[str, BadValueError]
 ONCE_EXTRA = ("elastic_modulus", "graphite")
 
 _EXPONENTS = ("fatigue_exponent", "line_exponent")
-_MAY_BE_ZERO = ("size_min", "line_scatter")
+_MAY_BE_ZERO = ("size_min", "line_scatter", "equation_a4")
+_SIGNED = ("equation_temperature", "equation_ratio_min", "equation_ratio_max", "equation_mean_min", "equation_mean_max")
 # The first of each pair cannot be above the second.
 _ORDERED = (
     ("yield_strength", "ultimate_strength"),
@@ -41,6 +42,8 @@ _ORDERED = (
     ("design_line_coefficient", "line_coefficient"),
     ("tested_cycles_min", "tested_cycles_max"),
     ("tested_amplitude_min", "tested_amplitude_max"),
+    ("equation_ratio_min", "equation_ratio_max"),
+    ("equation_mean_min", "equation_mean_max"),
 )
 _NEEDS = {
     "fatigue_strength_cycles": ("fatigue_strength",),
@@ -51,6 +54,12 @@ _NEEDS = {
     "line_exponent": ("line_coefficient",),
     "line_scatter": ("line_coefficient",),
     "design_line_coefficient": ("line_coefficient", "design_line_reliability", "design_line_confidence"),
+    "equation_a1": ("equation_a2", "equation_kt"),
+    "equation_a2": ("equation_a1",),
+    "equation_ratio_min": ("equation_ratio_max",),
+    "equation_ratio_max": ("equation_ratio_min",),
+    "equation_mean_min": ("equation_mean_max",),
+    "equation_mean_max": ("equation_mean_min",),
 }
 # Unit conversion may leave two equal values a rounding error apart.
 _ROUNDING = 1e-9
@@ -117,6 +126,26 @@ class Material(BaseModel):
     tested_amplitude_min: Annotated[Typed, "MPa"] = None
     tested_amplitude_max: Annotated[Typed, "MPa"] = None
 
+    # A tested curve with its own mean-stress model, in the form of MIL-HDBK-5. kb/common/tested-curves.toml uses it.
+    equation_a1: Annotated[Typed, ""] = None
+    equation_a2: Annotated[Typed, ""] = None
+    equation_a3: Annotated[Typed, ""] = None
+    equation_mean_factor: Annotated[Typed, ""] = None
+    equation_a4: Annotated[Typed, "MPa"] = None
+    equation_a4_one_inch: Annotated[Typed, "MPa"] = None
+    equation_error: Annotated[Typed, ""] = None
+    equation_error_stress: Annotated[Typed, "MPa"] = None
+    equation_kt: Annotated[Typed, ""] = None
+    equation_radius: Annotated[Typed, "mm"] = None
+    equation_temperature: Annotated[Typed, "degC"] = None
+    equation_ratio_min: Annotated[Typed, ""] = None
+    equation_ratio_max: Annotated[Typed, ""] = None
+    equation_mean_min: Annotated[Typed, "MPa"] = None
+    equation_mean_max: Annotated[Typed, "MPa"] = None
+
+    # A company's own S-N curve, with the keys of a case's [curve]. The method that takes it checks them.
+    curve: dict[str, object] = Field(default_factory=dict)
+
     # For the reader only: no calculation uses these.
     elongation: str = ""
     as_printed: str = ""
@@ -131,6 +160,8 @@ class Material(BaseModel):
     evidence: Evidence = "single-source"
     fatigue_evidence: Evidence | None = None
     notes: str = ""
+    # The release that added a built-in entry. Such an entry yields its names to any other material.
+    since: str = ""
     extra: dict[str, Typed] = Field(default_factory=dict)
 
     origin: str = "plugin"
@@ -164,6 +195,8 @@ class Material(BaseModel):
             from fatiguekb.materials.tested_points import point_properties
 
             stated |= point_properties(self.test_points, read_value(self.line_exponent, ""))
+        if self.curve:
+            stated["has_own_curve"] = True
         return stated | self.extra
 
     def to_dict(self) -> dict[str, object]:
@@ -178,6 +211,8 @@ class Material(BaseModel):
 
 UNITS = {key: mark for key, field in Material.model_fields.items() for mark in field.metadata if isinstance(mark, str)}
 PROPERTIES = ("family", "temper", "graphite", *UNITS)
+# Later than format 1 too, but a company's property of such a name stays its own, and no table's column gives one.
+EQUATION_KEYS = tuple(key for key in UNITS if key.startswith("equation_"))
 
 
 def graphite_of(text: str) -> Graphite | None:
@@ -214,7 +249,9 @@ def _read_property(key: str, raw: object, family: str) -> float:
     if key in _EXPONENTS:
         if not -1 < number < 0:
             raise BadValueError(f"{raw} is not between -1 and 0", "Give the exponent b of S = a N^b, such as -0.1")
-    elif not math.isfinite(number) or number < 0 or (number == 0 and key not in _MAY_BE_ZERO):
+    elif not math.isfinite(number) or (
+        key not in _SIGNED and (number < 0 or (number == 0 and key not in _MAY_BE_ZERO))
+    ):
         raise BadValueError(f"{raw} is not above zero", "Correct it, or leave it out if it is not known")
     elif unit == "%" and number >= 1:
         raise BadValueError(f"{raw} is not below 100 %", 'Give a value such as "95 %"')
@@ -229,7 +266,7 @@ def _read_property(key: str, raw: object, family: str) -> float:
 
 def _contradictions(entry: Mapping[str, object], numbers: Mapping[str, float], family: str) -> Iterator[KeyedError]:
     for lower, upper in _ORDERED:
-        if lower in numbers and upper in numbers and numbers[lower] > numbers[upper] * (1 + _ROUNDING):
+        if lower in numbers and upper in numbers and numbers[lower] - numbers[upper] > _ROUNDING * abs(numbers[upper]):
             problem = f"{entry[lower]} is above {upper} ({entry[upper]})"
             yield lower, BadValueError(problem, "Check both values and their units")
     if "ultimate_strength" in numbers:
@@ -253,7 +290,7 @@ def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
 def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:
     extra = entry.get("extra")
     for key, value in extra.items() if isinstance(extra, dict) else ():
-        if key in PROPERTIES and (key not in ONCE_EXTRA or entry.get(key) is not None):
+        if key in PROPERTIES and (key not in (*ONCE_EXTRA, *EQUATION_KEYS) or entry.get(key) is not None):
             yield f"extra.{key}", BadValueError("This is a standard property", "Move it out of the extra table")
         elif not isinstance(value, str | int | float):
             yield f"extra.{key}", BadValueError("This is not one value", "Give text, a number, true or false")
