@@ -69,6 +69,18 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class CurvePoints:
+    """An S-N curve as points, by rising cycles. The stresses are in MPa, and `measure` says what they are."""
+
+    measure: str
+    cycles: tuple[float, ...]
+    stresses: tuple[float, ...]
+    files: dict[str, str] = field(default_factory=dict)  # as the case names it: SHA-256
+    read: tuple[str, ...] = ()  # what was read of that file, in sentences
+    path: Path | None = None
+
+
+@dataclass(frozen=True)
 class Document:
     """A case before it is read: plain JSON-like data, what to call it, and the folder its paths start from."""
 
@@ -89,6 +101,7 @@ class Case:
     material: Material | None = None
     inputs: dict[str, Input] = field(default_factory=dict)
     spectra: dict[str, Any] = field(default_factory=dict)  # "load.bending.blocks" and the like, still as typed
+    points: CurvePoints | None = None
     waivers: dict[str, str] = field(default_factory=dict)
     review: dict[str, str] = field(default_factory=dict)
     expect: dict[str, Expectation] = field(default_factory=dict)

@@ -17,6 +17,7 @@ from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.working import Working, where_to_state, work
 from fatiguekb.names import fold
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.declarations.point_table import POINTS
 from fatiguekb.version import Conventions
 
 RESULT_FORMAT = 1
@@ -93,7 +94,7 @@ class Calculation:
         case = self.case
         named = [named_path(case.document.folder, name) for name in self.input_files]
         others = (case.document.path, case.team.file, case.material.path if case.material else None)
-        return named + [path for path in others if path]
+        return named + [path for path in (*others, case.points and case.points.path) if path]
 
     def add_notices(self, notices: list[Notice]) -> None:
         """Add the findings of a study that ran afterwards. The case's waivers apply to them too."""
@@ -190,7 +191,12 @@ def calculate(evaluation: Evaluation, further: tuple[Notice, ...] = ()) -> Calcu
         if (step := evaluation.steps.get(name)) and step.missing and step.applies
     }
     findings = _findings(case, working.notices)
-    return Calculation(evaluation, steps, frozenset(working.needed), not_computed, working.notices, findings)
+    calculation = Calculation(evaluation, steps, frozenset(working.needed), not_computed, working.notices, findings)
+    if points := case.points:
+        listed = {"measure": points.measure, "cycles": [*points.cycles], "stresses": [*points.stresses]}
+        calculation.sections[POINTS] = {**listed, "read": [*points.read]}
+        calculation.input_files |= points.files
+    return calculation
 
 
 def _trustworthy(working: Working) -> dict[str, Step]:

@@ -16,6 +16,11 @@ from fatiguekb.tables.loggers.readers import builtin_readers
 _MODELS = {
     "amplitude-search": "evaluation.envelope_search:amplitude_on_envelope",
     "nearest-point-search": "evaluation.envelope_search:distance_to_envelope",
+    "life-search": "evaluation.envelope_search:severity_at_life",
+    "first-point": "evaluation.point_lookup:first_point",
+    "last-point": "evaluation.point_lookup:last_point",
+    "point-above": "evaluation.point_lookup:point_above",
+    "point-below": "evaluation.point_lookup:point_below",
     "cycle-sum": "damage.damage_models:cycle_sum",
     "miner-sum": "damage.damage_models:miner_sum",
     "cycles-to-failure": "damage.damage_models:cycles_to_failure",
