@@ -24,6 +24,8 @@ from fatiguekb.api.design import compare as compare
 from fatiguekb.api.design import sensitivity as sensitivity
 from fatiguekb.api.design import solve as solve
 from fatiguekb.api.design import sweep as sweep
+from fatiguekb.api.detail_lists import DetailList as DetailList
+from fatiguekb.api.detail_lists import list_details as list_details
 from fatiguekb.api.history_files import CountResult as CountResult
 from fatiguekb.api.history_files import count as count
 from fatiguekb.api.history_files import inspect as inspect

@@ -26,6 +26,7 @@ COMMANDS = {
     "validate": "installation_commands",
     "rules": "rules_command",
     "materials": "materials_command",
+    "details": "details_command",
     **dict.fromkeys(("plugins", "schema"), "installation_commands"),
 }
 REFUSED = 2
