@@ -26,7 +26,7 @@ def input_blocks(outline: Outline, references: References) -> list[Prose | Grid]
     library: Text = ""
     blocks: list[Prose | Grid] = []
     if material := case.material:
-        mark = references.mark(material.source, f"Read from {material.read_from}" if material.read_from else "")
+        mark = references.mark(material.source, material.evidence)
         library = ("material ", mark)
         about = f"Basis of the strengths: {material.basis}; evidence: {material.evidence}"
         data_hash = f"Hash of the test data: {material.data_hash}" if material.data_hash else ""

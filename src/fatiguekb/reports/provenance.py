@@ -13,26 +13,32 @@ PROGRAM = f"fatiguekb {__version__}"
 
 
 class References:
+    """The works cited, each with the evidence for its figures. Where they were read stays in the record."""
+
     def __init__(self, method: Method, prefix: str = "") -> None:
         self.method = method
         self.prefix = prefix
-        self._numbers: dict[tuple[str, str], int] = {}
+        self._evidence: dict[str, dict[str, None]] = {}  # by citation
 
-    def mark(self, citation: str, notes: str = "") -> Link:
-        number = self._numbers.setdefault((citation, notes), len(self._numbers) + 1)
+    def mark(self, citation: str, evidence: str = "") -> Link:
+        self._evidence.setdefault(citation, {}).update({evidence: None} if evidence else {})
+        number = list(self._evidence).index(citation) + 1
         return Link(f"{self.prefix}reference-{number}", f"[{number}]")
 
-    def cite(self, source: Source) -> Text:
-        work = self.method.works.get(source.work) or Work(citation=source.work)
+    def work(self, name: str) -> Work:
+        return self.method.works.get(name) or Work(citation=name)
+
+    def cite(self, source: Source, evidence: str = "") -> Text:
+        work = self.work(source.work)
         locator = f", {source.locator}" if source.locator else ""
-        return (work.short or work.citation, "\u00a0", self.mark(work.citation, work.notes), locator)
+        return (work.short or work.citation, "\u00a0", self.mark(work.citation, evidence), locator)
 
     def grid(self) -> Grid:
-        rows: list[tuple[Text, Text]] = [
-            (f"[{number}]", (citation.removesuffix("."), ". ", Styled("quiet", notes)))
-            for (citation, notes), number in self._numbers.items()
-        ]
-        anchors = [f"{self.prefix}reference-{number}" for number in self._numbers.values()]
+        rows: list[tuple[Text, Text]] = []
+        for number, (citation, levels) in enumerate(self._evidence.items(), start=1):
+            evidence = f"Evidence: {', '.join(levels)}." if levels else ""
+            rows.append((f"[{number}]", (citation.removesuffix("."), ". ", Styled("quiet", evidence))))
+        anchors = [f"{self.prefix}reference-{number}" for number in range(1, len(rows) + 1)]
         return Grid((), rows, (0, 1), anchors=anchors)
 
 

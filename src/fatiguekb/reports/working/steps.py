@@ -227,7 +227,8 @@ class _StepWriter:
         cited = branch.source or entry.rule.source
         work = self.case.method.works.get(cited.work)
         said = work is not None and work.short.lower() == evidence
-        source = self.references.cite(cited) if said else (self.references.cite(cited), "; ", marked)
+        reference = self.references.cite(cited, evidence)
+        source = reference if said else (reference, "; ", marked)
         checked = ""
         if check := self.case.team.check_of(entry.id, entry.rule.hash):
             who = ", ".join(filter(None, (check.by, check.date)))
