@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation import notices
 from fatiguekb.evaluation.bypasses import bypasses
+from fatiguekb.evaluation.detail_notices import detail_notices
+from fatiguekb.evaluation.estimate_error import aside, error_notices
 from fatiguekb.evaluation.evaluation import Evaluation, Step
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.plan import Plan
@@ -50,6 +52,8 @@ def _work(evaluation: Evaluation) -> Working:
             found += _second_opinion(evaluation, step, step.application.plan, compare)
     found += filter(None, (_checked(evaluation, check) for check in _checks(evaluation, refusing=False)))
     found += (*_unused(evaluation, needed), *bypasses(evaluation, needed))
+    if not evaluation.case.spectra:  # whose sums must be made afresh under other choices
+        found += error_notices(evaluation, aside(evaluation))
     if VERDICT in needed and needed[VERDICT].missing:
         found.append(_undecided(evaluation, needed[VERDICT].missing or ()))
     return Working(evaluation, needed, found)
@@ -59,6 +63,10 @@ def _screened(evaluation: Evaluation) -> list[Notice]:
     """Refuse impossible input even where nothing needs it. What is looked at here does not become needed by that."""
     screening = evaluation.what_if({})
     found = [notice for name in evaluation.inputs for notice in screening.step(name).notices]
+    notes = list(detail_notices(screening))
+    for notice in [one for one in notes if one.level == "refuse"]:
+        found.append(notice)
+        screening.steps[notice.quantity] = Step(notice.quantity, missing=())
     for check in _checks(evaluation, refusing=True):
         if notice := _checked(screening, check):
             if notice.rows is not True:
@@ -69,7 +77,7 @@ def _screened(evaluation: Evaluation) -> list[Notice]:
         evaluation.steps.update((notice.quantity, Step(notice.quantity, missing=())) for notice in found)
     else:
         evaluation.reuse(screening)
-    return found
+    return found or notes
 
 
 def _checks(evaluation: Evaluation, refusing: bool) -> list[Check]:

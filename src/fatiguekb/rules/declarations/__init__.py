@@ -5,12 +5,15 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from copy import deepcopy
 from typing import Any, Final, Literal, NamedTuple
 
-from pydantic import Field, PrivateAttr, ValidationError
+from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, field_validator
 
 from fatiguekb.formulas import tree
 from fatiguekb.rules.declarations.charts import Diagrams
 from fatiguekb.rules.declarations.cycle import Cycle
+from fatiguekb.rules.declarations.detail_catalogue import Catalogue
+from fatiguekb.rules.declarations.point_table import PointTable
 from fatiguekb.rules.declarations.terms import Named, Phrase
+from fatiguekb.rules.declarations.track_record import TrackRecord
 from fatiguekb.rules.pack_format import Branch, FormulaText, Quantity, Strict
 
 # The quantity that says whether a case meets its requirements. It is the one name that every method shares.
@@ -77,12 +80,23 @@ class Strength(Strict):
     coefficient: Named | None = None
     line: tuple[Named, ...] = ()
     static: tuple[Named, ...] = ()
+    deviates: tuple[Named, ...] = ()  # values that scatter the strength, though they are no strengths
     reliability: Named | None = None
     factor: Named | None = None
     when_sampled: tuple[Phrase, ...] = ()
     when_fixed: tuple[Phrase, ...] = ()
     not_sampled: str = "The scatter of the strength is not sampled, so the probability of failure leaves it out"
     static_only: str = "The strength's own scatter is left out, so the probability of failure may be much too low"
+
+
+class Points(Strict):
+    """What a batch must know of a stress tensor to work the points of a model together."""
+
+    size: Named  # of the stress before its factor
+    scale: Named  # points that share this and `shape` take the same damage
+    shape: Named
+    turns: Named | None = None  # a flag at whose change the effect of a mean stress jumps
+    of_the_worst: tuple[str, ...] = ()  # findings that are judged at the worst point alone
 
 
 class Studies(Strict):
@@ -99,6 +113,7 @@ class Studies(Strict):
     failure: str = ""
     modes: dict[str, str] = Field(default_factory=dict)
     strength: Strength | None = None
+    points: Points | None = None
 
 
 class Entry(Strict):
@@ -117,13 +132,24 @@ class FormTable(Entry):
 class Declarations(Strict):
     answer: dict[Named, Answer] = Field(default_factory=dict)
     cycle: Cycle | None = None
+    catalogue: Catalogue | None = None
+    points: PointTable | None = None
     diagram: Diagrams = Diagrams.model_construct()
     chapter: dict[str, Chapter] = Field(default_factory=dict)
     words: Words = Words.model_construct()
     study: Studies = Studies.model_construct()
     material: dict[Literal["basis", "evidence"], Named] = Field(default_factory=dict)
     form: dict[str, FormTable] = Field(default_factory=dict)
+    track_record: TrackRecord | None = None
     _named: frozenset[str] = PrivateAttr(frozenset())
+
+    @field_validator("track_record")
+    @classmethod
+    def _of_an_answer(cls, record: TrackRecord | None, info: ValidationInfo) -> TrackRecord | None:
+        answers = info.data.get("answer")
+        if record and answers is not None and not (record.of in answers and answers[record.of].fails_at):
+            raise ValueError(f"It is of {record.of}, which must be an answer with `fails_at`")
+        return record
 
     @classmethod
     def of(cls, data: object, quantities: Mapping[str, Quantity]) -> "Declarations":
@@ -136,7 +162,7 @@ class Declarations(Strict):
     @classmethod
     def as_far_as(cls, data: dict[str, Any], quantities: Mapping[str, Quantity]) -> "Declarations":
         """Those of another method's declarations that these quantities bear out."""
-        data = deepcopy(data) | {"form": {}}
+        data = deepcopy(data) | {"form": {}, "track_record": None}
         while True:
             try:
                 fitting = cls.of(data, quantities)
