@@ -45,15 +45,17 @@ def _analysis(evaluation: Evaluation, of: str = "") -> SpectrumAnalysis:
         # A what-if on anything that the rows read must come back here, to be refused, not inherit a stale sum.
         for name in analysis.rules.base.inputs.keys() - evaluation.case.unreadable:
             evaluation.stated(name)
-        for name in (*analysis.spectrum.rests_on, *analysis.rules.shared.get(of, ())):
+        shared = (name for part in analysis.parts for name in part.rules.shared.get(of, ()))
+        for name in (*analysis.spectrum.rests_on, *shared):
             if isinstance(evaluation.step(name).value, float):
                 evaluation.known(name)
             evaluation.stated(name)
         if evaluation.on_arrays or evaluation.inputs != analysis.inputs:
             problem = "The damage was summed for the case as it stands, and cannot follow a changed input"
             raise InputError(Fault(evaluation.case.file, "", problem, "Calculate the changed case afresh"))
-        if of in analysis.summary.missing:
-            raise UnavailableError(analysis.summary.missing[of])
+        for part in analysis.parts:
+            if of in part.summary.missing:
+                raise UnavailableError(part.summary.missing[of])
     return analysis
 
 
@@ -74,15 +76,19 @@ def cycle_sum(evaluation: Evaluation) -> float:
 
 
 def miner_sum(evaluation: Evaluation) -> float:
-    return _analysis(evaluation, _needed(_cycle(evaluation).life)).summary.damage
+    """Cycles over life, summed. The life is the one that [cycle] names for the result that the rule provides."""
+    cycle, name = _cycle(evaluation), _needed(evaluation.model_plan).rule.provides
+    analysis = _analysis(evaluation, _needed(cycle.lives.get(name, cycle.life)))
+    return math.fsum(part.summary.sum_of(name) for part in analysis.parts)
 
 
 def worst_row(evaluation: Evaluation) -> float:
     """The worst value in any row of the answer that the rule provides."""
     plan = _needed(evaluation.model_plan)
     name = plan.rule.provides
-    row = _needed(_analysis(evaluation, name).summary.worst.get(name))
-    return float(convert(row.values[name], plan.quantity.unit, plan.unit_of(name)))
+    values = [_needed(part.summary.worst.get(name)).values[name] for part in _analysis(evaluation, name).parts]
+    worst = min(values) if evaluation.method.safe_way(name) == "higher" else max(values)
+    return float(convert(worst, plan.quantity.unit, plan.unit_of(name)))
 
 
 def open_severity(evaluation: Evaluation) -> float:
@@ -119,7 +125,10 @@ def failure_in_blocks(evaluation: Evaluation) -> Failure | None:
     if cycle.manson and evaluation[cycle.manson.chosen_by] == cycle.manson.choice:
         return _manson(evaluation)[1]
     blocks = _blocks(evaluation, cycle.life)
-    return miner_failure(blocks.batch.counts, blocks.damage, evaluation[_needed(cycle.asked.limit)])
+    counts, damage = blocks.batch.counts, blocks.damage
+    if beside := _analysis(evaluation).beside:  # its damage is spread evenly over the pass
+        damage = damage + beside.summary.damage * counts / counts.sum()
+    return miner_failure(counts, damage, evaluation[_needed(cycle.asked.limit)])
 
 
 def cycles_to_failure(evaluation: Evaluation) -> float:
@@ -138,6 +147,8 @@ def load_factor(evaluation: Evaluation) -> float:
     """The largest factor on the load at which the required passes stay within the damage limit."""
     cycle = _cycle(evaluation)
     analysis, grown = _analysis(evaluation, _needed(cycle.life)), _growth(evaluation)
+    if cycle.any_row or analysis.beside:
+        raise BadValueError("it cannot follow a condition on the whole spectrum, nor a load that is counted apart")
     passes, limit = evaluation[_needed(cycle.asked.passes)], evaluation[_needed(cycle.asked.limit)]
 
     def usage(factor: float, sketch: Batch | None = None) -> float:

@@ -70,10 +70,13 @@ class Summary:
         self.most_damaging: list[Row] = []
         self.open_block: Row | None = None
         self.shared_notices: dict[str, Notice] = {}
-        self.levels = StressLevels()
+        self.met: set[str] = set()  # the conditions of `any_row` that some row meets
+        drawn = [curve.severity for curve in cycle.curves.values()] or [cycle.severity]
+        self.levels = {name: StressLevels() for name in drawn if cycle.chart}
         self._safe_if_higher = {name for name, answer in declarations.answer.items() if answer.safe == "higher"}
         self._cycles: list[float] = []
         self._damages: list[float] = []
+        self._sums: dict[str, list[float]] = {name: [] for name in cycle.lives}
         self._raised: dict[str, _Raised] = {}
 
     @property
@@ -83,6 +86,10 @@ class Summary:
     @property
     def damage(self) -> float:
         return math.fsum(self._damages)
+
+    def sum_of(self, name: str) -> float:
+        """One of the further sums that the method declares, or else the damage."""
+        return math.fsum(self._sums.get(name, self._damages))
 
     def add(self, batch: Batch, worked: Worked) -> Floats:
         """Take in a batch, and return the damage of each of its rows."""
@@ -99,6 +106,11 @@ class Summary:
             self.open_block = row_at(len(batch) - 1)
         self._cycles.append(float(batch.counts.sum()))
         self._damages.append(float(damage.sum()))
+        closed = slice(-1 if self.spectrum.has_open_block else None)
+        for name, life in cycle.lives.items():
+            if life in values:
+                self._sums[name].append(float(damages(batch.counts, values[life])[closed].sum()))
+        self.met |= {name for name in cycle.any_row.values() if (values[name] == 1).any()}
         for name, missing in worked.missing.items():
             self.missing[name] = tuple(dict.fromkeys((*self.missing.get(name, ()), *missing)))
         severest = row_at(self._severest_of(batch, values, slice(None)))
@@ -110,8 +122,8 @@ class Summary:
             self.worst[name] = max(rows, key=lambda row: (self._badness(row.values, name), -row.start))
         notable = map(row_at, self._candidates(batch, damage, self._badness(values, cycle.severity)))
         self.most_damaging = sorted([*self.most_damaging, *notable], key=self._harm, reverse=True)[: self.most_listed]
-        if cycle.chart:
-            self.levels.add(values[cycle.severity], batch.counts)
+        for name in self.levels.keys() & values.keys():
+            self.levels[name].add(values[name], batch.counts)
         self.shared_notices |= {notice.id: notice for notice in worked.shared_notices}
         for notice, group in worked.row_notices:
             in_group = np.arange(len(batch))[group]

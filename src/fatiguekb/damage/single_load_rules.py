@@ -28,8 +28,8 @@ class Worked:
 class SingleLoadRules:
     """The case with one row's load in place of its spectrum. `keys` has the quantities that vary by row."""
 
-    def __init__(self, whole: Evaluation, cycle: Cycle, keys: Mapping[str, str]) -> None:
-        inputs = {name: stated for name, stated in whole.inputs.items() if name not in cycle.of_the_whole}
+    def __init__(self, whole: Evaluation, cycle: Cycle, keys: Mapping[str, str], more: Mapping[str, Input]) -> None:
+        inputs = {name: stated for name, stated in whole.inputs.items() if name not in cycle.of_the_whole} | {**more}
         inputs |= {name: Input(0.0, "case", key) for name, key in keys.items()}
         self.base = Evaluation(whole.case, whole.models, inputs)
         self.varying = frozenset(keys)

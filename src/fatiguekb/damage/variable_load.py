@@ -48,8 +48,10 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     else:
         evaluation = _summed(whole, cycle, spectrum)
     analysis: SpectrumAnalysis = evaluation.analysis
-    spectrum, by_row = analysis.spectrum, analysis.summary.row_notices()
-    calculation = calculate(evaluation, (*analysis.summary.shared_notices.values(), *spectrum.notices, *gaps))
+    spectrum, parts = analysis.spectrum, analysis.parts
+    by_row = [(notice, _of_load(part, place)) for part in parts for notice, place in part.summary.row_notices()]
+    shared = [one for part in parts for one in (*part.summary.shared_notices.values(), *part.spectrum.notices)]
+    calculation = calculate(evaluation, (*shared, *gaps))
     if is_current and calculation.verdict == "pass" and (place := failing_row(calculation, cycle, spectrum)):
         problem = f"This load fails a requirement of {case.method.name}, which tests it on the severest load only"
         mend = "Run this load alone to see which. The pack's author can give that result by the model worst-row"
@@ -61,9 +63,10 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     # Put first, so that a finding which the severest block raised again keeps the wording that names its place.
     calculation.notices[:0] = [replace(notice, message=f"In {place}: {notice.message}") for notice, place in by_row]
     calculation.add_notices(_failure_notices(evaluation, failure) if is_used_up else [])
-    if isinstance(spectrum, History) and is_current:
-        calculation.add_notices(list(signal_notices(spectrum, analysis.summary, calculation.verdict == "fail")))
-    calculation.input_files |= spectrum.files
+    for part in parts:
+        if isinstance(part.spectrum, History) and is_current:
+            calculation.add_notices(list(signal_notices(part.spectrum, part.summary, calculation.verdict == "fail")))
+        calculation.input_files |= part.spectrum.files
     calculation.sections[SECTION] = listing(analysis, failure)
     calculation.details[SECTION] = analysis
     return calculation
@@ -73,12 +76,21 @@ def _summed(whole: Evaluation, cycle: Cycle, spectrum: Spectrum) -> Evaluation:
     """Every row through the rules, and an evaluation of the case that can read their sums."""
     case, analysis = whole.case, SpectrumAnalysis(whole, cycle, spectrum)
     key = next(iter(case.spectra))
-    if refusals := [(notice, place) for notice, place in analysis.summary.row_notices() if notice.level == "refuse"]:
-        raise InputError(Fault(case.file, f"{key}, {place}", *notice.words(case.units)) for notice, place in refusals)
+    for part in analysis.parts:
+        own = next(iter(part.spectrum.keys.values())) if analysis.beside else key
+        if refusals := [(one, place) for one, place in part.summary.row_notices() if one.level == "refuse"]:
+            raise InputError(Fault(case.file, f"{own}, {place}", *one.words(case.units)) for one, place in refusals)
+        analysis.inputs |= _severest_loads(part)
     about = {cycle.flag: True, cycle.told.form: spectrum.kind, cycle.told.open_block: spectrum.has_open_block}
     analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items() if name}
-    analysis.inputs |= _severest_loads(analysis)
-    return _told(analysis, {cycle.told.swing: _swing_damage(analysis) if cycle.told.swing and cycle.life else None})
+    swings = map(_swing_damage, analysis.parts) if cycle.told.swing and cycle.life else ()
+    return _told(analysis, {cycle.told.swing: sum(filter(None, swings))})
+
+
+def _of_load(part: SpectrumAnalysis, place: str) -> str:
+    """A row's place, with its load where the case has two that are counted apart."""
+    keys = set(part.spectrum.keys.values())
+    return place if keys == part.case.spectra.keys() else f"{place} of {' and '.join(sorted(keys))}"
 
 
 def _swing_damage(analysis: SpectrumAnalysis) -> float | None:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from fatiguekb.cases.case import Case
+from fatiguekb.cases.case import Case, Input
 from fatiguekb.cases.reader import SIZE_KEYS
 from fatiguekb.damage.block_sequence import Failure
 from fatiguekb.damage.running_sums import Row, Summary
@@ -15,6 +15,7 @@ from fatiguekb.damage.single_load_rules import SingleLoadRules, damages
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import json_value
 from fatiguekb.evaluation.evaluation import Evaluation
+from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.formulas.compiler import UnavailableError
 from fatiguekb.rules.declarations.cycle import Cycle
@@ -49,14 +50,40 @@ class WorkedBlocks:
 class SpectrumAnalysis:
     """Every row of a spectrum through the rules, with what the models and the report read of them."""
 
-    def __init__(self, whole: Evaluation, cycle: Cycle, spectrum: Spectrum) -> None:
+    def __init__(self, whole: Evaluation, cycle: Cycle, spectrum: Spectrum, idle: Mapping[str, str] | None = None):
+        """`idle` has the quantities and keys of a load that is counted apart, and so is absent from these rows."""
         self.case, self.cycle, self.spectrum = whole.case, cycle, spectrum
-        self.rules = SingleLoadRules(whole, cycle, spectrum.keys)
+        idle = idle or (spectrum.beside.keys if spectrum.beside else {})
+        absent = {name: Input(0.0, "case", key) for name, key in idle.items()}
+        elsewhere = {key.rpartition(".")[0] for key in idle.values()}
+        self.curves = [one for one in cycle.curves.values() if whole.get(one.when) and one.key not in elsewhere]
+        # Most spectra meet their conditions, and are then gone through only once.
+        flags = {name: Input(True, "case", next(iter(spectrum.keys.values()))) for name in cycle.any_row}
+        self._work(whole, absent | flags)
+        unmet = [name for name, condition in cycle.any_row.items() if condition not in self.summary.met]
+        flags |= {name: replace(flags[name], value=False) for name in unmet}
+        if any(name in shared for shared in self.rules.shared.values() for name in unmet):
+            self._work(whole, absent | flags)
+        self.beside: SpectrumAnalysis | None = None
+        if beside := spectrum.beside:
+            if isinstance(beside, History) and not beside.repeating_is_stated:
+                has_passes = bool(optional(whole, cycle.asked.has_passes))
+                beside = replace(beside, repeating=spectrum.repeating if isinstance(spectrum, History) else has_passes)
+            self.beside = SpectrumAnalysis(whole, cycle, beside, spectrum.keys)
+            flags |= {name: self.beside.inputs[name] for name in unmet}
+        # The sums hold for these inputs only. The calculation adds the severest row's loads.
+        self.inputs: dict[str, Input] = whole.inputs | flags
+
+    def _work(self, whole: Evaluation, stated: Mapping[str, Input]) -> None:
+        cycle, spectrum = self.cycle, self.spectrum
+        self.rules = SingleLoadRules(whole, cycle, spectrum.keys, stated)
         is_history = spectrum.kind == "history"
         most_listed = MOST_CYCLES_LISTED if is_history else MOST_BLOCKS_LISTED
         self.summary = Summary(spectrum, cycle, whole.method.declarations, most_listed)
         self.blocks: WorkedBlocks | None = None
         wanted = [*cycle.columns, cycle.amplitude, cycle.mean, cycle.severity, cycle.life, *cycle.worst, cycle.static]
+        wanted += [name for curve in self.curves for name in (curve.severity, curve.life)]
+        wanted += [*cycle.sums.values(), *cycle.any_row.values()]
         if not optional(whole, cycle.asked.has_passes):
             wanted += cycle.worst_without_passes
         for batch in spectrum.batches():
@@ -64,8 +91,11 @@ class SpectrumAnalysis:
             damage = self.summary.add(batch, worked)
             if not is_history:
                 self.blocks = WorkedBlocks(batch, worked.values, damage)
-        # The sums hold for these inputs only. The calculation adds the severest row's loads.
-        self.inputs = dict(whole.inputs)
+
+    @property
+    def parts(self) -> list["SpectrumAnalysis"]:
+        """Itself, and that of any load which is counted apart."""
+        return [self, *filter(None, [self.beside])]
 
     @property
     def listed(self) -> list[Row]:
@@ -81,7 +111,10 @@ class SpectrumAnalysis:
         """The heading of each quantity to list. Unless declared, they are the loads, the severity and the answers."""
         names = (*self.spectrum.keys, self.cycle.severity, *self.summary.worst)
         usual = {name: one.title for name, one in self.case.method.quantities.items() if name in names}
-        return self.cycle.columns or usual
+        own = {curve.severity: curve.heading for curve in self.curves}
+        if len(self.curves) > 1:
+            own |= {curve.life: f"Life at the {in_sentence(curve.heading)}" for curve in self.curves}
+        return (self.cycle.columns | own) or usual
 
     def share_of(self, row: Row) -> float:
         """A row's share of the damage."""
@@ -146,6 +179,7 @@ class SpectrumJson(TypedDict, total=False):
     severest: str
     lowest: dict[str, str]  # where each kept answer is worst
     read: list[ReadingJson]
+    beside: "SpectrumJson"  # of a load that is counted apart
     # Of a history:
     times: dict[str, str | float | None]
     repeating_is_stated: bool
@@ -171,6 +205,8 @@ def listing(analysis: SpectrumAnalysis, failure: Failure | None) -> SpectrumJson
         listed["read"] = [reading.to_dict() for reading in spectrum.readings]
         if isinstance(spectrum, History):
             listed |= SpectrumJson(times=asdict(spectrum.timing), repeating_is_stated=spectrum.repeating_is_stated)
+    if analysis.beside:
+        listed["beside"] = listing(analysis.beside, None)
     rows = _rows(analysis)
     if isinstance(spectrum, History):
         return listed | SpectrumJson(samples=spectrum.outline.samples, repeating=spectrum.repeating, most_damaging=rows)

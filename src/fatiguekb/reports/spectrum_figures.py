@@ -120,8 +120,10 @@ def _falling(analysis: SpectrumAnalysis) -> tuple[Floats, Floats]:
     if blocks is not None and len(blocks.batch) <= _MOST_EXACT_STEPS:
         order = np.argsort(-blocks.values[severity])
         stresses, counts = blocks.values[severity][order], blocks.batch.counts[order]
+    elif severity not in analysis.summary.levels:
+        return np.zeros(0), np.zeros(0)
     else:
-        stresses, counts = analysis.summary.levels.falling()
+        stresses, counts = analysis.summary.levels[severity].falling()
     drawn = np.isfinite(stresses) & (stresses > 0) & (counts > 0)
     return stresses[drawn], counts[drawn]
 

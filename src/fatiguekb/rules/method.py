@@ -15,14 +15,12 @@ from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, Safe, requirements
+from fatiguekb.rules.dropping import NO_NAMES, PROSE, dropped, is_under, names_any
 from fatiguekb.rules.pack import MANIFEST_FILE, Contents, Pack, validated
 from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Strict, Work
 
 Entry = TypeVar("Entry")
 Part = TypeVar("Part", bound=Strict)
-# In these a name stands only inside braces.
-_PROSE = ("title", "message", "mend", "notes", "convention", "label", "advice", "reason", "symbol", "text", "caption")
-_NO_NAMES = ("id", "key", "group", "source", "model", "compare", "choices", "spellings", "cues", "default", "help")
 
 
 class PackStamp(NamedTuple):
@@ -174,10 +172,13 @@ class _Joined:
         self.stamps.append(stamp)
         self.works |= contents.works
         self.first_files = contents.files | self.first_files
+        if pack.manifest.drops:
+            self._drop(pack)
         for name, own in contents.quantities.items():
             if "title" in own:
                 self._make_room(name, own.get("key"), own.get("unit", ""))
-        self.declared = merged_tables(self.declared, contents.declared, pack.manifest.adopts)
+        reorder = pack.manifest.adopts or bool(pack.manifest.drops)
+        self.declared = merged_tables(self.declared, contents.declared, reorder)
         self._add_quantities(contents)
         self._amend_inherited(pack, stamp)
         for id_, rule in contents.rules.items():
@@ -187,6 +188,28 @@ class _Joined:
             self.quantities = self._by_file(self.quantities, "quantity.")
             self.checks = self._by_file(self.checks, "check ")
             self.rules = {id_: replace(entry, pack=stamp) for id_, entry in self._by_file(self.rules, "rule ").items()}
+
+    def _drop(self, pack: Pack) -> None:
+        """Apply the pack's `drops` to what it inherits."""
+        drops, keys = pack.manifest.drops, [quantity.key for quantity in self.quantities.values()]
+        for one in drops:
+            if one not in self.quantities and not any(is_under(key, [one]) for key in keys):
+                problem, mend = f"The pack inherits no key or quantity {one}", suggestion(one, filter(None, keys))
+                self.faults.append(Fault(str(pack.folder / MANIFEST_FILE), "pack.drops", problem, mend))
+        rules = {id_: entry.rule for id_, entry in self.rules.items()}
+        gone = dropped(drops, self.quantities, rules, self.checks, pack.contents.quantities)
+        self.quantities = {name: one for name, one in self.quantities.items() if name not in gone.quantities}
+        self.rules = {id_: one for id_, one in self.rules.items() if id_ not in gone.rules}
+        self.checks = {id_: one for id_, one in self.checks.items() if id_ not in gone.checks}
+        form = {table: one for table, one in self.declared.pop("form", {}).items() if not is_under(table, drops)}
+        for section, entries in self.declared.items():
+            stays = (name for name, one in entries.items() if not names_any([name, one], gone.quantities))
+            self.declared[section] = {name: entries[name] for name in stays}
+        for table, one in form.items():
+            kept = {key: entry for key, entry in one.get("keys", {}).items() if f"{table}.{key}" not in drops}
+            kept = {key: entry for key, entry in kept.items() if not names_any(entry.get("when"), gone.quantities)}
+            form[table] = one | {"keys": kept}
+        self.declared["form"] = form
 
     def _by_file(self, entries: dict[str, Entry], prefix: str) -> dict[str, Entry]:
         """The entries in the order that they would have if the files of all the packs lay in one folder."""
@@ -292,7 +315,7 @@ def _dangling(rules: Iterable[PackRule], works: dict[str, Work], quantities: dic
 
 def _renamed(data: Any, old: str, new: str, under: str = "") -> Any:
     """The data of rules, checks or quantities, with a quantity under another name throughout."""
-    if under in _NO_NAMES:
+    if under in NO_NAMES:
         return data
     if isinstance(data, dict):
         return {new if key == old else key: _renamed(value, old, new, key) for key, value in data.items()}
@@ -300,6 +323,6 @@ def _renamed(data: Any, old: str, new: str, under: str = "") -> Any:
         return [_renamed(item, old, new, under) for item in data]
     if not isinstance(data, str):
         return data
-    if under in _PROSE:
+    if under in PROSE:
         return data.replace(f"{{{old}}}", f"{{{new}}}")
     return re.sub(rf"(?<![\w']){old}(?![\w'])", new, data)

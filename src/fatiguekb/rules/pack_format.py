@@ -315,3 +315,4 @@ class Manifest(Strict):
     adopts: bool = False
     method: bool = True
     removes: tuple[str, ...] = ()
+    drops: tuple[str, ...] = ()

@@ -14,7 +14,7 @@ from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Positions
 from fatiguekb.formulas.scalars import just_above
 from fatiguekb.spectra.cycle_parts import PARTS, RATIO, SolvedCycles, solve_cycles
-from fatiguekb.spectra.spectrum import Batch, LoadTable, Spectrum, check_keys
+from fatiguekb.spectra.spectrum import SIZES, Batch, LoadTable, Spectrum, check_keys
 from fatiguekb.tables.what_was_read import Reading
 from fatiguekb.units import format_number, read_fraction, read_one_of, read_value
 
@@ -44,15 +44,30 @@ class StatedBlocks:
 
     @cached_property
     def cycles(self) -> SolvedCycles:
-        """The amplitudes and means, once the columns are filled. Where a block states just one, the other is zero."""
+        """The amplitudes and means, once the columns are filled. Where a block states just one, the other is zero.
+
+        Where the method assumes no zero mean, since that would earn a credit, a size alone runs upwards from zero.
+        """
         column = self.columns
         has = {key: ~np.isnan(column[key]) for key in PARTS}
         has_size, has_more = has["amplitude"] | has["range"], has["max"] | has["min"] | has[RATIO]
+        unstated = 0 if self.table.cycle.assumes_zero_mean else np.fmax(column["amplitude"], column["range"] / 2)
         implied = {
-            "mean": np.where(has_size & ~has["mean"] & ~has_more, 0, column["mean"]),
+            "mean": np.where(has_size & ~has["mean"] & ~has_more, unstated, column["mean"]),
             "amplitude": np.where(has["mean"] & ~has_size & ~has_more, 0, column["amplitude"]),
         }
         return solve_cycles({key: column[key] for key in PARTS} | implied)
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The quantities that take these blocks. A mean that none states, and that is not assumed, stays unknown."""
+        names = self.table.names(self.unit)
+        has_level = any(not np.isnan(self.columns[key]).all() for key in PARTS if key not in SIZES)
+        return names if has_level or self.table.cycle.assumes_zero_mean else names[:1]
+
+    def loads(self, amplitudes: Floats, means: Floats) -> dict[str, Floats]:
+        loads = self.table.loads(self.unit, amplitudes, means)
+        return {name: loads[name] for name in self.names}
 
     def take_unit(self, unit: str) -> None:
         if self.unit not in ("", unit):
@@ -87,7 +102,7 @@ class Blocks(Spectrum):
         for load in self.stated:
             amplitudes, means = load.cycles.amplitude[self.batch.starts], load.cycles.mean[self.batch.starts]
             high, low = (means + amplitudes).max(keepdims=True), (means - amplitudes).min(keepdims=True)
-            loads |= load.table.loads(load.unit, (high - low) / 2, (high + low) / 2)
+            loads |= load.loads((high - low) / 2, (high + low) / 2)
             is_wider |= bool((high - low)[0] / 2 > just_above(float(amplitudes.max())))
         return Batch(loads, np.ones(1), self.batch.starts[:1], self.batch.ends[:1]) if is_wider else None
 
@@ -202,11 +217,11 @@ def line_up(loads: list[StatedBlocks]) -> Blocks:
         raise first.table.refusal("No block has any cycles", "Give each block its cycles")
     values: dict[str, Floats] = {}
     for load in loads:
-        values |= load.table.loads(load.unit, load.cycles.amplitude[applied], load.cycles.mean[applied])
+        values |= load.loads(load.cycles.amplitude[applied], load.cycles.mean[applied])
         load.notices += load.table.unused_means(load.unit) if load.cycles.mean.any() else []
     blocks = Blocks(
         kind="shares" if by_share else "blocks",
-        keys={name: load.table.key for load in loads for name in load.table.names(load.unit)},
+        keys={name: load.table.key for load in loads for name in load.names},
         has_open_block=math.isnan(counts[-1]),
         files={name: digest for load in loads for name, digest in load.files.items()},
         notices=[notice for load in loads for notice in load.notices],

@@ -67,7 +67,9 @@ class LoadTable:
     @property
     def size(self) -> str:
         """The key by which the method takes the size of a cycle."""
-        return "amplitude" if self.quantities("amplitude") else "range"
+        declared = self.case.method.declarations.cycle
+        order = (declared.size, *SIZES) if declared else SIZES
+        return next((part for part in order if self.quantities(part)), "range")
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -128,6 +130,7 @@ class Spectrum(ABC):
     notices: list[Notice] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)  # of its tables, each under its name as typed
     rests_on: tuple[str, ...] = ()  # quantities that its loads were worked out with
+    beside: "Spectrum | None" = None  # that of a load with its own curve, whose cycles are counted apart
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]:
@@ -153,7 +156,9 @@ def load_tables(method: Method) -> list[str]:
         if key.startswith("load."):
             table, _, part = key.rpartition(".")
             parts.setdefault(table, set()).add(part)
-    sized = (table for table, keys in parts.items() if not keys.isdisjoint(SIZES))
+    sized = [table for table, keys in parts.items() if not keys.isdisjoint(SIZES)]
+    # A table within a load describes that load, and is no second one.
+    sized = [table for table in sized if table.rpartition(".")[0] not in sized]
     return [table for table in sized if "mean" in parts[table] or parts[table].isdisjoint(("max", "min", "ratio"))]
 
 

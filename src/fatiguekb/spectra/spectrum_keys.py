@@ -1,10 +1,12 @@
 """From the `blocks` or `history` keys of a case to its one spectrum."""
 
+from contextlib import suppress
+
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.reader import SIZE_KEYS
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.spectra.blocks import StatedBlocks, line_up, read_list
-from fatiguekb.spectra.counted_history import read_history
+from fatiguekb.spectra.counted_history import History, read_history
 from fatiguekb.spectra.spectrum import LoadTable, Spectrum, load_tables
 
 _PARTS = (*SIZE_KEYS, "ratio")
@@ -29,6 +31,9 @@ def _read(tables: list[LoadTable]) -> Spectrum:
             problem = f"The method does not take [{table.table}] as an amplitude or range and a mean, as a cycle needs"
             raise table.refusal(problem, "State it as one constant load")
     histories = [table for table in tables if table.form == "history"]
+    order = [curve.key for curve in tables[0].cycle.curves.values()]
+    if len(tables) == len({table.table for table in tables}.intersection(order)) == 2:
+        return _two_curves(sorted(tables, key=lambda table: order.index(table.table)))
     if not histories:
         return line_up([_read_blocks(table).checked() for table in tables])
     table = histories[0]
@@ -37,6 +42,22 @@ def _read(tables: list[LoadTable]) -> Spectrum:
         raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
     _refuse_other_amplitudes(table)
     return read_history(table)
+
+
+def _two_curves(tables: list[LoadTable]) -> Spectrum:
+    """Two loads with their own curves: as one set of blocks if theirs line up, else with the second counted apart."""
+    stated = {table.key: _read_blocks(table).checked() for table in tables if table.form == "blocks"}
+    if len(stated) == len(tables):
+        with suppress(InputError):
+            return line_up(list(stated.values()))
+    first, second = (line_up([stated[one.key]]) if one.key in stated else read_history(one) for one in tables)
+    if any(one.kind == "shares" or one.has_open_block for one in (first, second)):
+        problem = f"Its cycles are counted apart from those of {tables[0].key}, so both must make up one whole pass"
+        raise tables[1].refusal(problem, "Give every block its cycles, or give both loads the same blocks")
+    if isinstance(second, History) and second.is_strain:
+        raise tables[1].refusal("Beside another load it must be a stress", 'Set unit = "MPa", with a `scale`')
+    first.beside = second
+    return first
 
 
 def _read_blocks(table: LoadTable) -> StatedBlocks:

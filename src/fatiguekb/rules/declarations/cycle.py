@@ -1,7 +1,7 @@
 """What a cycle is to a method, so that blocks and histories can go through its rules. An empty name is not declared."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
@@ -86,6 +86,18 @@ class SpectrumChart(Strict):
     over_knee_life: str = "Over the life at the knee"
 
 
+class Curve(Strict):
+    """A load that is held against an S-N curve of its own, and has its own sum, `when` the case has it."""
+
+    key: str
+    when: FlagName
+    severity: NumberName
+    life: NumberName
+    damage: NumberName
+    heading: str
+    knees: tuple[NumberName, ...] = ()
+
+
 class Cycle(Strict):
     """What is worked out for each block or counted cycle, and what is kept of them all."""
 
@@ -100,6 +112,11 @@ class Cycle(Strict):
     worst: tuple[NumberName, ...] = ()
     worst_without_passes: tuple[NumberName, ...] = ()
     of_the_whole: tuple[Named, ...] = ()
+    size: Literal["amplitude", "range"] = "amplitude"
+    assumes_zero_mean: bool = True
+    curves: dict[str, Curve] = Field(default_factory=dict)
+    sums: dict[NumberName, NumberName] = Field(default_factory=dict)
+    any_row: dict[FlagName, FlagName] = Field(default_factory=dict)
     columns: dict[NumberName, str] = Field(default_factory=dict)
     caption: str = ""
     alternating: Alternating | None = None
@@ -112,3 +129,8 @@ class Cycle(Strict):
     def kept(self) -> tuple[str, ...]:
         """The answers of which the worst over all rows may be kept."""
         return (*self.worst_without_passes, *self.worst)
+
+    @property
+    def lives(self) -> dict[str, str]:
+        """For each further sum of damage, the life that the cycles are counted against."""
+        return {curve.damage: curve.life for curve in self.curves.values()} | self.sums
