@@ -42,7 +42,7 @@ def locate_tables(record: Record, folder: Path) -> Located:
 def named_files(table: Mapping[str, object], path: str = "") -> Iterator[tuple[str, Any]]:
     """The key and name of each file of blocks or samples, which is named under `file` or by text alone."""
     for key, value in table.items():
-        if path.startswith("load.") and key in SPECTRUM_KEYS:
+        if (path.startswith("load.") and key in SPECTRUM_KEYS) or key == "points":
             if isinstance(value, str):
                 yield f"{path}{key}", value
             elif isinstance(value, dict) and "file" in value:

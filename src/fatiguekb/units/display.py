@@ -17,7 +17,7 @@ _US = {
     "N*m": "lbf*in",
     "degC": "degF",
 }
-_SHOWN = {"SI": {"Hz": "rpm"}, "US": _US | {"Hz": "rpm"}}
+_SHOWN = {"SI": {"Hz": "rpm"}, "US": _US | {"Hz": "rpm", "kW": "hp"}}
 _COHERENT = {"SI": {"N*m": "N*mm"}, "US": _US | {"N": "kip", "N*m": "kip*in", "N*mm": "kip*in", "degC": "degC"}}
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _PLAIN_DIGITS = (1e-4, 1e7)

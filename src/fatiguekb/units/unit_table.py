@@ -41,6 +41,8 @@ DEFINITIONS: dict[str, tuple[str | float, str]] = {
     "Mpsi": ("1e6", "psi"),
     "mNm": ("1e-3", "N*m"),
     "MNm": ("1e6", "N*m"),
+    "kW": ("1e3", "N*m/s"),
+    "hp": ("550", "lbf*ft/s"),
     "ms": ("1e-3", "s"),
     "min": ("60", "s"),
     "h": ("60", "min"),
@@ -82,6 +84,8 @@ _OTHER_NAMES = {
     "kpsi": "ksi kip_per_square_inch",
     "psi": "pound_force_per_square_inch",
     "Mpsi": "msi",
+    "kW": "kilowatt kilowatts",
+    "hp": "horsepower",
     "Hz": "hertz cps rps revolutions_per_second",
     "rpm": "cpm revolutions_per_minute",
     "cycles": "cycle cyc rev revs revolution revolutions turn turns r",
@@ -133,6 +137,7 @@ KINDS = {
     "h": ("a time", "h, min or s"),
     "HB": ("a Brinell hardness", "HB"),
     "kg": ("a mass", "kg"),
+    "kW": ("a power", "kW or hp"),
     "deg": ("an angle", "deg or rad"),
 }
 
