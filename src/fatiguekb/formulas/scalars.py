@@ -65,6 +65,13 @@ def _normal_quantile(share: float) -> float:
     return {0.0: -math.inf, 1.0: math.inf}.get(share, math.nan)
 
 
+def gamma(power: Any, share: str = "", end: Any = 0.0) -> Any:
+    """The gamma function of numbers or arrays, or that `share` of it: scipy's normalised incomplete one to `end`."""
+    from scipy import special
+
+    return special.gamma(power) * (getattr(special, share)(power, end) if share else 1.0)
+
+
 OPERATIONS: Operations = {
     "+": operator.add,
     "-": operator.sub,
@@ -79,7 +86,12 @@ OPERATIONS: Operations = {
     "!=": lambda left, right: not _equal(left, right),
     "in": lambda value, choices: value in choices,
     "abs": abs,
+    "acos": lambda cosine: math.acos(cosine) if -1 <= cosine <= 1 else math.nan,
+    "cos": lambda angle: math.cos(angle) if math.isfinite(angle) else math.nan,
     "exp": _exp,
+    "gamma": lambda power: float(gamma(power)),
+    "lower_gamma": lambda power, end: float(gamma(power, "gammainc", end)),
+    "upper_gamma": lambda power, start: float(gamma(power, "gammaincc", start)),
     "ln": _logarithm(math.log),
     "log10": _logarithm(math.log10),
     "max": _extreme(max),

@@ -9,13 +9,18 @@ CONSTANTS: dict[str, float | bool] = {"pi": math.pi, "inf": math.inf, "true": Tr
 # Function name: (fewest, most) arguments.
 FUNCTIONS = {
     "abs": (1, 1),
+    "acos": (1, 1),
+    "cos": (1, 1),
     "exp": (1, 1),
+    "gamma": (1, 1),
     "ln": (1, 1),
     "log10": (1, 1),
+    "lower_gamma": (2, 2),
     "max": (2, 20),
     "min": (2, 20),
     "normal_quantile": (1, 1),
     "sqrt": (1, 1),
+    "upper_gamma": (2, 2),
 }
 
 # `known(x)`: x has a value. `stated(x)`: that value was typed or is the material's, not a rule's or a default.

@@ -326,10 +326,16 @@ def _units(worked: Substitution) -> Iterator[Text]:
 
 
 def _functions(worked: Substitution) -> Iterator[Text]:
-    """The one function that a pocket calculator may not name."""
+    """The functions that a pocket calculator may not name."""
     nodes = (part for node in (worked.formula, *worked.definitions.values()) if node for part in tree.walk(node))
-    if any(isinstance(node, tree.Call) and node.function == "normal_quantile" for node in nodes):
-        yield (typeset.function_name("normal_quantile"), " is the inverse of the standard normal distribution.")
+    meanings = {
+        "normal_quantile": " is the inverse of the standard normal distribution.",
+        "gamma": " is the gamma function.",
+        "upper_gamma": "(p, x) is the upper incomplete gamma function, not normalised.",
+        "lower_gamma": "(p, x) is the lower incomplete gamma function, not normalised.",
+    }
+    called = {node.function for node in nodes if isinstance(node, tree.Call)}
+    yield from ((typeset.function_name(name), meaning) for name, meaning in meanings.items() if name in called)
 
 
 def _factor(unit: str, usual: str) -> str:
