@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import TypeVar
 
+import numpy as np
+
 from fatiguekb.damage.block_sequence import Failure, PivotedLine, manson_sequence, miner_failure, repeated
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, WorkedBlocks
 from fatiguekb.errors import BadValueError, Fault, InputError
@@ -89,6 +91,25 @@ def worst_row(evaluation: Evaluation) -> float:
     values = [_needed(part.summary.worst.get(name)).values[name] for part in _analysis(evaluation, name).parts]
     worst = min(values) if evaluation.method.safe_way(name) == "higher" else max(values)
     return float(convert(worst, plan.quantity.unit, plan.unit_of(name)))
+
+
+def fullness(evaluation: Evaluation) -> float:
+    """The power mean of a quantity over the cycles in which it is highest, as a share of its highest value.
+
+    The rule's `inputs` name that quantity, the power, the passes of the spectrum, and how many cycles to keep.
+    """
+    name, *others = _needed(evaluation.model_plan).rule.inputs
+    analysis, (power, passes, kept) = _analysis(evaluation, name), map(evaluation.__getitem__, others)
+    levels, counts = np.empty(0), np.empty(0)
+    for batch in analysis.spectrum.again():
+        levels = np.append(levels, analysis.values_under(batch, 1.0, 1.0, [name])[name])
+        order = np.argsort(-levels, kind="stable")
+        counts = np.diff(np.minimum(np.cumsum(np.append(counts, passes * batch.counts)[order]), kept), prepend=0)
+        levels, counts = levels[order][counts > 0], counts[counts > 0]
+    highest = evaluation[name]
+    if not (0 < highest < math.inf and len(levels) and levels[0] > 0):
+        return 1.0
+    return float(np.sum(counts / kept * (levels / highest) ** power) ** (1 / power))
 
 
 def open_severity(evaluation: Evaluation) -> float:
