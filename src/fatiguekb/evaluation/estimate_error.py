@@ -25,10 +25,9 @@ class Precedent(NamedTuple):
 
     def shown(self, margin: Any) -> Shown:
         """The values of a text's placeholders, as a notice holds them."""
-        numbers = {name: float(value) for name, value in self.figures}
-        return {
-            name: (value, "") for name, value in (numbers | {"kind_title": self.kind.title, "margin": margin}).items()
-        }
+        texts = {name: f"{value:.2f}" if isinstance(value, float) else str(value) for name, value in self.figures}
+        values = texts | {"kind_title": self.kind.title, "margin": margin}
+        return {name: (value, "") for name, value in values.items()}
 
 
 def precedent_of(evaluation: Evaluation, record: TrackRecord) -> Precedent | None:

@@ -1,12 +1,14 @@
 """Rules in full: one as plain blocks for `rules show`, or all that some packs hold as one Markdown page."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from fatiguekb.errors import sentences
 from fatiguekb.formulas import Formula
 from fatiguekb.packtools.rule_listing import own_rules
 from fatiguekb.reports.section_blocks import Table
+from fatiguekb.rules.declarations.track_record import TrackRecord
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack import Pack
@@ -187,6 +189,29 @@ def _pack(pack: Pack, knowledge: KnowledgeBase) -> Iterator[str]:
     if contents.checks:
         yield f"### Checks of {pack.name}"
         yield _blocks(fact for check in contents.checks.values() for fact in describe_finding(check, 0))
+    if (record := home.declarations.track_record) and (own := contents.declared.get("track_record")):
+        yield f"### Track record of {pack.name}"
+        yield from _track_record(record, own.keys())
+
+
+def _track_record(record: TrackRecord, stated: Container[str]) -> Iterator[str]:
+    """Those parts that a pack states itself."""
+    facts = [Fact("Of", record.of)]
+    if record.when and "when" in stated:
+        facts.append(Fact("Applies when", one_line(record.when.text)))
+    if "warning" in stated:
+        label = f"Warning {record.warning.id}, for a pass with a margin under the 95th percentile"
+        facts.append(Fact(label, text=sentences(record.warning.message, record.warning.mend)))
+    for rival in record.rival.values() if "rival" in stated else ():
+        label = f"Warning {rival.id}, if the case would fail with {', '.join(rival.choices.values())}, when"
+        facts.append(Fact(label, one_line(rival.when.text), sentences(rival.message, rival.mend)))
+    yield _blocks(facts)
+    if "kind" in stated:
+        kinds = [(name, one.title, one.when.text, ", ".join(one.works)) for name, one in record.kind.items()]
+        yield _table(("Kind", "Measured on", "The first that holds", "Works"), [map(_text, row) for row in kinds])
+    if "figures" in stated:
+        rows = [(_text(name), *(plain_number(value) for _, value in one)) for name, one in record.figures.items()]
+        yield _table(("Kind", "Points", "5th percentile", "Median", "95th percentile"), rows)
 
 
 def _quantity(name: str, home: Method) -> tuple[str, ...]:

@@ -3,8 +3,9 @@
 import math
 from functools import partial
 
+from fatiguekb.damage import reworked
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.evaluation.estimate_error import aside, margin_of, precedent_of
+from fatiguekb.evaluation.estimate_error import margin_of, precedent_of
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.formulas.scalars import just_below
 from fatiguekb.reports.headline import holds, said
@@ -31,18 +32,23 @@ def track_record_note(calculation: Calculation, references: References) -> tuple
     # A case with no load yet still rests on the estimate, so only a condition that is known to fail rules it out.
     if precedent is None or (record.of in calculation.values and not holds(calculation, record.when)):
         return "There is no track record for this material and load: the error of the estimate is not known.", None
-    margin = margin_of(evaluation, record, aside(evaluation)) if record.of in calculation.values else None
+    margin = margin_of(evaluation, record, reworked(evaluation)) if record.of in calculation.values else None
     shown = precedent.shown(math.nan if margin is None else margin)
     sentence, _ = Notice("", "note", "", record.sentence, values=shown).words(calculation.case.units)
     if not holds(calculation, precedent.kind.exact):
-        sentence = f"There is none for just this case, so the nearest stands in. {sentence}"
-    marks = listed((references.mark(references.work(name).citation) for name in precedent.kind.works), "\u00a0")
-    ending = "."
-    if margin is not None:
-        outcome = "does not cover" if margin < just_below(precedent.figures.high) else "covers"
-        ending = f"; this case's factor, {_factor(margin)}, {outcome} that."
+        sentence = f"There is none for just this case; this is the nearest. {sentence}"
+    citations = (references.work(name).citation for name in precedent.kind.works)
+    marks = listed((references.mark(citation, precedent.kind.evidence) for citation in citations), "\u00a0")
+    ending = "." if margin is None else f"; {_standing(precedent.figures, margin)}."
     draw = partial(_draw, precedent.figures, margin, record.axis)
     return (sentence, "\u00a0", marks, ending), Figure("The margin against the method's measured error", draw, _SIZE)
+
+
+def _standing(figures: Figures, margin: float) -> str:
+    if margin < just_below(1.0):  # a method that errs on the safe side must not seem to excuse a failure
+        return f"this case's factor is {_factor(margin)}"
+    outcome = "does not cover" if margin < just_below(figures.high) else "covers"
+    return f"this case's factor, {_factor(margin)}, {outcome} that"
 
 
 def _factor(margin: float) -> str:
@@ -62,7 +68,7 @@ def _draw(figures: Figures, margin: float | None, label: str, canvas: Canvas) ->
     axes.plot([figures.median] * 2, [0.1, 0.44], color=BLUE, solid_capstyle="butt")
     axes.plot([1, 1], [0, 0.55], color=GREY, linewidth=0.7, linestyle="dashed")
     if margin is not None:
-        colour = RED if margin < just_below(figures.high) else GREEN
+        colour = RED if margin < just_below(high) else GREEN
         marker = "v" if place == margin else ">" if margin > place else "<"
         axes.plot([place], [0.64], marker=marker, color=colour, markersize=6, clip_on=False)
         side = 1 if place < (left + right) / 2 else -1

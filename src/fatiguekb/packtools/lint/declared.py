@@ -22,7 +22,7 @@ from fatiguekb.rules.pack_format import Strict
 from fatiguekb.spectra.spectrum import load_tables
 from fatiguekb.units import dimension
 
-_CONDITIONS = ("when", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
+_CONDITIONS = ("when", "exact", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
 # Such a fault has a key, a problem and a mend. The checker adds the file.
 _misdeclared = partial(PackFault, "", kind="declaration")
 
@@ -59,6 +59,7 @@ def false_declarations(method: Method) -> Iterator[PackFault]:
     yield from _false_studies(method, method.stated.study)
     with suppress(BadValueError):  # a wrong unit is reported at its quantity
         yield from _false_diagrams(method)
+        yield from _false_track_record(method)
     for name, words in method.stated.words.choices.items():
         for choice in words.keys() - set(quantities[name].choices):
             mend = suggestion(choice, quantities[name].choices)
@@ -92,6 +93,16 @@ def _false_diagrams(method: Method) -> Iterator[PackFault]:
             if not faults and isinstance(diagram, (SnDiagram, MeanAmplitudeDiagram, FactorDiagram)):
                 faults += _wrong_dimensions(diagram, method) or _false_curves(diagram, method)
             yield from (_misdeclared(key, f"In the diagram {name}: {problem}", mend) for problem, mend in faults)
+
+
+def _false_track_record(method: Method) -> Iterator[PackFault]:
+    if (record := method.declarations.track_record) is None:
+        return
+    for key, part in record:
+        entries = tuple(part.values()) if isinstance(part, dict) else part
+        yield from (_misdeclared(f"track_record.{key}", *words) for words in _mistyped(entries, method, key))
+    for work in sorted({work for kind in record.kind.values() for work in kind.works} - method.works.keys()):
+        yield _misdeclared("track_record.kind", f"{work} is not a listed work", f"Add [work.{work}] with its citation")
 
 
 def _mistyped(part: object, method: Method, key: str = "") -> Iterator[tuple[str, str]]:
@@ -167,9 +178,9 @@ def _lacking_in_cycle(method: Method) -> Iterator[PackFault]:
         return
     yield from (_misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
     yield from (_misdeclared("cycle", *words) for words in _mistyped(cycle, method))
-    for name in filter(None, (*cycle.kept, cycle.damage)):
+    for name in filter(None, (*cycle.kept, *cycle.lives, "" if cycle.curves else cycle.damage)):
         if not any(entry.rule.model for entry in method.candidates.get(name, ())):
-            mend = f"Add one with model = {'miner-sum' if name == cycle.damage else 'worst-row'!r}"
+            mend = f"Add one with model = {'worst-row' if name in cycle.kept else 'miner-sum'!r}"
             yield _misdeclared("cycle", f"No rule gives {name} from all the rows of a spectrum", mend)
     for name in filter(None, (cycle.flag, *dict(cycle.told).values())):
         if method.quantities[name].role != "input" or method.quantities[name].key:

@@ -6,7 +6,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from fatiguekb.formulas import Formula
 from fatiguekb.rules.declarations.terms import PLACEHOLDER, Named, Phrase, declared
-from fatiguekb.rules.pack_format import FormulaText, Slug, Strict
+from fatiguekb.rules.pack_format import Evidence, FormulaText, Slug, Strict
 
 # What the texts may show besides quantities: a kind's title and figures, and the case's own margin.
 FIGURES = ("kind_title", "points", "low", "median", "high", "margin")
@@ -40,6 +40,7 @@ class Kind(Strict):
     when: FormulaText
     exact: FormulaText | None = None
     works: tuple[str, ...] = Field(min_length=1)
+    evidence: Evidence = "single-source"
 
     @model_validator(mode="after")
     def _names_quantities(self, info: ValidationInfo) -> Self:
