@@ -141,7 +141,8 @@ class _FileReader:
                 self._fault(section, "It must be a table", f"Head it [{section}]")
                 continue
             for name in self.document[section]:
-                self.contents.declared.setdefault(section, {}).update(self._repeated(section, name))
+                entries = dict(self._repeated(section, name))
+                self.contents.declared.setdefault(section, {}).update(self._repeated_within(entries, section))
 
     def _names(self, section: str) -> list[str]:
         tables = self.document.get(section, {})
@@ -160,6 +161,14 @@ class _FileReader:
         for full_name, copy in self._copies(self.document[section][name], name, f"{section}.{name}"):
             self._claim(f"{section}.{full_name}")
             yield full_name, copy
+
+    def _repeated_within(self, table: dict[str, object], key: str) -> dict[str, object]:
+        """A declaration's table, with every table inside it that has a `for_each` repeated under its own names."""
+        copies = (copy for name, entry in table.items() for copy in self._copies(entry, name, f"{key}.{name}"))
+        return {
+            name: self._repeated_within(entry, f"{key}.{name}") if isinstance(entry, dict) else entry
+            for name, entry in copies
+        }
 
     def _listed(self, section: str, model: type[Model]) -> Iterator[Model]:
         tables = self.document.get(section, [])

@@ -3,12 +3,16 @@
 import math
 import textwrap
 from functools import partial
+from itertools import pairwise
 
+from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Canvas, Figure
 from fatiguekb.rules.declarations.charts import FactorDiagram
 from fatiguekb.units import format_number, pretty_unit
+
+_TOGETHER = "All corrections together"
 
 
 def factors_figure(reading: Reading, diagram: FactorDiagram) -> Figure | None:
@@ -24,6 +28,8 @@ def factors_of(calculation: Calculation, diagram: FactorDiagram) -> list[tuple[s
     start, end = diagram.start.quantity, diagram.end.quantity
     if end not in steps or start not in calculation.inputs_of(steps[end]) or not steps[start].value:
         return []
+    if diagram.through:
+        return _in_turn(calculation, diagram)
     names = [
         part
         for name in _numbers_behind(calculation, end)
@@ -37,7 +43,20 @@ def factors_of(calculation: Calculation, diagram: FactorDiagram) -> list[tuple[s
     ratio = steps[end].value / steps[start].value
     if math.isclose(math.prod(value for _, value in factors), ratio):
         return factors
-    return [("All corrections together", ratio)]  # the rule is not a plain product
+    return [(_TOGETHER, ratio)]  # the rule is not a plain product
+
+
+def _in_turn(calculation: Calculation, diagram: FactorDiagram) -> list[tuple[str, float]]:
+    """What each factor multiplies the strength by, once those before it act and while those after it are 1."""
+    steps, quantities, end = calculation.steps, calculation.case.method.quantities, diagram.end.quantity
+    reached = behind([end], steps)
+    names = [name for name in diagram.through if name in reached and steps[name].value != 1]
+    trials = (calculation.evaluation.what_if(dict.fromkeys(names[at:], 1.0)) for at in range(len(names) + 1))
+    levels = [trial.get(end) for trial in trials]
+    if not all(levels) or not math.isclose(levels[0], steps[diagram.start.quantity].value):
+        return [(_TOGETHER, steps[end].value / steps[diagram.start.quantity].value)]  # a given value hides the rest
+    titles = (f"{quantities[name].title.partition(',')[0]} {format_number(steps[name].value)}" for name in names)
+    return [(title, after / before) for title, (before, after) in zip(titles, pairwise(levels), strict=True)]
 
 
 def _numbers_behind(calculation: Calculation, name: str) -> list[str]:

@@ -133,13 +133,17 @@ class MeanAmplitudeDiagram(Chart):
 
 
 class FactorDiagram(Drawn):
-    """Bars from `start` to `end`, one for each factor in the rule of `end`, or in that of a factor it `expands`."""
+    """Bars from `start` to `end`, one for each factor in the rule of `end`, or in that of a factor it `expands`.
+
+    Where that rule is no plain product, `through` lists the factors, and each bar is `end` with the later ones at 1.
+    """
 
     caption: Wording
     label: Wording
     start: Labelled
     end: Labelled
     expands: tuple[Named, ...] = ()
+    through: tuple[Named, ...] = ()
 
     def traces(self) -> Iterator[Trace]:
         yield Trace(self.end.quantity, (self.start.quantity,))
