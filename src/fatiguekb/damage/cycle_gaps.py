@@ -33,12 +33,18 @@ def cycle_gaps(method: Method, cycle: Cycle) -> Iterator[Notice]:
             yield Notice(finding_id(name, "of-one-row"), level, name, problem, mend)
 
 
-def failing_row(calculation: Calculation, cycle: Cycle, spectrum: Spectrum) -> str | None:
-    """The place of a row that fails the verdict, where that reads a value which only the severest row has given."""
-    whole, application = calculation.evaluation, calculation.steps[VERDICT].application
+def verdict_rests_on_one_row(calculation: Calculation, cycle: Cycle) -> bool:
+    """Whether the verdict reads a value which only the severest row has given."""
+    application = calculation.steps[VERDICT].application if VERDICT in calculation.steps else None
     deciding = [one for one in application.plan.branches if one.formula != _NONE] if application is not None else []
     read = {name for one in deciding if one.when for name in one.when.names} - {cycle.static}
-    if not any(_rests_on_one_row(whole.method, cycle, name, through_flags=True) for name in read):
+    return any(_rests_on_one_row(calculation.case.method, cycle, name, through_flags=True) for name in read)
+
+
+def failing_row(calculation: Calculation, cycle: Cycle, spectrum: Spectrum) -> str | None:
+    """The place of a row that fails the verdict, where that reads a value which only the severest row has given."""
+    whole = calculation.evaluation
+    if not verdict_rests_on_one_row(calculation, cycle):
         return None
     sums = {
         name: step.value

@@ -129,7 +129,7 @@ class SpectrumAnalysis:
         )
 
     def values_under(self, batch: Batch, on_amplitudes: float, on_means: float, wanted: list[str]) -> dict[str, Floats]:
-        loads = _scaled_loads(self.case, self.cycle, batch.loads, on_amplitudes, on_means)
+        loads = scaled_loads(self.case, self.cycle, batch.loads, on_amplitudes, on_means)
         worked = self.rules.work(loads, wanted, len(batch), checked=False)
         if missing := worked.missing.get(self.cycle.life):
             raise UnavailableError(missing)
@@ -141,12 +141,13 @@ class SpectrumAnalysis:
         return worked.values
 
 
-def _scaled_loads(
-    case: Case, cycle: Cycle, varying: Mapping[str, Floats], on_amplitudes: float, on_means: float
+def scaled_loads(
+    case: Case, cycle: Cycle, varying: Mapping[str, Floats], on_amplitudes: Floats | float, on_means: Floats | float
 ) -> dict[str, Floats | float]:
     """Every load of the case, the steady ones too, with its amplitude and its mean multiplied."""
     loads = {name: stated.value for name, stated in case.inputs.items()} | dict(varying)
-    scaled = {cycle.mean: loads[cycle.mean] * on_means} if cycle.mean in loads else {}
+    preloads = (name for key, names in case.method.keyed.items() if ".steady." in key for name in names)
+    scaled = {name: loads[name] * on_means for name in (cycle.mean, *preloads) if name in loads}
     for table in (LoadTable(case, name, "") for name in load_tables(case.method)):
         ratio = next((loads[name] for name in table.quantities("ratio").values() if name in loads), None)
         for unit in table.units:

@@ -24,7 +24,7 @@ Positions = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Rows = slice | NDArray[np.intp]
 # Picking rows out costs about as much as a few sums. It pays for a power or a logarithm, or for very few rows.
-_SLOW_FUNCTIONS = ("exp", "ln", "log10", "normal_quantile")
+_SLOW_FUNCTIONS = ("acos", "cos", "exp", "gamma", "ln", "log10", "lower_gamma", "normal_quantile", "upper_gamma")
 _SHARE_IF_SLOW, _SHARE_IF_QUICK = 0.85, 0.1
 
 

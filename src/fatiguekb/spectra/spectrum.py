@@ -56,6 +56,12 @@ class LoadTable:
         return f"{self.table}.{self.form}"
 
     @property
+    def varied(self) -> str:
+        """The table whose keys the cycles stand for: that of the load's factor, if it varies by one."""
+        inner = f"{self.table}.factor"
+        return inner if inner in self.case.method.keyed else self.table
+
+    @property
     def cycle(self) -> Cycle:
         """What a cycle is to the case's method. Refuses the spectrum if the method does not say."""
         method = self.case.method
@@ -79,7 +85,7 @@ class LoadTable:
     def quantities(self, part: str) -> dict[str, str]:
         """The quantity that holds a part of the cycle, such as `mean`, by its unit."""
         method = self.case.method
-        return {method.quantities[name].unit: name for name in method.keyed.get(f"{self.table}.{part}", ())}
+        return {method.quantities[name].unit: name for name in method.keyed.get(f"{self.varied}.{part}", ())}
 
     def names(self, unit: str) -> list[str]:
         """The quantities that take a cycle: its size and, if the method has one, its mean."""
@@ -221,6 +227,8 @@ def unit_of_numbers(
     `stated` is the case's unit. With a `scale` it is that of the scaled numbers, and the heading's may differ.
     """
     typed = in_heading if stated is None else read_text(stated)
+    if load.units == ("",):
+        return "", _factor_of_numbers(typed or "", stated is not None, scale)
     if not typed:
         raise BadValueError("The numbers have no unit", f'Add unit = "{load.units[-1]}", or whichever they are in')
     unit = matching_unit(typed, load.units)
@@ -235,3 +243,13 @@ def unit_of_numbers(
             problem = f"The unit is {typed}, but the column is headed {in_heading}"
             raise BadValueError(problem, "Remove `unit` to use the heading's, or add the `scale` from a sensor's unit")
     return unit, conversion(typed, unit)[0] * (1 if scale is None else scale)
+
+
+def _factor_of_numbers(unit: str, is_stated: bool, scale: float | None) -> float:
+    """What brings numbers to a factor on a load. A `scale` alone turns a column's own unit into one."""
+    if scale is not None and not is_stated:
+        return scale
+    if unit not in ("", "-", "1", "%"):
+        mend = "Give pure numbers. For a history, remove `unit` and add as `scale` 1 over the load of the model"
+        raise BadValueError(f"The numbers are in {unit}, but a factor has no unit", mend)
+    return (0.01 if unit == "%" else 1.0) * (scale or 1)

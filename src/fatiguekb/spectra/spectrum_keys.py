@@ -27,9 +27,11 @@ def read_spectrum(case: Case) -> Spectrum:
 
 def _read(tables: list[LoadTable]) -> Spectrum:
     for table in tables:
-        if table.cycle and table.table not in load_tables(table.case.method):
+        if table.cycle and table.varied not in load_tables(table.case.method):
             problem = f"The method does not take [{table.table}] as an amplitude or range and a mean, as a cycle needs"
-            raise table.refusal(problem, "State it as one constant load")
+            raise table.refusal(problem, "State it as one constant load. Parts that are out of phase are not taken")
+        if twins := [one.key for one in tables if one.varied == table.varied and one.table != table.table]:
+            raise table.refusal(f"This load is also stated by {twins[0]}", "Keep one of the two")
     histories = [table for table in tables if table.form == "history"]
     order = [curve.key for curve in tables[0].cycle.curves.values()]
     if len(tables) == len({table.table for table in tables}.intersection(order)) == 2:
@@ -39,6 +41,7 @@ def _read(tables: list[LoadTable]) -> Spectrum:
     table = histories[0]
     if others := [other.key for other in tables if other is not table]:
         problem = f"A history cannot be combined with {' and '.join(others)}: their cycles would not line up"
+        problem += ", and loads that are out of phase are not taken"
         raise table.refusal(problem, "Combine the channels into one stress history first, or use blocks throughout")
     _refuse_other_amplitudes(table)
     return read_history(table)
@@ -84,6 +87,6 @@ def _refuse_other_amplitudes(history: LoadTable) -> None:
         }
         lows = stated["min"] + [high * ratio for high in stated["max"] for ratio in stated["ratio"]]
         alternates = any((*stated["amplitude"], *stated["range"])) or len({*stated["max"], *lows}) > 1
-        if alternates and table.table != history.table:
+        if alternates and table.table != history.varied:
             problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
             raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")
