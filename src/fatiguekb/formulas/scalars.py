@@ -52,6 +52,10 @@ def _logarithm(function: Callable[[float], float]) -> Callable[[float], float]:
     return lambda number: function(number) if number > 0 else -math.inf if number == 0 else math.nan
 
 
+def _of_degrees(function: Callable[[float], float]) -> Callable[[float], float]:
+    return lambda angle: function(math.radians(angle)) if math.isfinite(angle) else math.nan
+
+
 def _extreme(function: Callable[..., float]) -> Callable[..., float]:
     # Python's min and max would drop a NaN, and with it the evidence that something went wrong.
     return lambda *numbers: math.nan if any(map(math.isnan, numbers)) else function(numbers)
@@ -88,6 +92,9 @@ OPERATIONS: Operations = {
     "abs": abs,
     "acos": lambda cosine: math.acos(cosine) if -1 <= cosine <= 1 else math.nan,
     "cos": lambda angle: math.cos(angle) if math.isfinite(angle) else math.nan,
+    "cosd": _of_degrees(math.cos),
+    "sind": _of_degrees(math.sin),
+    "tand": _of_degrees(math.tan),
     "exp": _exp,
     "gamma": lambda power: float(gamma(power)),
     "lower_gamma": lambda power, end: float(gamma(power, "gammainc", end)),

@@ -11,6 +11,7 @@ FUNCTIONS = {
     "abs": (1, 1),
     "acos": (1, 1),
     "cos": (1, 1),
+    "cosd": (1, 1),
     "exp": (1, 1),
     "gamma": (1, 1),
     "ln": (1, 1),
@@ -19,7 +20,9 @@ FUNCTIONS = {
     "max": (2, 20),
     "min": (2, 20),
     "normal_quantile": (1, 1),
+    "sind": (1, 1),
     "sqrt": (1, 1),
+    "tand": (1, 1),
     "upper_gamma": (2, 2),
 }
 
