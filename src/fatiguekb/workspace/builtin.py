@@ -22,6 +22,7 @@ _MODELS = {
     "point-above": "evaluation.point_lookup:point_above",
     "point-below": "evaluation.point_lookup:point_below",
     "cycle-sum": "damage.damage_models:cycle_sum",
+    "spectrum-fullness": "damage.damage_models:fullness",
     "miner-sum": "damage.damage_models:miner_sum",
     "cycles-to-failure": "damage.damage_models:cycles_to_failure",
     "manson-sequence": "damage.damage_models:manson_exponent",
