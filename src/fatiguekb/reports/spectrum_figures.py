@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,15 @@ _MOST_BARS = 15
 _LOWEST_SHOWN = 0.03
 
 
+class _Line(NamedTuple):
+    """An S-N line: the quantities along its axes, the label of the stress, and the stresses at which it bends."""
+
+    severity: str
+    life: str
+    axis: str
+    knees: tuple[str, ...]
+
+
 def spectrum_figures(calculation: Calculation, analysis: SpectrumAnalysis) -> list[Figure]:
     spectrum, figures = analysis.spectrum, []
     if isinstance(spectrum, History):
@@ -34,13 +44,16 @@ def spectrum_figures(calculation: Calculation, analysis: SpectrumAnalysis) -> li
         if spectrum.matrix is not None:
             caption = "Counted cycles by range (twice the amplitude) and mean. Only this picture is binned"
             figures.append(Figure(caption, partial(_draw_matrix, calculation, spectrum, spectrum.matrix), (6.5, 3.2)))
-    cycle, (stresses, counts) = analysis.cycle, _falling(analysis)
-    needed = {cycle.damage, cycle.line or cycle.damage}
-    if cycle.chart and cycle.life and len(stresses) and calculation.values.keys() >= needed:
+    cycle = analysis.cycle
+    if cycle.chart and cycle.life and calculation.values.keys() >= {cycle.damage, cycle.line or cycle.damage}:
         axis = cycle.chart.axis or calculation.case.method.quantities[cycle.severity].title
-        caption = f"The cumulative spectrum against the S-N line: cycles at or above each {in_sentence(axis)}"
-        draw = partial(_draw_cumulative, calculation, cycle.chart, axis, stresses, counts)
-        figures.append(Figure(caption, draw, (6.5, 3.6)))
+        lines = [_Line(one.severity, one.life, one.heading, one.knees) for one in analysis.curves]
+        for line in lines or [_Line(cycle.severity, cycle.life, axis, (cycle.chart.knee,))]:
+            if len(_falling(analysis, line.severity)[0]):
+                each = in_sentence(line.axis)
+                caption = f"The cumulative spectrum against the S-N line: cycles at or above each {each}"
+                draw = partial(_draw_cumulative, calculation, analysis, cycle.chart, line)
+                figures.append(Figure(caption, draw, (6.5, 3.6)))
     return figures
 
 
@@ -49,7 +62,7 @@ def damage_figures(calculation: Calculation) -> list[Figure]:
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
     closed = (row for row in analysis.listed if row is not analysis.summary.open_block and not math.isnan(row.damage))
     damages = {row.start + 1: row.damage for row in closed}
-    if analysis.blocks is None or len(damages) < 2 or not 0 < sum(damages.values()) < math.inf:
+    if analysis.blocks is None or analysis.beside or len(damages) < 2 or not 0 < sum(damages.values()) < math.inf:
         return []
     worst = sorted(sorted(damages, key=lambda number: -damages[number])[:_MOST_BARS])
     caption = "Damage by block" + (f": the {len(worst)} most damaging." if len(worst) < len(damages) else ".")
@@ -114,14 +127,12 @@ def _draw_matrix(calculation: Calculation, history: History, matrix: RangeMeanMa
     axes.set_ylabel(f"Mean [{unit}]")
 
 
-def _falling(analysis: SpectrumAnalysis) -> tuple[Floats, Floats]:
+def _falling(analysis: SpectrumAnalysis, severity: str) -> tuple[Floats, Floats]:
     """Severities from the highest down, with their cycles."""
-    blocks, severity = analysis.blocks, analysis.cycle.severity
+    blocks = analysis.blocks
     if blocks is not None and len(blocks.batch) <= _MOST_EXACT_STEPS:
         order = np.argsort(-blocks.values[severity])
         stresses, counts = blocks.values[severity][order], blocks.batch.counts[order]
-    elif severity not in analysis.summary.levels:
-        return np.zeros(0), np.zeros(0)
     else:
         stresses, counts = analysis.summary.levels[severity].falling()
     drawn = np.isfinite(stresses) & (stresses > 0) & (counts > 0)
@@ -129,23 +140,24 @@ def _falling(analysis: SpectrumAnalysis) -> tuple[Floats, Floats]:
 
 
 def _draw_cumulative(
-    calculation: Calculation, chart: SpectrumChart, axis: str, stresses: Floats, counts: Floats, canvas: Canvas
+    calculation: Calculation, analysis: SpectrumAnalysis, chart: SpectrumChart, line: _Line, canvas: Canvas
 ) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     axes, evaluation = canvas.add_subplot(), calculation.evaluation
-    analysis: SpectrumAnalysis = evaluation.analysis
+    axis, (stresses, counts) = line.axis, _falling(analysis, line.severity)
     cycle, spectrum, value_of = analysis.cycle, analysis.spectrum, partial(optional, evaluation)
-    own_unit = calculation.case.method.quantities[cycle.severity].unit
+    own_unit = calculation.case.method.quantities[line.severity].unit
     unit = shown_unit(own_unit, calculation.case.units)
-    factor, limit = convert(1.0, own_unit, unit), value_of(chart.knee) or stresses[-1]
-    strongest = next(filter(None, map(value_of, chart.top)), 2 * max(stresses[0], limit))
+    knees = [*filter(None, map(value_of, line.knees))] or [stresses[-1]]
+    factor, limit = convert(1.0, own_unit, unit), min(knees)
+    strongest = next(filter(None, map(value_of, chart.top)), 2 * max(stresses[0], *knees))
     top = max(strongest, min(stresses[0], 2 * strongest))
     damaged = value_of(chart.damaged) if chart.damaged in calculation.needed else None
     bottom = 0.7 * min(max(min(stresses[-1], damaged or limit), _LOWEST_SHOWN * top), limit)
 
-    levels = np.sort(np.append(np.geomspace(bottom, strongest, _LINE_POINTS), [limit, limit * (1 - 1e-6)]))
-    lives = values_under(evaluation, {cycle.severity: levels, **dict.fromkeys(chart.held_false, False)}, cycle.life)
+    levels = np.sort(np.append(np.geomspace(bottom, strongest, _LINE_POINTS), np.outer(knees, [1, 1 - 1e-6])))
+    lives = values_under(evaluation, {line.severity: levels, **dict.fromkeys(chart.held_false, False)}, line.life)
     totals = np.cumsum(counts)
     knee_life = value_of(chart.knee_life) or lives[np.isfinite(lives)].max(initial=1.0)
     once = "Closed blocks" if spectrum.has_open_block else "One pass"
@@ -160,8 +172,8 @@ def _draw_cumulative(
     for label, times, style in curves:
         corners = np.concatenate([[left], totals * times]), np.append(stresses, bottom / 2) * factor
         axes.plot(*corners, style, drawstyle="steps-post", color=BLUE, label=label)
-    line = np.minimum(lives, 10 * right), levels * factor
-    axes.plot(*line, color=RED, linewidth=2, label="S-N line of the damage rule")
+    borne = np.minimum(lives, 10 * right), levels * factor
+    axes.plot(*borne, color=RED, linewidth=2, label="S-N line of the damage rule")
     if damaged and damaged < 0.99 * limit:
         axes.axhline(damaged * factor, color=GREY, linestyle=":", label="Damaged limit")
 

@@ -30,6 +30,18 @@ _RESIDUE = {
 def build(calculation: Calculation) -> Section:
     listed: SpectrumJson = calculation.sections["spectrum"]
     analysis: SpectrumAnalysis = calculation.details["spectrum"]
+    blocks = _of_spectrum(calculation, analysis, listed)
+    if analysis.beside:
+        first, second = (next(iter(part.spectrum.keys.values())) for part in analysis.parts)
+        apart = (
+            f"The cycles of {first} and {second} are counted apart. One pass of each covers the same service, and a "
+            f"life in cycles counts those of {first}, which comes first."
+        )
+        blocks = [apart, *blocks, f"Now {second}.", *_of_spectrum(calculation, analysis.beside, listed["beside"])]
+    return Section("Load history" if analysis.spectrum.kind == "history" else "Load blocks", blocks)
+
+
+def _of_spectrum(calculation: Calculation, analysis: SpectrumAnalysis, listed: SpectrumJson) -> list[Block]:
     spectrum, rows = analysis.spectrum, analysis.listed
     blocks: list[Block] = [*_what_was_read(listed), *_conversions(calculation, analysis)]
     blocks += [_opening(listed, spectrum), _places(listed, analysis)]
@@ -44,9 +56,8 @@ def build(calculation: Calculation) -> Section:
         if len(named) < listed["block_count"]:
             caption = f"The {len(named)} {notable} of {listed['block_count']} blocks"
     if listed["cycles"] or not is_history:
-        blocks += [*_loads_table(analysis, word, named), _rows_table(calculation, word, named, caption)]
-    blocks += spectrum_figures(calculation, analysis)
-    return Section("Load history" if is_history else "Load blocks", blocks)
+        blocks += [*_loads_table(analysis, word, named), _rows_table(calculation, analysis, word, named, caption)]
+    return [*blocks, *spectrum_figures(calculation, analysis)]
 
 
 def _what_was_read(listed: SpectrumJson) -> list[str]:
@@ -120,9 +131,10 @@ def _loads_table(analysis: SpectrumAnalysis, word: str, named: list[tuple[str, R
     return [Table(headings, rows, caption, "l" + "r" * len(loads))]
 
 
-def _rows_table(calculation: Calculation, word: str, named: list[tuple[str, Row]], caption: str) -> Table:
+def _rows_table(
+    calculation: Calculation, analysis: SpectrumAnalysis, word: str, named: list[tuple[str, Row]], caption: str
+) -> Table:
     """What the rules make of each row and, if the method has a life, its damage."""
-    analysis: SpectrumAnalysis = calculation.details["spectrum"]
     cycle, system, by_share = analysis.cycle, calculation.case.units, analysis.spectrum.kind == "shares"
     units = {name: calculation.case.method.quantities[name].unit for name in analysis.columns}
     headings = [word, "Share of cycles" if by_share else "Cycles"]
@@ -143,8 +155,9 @@ def _rows_table(calculation: Calculation, word: str, named: list[tuple[str, Row]
     if cycle.life:
         headings += ["Life", "Damage", "Share of damage"]
         sentences.append("Damage is cycles over life, the life being an undamaged part's.")
-    total, cycles = calculation.values.get(cycle.damage), analysis.summary.cycles
-    if cycle.life and isinstance(total, float) and len(named) > 1 and calculation.steps[cycle.damage].origin == "rule":
+    summed = analysis.curves[0].damage if len(analysis.curves) == 1 else cycle.damage
+    total, cycles = calculation.values.get(summed), analysis.summary.cycles
+    if cycle.life and isinstance(total, float) and len(named) > 1 and calculation.steps[summed].origin == "rule":
         rest = cycles - math.fsum(row.count for _, row in named)
         sums = [("Total", cycles, total)]
         if rest > _ROUNDING * cycles and total < math.inf:

@@ -119,6 +119,7 @@ class Cycle(Strict):
     any_row: dict[FlagName, FlagName] = Field(default_factory=dict)
     columns: dict[NumberName, str] = Field(default_factory=dict)
     caption: str = ""
+    refusal: str = ""  # the words in which a method that has no sum refuses blocks and histories
     alternating: Alternating | None = None
     told: Told = Told.model_construct()
     asked: Asked = Asked.model_construct()
