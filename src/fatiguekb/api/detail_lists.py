@@ -7,7 +7,7 @@ from fatiguekb.api.run import workspace_for
 from fatiguekb.errors import Fault, InputError, blaming
 from fatiguekb.names import fold
 from fatiguekb.rules.catalogue_rules import outcomes
-from fatiguekb.rules.declarations.detail_catalogue import Catalogue
+from fatiguekb.rules.declarations.detail_catalogue import CATALOGUE, Catalogue
 from fatiguekb.rules.method import Method
 from fatiguekb.workspace import Workspace
 
@@ -62,7 +62,7 @@ def list_details(words: str = "", *, method: str | None = None, workspace: Works
     knowledge = workspace_for(workspace).knowledge
 
     def catalogued(names: list[str]) -> dict[Method, Catalogue]:
-        apt = (name for name in names if any("catalogue" in pack.contents.declared for pack in knowledge.chain(name)))
+        apt = (name for name in names if any(CATALOGUE in pack.contents.declared for pack in knowledge.chain(name)))
         return {one: found for one in map(knowledge.method, apt) if (found := one.declarations.catalogue)}
 
     with blaming("", "--method"):

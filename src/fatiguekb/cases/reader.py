@@ -7,11 +7,15 @@ from functools import reduce
 from typing import Any
 
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
+from fatiguekb.cases.curve_points import material_points, read_points
+from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.typed_values import read_as, read_choice, read_expectation, read_input, read_text
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, sentences
 from fatiguekb.materials import Material
 from fatiguekb.materials.material import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
+from fatiguekb.rules.declarations.detail_catalogue import Catalogue
+from fatiguekb.rules.declarations.point_table import POINTS, PointTable
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity
 
@@ -38,7 +42,8 @@ def table_keys(method: Method) -> dict[str, list[str]]:
     """For each table of inputs (`load`, `load.bending`, ...), the keys it may hold. The top level is ""."""
     if "table keys" not in method.cache:
         tables: dict[str, dict[str, None]] = {"": dict.fromkeys(_TOP_KEYS)}
-        for key in (MATERIAL_NAME, *method.keyed):
+        points = [method.stated.points.key] if method.stated and method.stated.points else []
+        for key in (MATERIAL_NAME, *method.keyed, *points):
             parts = key.split(".")
             for depth, part in enumerate(parts):
                 tables.setdefault(".".join(parts[:depth]), {})[part] = None
@@ -56,6 +61,8 @@ class _Reader:
         self.method = case.method
         self.tables = table_keys(case.method)
         self.find_material = find_material
+        stated = case.method.stated
+        self.catalogue, self.curve = (stated.catalogue, stated.points) if stated else (None, None)
 
     def read(self) -> Case:
         data = self.case.document.data
@@ -67,6 +74,8 @@ class _Reader:
             if section in data and self._is_table(section, data[section]):
                 for name, raw in data[section].items():
                     self._try(f"{section}.{name}", read, name, raw)
+        if self.curve:
+            self._points(self.curve)
         self.case.inputs |= _cued_flags(self.case)
         return self.case
 
@@ -84,7 +93,9 @@ class _Reader:
 
     def _is_table(self, key: str, raw: Any) -> bool:
         if not isinstance(raw, dict):
-            self.case.faults.append(Fault(self.case.file, key, "It must be a table", f"Head its keys with [{key}]"))
+            advice = next((self.method.quantities[name].advice for name in self.method.keyed.get(key, ())), "")
+            mend = advice or f"Head its keys with [{key}]"
+            self.case.faults.append(Fault(self.case.file, key, "It must be a table", mend))
             self._spoil(key)
         return isinstance(raw, dict)
 
@@ -119,12 +130,20 @@ class _Reader:
                     self._entries(key, raw)
             elif key in self.method.keyed:
                 self._input(key, self.method.keyed[key], raw, "case")
-            elif key != MATERIAL_NAME:
-                self.case.spectra[key] = raw
+            elif key not in (MATERIAL_NAME, self.curve and self.curve.key):
+                self._spectrum(key, raw)
         if table == "material" and "name" in entries:
             self._try(MATERIAL_NAME, self._material, MATERIAL_NAME, entries["name"])
         if strays and table:
             self._spoil(table)
+
+    def _spectrum(self, key: str, raw: object) -> None:
+        cycle = self.method.stated and self.method.stated.cycle
+        if cycle and cycle.refusal:
+            self.case.faults.append(Fault(self.case.file, key, cycle.refusal))
+            self._spoil(key.rpartition(".")[0])
+        else:
+            self.case.spectra[key] = raw
 
     def _mend(self, name: str, known: list[str]) -> str:
         homes = [table for table, keys in self.tables.items() if fold(name) in map(fold, keys)]
@@ -138,6 +157,8 @@ class _Reader:
 
     def _input(self, key: str, names: list[str], raw: Any, origin: Origin) -> None:
         try:
+            if self.catalogue and self.catalogue.id in names:
+                raw = _held_id(raw, self.catalogue, self.method.name)
             name, value = read_input(raw, {name: self.method.quantities[name] for name in names}, key, origin)
         except BadValueError as error:
             self.case.faults.append(error.at(self.case.file, key))
@@ -159,6 +180,7 @@ class _Reader:
         inputs = self.case.inputs
         inputs[MATERIAL] = Input(material.name, "case", key, str(raw))
         about = {name: getattr(material, fact) for fact, name in self.method.declarations.material.items()}
+        about.update(self._curve_of(material, self.curve) if self.curve else ())
         for name, typed in (material.properties() | about).items():
             if name in inputs:
                 inputs[name] = replace(inputs[name], replaces=str(typed))
@@ -167,6 +189,40 @@ class _Reader:
                 if quantity.since and name in material.extra and not (name in ONCE_EXTRA and _fits(typed, quantity)):
                     continue  # a company's own property of that name, which no pack used to read
                 self._input(f"{key} ({name})", [name], typed, "material")
+
+    def _curve_of(self, material: Material, curve: PointTable) -> Iterator[tuple[str, object]]:
+        """Each value of a material's own curve, under the name of its quantity."""
+        known = self.tables[curve.table]
+        for key, typed in material.curve.items():
+            if key not in known:
+                file, place = str(material.path or material.origin), f"material {material.name}, curve.{key}"
+                self.case.faults.append(Fault(file, place, "This key is not known", suggestion(key, known)))
+                self._spoil(curve.table)
+            yield from ((name, typed) for name in self.method.keyed.get(f"{curve.table}.{key}", ()))
+
+    def _points(self, curve: PointTable) -> None:
+        """Read the case's points, or else its material's, and tell the rules of them."""
+        case, material = self.case, self.case.material
+        raw, in_material = entry_at(case.document.data, curve.key.split(".")), material and POINTS in material.curve
+        try:
+            if raw is not None:
+                points = read_points(raw, case.file, curve.key, case.document.folder)
+            elif material and in_material:
+                points, case.material = material_points(material)
+            else:
+                if MATERIAL_NAME in (fault.key for fault in case.faults):
+                    case.unreadable.add(curve.measure)
+                return
+        except InputError as error:
+            case.faults += (replace(fault, file=fault.file or case.file) for fault in error.faults)
+            case.unreadable.add(curve.measure)
+            return
+        case.points, typed = points, ", ".join(points.files) or f"{len(points.cycles)} points"
+        origin: Origin = "material" if raw is None else "case"
+        replaced = POINTS if in_material and raw is not None else ""
+        case.inputs[curve.measure] = Input(points.measure, origin, curve.key, typed, replaces=replaced)
+        if curve.ends_level and points.stresses[-1] == points.stresses[-2]:
+            case.inputs[curve.ends_level] = Input(True, origin, curve.key)
 
     def _given(self, name: str, raw: Any) -> None:
         quantity = self.method.quantities.get(name)
@@ -192,6 +248,18 @@ class _Reader:
         if name not in self.method.quantities:
             raise BadValueError("There is no such quantity", suggestion(name, self.method.quantities))
         self.case.expect[name] = read_expectation(raw, self.method.quantities[name])
+
+
+def _held_id(raw: object, catalogue: Catalogue, method: str) -> object:
+    """What was typed for a detail's id, unless the catalogue does not hold it."""
+    typed = read_text(raw.get("value", "") if isinstance(raw, dict) else raw)
+    if fold(typed) in map(fold, catalogue.by_id):
+        return raw
+    is_known = fold(typed) in map(fold, catalogue.lacking)
+    problem = f"Detail {typed} is not held in the catalogue" if is_known else f"The catalogue has no {typed[:80]!r}"
+    own = f"Look the detail up in the standard and state its {catalogue.classes[0].replace('_', ' ')}"
+    held = f"{own}, or use one of: {', '.join(catalogue.by_id)}"
+    raise BadValueError(problem, sentences(held, catalogue.scope, f"See `fatiguekb details --method {method}`"))
 
 
 def _fits(typed: object, quantity: Quantity) -> bool:

@@ -14,7 +14,9 @@ from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.formulas import Formula
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
+from fatiguekb.rules.catalogue_rules import row_rules, with_ids
 from fatiguekb.rules.declarations import VERDICT, Declarations, Requirement, Safe, requirements
+from fatiguekb.rules.declarations.detail_catalogue import CATALOGUE
 from fatiguekb.rules.dropping import NO_NAMES, PROSE, dropped, is_under, names_any
 from fatiguekb.rules.pack import MANIFEST_FILE, Contents, Pack, validated
 from fatiguekb.rules.pack_format import Check, Effect, Quantity, Rule, Source, Strict, Work
@@ -150,6 +152,14 @@ def build_method(chain: list[Pack]) -> Method:
     if faults := [*joined.faults, *_dangling(joined.rules.values(), joined.works, joined.quantities)]:
         raise InputError(faults)
     stated = _declarations(joined.declared, joined.quantities, chain) if joined.declared else None
+    if stated and stated.catalogue:
+        last = max(place for place, pack in enumerate(chain) if CATALOGUE in pack.contents.declared)
+        file = chain[last].contents.files.get(f"{CATALOGUE}.details", str(chain[last].folder))
+        joined.quantities = with_ids(stated.catalogue, joined.quantities)
+        for rule in row_rules(stated.catalogue, joined.quantities):
+            joined.rules[rule.id] = PackRule(rule, joined.stamps[last], file)
+        if faults := list(_dangling(joined.rules.values(), joined.works, joined.quantities)):
+            raise InputError(faults)
     parts = joined.works, joined.quantities, joined.rules, joined.checks
     return Method(chain[-1].name, chain[-1].manifest.title, tuple(joined.stamps), *parts, stated=stated)
 

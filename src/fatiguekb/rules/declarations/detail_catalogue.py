@@ -12,6 +12,8 @@ from fatiguekb.rules.declarations.cycle import TextName
 from fatiguekb.rules.declarations.terms import Named
 from fatiguekb.rules.pack_format import Evidence, Source, Strict
 
+CATALOGUE = "catalogue"
+
 
 class Detail(Strict):
     """One row. It `gives` what no dimension decides, and rules of the pack give the rest."""
