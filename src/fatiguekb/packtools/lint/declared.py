@@ -174,7 +174,7 @@ def _lacking_in_cycle(method: Method) -> Iterator[PackFault]:
         keys, is_declared = needs.get(rule.model, ("", True))
         if not is_declared:
             yield _misdeclared("cycle", f"The rule {rule.id} names the model {rule.model}", f"Give [cycle] {keys}")
-    if not cycle.flag:
+    if not cycle.flag or cycle.refusal:
         return
     yield from (_misdeclared("cycle", gap.message, gap.mend) for gap in cycle_gaps(method, cycle))
     yield from (_misdeclared("cycle", *words) for words in _mistyped(cycle, method))

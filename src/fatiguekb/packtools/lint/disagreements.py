@@ -71,8 +71,9 @@ def jump_faults(
     plan: Plan, rivals: Sequence[Plan], method: Method, system: System, is_whole: bool
 ) -> Iterator[PackFault]:
     """Finds undeclared and false jumps. `rivals` are the rules among which `when` decides, this one too."""
-    place = place_of(plan)
-    joints = list(_joints(plan, rivals)) if plan.quantity.is_numeric else []
+    if not plan.quantity.is_numeric:
+        return  # a text always steps; its `jumps` only pair the limits of its SI and US forms
+    place, joints = place_of(plan), list(_joints(plan, rivals))
     searches = [(joint, _search(joint, Bench(method, system, Draws(joint.pieces)))) for joint in joints]
     found = [(joint, search.step) for joint, search in searches if search.step]
     # A joint that no made-up case crosses, such as one at infinity, is given the benefit of the doubt.
