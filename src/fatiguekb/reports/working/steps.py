@@ -256,7 +256,8 @@ def _table_rows(worked: Substitution) -> Iterator[Text]:
     if application.row:
         keys = ", ".join(str(application.evaluation.held(key)) for key in plan.row_keys if key in application.row)
         cells = [_cell(worked, name, cell) for name, cell in application.row.items() if isinstance(cell, float)]
-        yield (f"Table row for {keys}: " if keys else "Table row: ", listed(cells), ".")
+        if cells:
+            yield (f"Table row for {keys}: " if keys else "Table row: ", listed(cells), ".")
     if plan.form.table and application.table_rows:
         rows = [
             listed(_cell(worked, name, cell) for name, cell in zip(plan.form.table.columns, cells, strict=True))
