@@ -4,6 +4,7 @@ First every block or counted cycle goes through the rules for a single load, as 
 calculation is made of the whole, in which the steps of a single load are those of the severest block.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -32,6 +33,7 @@ from fatiguekb.units import format_quantity
 from fatiguekb.version import Conventions
 
 SECTION = "spectrum"
+_SAME_LENGTH = 0.02
 
 
 def calculate_spectrum(case: Case, models: Models) -> Calculation:
@@ -51,7 +53,7 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
     spectrum, parts = analysis.spectrum, analysis.parts
     by_row = [(notice, _of_load(part, place)) for part in parts for notice, place in part.summary.row_notices()]
     shared = [one for part in parts for one in (*part.summary.shared_notices.values(), *part.spectrum.notices)]
-    calculation = calculate(evaluation, (*shared, *gaps))
+    calculation = calculate(evaluation, (*shared, *_unequal_histories(analysis), *gaps))
     if is_current and calculation.verdict == "pass" and (place := failing_row(calculation, cycle, spectrum)):
         problem = f"This load fails a requirement of {case.method.name}, which tests it on the severest load only"
         mend = "Run this load alone to see which. The pack's author can give that result by the model worst-row"
@@ -84,7 +86,26 @@ def _summed(whole: Evaluation, cycle: Cycle, spectrum: Spectrum) -> Evaluation:
     about = {cycle.flag: True, cycle.told.form: spectrum.kind, cycle.told.open_block: spectrum.has_open_block}
     analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items() if name}
     swings = map(_swing_damage, analysis.parts) if cycle.told.swing and cycle.life else ()
-    return _told(analysis, {cycle.told.swing: sum(filter(None, swings))})
+    is_left_open = any(one.repeating_is_stated and not one.repeating for one in _histories(analysis))
+    return _told(analysis, {cycle.told.swing: sum(filter(None, swings)), cycle.told.open_residue: is_left_open})
+
+
+def _histories(analysis: SpectrumAnalysis) -> list[History]:
+    return [part.spectrum for part in analysis.parts if isinstance(part.spectrum, History)]
+
+
+def _unequal_histories(analysis: SpectrumAnalysis) -> list[Notice]:
+    """A warning where two histories, which are taken to cover the same service, do not seem to."""
+    histories = _histories(analysis)
+    rates = [one.timing.sample_rate for one in histories]
+    lengths = [
+        (one.outline.samples - 1) / (rate if all(rates) and rate else 1)
+        for one, rate in zip(histories, rates, strict=True)
+    ]
+    if len(lengths) < 2 or math.isclose(*lengths, rel_tol=_SAME_LENGTH):
+        return []
+    message = "The two histories differ in length, and one pass of each is taken to cover the same service"
+    return [Notice("histories-unequal", "warning", analysis.cycle.damage, message, "Cut both to the same period")]
 
 
 def _of_load(part: SpectrumAnalysis, place: str) -> str:
@@ -118,13 +139,13 @@ def _of_history(whole: Evaluation, history: History) -> Evaluation:
     if history.repeating_is_stated:
         return _counted(whole, history)
     if not optional(whole, history.load.cycle.asked.has_passes):
-        return _with_closed_damage(_counted(whole, history), history)
+        return _with_closed_damage(_counted(whole, history))
     # How many passes a design life is shows only once the history has been counted.
     closed = _counted(whole, replace(history, repeating=True))
     if _is_several_passes(closed):
         return closed
     single = _counted(whole, history)
-    return closed if _is_several_passes(single) else _with_closed_damage(single, history)
+    return closed if _is_several_passes(single) else _with_closed_damage(single)
 
 
 def _is_several_passes(evaluation: Evaluation) -> bool:
@@ -141,20 +162,22 @@ def _counted(whole: Evaluation, history: History) -> Evaluation:
         cycle.told.time_span: timing.span,
         cycle.told.sample_rate: rate,
         cycle.told.sample_count: rate and float(samples),
-        cycle.told.open_residue: history.repeating_is_stated and not history.repeating,
         cycle.told.peak_strain: history.peak / whole[cycle.asked.per_microstrain] if history.is_strain else None,
     }
     return _told(analysis, facts)
 
 
-def _with_closed_damage(evaluation: Evaluation, history: History) -> Evaluation:
+def _with_closed_damage(evaluation: Evaluation) -> Evaluation:
     """Add the damage with the residue closed, where that is markedly higher. It takes a second count."""
     analysis: SpectrumAnalysis = evaluation.analysis
-    damage, share = analysis.summary.damage, signal_checks().residue.note_share
-    halves = sum(row.damage for row in analysis.summary.most_damaging if row.count < 1)
+    damage, share = sum(part.summary.damage for part in analysis.parts), signal_checks().residue.note_share
+    halves = sum(row.damage for part in analysis.parts for row in part.summary.most_damaging if row.count < 1)
     if not analysis.cycle.told.closed or not 0 < damage < 1 or halves < share * damage:
         return evaluation
-    closed = analysis.damage_of(history.closed())
+    closed = sum(
+        part.damage_of(part.spectrum.closed()) if isinstance(part.spectrum, History) else part.summary.damage
+        for part in analysis.parts
+    )
     return _told(analysis, {analysis.cycle.told.closed: closed}) if closed > (1 + share) * damage else evaluation
 
 
