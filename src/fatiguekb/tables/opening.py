@@ -15,6 +15,7 @@ from fatiguekb.tables.column import split_heading
 from fatiguekb.tables.forking import check_polars_can_run
 from fatiguekb.tables.loggers.readers import START_BYTES, Readers
 from fatiguekb.tables.loggers.signal_table import signal_table
+from fatiguekb.tables.models.model_formats import mesh_file_table, printed_table
 from fatiguekb.tables.table import Request, Table
 from fatiguekb.tables.text.delimited import delimited_table
 from fatiguekb.tables.workbooks.workbook import workbook_table
@@ -39,7 +40,7 @@ def open_table(
     conventions: Conventions = LATEST,
     readers: Readers | None = None,
 ) -> Table:
-    """Open delimited text, a workbook, Parquet, .npy or a logger's file. No file is held open between reads.
+    """Open delimited text, a workbook, Parquet, .npy, or a logger's or a model's file. None is held open between reads.
 
     `wanted` names columns that may be there, which helps to find the heading row and the sheet.
     `lists_cases` says that the rows are blocks, load cases or specimens, which may bear any name, and not samples.
@@ -71,7 +72,12 @@ def open_table(
         if encoding is not None and kind:
             raise InputError(Fault(file, "", f"An encoding is named, but this is {kind}", "Leave the encoding out."))
 
-    if request.is_current and (provided := readers.find(file, start)):
+    provided = readers.find(file, start) if request.is_current else None
+    # A mesh may be stored in HDF5, which the built-in reader would take for channels.
+    if request.is_current and not (provided and provided.plugin) and (model := mesh_file_table(request, start)):
+        check_unstated(f"read as {model.format}")
+        return model
+    if provided:
         check_unstated(f"read as {provided.reader.name}", has_sheets=True)
         return signal_table(file, provided, sheet)
     if request.is_current and (error := _unread_format(Path(path), start)):
@@ -88,6 +94,8 @@ def open_table(
     if request.is_current and encoding is None and _is_binary(start):
         refuse(_unknown_binary(Path(path)))
     check_unstated("", has_rows=True)
+    if request.is_current and first_row is None and (model := printed_table(request, start)):
+        return model
     return delimited_table(request)
 
 

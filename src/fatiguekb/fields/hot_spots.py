@@ -1,0 +1,153 @@
+"""Which nodes are neighbours, and which of the worst are separate places."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fatiguekb.fields.model_checks import model_checks
+from fatiguekb.tables.models.mesh import Flags, Floats, Integers
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+MOST_SEARCHED = 250_000
+_MOST_TRIED = 300
+_SAME_POINT = 1e-9  # of the model's size
+_GAP = 10  # times the reach of the neighbours: points so far apart are of different bodies
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Where the nodes are. Each row of an array of `groups` holds the nodes of one element. Either may be unknown."""
+
+    points: Floats | None
+    groups: list[Integers]
+
+    @cached_property
+    def located(self) -> Integers:
+        return np.empty(0, np.int64) if self.points is None else np.flatnonzero(np.isfinite(self.points).all(axis=1))
+
+    @cached_property
+    def tree(self) -> "KDTree":
+        from scipy.spatial import KDTree
+
+        assert self.points is not None
+        return KDTree(self.points[self.located], balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def grid(self) -> Floats:
+        """The coordinates, rounded so that those of one point are equal."""
+        assert self.points is not None
+        size = float(np.ptp(self.points[self.located], axis=0).max()) if len(self.located) else 0
+        return np.round(self.points / (_SAME_POINT * size or 1))
+
+    def nearest(self, nodes: Integers, count: int) -> Integers:
+        """A row for each of these nodes, which must have coordinates: itself and those nearest to it."""
+        assert self.points is not None
+        _, found = self.tree.query(self.points[nodes], min(count + 1, len(self.located)))
+        return np.column_stack([nodes, self.located[np.reshape(found, (len(nodes), -1))]])
+
+    def neighbours(self, node: int) -> Integers:
+        """The nodes about one, less those that lie at the very same point."""
+        twins = np.array([node])
+        if len(self.located):
+            twins = np.union1d(twins, np.flatnonzero((self.grid == self.grid[node]).all(axis=1)))
+        found = [group[np.isin(group, twins).any(axis=1)].ravel() for group in self.groups]
+        if not self.groups and node in self.located:
+            found = [self.nearest(np.array([node]), model_checks().hot_spots.neighbours + len(twins) - 1).ravel()]
+        return np.setdiff1d(np.concatenate([twins, *found]), twins)
+
+
+def separate_places(layout: Layout, order: Integers, stress: Floats, fails: Flags) -> list[int]:
+    """The nodes that are the worst of their own place. `order` has those with a result, the worst first."""
+    check, order = model_checks().hot_spots, order[:MOST_SEARCHED]
+    if not len(order) or not (layout.groups or len(layout.located)):
+        return list(order[: check.listed].tolist())
+    peaks = _prominent(*_links(layout, order, len(stress)), stress[order], 1 - check.least_dip)
+    peaks = peaks[(peaks == 0) | fails[order[peaks]] | (stress[order[peaks]] > check.least_share * stress[order[0]])]
+    found = iter(order[peaks]) if layout.groups else _beyond_a_dip(layout, order, peaks, stress, 1 - check.least_dip)
+    return list(map(int, islice(found, check.listed)))
+
+
+def _links(layout: Layout, order: Integers, size: int) -> tuple[Integers, Integers]:
+    """Pairs of neighbours by their places in the order, the worse one first."""
+    count = len(order)
+    rank = np.full(size, count, np.int32)
+    rank[order] = np.arange(count)
+    pairs = [np.empty((2, 0), np.int32)]
+    for group in layout.groups:
+        # To link each node of an element to the worst of them joins all that links between every two would.
+        ranks = rank[group]
+        ranks = ranks[ranks.min(axis=1) < count]
+        pairs.append(np.stack([np.repeat(ranks.min(axis=1), ranks.shape[1]), ranks.ravel()]))
+    located = order[np.isin(order, layout.located)]
+    if len(located):
+        # Parts that are tied, and elements that each have their own points, meet at the same coordinates.
+        by_point = located[np.lexsort(layout.grid[located].T)]
+        is_twin = np.r_[False, (np.diff(layout.grid[by_point], axis=0) == 0).all(axis=1)]
+        firsts = by_point[np.maximum.accumulate(np.where(is_twin, 0, np.arange(len(by_point))))]
+        pairs.append(np.stack([rank[firsts[is_twin]], rank[by_point[is_twin]]]))
+        if not layout.groups:
+            ranks = rank[layout.nearest(by_point[~is_twin], model_checks().hot_spots.neighbours)]
+            pairs.append(np.sort([np.repeat(ranks[:, 0], ranks.shape[1] - 1), ranks[:, 1:].ravel()], axis=0))
+    worse, better = np.concatenate(pairs, axis=1)
+    is_kept = (better < count) & (worse != better)
+    return worse[is_kept], better[is_kept]
+
+
+def _prominent(worse: Integers, better: Integers, stress: Floats, share: float) -> Integers:
+    """The peaks from which no way leads to a worse one without the stress falling under this share of their own."""
+    peak = np.arange(len(stress))
+    np.minimum.at(peak, better, worse.astype(np.int64))
+    while ((further := peak[peak]) != peak).any():
+        peak = further
+    crossing = peak[worse] != peak[better]
+    worse, better = worse[crossing], better[crossing]
+    heights = np.minimum(stress[worse], stress[better])
+    ends = np.sort([peak[worse], peak[better]], axis=0)
+    downhill = np.argsort(-heights, kind="stable")
+    passes = downhill[np.sort(np.unique(ends[0, downhill] * len(stress) + ends[1, downhill], return_index=True)[1])]
+    is_peak, joined = peak == np.arange(len(stress)), list(range(len(stress)))
+
+    def summit(node: int) -> int:
+        while joined[node] != node:
+            joined[node] = joined[joined[node]]
+            node = joined[node]
+        return node
+
+    for one, other, height in zip(*ends[:, passes].tolist(), heights[passes].tolist(), strict=True):
+        higher, lower = sorted((summit(one), summit(other)))
+        if higher != lower:
+            joined[lower], is_peak[lower] = higher, height < share * stress[lower]
+    return np.flatnonzero(is_peak)
+
+
+def _beyond_a_dip(layout: Layout, order: Integers, peaks: Integers, stress: Floats, share: float) -> Iterator[int]:
+    """The peaks with a lower stress between them and the nearest worse node.
+
+    In a stretched mesh, a point's nearest neighbours all lie in its own row, so that every row has a peak.
+    """
+    points = layout.points
+    assert points is not None
+    for place in peaks[:_MOST_TRIED].tolist():
+        node = order[place]
+        distances = np.linalg.norm(points[order[:place]] - points[node], axis=1)
+        if not np.isfinite(distances).any():
+            yield node
+            continue
+        middle = (points[order[np.nanargmin(distances)]] + points[node]) / 2
+        between = layout.located[layout.tree.query_ball_point(middle, np.nanmin(distances) / 2 * (1 - 1e-6))]
+        is_apart = np.nanmin(distances) > _GAP * _spacing(layout, node)
+        if is_apart or (stress[between] < share * stress[node]).any():
+            yield node
+
+
+def _spacing(layout: Layout, node: int) -> float:
+    """How far it is to the furthest of a node's neighbours."""
+    assert layout.points is not None
+    near = layout.nearest(np.array([node]), model_checks().hot_spots.neighbours)[0]
+    return float(np.linalg.norm(layout.points[near] - layout.points[node], axis=1).max())

@@ -1,0 +1,40 @@
+"""The thresholds and words of `kb/model-checks.toml`."""
+
+from functools import cache
+
+from pydantic import BaseModel, ConfigDict
+
+from fatiguekb.files.toml import read_toml
+from fatiguekb.resources import data_folder
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class HotSpotCheck(_Part):
+    listed: int
+    least_dip: float
+    least_share: float
+    neighbours: int
+
+
+class SingularityCheck(_Part):
+    message: str
+    mend: str
+    times_neighbours: float
+
+
+class PictureCheck(_Part):
+    least_share: float
+
+
+class ModelChecks(_Part):
+    hot_spots: HotSpotCheck
+    singularity: SingularityCheck
+    picture: PictureCheck
+
+
+@cache
+def model_checks() -> ModelChecks:
+    return ModelChecks.model_validate(read_toml(data_folder("kb") / "model-checks.toml"))

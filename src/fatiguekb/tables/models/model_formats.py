@@ -1,0 +1,59 @@
+"""Choosing the reader for a file of finite-element results, or of a mesh alone."""
+
+from pathlib import Path
+
+from fatiguekb.errors import BadValueError, blaming
+from fatiguekb.files.text import decode, marked_encoding, named_encoding, opened
+from fatiguekb.tables.loggers.readers import START_BYTES
+from fatiguekb.tables.models import abaqus_report, ansys_listing, frd, input_deck
+from fatiguekb.tables.models.mesh import Mesh
+from fatiguekb.tables.models.meshio_files import meshio_format, meshio_table
+from fatiguekb.tables.models.model_table import ModelTable
+from fatiguekb.tables.table import Request
+
+
+def mesh_file_table(request: Request, start: bytes) -> ModelTable | None:
+    """The results in a file of CalculiX or of meshio, or None if it is neither."""
+    text = _start_as_text(start)
+    with blaming(request.file, ""):
+        if frd.SIGN.search(start.decode("latin-1")):
+            return frd.frd_table(request)
+        if Path(request.file).suffix.lower() == ".inp" and text.lstrip().startswith("*"):
+            raise BadValueError("This is an input deck, which holds no results", "Name the results, and this as --mesh")
+        kind = meshio_format(Path(request.file), text)
+        return meshio_table(request, kind) if kind else None
+
+
+def printed_table(request: Request, start: bytes) -> ModelTable | None:
+    """The stresses in an Ansys listing or an Abaqus report. Any other text is left to the reader of plain tables."""
+    text = _start_as_text(start)
+    if ansys_listing.SIGN.search(text):
+        return ansys_listing.ansys_table(request, _text(request.file, request.encoding))
+    if abaqus_report.SIGN.search(text):
+        return abaqus_report.abaqus_table(request, _text(request.file, request.encoding))
+    return None
+
+
+def mesh_alone(file: str) -> Mesh | None:
+    """The mesh of an input deck, an Ansys list of nodes or a CalculiX file, or None if it is none of them."""
+    with opened(file) as stream:
+        start = _start_as_text(stream.read(START_BYTES))
+    if frd.SIGN.search(start):
+        return frd.frd_mesh(file)
+    if ansys_listing.SIGN.search(start):
+        return ansys_listing.ansys_nodes(_text(file), file)
+    is_deck = input_deck.SIGN.search(start) or Path(file).suffix.lower() == ".inp"
+    return input_deck.deck_mesh(_text(file), file) if is_deck else None
+
+
+def _start_as_text(start: bytes) -> str:
+    encoding, mark = marked_encoding(start)
+    return start[mark:].decode(encoding or "latin-1", errors="replace")
+
+
+def _text(file: str, encoding: str | None = None) -> str:
+    with opened(file) as stream:
+        data = stream.read()
+    if encoding:
+        data = data.decode(named_encoding(encoding, data[:START_BYTES], file), errors="replace").encode()
+    return decode(data, file).replace("\f", "")
