@@ -145,7 +145,7 @@ def multiaxial(folder: Path) -> Iterator[Point]:
             bending, torsion = ((float(row[f"{name}_a"]), float(row[f"{name}_m"])) for name in ("sigma", "tau"))
             case = specimen("steel", row["sut_MPa"], None, None, bending=bending, torsion=torsion)
             source = {"P": "Papadopoulos", "C": "Nishihara and Kawamoto"}[row["set"]]
-            yield Point(source, "steel", "torsion", ("steel-torsion",), case)
+            yield Point(source, "steel", "torsion" if any(torsion) else "bending", ("steel-torsion",), case)
     for row in rows_of(folder, "34crnimo6-limits"):
         load = {row["load"]: (float(row["amplitude_MPa"]), float(row["mean_MPa"]))}
         case = specimen("steel", row["sut_MPa"], row["sy_MPa"], row["cycles"], **load)

@@ -7,10 +7,11 @@ from hand_calculation.product import calculated, forms_of, notices_of, shipped
 from hand_calculation.random_cases import METHODS
 
 ROWS = [(level, *row) for level, groups in BY_LEVEL.items() for group in groups for row in group()]
-# These need a history or a fit, and are tested with those.
+# These are tested with the history, fit or track record that they belong to.
 ELSEWHERE = {
     *("history-fixed-in-space", "limit-held-below-failures", "limit-above-failure", "limit-without-runouts"),
     *("runouts-pull-slope", "finite-life-line", "swing-between-blocks"),
+    *("cast-aluminium", "swt-compressive-mean", "reliability-is-scatter"),
 }
 
 
