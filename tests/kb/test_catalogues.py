@@ -9,6 +9,7 @@ from sample_cases import command
 import fatiguekb
 
 EN, AISC = "en-1993-1-9-2005", "aisc-360-22"
+COVER = {"length": "1 m"}
 FIXED = {
     EN: {
         "160": "8.1/1 8.1/2 8.1/3",
@@ -61,10 +62,11 @@ def test_the_rows_with_one_category(method):
         (EN, "8.4/7", "length", {50: "80", 80: "71"}, {}),
         (EN, "8.4/4", "radius", {49: "50", 50: "71", 100: "90"}, {"length": "200 mm", "plate_width": "300 mm"}),
         (EN, "8.4/4", "radius", {150: "71", 151: "90"}, {"length": "600 mm", "plate_width": "300 mm"}),
-        (EN, "8.5/1", "length", {49: "80", 50: "71", 100: "63", 120: "56", 200: "50", 300: "45", 301: "40"}, {"thickness": "51 mm"}),
+        (EN, "8.5/1", "length", {49: "80", 50: "71", 100: "63", 120: "56"}, {}),
+        (EN, "8.5/1", "length", {121: "50", 200: "50", 300: "45", 301: "40"}, {"thickness": "51 mm"}),
         (EN, "8.5/4", "thickness", {20: "50", 30: "50", 50: "45", 51: "40"}, {"length": "400 mm"}),
-        (EN, "8.5/6", "thickness", {20: "56*", 30: "50", 50: "45", 51: "40"}, {"length": "1 m", "cover_thickness": "10 mm"}),
-        (EN, "8.5/6", "thickness", {20: "50", 30: "45", 50: "40", 60: "36"}, {"length": "1 m", "cover_thickness": "60 mm"}),
+        (EN, "8.5/6", "thickness", {20: "56*", 30: "50", 50: "45", 51: "40"}, COVER | {"cover_thickness": "10 mm"}),
+        (EN, "8.5/6", "thickness", {20: "50", 30: "45", 50: "40", 60: "36"}, COVER | {"cover_thickness": "60 mm"}),
         (AISC, "1.3", "radius", {10: "E'", 24: "E'", 25: "C"}, {"ground": True}),
         (AISC, "1.4", "radius", {50: "E'"}, {"ground": False}),
         (AISC, "3.5", "thickness", {20: "E", 20.2: "E'"}, {}),
@@ -75,7 +77,7 @@ def test_the_rows_with_one_category(method):
         (AISC, "7.1", "length", {101.6: "D", 102: "E'"}, {"attachment_thickness": "1 in", "units": "US"}),
         (AISC, "7.2", "radius", {50: "E", 51: "D"}, {}),
     ],
-)  # fmt: skip
+)
 def test_dimensions_decide(method, id_, key, by_size, more):
     assert {size: found(case(method, id_, **{key: f"{size} mm"}, **more)) for size in by_size} == by_size
 
@@ -149,7 +151,7 @@ def test_a_company_adds_a_row_and_its_record_verifies(tmp_path):
     (pack := tmp_path / "ours").mkdir()
     (pack / "pack.toml").write_text(
         f'[pack]\nname = "ours"\nversion = "1.0.0"\ntitle = "Ours"\nextends = "{EN}"\n'
-        '[catalogue.details."8.2/7"]\ntitle = "Repaired weld"\ngives = { category = "90" }\nevidence = "single-source"\n'
+        '[catalogue.details."8.2/7"]\ntitle = "Repaired weld"\ngives = { category = "90" }\n'
     )
     workspace = fatiguekb.Workspace(kb=pack)
     assert [found(case("ours", id_), workspace=workspace) for id_ in ("8.2/7", "8.4/5")] == ["90", "40"]

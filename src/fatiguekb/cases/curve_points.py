@@ -82,7 +82,7 @@ def _from_file(entries: Mapping[str, object], folder: Path) -> CurvePoints:
     path = named_path(folder, name)
     digest = file_hash(path)
     read = read_columns(path, entries)
-    points = [_Point(*cells, f"row {row}") for row, *cells in zip(read.rows, read.cycles, read.stresses, strict=True)]
+    points = list(map(_Point, read.cycles, read.stresses, (f"row {row}" for row in read.rows)))
     return CurvePoints(read.measure, *_falling(points, read.place, ""), {name: digest}, read.sentences, path)
 
 

@@ -64,9 +64,9 @@ def _screened(evaluation: Evaluation) -> list[Notice]:
     screening = evaluation.what_if({})
     found = [notice for name in evaluation.inputs for notice in screening.step(name).notices]
     notes = list(detail_notices(screening))
-    for notice in [one for one in notes if one.level == "refuse"]:
-        found.append(notice)
-        screening.steps[notice.quantity] = Step(notice.quantity, missing=())
+    for refusal in [one for one in notes if one.level == "refuse"]:
+        found.append(refusal)
+        screening.steps[refusal.quantity] = Step(refusal.quantity, missing=())
     for check in _checks(evaluation, refusing=True):
         if notice := _checked(screening, check):
             if notice.rows is not True:
