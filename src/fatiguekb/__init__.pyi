@@ -31,12 +31,15 @@ from fatiguekb.api.history_files import count as count
 from fatiguekb.api.history_files import inspect as inspect
 from fatiguekb.api.material_tables import fit_material as fit_material
 from fatiguekb.api.material_tables import import_materials as import_materials
-from fatiguekb.api.result import Package as Package
 from fatiguekb.api.result import Result as Result
 from fatiguekb.api.run import Explanation as Explanation
+from fatiguekb.api.run import Package as Package
 from fatiguekb.api.run import explain as explain
 from fatiguekb.api.run import run as run
 from fatiguekb.api.run import run_many as run_many
+from fatiguekb.api.run import section as section
+from fatiguekb.api.shaft_result import SectionResult as SectionResult
+from fatiguekb.api.shaft_result import ShaftResult as ShaftResult
 from fatiguekb.api.validating import Validation as Validation
 from fatiguekb.api.validating import validate as validate
 from fatiguekb.api.verifying import DiffResult as DiffResult

@@ -17,6 +17,7 @@ from fatiguekb.packtools.rule_listing import ListedRule, RuleList, find_rule, se
 from fatiguekb.packtools.starter import NewPack, write_starter_pack
 from fatiguekb.reports.rule_reference import rule_reference as reference_page
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack, find_packs
+from fatiguekb.shafts.shaft_starter import starter_shaft
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.team_file import TeamFile
 
@@ -29,17 +30,20 @@ def new(
     file: FilePath = "case.toml",
     *,
     method: str = DEFAULT_METHOD,
+    shaft: bool = False,
     force: bool = False,
     workspace: Workspace | None = None,
 ) -> Path:
-    """Write a commented starter case for the method, and return its path. Only `force` replaces a file."""
+    """Write a commented starter case of one section or of a whole `shaft`. Only `force` replaces a file."""
     path = Path(file)
     if path.suffix.lower() != ".toml" and not path.is_dir():
         path = path.with_name(f"{path.name}.toml")
     if path.is_file() and not force:
         raise InputError(Fault(str(path), "", "This file exists", "Choose another name, or add --force to replace it"))
     with blaming("", "--method"):
-        write_all({path: starter_case(workspace_for(workspace).knowledge.method(method)).encode()})
+        space = workspace_for(workspace)
+        chosen = space.knowledge.method(method)
+        write_all({path: (starter_shaft(chosen, space.shaft_pack()) if shaft else starter_case(chosen)).encode()})
     return path
 
 

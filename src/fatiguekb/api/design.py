@@ -8,6 +8,7 @@ from typing import Any
 
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import workspace_for
+from fatiguekb.api.shaft_result import ShaftResult, result_of
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.cases.study_settings import SENSITIVITY
@@ -20,6 +21,7 @@ from fatiguekb.progress import Advance
 from fatiguekb.reports.report_files import check_outputs
 from fatiguekb.reports.sections.solve_section import no_solution
 from fatiguekb.reports.sections.sweep_section import sweep_columns, sweep_figure
+from fatiguekb.shafts.recognising import is_shaft, is_whole_shaft
 from fatiguekb.studies.comparison import Comparison, compare_case
 from fatiguekb.studies.payloads import Unsolved
 from fatiguekb.studies.solve.solution import find_solution, read_target
@@ -54,6 +56,10 @@ class Solution(Result):
     def value(self) -> float:
         """The solved input, in the units of the JSON result."""
         return float(self.calculation.sections["solve"]["value"])
+
+
+class ShaftSolution(ShaftResult, Solution):
+    """The whole shaft at the solution."""
 
 
 class Sweep(Swept):
@@ -109,7 +115,7 @@ def solve(
         raise NoSolutionError(no_solution(study.case, section), section)
     calculation = workspace.calculate(study.document_at(section["value"]))
     calculation.sections["solve"] = section
-    return Solution(calculation)
+    return (ShaftSolution if is_whole_shaft(calculation) else Solution)(calculation)
 
 
 def sweep(
@@ -133,7 +139,7 @@ def sweep(
 def sensitivity(case: CaseSource, *, workspace: Workspace | None = None) -> Result:
     """The result with `sensitivity = true` set. Its `to_dict()["sensitivity"]["ranking"]` is the ranking."""
     document = with_key(open_document(case), SENSITIVITY, True)
-    return Result(workspace_for(workspace).calculate(document))
+    return result_of(workspace_for(workspace).calculate(document))
 
 
 def compare(case: CaseSource, *, workspace: Workspace | None = None) -> Comparison:
@@ -149,7 +155,13 @@ def compare(case: CaseSource, *, workspace: Workspace | None = None) -> Comparis
 
 
 def _study(workspace: Workspace, source: CaseSource, key: str, hold: str | Iterable[str], example: object) -> Study:
-    case = workspace.read(source)
+    case = workspace.read(source, or_shaft=True)
+    if is_shaft(case):
+        from fatiguekb.shafts.shaft_case import read_shaft
+        from fatiguekb.shafts.shaft_studies import open_shaft_study
+
+        shaft = read_shaft(case, workspace.shaft_pack(case))
+        return open_shaft_study(shaft, workspace.models_for(case), key, _several(hold), example)
     return open_study(case, workspace.read, workspace.models_for(case), key, _several(hold), example)
 
 

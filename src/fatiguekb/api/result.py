@@ -1,6 +1,5 @@
-"""What a run returns: one case, or a package of several, either of which can be saved as a report."""
+"""What a run returns: a result that can be saved as a report."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +9,7 @@ from fatiguekb.errors import refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation, Finding
 from fatiguekb.files.output import write_all
 from fatiguekb.files.text import FilePath
-from fatiguekb.record.writing import record_bytes, record_of
+from fatiguekb.record.writing import record_of
 from fatiguekb.reports.report_files import render_outputs, rendering_of
 from fatiguekb.reports.style import Style
 
@@ -103,22 +102,3 @@ class Result(Reportable):
 
     def __repr__(self) -> str:
         return f"<Result of {self.calculation.case.title or self.calculation.case.file!r}: verdict {self.verdict}>"
-
-
-class Package(Reportable):
-    """Several calculated cases. Their report opens with a summary."""
-
-    @property
-    def results(self) -> list[Result]:
-        return list(map(Result, self._calculations))
-
-    def fails(self, strict: bool = False) -> bool:
-        """Whether a case fails its requirement or, with `strict`, has a warning that is not waived."""
-        return any(one.verdict == "fail" or (strict and one.open_warnings) for one in self._calculations)
-
-    def to_json(self) -> str:
-        """What `fatiguekb run --json` prints: a package, or for one case its plain result."""
-        return record_bytes(self._calculations).decode()
-
-    def to_dict(self) -> dict[str, object]:
-        return dict(json.loads(self.to_json()))

@@ -1,4 +1,4 @@
-"""`fatiguekb new`, `run` and `explain`: starting a case, and calculating it."""
+"""`fatiguekb new`, `run`, `section` and `explain`: starting a case, and calculating it."""
 
 from pathlib import Path
 from typing import Any
@@ -7,7 +7,17 @@ import click
 
 import fatiguekb
 from fatiguekb.cases.starter_case import DEFAULT_METHOD
-from fatiguekb.cli.common import FAILED, PATH, Save, calling, output_options, result_options, workspace_options
+from fatiguekb.cli.common import (
+    FAILED,
+    PATH,
+    Save,
+    calling,
+    joined,
+    output_options,
+    print_json,
+    result_options,
+    workspace_options,
+)
 from fatiguekb.cli.terminal import print_findings, print_summary, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.headline import shown_value
@@ -21,10 +31,11 @@ _ORIGINS = {"case": "typed in the case", "material": "from the material", "defau
 @click.argument("file", type=PATH, default="case.toml")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @click.option("--method", default=DEFAULT_METHOD, show_default=True, help="The method whose inputs it asks for.")
+@click.option("--shaft", is_flag=True, help="A whole shaft from its drawing, in place of one section.")
 @workspace_options
-def new(file: Path, force: bool, method: str, workspace: Workspace) -> None:
+def new(file: Path, force: bool, method: str, shaft: bool, workspace: Workspace) -> None:
     """Write a commented starter case to FILE (case.toml if none is named)."""
-    file = fatiguekb.new(file, method=method, force=force, workspace=workspace)
+    file = fatiguekb.new(file, method=method, shaft=shaft, force=force, workspace=workspace)
     say(f'Wrote {file}. Edit it, then: fatiguekb run "{file}" -o "{file.with_suffix(".pdf")}"')
 
 
@@ -32,6 +43,7 @@ def new(file: Path, force: bool, method: str, workspace: Workspace) -> None:
 @click.argument("cases", nargs=-1, required=True, type=PATH, metavar="CASE...")
 @click.option("--strict", is_flag=True, help="Exit 1 on a warning that is not waived.")
 @click.option("--sensitivity", is_flag=True, help="Also rank what moves the safety factor and the life most.")
+@click.option("--all-sections", is_flag=True, help="In a shaft's report, print the working of every section.")
 @output_options
 @result_options
 def run(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
@@ -50,11 +62,30 @@ def run(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("case", type=PATH)
+@click.argument("name", nargs=-1, callback=joined)
+@click.option("-o", "--output", type=PATH, metavar="FILE", help="Write its case to this .toml file.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@result_options
+def section(output: Path | None, force: bool, as_json: bool, **options: Any) -> None:
+    """One section of a shaft, by default the governing one: its result, or with -o a case that runs alone."""
+    found = fatiguekb.section(**options)
+    if output:
+        click.echo(f"Wrote {found.export(output, force=force)}", err=True)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        print_summary(found.calculation)
+
+
+@click.command()
+@click.argument("case", type=PATH)
 @click.argument("quantity")
 @calling("explain")
 def explain(explanation: "fatiguekb.Explanation") -> None:
     """Show the tree of rules behind one value, such as endurance_limit."""
     seen: set[str] = set()
+    if explanation.place:
+        say(f"At {explanation.place}:")
     _print_tree(explanation.calculation, explanation.quantity, seen, 0)
     print_findings([finding for finding in explanation.calculation.findings if finding.quantity in seen])
 

@@ -5,6 +5,7 @@ import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import click
 
@@ -14,6 +15,10 @@ from fatiguekb.progress import Advance
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence, verdict_sentence
 from fatiguekb.reports.section_blocks import Section, Table
 from fatiguekb.reports.sections import analysis_sections
+from fatiguekb.shafts.recognising import is_whole_shaft
+
+if TYPE_CHECKING:
+    from fatiguekb.shafts.whole_shaft import ShaftCalculation
 
 _VERDICT_COLOURS = {"pass": "green", "fail": "red"}
 _CONTROL = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), " ")
@@ -74,6 +79,9 @@ def print_section(section: Section) -> None:
 def print_summary(calculation: Calculation) -> None:
     case = calculation.case
     say(f"{case.title or case.file}  ({case.method.name}, {case.units} units)", bold=True)
+    if is_whole_shaft(calculation):
+        _print_shaft(calculation)
+        return
     say(verdict_sentence(calculation), _VERDICT_COLOURS.get(calculation.verdict), bold=calculation.verdict != "none")
     if answers := headline(calculation):
         say()
@@ -88,6 +96,24 @@ def print_summary(calculation: Calculation) -> None:
     if rows := _working(calculation, skip=answers):
         print_heading("Working")
         print_table(rows)
+
+
+def _print_shaft(calculation: "ShaftCalculation") -> None:
+    from fatiguekb.reports import shaft_tables as tables
+
+    verdict = calculation.verdict
+    say(tables.shaft_verdict(calculation), _VERDICT_COLOURS.get(verdict), bold=verdict != "none")
+    say()
+    print_table((title, value, where and f"at {where}") for _, title, where, value in tables.answer_rows(calculation))
+    print_findings(calculation.findings)
+    for sentence in tables.remark_sentences(calculation):
+        say(sentence)
+    loads = [tables.forces_table(calculation), *filter(None, [tables.duty_table(calculation)])]
+    print_section(Section("Sections", [tables.sections_table(calculation)]))
+    print_section(Section("Loads and reactions", loads))
+    print_section(Section("Stiffness", [tables.stations_table(calculation), "", tables.whole_table(calculation)]))
+    for section in analysis_sections(calculation):
+        print_section(section)
 
 
 def print_findings(findings: list[Finding]) -> None:

@@ -3,19 +3,24 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Any
+from typing import Any, cast
 
 from fatiguekb.evaluation.calculation import ResultJson
+from fatiguekb.record.record_format import Embedded
 from fatiguekb.record.saved_record import Record
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.shafts import SHAFT
 from fatiguekb.units import format_number
 
 # Machines differ in the last digit of a power or logarithm, and the S-N exponent magnifies that some twentyfold.
 TOLERANCE = 1e-11
 # Sensitivities are quotients of differences, which lose digits, and scatter about zero where there is no effect.
 _SENSITIVITY_TOLERANCE = 1e-7
+# A shaft's loads come from solving equations, which loses a few digits more.
+_SHAFT_TOLERANCE, _SHAFT_NOISE = 1e-7, 1e-12
+_SECTIONS = "sections"
 _HEADING = ("title", "method", "units")
 _NOT_SECTIONS = ("format", *_HEADING, VERDICT, "values", "not_computed", "findings", "unused", "audit")
 _LONGEST = 300
@@ -81,12 +86,38 @@ def leaves_differing(
 
 def result_changes(before: ResultJson, after: ResultJson, skip: Iterable[str] = ()) -> list[Change]:
     """Everything outside the audit that differs, the verdict first. `skip` names sections to leave out."""
+    if SHAFT not in before and SHAFT not in after:
+        return _changes(before, after, skip, TOLERANCE, 0.0)
+    wholes = [cast(ResultJson, {**side, SHAFT: _by_name(side.get(SHAFT))}) for side in (before, after)]
+    changes = _changes(*wholes, (*skip, _SECTIONS), _SHAFT_TOLERANCE, _SHAFT_NOISE)
+    listed: list[Any] = [side.get(_SECTIONS, []) for side in (before, after)]
+    if (names := [[one["name"] for one in side] for side in listed])[0] != names[1]:
+        changes.append(Change("section", _SECTIONS, *names))
+    old, new = ({one["name"]: one for one in side} for side in listed)
+    for name in filter(old.__contains__, new):
+        for change in _changes(old[name], new[name], (), _SHAFT_TOLERANCE, _SHAFT_NOISE):
+            kind = "heading" if change.kind == VERDICT else change.kind
+            changes.append(replace(change, kind=kind, name=f"{name}: {change.name}"))
+    return changes
+
+
+def _by_name(data: object) -> object:
+    """A shaft's lists as tables by name, so that an added item does not seem to change those after it."""
+    if isinstance(data, dict):
+        return {key: _by_name(inner) for key, inner in data.items()}
+    if isinstance(data, list) and data and all(isinstance(one, dict) and "name" in one for one in data):
+        named = {f"{one['name']} {one.get('quantity', '')}".strip(): _by_name(one) for one in data}
+        return named if len(named) == len(data) else data
+    return data
+
+
+def _changes(before: ResultJson, after: ResultJson, skip: Iterable[str], relative: float, noise: float) -> list[Change]:
     changes = [
         Change(VERDICT if key == VERDICT else "heading", key, before.get(key), after.get(key))
         for key in (VERDICT, *_HEADING)
         if before.get(key) != after.get(key)
     ]
-    changes += _value_changes(before["values"], after["values"])
+    changes += _value_changes(before["values"], after["values"], relative)
     changes += _finding_changes(before, after)
     for name in before["not_computed"] | after["not_computed"]:
         sides = [_as_set(side["not_computed"].get(name)) for side in (before, after)]
@@ -95,19 +126,19 @@ def result_changes(before: ResultJson, after: ResultJson, skip: Iterable[str] = 
     changes += (Change("unused", *leaf) for leaf in leaves_differing(before.get("unused", {}), after.get("unused", {})))
     for key in dict.fromkeys((*before, *after)):
         if key not in _NOT_SECTIONS and key not in skip:
-            tolerances = (_SENSITIVITY_TOLERANCE,) * 2 if key == "sensitivity" else (TOLERANCE, 0.0)
+            tolerances = (_SENSITIVITY_TOLERANCE,) * 2 if key == "sensitivity" else (relative, noise)
             leaves = leaves_differing(before.get(key), after.get(key), key, *tolerances)
             changes += (Change("section", *leaf) for leaf in leaves)
     return changes
 
 
 def _value_changes(
-    before: Mapping[str, Mapping[str, object]], after: Mapping[str, Mapping[str, object]]
+    before: Mapping[str, Mapping[str, object]], after: Mapping[str, Mapping[str, object]], relative: float
 ) -> Iterator[Change]:
     for name in {**after, **before}:
         first, second = before.get(name, {}), after.get(name, {})
         unit = str((first or second).get("unit", ""))
-        for _, old, new in leaves_differing(first.get("value"), second.get("value"), relative=TOLERANCE):
+        for _, old, new in leaves_differing(first.get("value"), second.get("value"), relative=relative):
             yield Change("value", name, old, new, unit=unit)
         if first and second:
             for field in {**first, **second}:
@@ -203,12 +234,22 @@ def difference(before: Record, after: Record) -> Difference:
         for change in result_changes(before.data, after.data)
         if change.kind != "heading" and not (change.kind == "value" and change.field not in ("", "unit", "origin"))
     ]
+    if before.audit.shaft or after.audit.shaft:
+        results = [change for change in results if _tells_of_a_shaft(change, before.data, after.data)]
     inputs = [Change("input", *leaf) for leaf in _by_key(before.audit.case, after.audit.case)]
     inputs += (Change("file", *leaf) for leaf in leaves_differing(*_tables(before, after)))
     material = [Change("material", *leaf) for leaf in _by_key(before.audit.material, after.audit.material)]
     rules = list(_rule_changes(before, after))
     versions = [Change("version", *leaf) for leaf in leaves_differing(_versions(before), _versions(after))]
     return Difference(after.title or before.title, inputs, material, rules, versions, results)
+
+
+def _tells_of_a_shaft(change: Change, *results: ResultJson) -> bool:
+    """Whether a change is more than a step on the way, of which a shaft has thousands."""
+    section, _, name = change.name.rpartition(": ")
+    if change.kind == "value":
+        return not section or any(name in result["values"] for result in results)
+    return change.kind != "section" or not name.startswith(("case.", f"{SHAFT}.values.", f"{SHAFT}.items."))
 
 
 def differences(before: list[Record], after: list[Record]) -> list[Difference]:
@@ -252,7 +293,9 @@ def _tables(before: Record, after: Record) -> tuple[dict[str, str], dict[str, st
 
 def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
     """Compare rules by what they say, not by the hashes that they claim."""
-    old, new = ({entry.id: entry.rule.to_data() for entry in side.audit.rules} for side in (before, after))
+    old, new = (
+        {one.id: one.rule.to_data() for part in _embedded(side) for one in part.rules} for side in (before, after)
+    )
     for rule_id in filter(old.__contains__, new):
         for path, first, second in leaves_differing(old[rule_id], new[rule_id]):
             yield Change("rule", rule_id, first, second, path)
@@ -272,8 +315,13 @@ def _rule_changes(before: Record, after: Record) -> Iterator[Change]:
             yield from (Change(kind, *leaf) for leaf in leaves_differing(first, second))
 
 
+def _embedded(record: Record) -> list[Embedded]:
+    return [record.audit, *filter(None, [record.audit.shaft])]
+
+
 def _versions(record: Record) -> dict[str, str]:
     audit = record.audit
-    packs = {f"pack {pack.name}": f"{pack.version} (hash {pack.hash[:12]})" for pack in audit.packs}
+    listed = (pack for part in _embedded(record) for pack in part.packs)
+    packs = {f"pack {pack.name}": f"{pack.version} (hash {pack.hash[:12]})" for pack in listed}
     program = {"program": audit.program.version, "conventions": f"edition {audit.program.conventions}"}
     return {**program, "plugins": ", ".join(audit.plugins) or "none", **packs}

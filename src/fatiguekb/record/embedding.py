@@ -27,6 +27,10 @@ class Reach(NamedTuple):
     settled: frozenset[str]
 
 
+# For a shaft, each of whose sections may choose other rules.
+EVERY_RULE = Reach(frozenset(), frozenset())
+
+
 def reach_of(calculation: Calculation) -> Reach | None:
     """None where other rows or trial points were evaluated too, since they may have taken any rule."""
     evaluation = calculation.evaluation
@@ -44,6 +48,8 @@ def reach_of(calculation: Calculation) -> Reach | None:
 
 def rules_within(method: Method, system: System, reach: Reach | None) -> list[PackRule]:
     """In the method's order. A rule whose `when` failed stays: what it read is among the values."""
+    if reach == EVERY_RULE:
+        return list(dict.fromkeys((*method.rules.values(), *method.chosen.values())))
     names = set(method.candidates) if reach is None else reach.derived | _untraced(method, system, reach)
     wanted = {entry for name in names for entry in method.candidates.get(name, ())} | set(method.chosen.values())
     second_fits = [method.find_rule(entry.rule.compare.rule) for entry in wanted if entry.rule.compare]

@@ -12,6 +12,7 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.record.line_ends import LF, hash_with
 from fatiguekb.resources import data_folder
 from fatiguekb.rules.pack_format import Strict, content_hash
+from fatiguekb.shafts.recognising import parts_of
 
 HTML_MARK = "<!-- fatiguekb-style "
 PDF_ATTACHMENT = "fatiguekb-style.json"
@@ -44,7 +45,8 @@ def build_hash() -> str:
 
 def shown_book_checks(calculation: Calculation) -> BookChecks:
     """Those of the team's checks that fit a rule which was applied."""
-    entries = (step.application.plan.entry for step in calculation.steps.values() if step.application is not None)
+    steps = (step for part in parts_of(calculation) for step in part.steps.values())
+    entries = (step.application.plan.entry for step in steps if step.application is not None)
     team = calculation.case.team
     return {
         entry.id: check for entry in entries if team.checked and (check := team.check_of(entry.id, entry.rule.hash))

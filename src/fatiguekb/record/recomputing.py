@@ -16,6 +16,7 @@ from fatiguekb.record.named_tables import Located
 from fatiguekb.record.saved_record import Record, as_record
 from fatiguekb.record.writing import overall_verdict, record_of
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.shafts.recognising import calculate_whole, is_shaft
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.version import LATEST
 from fatiguekb.workspace import Workspace
@@ -67,7 +68,8 @@ def from_the_record(
         models = _InstalledModels(record, governed, workspace)
         if any(file.role == "table" for file in record.audit.files):
             case.readers = workspace.readers_for(governed)
-        calculation = calculate_case(case, models)
+        pack = record.shaft_pack if is_shaft(case) else None
+        calculation = calculate_whole(case, pack, models) if pack else calculate_case(case, models)
     except (ValueError, LookupError, ArithmeticError, TypeError, AttributeError, RecursionError) as error:
         # Analyses rely on quantities that every real method declares, and an altered record may not.
         if models is not None and models.lacking:
@@ -122,9 +124,9 @@ class Today:
 def today_of(record: Record, located: Located, workspace: Workspace, folder: Path) -> Today:
     """Calculate by today's rules, under the team's file of the record's folder, wherever its history files lie."""
     try:
-        case = workspace.read(Document(located.document.data, record.name, folder))
+        case = workspace.read(Document(located.document.data, record.name, folder), or_shaft=True)
         case.document = replace(located.document, conventions=LATEST)
-        calculation = calculate_case(case, workspace.models_for(case))
+        calculation = workspace.work(case)
     except InputError as error:
         faults = (replace(fault, file="") if fault.file == record.name else fault for fault in error.faults)
         return Today(refused=list(map(str, faults)))

@@ -33,6 +33,7 @@ class AuditJson(TypedDict):
     files: list[FileJson]
     hashes: dict[str, str]
     rules: list[RuleJson]
+    shaft: NotRequired["AuditJson"]  # its packs and rules
 
 
 class RecordJson(ResultJson):
@@ -68,7 +69,7 @@ class PackEntry(Strict):
 
 
 class FileEntry(Strict):
-    role: Literal["case", "material", "team", "table"]
+    role: Literal["case", "material", "team", "table", "model"]
     name: str
     sha256: str
     bytes: int | None = None
@@ -88,21 +89,27 @@ class RuleEntry(Strict):
     borrowed: Literal["listed", "chosen"] | None = None
 
 
-class Audit(Strict):
-    program: Program
-    plugins: list[str]
-    models: dict[str, str]
+class Embedded(Strict):
+    """A method, or the pack of a shaft's own rules."""
+
     packs: list[PackEntry]
-    files: list[FileEntry]
-    case: dict[str, Any]
-    material: dict[str, Any] | None
-    hashes: dict[str, str]
     method: MethodEntry
     works: dict[str, Work]
     quantities: dict[str, Quantity]
     checks: list[Check]
     declarations: dict[str, object] | None = None  # checked against the quantities when the method is made
     rules: list[RuleEntry]
+
+
+class Audit(Embedded):
+    program: Program
+    plugins: list[str]
+    models: dict[str, str]
+    files: list[FileEntry]
+    case: dict[str, Any]
+    material: dict[str, Any] | None
+    hashes: dict[str, str]
+    shaft: Embedded | None = None
 
 
 class ValueEntry(_Open):
@@ -115,10 +122,18 @@ class FindingEntry(_Open):
     id: str
 
 
-class Stored(_Open):
+class _Result(_Open):
     title: str = ""
     verdict: str
     values: dict[str, ValueEntry]
     not_computed: dict[str, list[str]]
     findings: list[FindingEntry]
+
+
+class SectionEntry(_Result):
+    name: str
+
+
+class Stored(_Result):
+    sections: list[SectionEntry] = Field(default_factory=list)  # of a shaft
     audit: Audit

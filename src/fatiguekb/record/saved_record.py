@@ -24,7 +24,7 @@ from fatiguekb.materials.material import SHAPE_ONLY
 from fatiguekb.record import look
 from fatiguekb.record.embedding import DECLARED_PARTS
 from fatiguekb.record.look import Look
-from fatiguekb.record.record_format import Audit, RecordJson, Stored
+from fatiguekb.record.record_format import Audit, Embedded, RecordJson, Stored
 from fatiguekb.record.writing import HTML_ID, PDF_ATTACHMENT, check_count, check_size, with_shared_parts
 from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.method import Method, PackRule, PackStamp
@@ -77,11 +77,14 @@ class Record:
         parts = (*audit.works.values(), *audit.quantities.values(), *audit.checks, *audit.rules)
         key = (repr((audit.method, audit.packs, audit.declarations)), *audit.works, *audit.quantities, *map(id, parts))
         if key not in self.made:
-            self.made[key] = self._method()
+            self.made[key] = self._method(audit)
         return cast(Method, self.made[key])
 
-    def _method(self) -> Method:
-        audit = self.audit
+    @cached_property
+    def shaft_pack(self) -> Method | None:
+        return self.audit.shaft and self._method(self.audit.shaft)
+
+    def _method(self, audit: Embedded) -> Method:
         stamps = {pack.name: PackStamp(pack.name, pack.version, pack.hash, pack.provider) for pack in audit.packs}
         listed: dict[str, PackRule] = {}
         by_id: dict[str, PackRule] = {}

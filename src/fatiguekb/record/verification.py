@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any, cast
 
 from fatiguekb.cases.case import Document, Team
@@ -11,26 +11,30 @@ from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.study_settings import with_settings
 from fatiguekb.errors import BadValueError, InputError
 from fatiguekb.evaluation.calculation import Calculation, Finding, ResultJson
+from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.names import fold
 from fatiguekb.record.difference import Change, leaves_differing, result_changes
 from fatiguekb.record.embedding import DECLARED_PARTS, ROUTE_SECTIONS, all_but_rules, hash_of
+from fatiguekb.record.line_ends import CRLF, LF, hash_with
 from fatiguekb.record.look import BookChecks
-from fatiguekb.record.named_tables import locate_tables
+from fatiguekb.record.named_tables import is_inside, locate_tables
 from fatiguekb.record.recomputing import NotRecomputableError, Today, from_the_record, result_of, today_of
 from fatiguekb.record.record_format import RecordJson
 from fatiguekb.record.saved_record import Record
-from fatiguekb.record.writing import SAVED
+from fatiguekb.record.writing import SAVED, shaft_rules
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack_format import content_hash
+from fatiguekb.shafts import SHAFT
+from fatiguekb.shafts.recognising import pack_named, parts_of
 from fatiguekb.version import LATEST, Conventions, __version__
 from fatiguekb.workspace import Workspace
 from fatiguekb.workspace.settings import TEAM_FILE
 
 # Notes about a team's file, which the record knows only by its hash.
 _BOOK_CHECK = "book-check-"
-_HASHED_AS_STORED = ("program", "plugins", "models", "files", "case", "material", "packs", "method")
+_HASHED_AS_STORED = ("program", "plugins", "models", "files", "case", "material", "packs", "method", SHAFT)
 _MOST_FIELDS = 5
 # For each earlier edition: how the versions of its program begin, and the packs that came with it.
 _FOLLOWED_BY = {Conventions.V0_1: ("0.1.", dict.fromkeys(("common", "norton", "shigley-10", "shigley-11"), "1.0.0"))}
@@ -81,6 +85,7 @@ def verify(record: Record, workspace: Workspace, folder: Path, files: Path | Non
             if (recorded := record.audit.models.get(name, provider)) != provider
         )
     _check_claims(outcome, workspace, replace(located.document, folder=folder))
+    _check_model_files(outcome, files or folder)
     outcome.notes += _not_recomputed(record, stored)
     for name in located.converted:
         outcome.notes.append(f"{name} has other line ends than it had, and is otherwise the same")
@@ -98,7 +103,8 @@ def as_first_calculated(outcome: Verification, book_checks: BookChecks) -> Calcu
     file = path.name if path else Document({}).file
     case.document = replace(case.document, data=record.audit.case, file=file, path=path)
     case.spectra = {key: entry_at(record.audit.case, key.split(".")) for key in case.spectra}  # not as they were found
-    case.team = Team(checked=dict(book_checks))
+    for part in (calculation, *parts_of(calculation)):
+        part.case.team = Team(checked=dict(book_checks))
     calculation.findings = [Finding(**cast(Any, finding)) for finding in record.data["findings"]]
     calculation.sections |= {
         key: record.data.get(key) for key in (*calculation.sections, *ROUTE_SECTIONS) if key in record.data
@@ -146,11 +152,46 @@ def _check_claims(outcome: Verification, workspace: Workspace, document: Documen
         outcome.problems += false_edition(record, None)
         return
     outcome.problems += false_edition(record, knowledge)
+    _check_shaft_pack(outcome, knowledge)
     twin = installed_twin(record, knowledge)
     outcome.problems += false_claims(record, knowledge, twin)
     if twin is None:
         packs = "; ".join(unmatched_packs(record, knowledge)) or "its method cannot be put together from them"
         outcome.notes.append(f"Nothing here shows that its rules are really those of the packs it names: {packs}")
+
+
+def _check_shaft_pack(outcome: Verification, knowledge: KnowledgeBase) -> None:
+    """Hold the rules of a shaft's loads and guide values against the installed pack that they claim to be."""
+    if (pack := outcome.record.shaft_pack) is None:
+        return
+    if fold(asked := pack_named(Document(outcome.record.audit.case))) != fold(pack.name):
+        outcome.problems.append(f"The case asks for the pack {asked}, but the record's rules are those of {pack.name}")
+    if (installed := _same_pack(pack, pack.name, knowledge)) is None:
+        note = f"Nothing here shows that the shaft's rules are really those of {pack.name}, as that is not installed"
+        outcome.notes.append(f"{note} with the same version and content")
+        return
+    own, theirs = ({**shaft_rules(one), "packs": None} for one in (pack, installed))
+    if paths := [path for path, _, _ in leaves_differing(own, theirs)]:
+        claim = "the installed pack, whose version and hash the record claims"
+        outcome.problems.append(f"audit.{SHAFT} differs from {claim} ({', '.join(paths[:_MOST_FIELDS])})")
+
+
+def _check_model_files(outcome: Verification, folder: Path) -> None:
+    """The files of a finite-element batch. Its worst node is recomputed without them, so they may be absent."""
+    listed = [file for file in outcome.record.audit.files if file.role == "model"]
+    told = entry_at(outcome.record.data, ["batch", "files"]) or []
+    pairs = [{"name": file.name, "sha256": file.sha256} for file in listed]
+    is_among = not listed or entry_at(outcome.record.data, ["batch", "sha256"]) in [file.sha256 for file in listed]
+    if told != pairs or not is_among:
+        outcome.problems.append("The files that `batch` names are not those under audit.files")
+    for file in listed:
+        path = folder / PureWindowsPath(file.name).name
+        if not is_inside(path, folder):
+            outcome.notes.append(f"The model file {file.name} is not in {folder.absolute()}, and was not checked")
+        elif file_hash(path) == file.sha256 or any(hash_with(path, end) == file.sha256 for end in (LF, CRLF)):
+            outcome.notes.append(f"{file.name} is the model file that was calculated with")
+        else:
+            outcome.problems.append(f"{path} is not the model file that was calculated with (SHA-256 {file.sha256})")
 
 
 def _not_recomputed(record: Record, stored: ResultJson) -> Iterator[str]:
@@ -205,7 +246,7 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
     method = record.method
     if fold(asked := str(record.audit.case.get("method", method.name))) != fold(method.name):
         yield f"The case asks for the method {asked}, but the record's rules are those of {method.name}"
-    homes = {pack.name: _same_pack(record, pack.name, knowledge) for pack in method.packs}
+    homes = {pack.name: _same_pack(method, pack.name, knowledge) for pack in method.packs}
     for entry in dict.fromkeys((*method.rules.values(), *method.chosen.values())):
         as_inherited = twin.find_rule(entry.id) if twin else None  # it may have yielded a name to a later pack
         if (home := homes[entry.pack.name]) and not (as_inherited and as_inherited.rule.hash == entry.rule.hash):
@@ -226,13 +267,13 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
             yield f"audit.{part} differs from {claim} ({', '.join(paths[:_MOST_FIELDS])})"
 
 
-def _same_pack(record: Record, name: str, knowledge: KnowledgeBase) -> Method | None:
+def _same_pack(recorded: Method, name: str, knowledge: KnowledgeBase) -> Method | None:
     """The installed pack, if it is the record's. So must be those that it extends, whose rules it may restate."""
     try:
         home = knowledge.resolved(name)
     except (BadValueError, InputError):
         return None
-    claimed = {pack[:3] for pack in record.method.packs}
+    claimed = {pack[:3] for pack in recorded.packs}
     return home if all(pack[:3] in claimed for pack in home.packs) else None
 
 

@@ -11,10 +11,13 @@ from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
 from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN
-from fatiguekb.record.embedding import DECLARED_PARTS, embedded_method, hashes_of, placeless, reach_of
+from fatiguekb.record.embedding import DECLARED_PARTS, EVERY_RULE, embedded_method, hashes_of, placeless, reach_of
 from fatiguekb.record.line_ends import neutral_hash
 from fatiguekb.record.record_format import FileJson, PackageJson, RecordJson, RuleJson
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.rules.method import Method
+from fatiguekb.shafts import SHAFT
+from fatiguekb.shafts.recognising import is_whole_shaft
 from fatiguekb.version import __version__
 
 HTML_ID = "fatiguekb-record"
@@ -28,11 +31,13 @@ def record_of(calculation: Calculation) -> RecordJson:
     """The full JSON result. It shares nothing with the calculation or with any other record."""
     if SAVED in calculation.details:
         return cast(RecordJson, _copy(calculation.details[SAVED]))
-    case, reach = calculation.case, reach_of(calculation)
-    parts = embedded_method(case.method, case.units, reach)
+    case, shaft = calculation.case, calculation.shaft if is_whole_shaft(calculation) else None
+    reach = EVERY_RULE if shaft else reach_of(calculation)
+    parts = embedded_method(shaft.shared.method if shaft else case.method, case.units, reach)
+    own = {SHAFT: shaft_rules(shaft.pack)} if shaft else {}
     material = case.material and case.material.to_entry() | {"origin": placeless(case.material.origin)}
-    models = _models(calculation, parts["rules"]) if reach is None else {}
-    providers = [*(pack["provider"] for pack in parts["packs"]), *models.values()]
+    models = _models(calculation, parts["rules"]) if reach in (None, EVERY_RULE) else {}
+    providers = [*(pack["provider"] for one in (parts, *own.values()) for pack in one["packs"]), *models.values()]
     if (used := case.material) and (used.path is None or placeless(used.origin) != used.path.name):
         providers.append(used.origin)  # a plugin, since it is not the file's own name
     providers += _reading_plugins(calculation)
@@ -43,11 +48,17 @@ def record_of(calculation: Calculation) -> RecordJson:
         "packs": parts.pop("packs"),
         "files": list(_files(calculation)),
         **_copy({"case": case.document.data, "material": material}),
+        **own,
     }
     hashes = hashes_of({name: part for name, part in audit.items() if name != "packs"})
     audit |= {"hashes": hashes | parts.pop("hashes"), **parts}
-    result = {**calculation.to_dict(), **_copy(calculation.sections)}
+    result = _copy(calculation.to_dict()) if shaft else {**calculation.to_dict(), **_copy(calculation.sections)}
     return cast(RecordJson, result | {VERDICT: overall_verdict(calculation.verdict, result), "audit": audit})
+
+
+def shaft_rules(pack: Method) -> dict[str, Any]:
+    """The pack of a shaft's own rules, whole, as a record embeds it."""
+    return {part: data for part, data in embedded_method(pack, "SI", EVERY_RULE).items() if part != "hashes"}
 
 
 def overall_verdict(verdict: str, record: Mapping[str, object]) -> str:
@@ -102,6 +113,8 @@ def _files(calculation: Calculation) -> Iterator[FileJson]:
             if neutral:
                 entry["sha256_lf"] = neutral
         yield entry
+    for file in calculation.sections.get("batch", {}).get("files", ()):
+        yield {"role": "model", "name": file["name"], "sha256": file["sha256"]}
 
 
 def record_bytes(calculations: Iterable[Calculation]) -> bytes:

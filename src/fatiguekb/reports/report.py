@@ -70,7 +70,7 @@ class Picture:
 @dataclass(frozen=True)
 class Chapter:
     title: str
-    blocks: Sequence[Prose | Grid | Picture]
+    blocks: Sequence["Prose | Grid | Picture | Step"]
     anchor: str = ""
 
 
@@ -94,6 +94,7 @@ class Step:
     rule: str = ""
     source: Text = ""
     check: str = ""
+    kind: str = "step"
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ class CaseReport:
     record: Grid
     track_record: Text = ""  # how the method's estimate has fared against tests
     track_picture: Picture | None = None  # the case's margin against that spread
+    overview: Sequence[Chapter] = ()  # of a whole shaft; the inputs and steps are then its governing section's
 
 
 @dataclass(frozen=True)

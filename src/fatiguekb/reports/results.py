@@ -14,6 +14,8 @@ from fatiguekb.reports.sections import solve_section as solve
 from fatiguekb.reports.working.outline import Outline
 from fatiguekb.units import format_number
 
+NO_WARNING = "The calculation raised no warning."
+
 
 def _margin(calculation: Calculation, name: str) -> float | None:
     """By what share a governing answer is better than its limit, where there is a verdict."""
@@ -24,7 +26,7 @@ def _margin(calculation: Calculation, name: str) -> float | None:
     return 0.0 if math.isclose(value, limit) else answer.ratio(value, limit) - 1
 
 
-def _margin_text(share: float | None) -> Text:
+def margin_text(share: float | None) -> Text:
     if share is None:
         return ""
     percent = f"{share * 100:+.1f}" if abs(share) >= 0.001 else "+" * (share > 0) + format_number(share * 100, 1)
@@ -36,13 +38,13 @@ def _step_link(outline: Outline, name: str, word: str = "") -> Text:
     return Link(outline.anchor(name), f"{word}{outline.numbers[name]}") if name in outline.numbers else ""
 
 
-def _requirement(calculation: Calculation, name: str) -> tuple[Text, Text]:
+def requirement(calculation: Calculation, name: str) -> tuple[Text, Text]:
     """What the case asks of a result, and the margin if it governs."""
     answer = calculation.case.method.declarations.answer.get(name)
     if answer is None or answer.limit is None or limit_of(calculation, name) is None:
         return "", ""
     sign = "≥" if answer.safe == "higher" else "≤"
-    return f"{sign} {shown_limit(calculation, answer.limit)}", _margin_text(_margin(calculation, name))
+    return f"{sign} {shown_limit(calculation, answer.limit)}", margin_text(_margin(calculation, name))
 
 
 def results_grid(outline: Outline) -> Grid:
@@ -51,7 +53,7 @@ def results_grid(outline: Outline) -> Grid:
     for name in headline(calculation):
         symbol = typeset.symbol(outline.symbol(name)).box if outline.quantities[name].symbol else ""
         value = Styled("strong", shown_value(calculation, name))
-        against = _requirement(calculation, name) if judged else ()
+        against = requirement(calculation, name) if judged else ()
         rows.append((title_of(calculation, name), symbol, value, *against, _step_link(outline, name)))
     if judged:
         headings = ("Result", "Symbol", "Value", "Required", "Margin", "Step")
@@ -66,7 +68,7 @@ def basis(calculation: Calculation) -> str:
     if calculation.verdict != "none":
         sentences.append(words.margin)
     if headline(calculation) and all(finding.level == "note" for finding in calculation.findings):
-        sentences.append("The calculation raised no warning.")
+        sentences.append(NO_WARNING)
     return " ".join(sentences)
 
 
@@ -136,7 +138,7 @@ def package_summary(calculations: Sequence[Calculation], titles: Sequence[Link])
         one, lowest = calculations[index], margins[index]
         values = [shown_value(one, name) if name in one.values else "–" for name in columns]
         limit = declared[index].answer[lowest[1]].limit if lowest else None
-        against = (shown_limit(one, limit), _margin_text(lowest[0])) if lowest and limit else ("–", "–")
+        against = (shown_limit(one, limit), margin_text(lowest[0])) if lowest and limit else ("–", "–")
         verdict = {"pass": Styled("good", "PASS"), "fail": Styled("bad", "FAIL")}.get(one.verdict, "none")
         rows.append((titles[index], *values, *against, str(len(one.open_warnings)), verdict))
     limits = " / ".join(dict.fromkeys(about.words.limit for about in declared))

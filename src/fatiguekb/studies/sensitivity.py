@@ -1,7 +1,7 @@
 """Ranks the inputs and empirical factors by their effect: moves each a little, and works the whole case again."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from typing import Literal, TypeGuard, cast
@@ -18,6 +18,7 @@ from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.studies.payloads import Ranked, Ranking
 from fatiguekb.studies.solve.study import scaled_loads
 
+SECTION = "sensitivity"
 _SHARE = 0.01
 _DEGREES = 10.0
 _SHARE_OF_FAILURES = 0.1
@@ -27,6 +28,8 @@ _SAME_SLOPE = 0.02
 _MOST_PINS = 4
 
 Values = Mapping[str, Value]
+# For each answer, its change in percent for one step; and `up` or `down` if any had to be taken one-sided.
+Effects = tuple[Mapping[str, float | None], str]
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,19 @@ class Lever:
     unit: str = ""
     step: Literal["1 %", "10 degC", "a tenth fewer failures"] = "1 %"
 
-    def moved(self, case: Case, steps: float) -> Case:
+    @property
+    def is_zero(self) -> bool:
+        return self.value == 0 and self.step == "1 %"
+
+    def after(self, steps: float) -> float:
         if self.step == "10 degC":
-            value = self.value + _DEGREES * steps
-        elif self.step == "a tenth fewer failures":
-            value = 1 - (1 - self.value) * (1 - _SHARE_OF_FAILURES) ** steps
-        else:
-            value = self.value * math.exp(_SHARE * steps)
+            return self.value + _DEGREES * steps
+        if self.step == "a tenth fewer failures":
+            return 1 - (1 - self.value) * math.pow(1 - _SHARE_OF_FAILURES, steps)
+        return self.value * math.exp(_SHARE * steps)
+
+    def moved(self, case: Case, steps: float) -> Case:
+        value = self.after(steps)
         if self.name not in case.spectra:
             return pinned(case, self.name, value)
         scaled = scaled_loads(self.key.rpartition(".")[2], case.spectra[self.key], value)
@@ -99,23 +108,27 @@ def add_sensitivity(calculation: Calculation) -> None:
     values, declarations = calculation.values, calculation.case.method.declarations
     answers = [name for name in declarations.ranked if name in values]
     answers = answers or [name for name in declarations.study.ranked_unloaded if name in values]
-    moving = [name for name in answers if _is_ordinary(values[name])]
+    moving = [name for name in answers if is_ordinary(values[name])]
+    found = {lever: effects_of(calculation, lever, moving) for lever in (find_levers(calculation) if moving else ())}
+    calculation.sections[SECTION] = ranking(values, answers, found)
+
+
+def ranking(values: Values, answers: list[str], found: Mapping[Lever, Effects]) -> Ranking:
+    moving = [name for name in answers if is_ordinary(values[name])]
     entries: list[Ranked] = []
     zero, fixed = [], []
-    for lever in find_levers(calculation) if moving else ():
-        if lever.value == 0 and lever.step == "1 %":
+    for lever, (effects, side) in found.items():
+        if lever.is_zero:
             zero.append(lever.name)
-            continue
-        effects, side = _effects(calculation, lever, moving)
-        if all(effect is None for effect in effects.values()):
+        elif all(effect is None for effect in effects.values()):
             fixed.append(lever.name)
-            continue
-        entries.append(cast(Ranked, {**asdict(lever), "side": side, "effect": effects}))
+        else:
+            entries.append(cast(Ranked, {**asdict(lever), "side": side, "effect": effects}))
 
     def size(entry: Ranked) -> list[float]:
         return [-round(abs(entry["effect"][name] or 0), 4) for name in moving]
 
-    calculation.sections["sensitivity"] = Ranking(
+    return Ranking(
         method="Percentage change of each answer for one step up, from its slope at the case's values",
         answers=moving,
         not_ranked={name: json_value(values[name]) for name in answers if name not in moving},
@@ -125,7 +138,7 @@ def add_sensitivity(calculation: Calculation) -> None:
     )
 
 
-def _is_ordinary(value: Value | None) -> TypeGuard[float]:
+def is_ordinary(value: Value | None) -> TypeGuard[float]:
     return isinstance(value, float) and 0 < value < math.inf
 
 
@@ -136,8 +149,9 @@ def _values(case: Case, models: Models) -> Values:
         return {}
 
 
-def _effects(calculation: Calculation, lever: Lever, answers: list[str]) -> tuple[dict[str, float | None], str]:
-    """For each answer, its change in percent for one step; and `up` or `down` if any had to be taken one-sided."""
+def effects_of(calculation: Calculation, lever: Lever, answers: list[str]) -> Effects:
+    if lever.is_zero:
+        return {}, "both"
     models = calculation.evaluation.models
     case, base = _starting_point(calculation, lever)
 
@@ -148,9 +162,13 @@ def _effects(calculation: Calculation, lever: Lever, answers: list[str]) -> tupl
         except BadValueError:
             return {}
 
+    return slopes(base, values_at, answers)
+
+
+def slopes(base: Values, values_at: Callable[[float], Values], answers: list[str]) -> Effects:
     def slope(name: str, steps: float) -> float | None:
         before, after = base.get(name), values_at(steps).get(name)
-        return 100 * math.log(after / before) / steps if _is_ordinary(before) and _is_ordinary(after) else None
+        return 100 * math.log(after / before) / steps if is_ordinary(before) and is_ordinary(after) else None
 
     effects: dict[str, float | None] = {}
     one_sided = "both"

@@ -11,7 +11,7 @@ from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.cases.reader import read_case
 from fatiguekb.cases.study_settings import with_settings
 from fatiguekb.cases.typed_values import read_text
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.materials import BUILT_IN, MaterialLibrary
 from fatiguekb.names import suggestion
@@ -20,6 +20,8 @@ from fatiguekb.plugins.plugin import MATERIALS, PACKS, Plugin, locked
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack import MANIFEST_FILE
+from fatiguekb.shafts import PACK, SHAFT
+from fatiguekb.shafts.recognising import calculate_whole, is_shaft, pack_named
 from fatiguekb.studies.requested import calculate_case
 from fatiguekb.tables.loggers.readers import Readers
 from fatiguekb.workspace.catalogue import Catalogue, PluginStatus, pack_problems, status_of
@@ -71,10 +73,27 @@ class Workspace:
             raise InputError(faults)
 
     @locked
-    def read(self, source: CaseSource) -> Case:
-        """The case, with its faults noted in it; calculating it raises them. Only plugins it needs are loaded."""
+    def read(self, source: CaseSource, *, or_shaft: bool = False) -> Case:
+        """The case, with its faults noted in it; calculating it raises them. Only plugins it needs are loaded.
+
+        A whole shaft is refused, unless the caller can take one.
+        """
         document = open_document(source)
-        return _read_within(self._catalogue_for(document), document)
+        case = _read_within(self._catalogue_for(document), document)
+        if not or_shaft and is_shaft(case):
+            problem = "This case is a whole shaft, and this command takes one section"
+            mend = "Write a section as a case with `fatiguekb section CASE NAME -o FILE`, or use `fatiguekb sweep`"
+            raise InputError(Fault(case.file, SHAFT, problem, mend))
+        return case
+
+    @locked
+    def shaft_pack(self, case: Case | None = None) -> Method:
+        """The pack of a shaft's own rules, whose quantities and form are the keys of its items."""
+        if case is None:
+            return self.knowledge.resolved(PACK)
+        catalogue, name = self._catalogue_of(case), pack_named(case.document)
+        with blaming(case.file, f"{SHAFT}.pack"):
+            return catalogue.knowledge(catalogue.suppliers([name], _asked_plugins(catalogue, case))).resolved(name)
 
     @locked
     def models_for(self, case: Case) -> Mapping[str, ProvidedModel]:
@@ -89,10 +108,15 @@ class Workspace:
         return TeamReaders(catalogue.offers, tuple(_named_plugins(catalogue, case.document)))
 
     def calculate(self, source: CaseSource) -> Calculation:
-        case = self.read(source)
-        calculation = calculate_case(case, self.models_for(case))
+        calculation = self.work(self.read(source, or_shaft=True))
         self._note_book_checks(calculation)
         return calculation
+
+    def work(self, case: Case) -> Calculation:
+        """Calculate a case that has been read, be it one section or a whole shaft."""
+        if is_shaft(case):
+            return calculate_whole(case, self.shaft_pack(case), self.models_for(case))
+        return calculate_case(case, self.models_for(case))
 
     @locked
     def _note_book_checks(self, calculation: Calculation) -> None:

@@ -29,6 +29,9 @@ _TEN = Token("number", "10")
 _CONSTANTS = {"pi": Token("variable", "π"), "inf": Token("number", "∞"), "true": word("yes"), "false": word("no")}
 _FUNCTIONS: dict[str, Box] = {
     **{f"{name}d": Token("function", name) for name in ("sin", "cos", "tan")},
+    "gamma": Token("function", "Γ"),
+    "upper_gamma": Token("function", "Γ"),
+    "lower_gamma": Token("function", "γ"),
     "log10": Scripts(Token("function", "log"), below=_TEN),
     "normal_quantile": Scripts(Token("function", "Φ"), above=row(_MINUS, Token("number", "1"))),
 }

@@ -71,7 +71,7 @@ def without_zeros(node: tree.Node, zeros: set[str]) -> tree.Node | None:
 
 
 class Outline:
-    def __init__(self, calculation: Calculation, prefix: str = "") -> None:
+    def __init__(self, calculation: Calculation, prefix: str = "", first: int = 1) -> None:
         self.calculation = calculation
         self.quantities = calculation.case.method.quantities
         self.declarations = calculation.case.method.declarations
@@ -86,7 +86,8 @@ class Outline:
         self._find_repeats()
         self.other_branches = list(other_branches(calculation))
         self.groups = self._grouped([name for name in self.wanted if self._is_printed(name)])
-        self.numbers = {name: number for number, name in enumerate((n for _, ns in self.groups for n in ns), start=1)}
+        printed = (name for _, names in self.groups for name in names)
+        self.numbers = {name: number for number, name in enumerate(printed, start=first)}
 
     def real(self, name: str) -> str:
         """The quantity that an alias stands for."""

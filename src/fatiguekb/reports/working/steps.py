@@ -24,7 +24,8 @@ def step_groups(outline: Outline, references: References, linkable: set[str]) ->
     """The working, by chapter. `linkable` names the quantities with a row among the inputs or assumptions."""
     writer = _StepWriter(outline, references, linkable)
     groups = [StepGroup(title, [writer.step(name) for name in names]) for title, names in outline.groups]
-    others = [writer.other_load(*pair) for pair in enumerate(outline.other_branches, start=len(outline.numbers) + 1)]
+    after = max(outline.numbers.values(), default=0) + 1
+    others = [writer.other_load(*pair) for pair in enumerate(outline.other_branches, start=after)]
     return [*groups, StepGroup("Where other loads of the spectrum differ", others)] if others else groups
 
 

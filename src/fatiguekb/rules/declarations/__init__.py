@@ -12,6 +12,7 @@ from fatiguekb.rules.declarations.charts import Diagrams
 from fatiguekb.rules.declarations.cycle import Cycle
 from fatiguekb.rules.declarations.detail_catalogue import Catalogue
 from fatiguekb.rules.declarations.point_table import PointTable
+from fatiguekb.rules.declarations.shaft_terms import ShaftTerms
 from fatiguekb.rules.declarations.terms import Named, Phrase
 from fatiguekb.rules.declarations.track_record import TrackRecord
 from fatiguekb.rules.pack_format import Branch, FormulaText, Quantity, Strict
@@ -141,6 +142,7 @@ class Declarations(Strict):
     material: dict[Literal["basis", "evidence"], Named] = Field(default_factory=dict)
     form: dict[str, FormTable] = Field(default_factory=dict)
     track_record: TrackRecord | None = None
+    shaft: ShaftTerms | None = None
     _named: frozenset[str] = PrivateAttr(frozenset())
 
     @field_validator("track_record")

@@ -17,6 +17,7 @@ class ShaftTerms(Strict):
     """The names here are those of the methods, not of the pack. A method that lacks one passes it over."""
 
     cut_kinds: tuple[str, ...] = ()
+    uncut_kinds: tuple[str, ...] = ()
     hub_kinds: tuple[str, ...] = ()
     largest_diameter_keys: tuple[str, ...] = ()
     peak_modes: tuple[str, ...] = ()

@@ -13,6 +13,7 @@ from fatiguekb.errors import InputError
 from fatiguekb.rules.pack_format import Quantity
 
 _EXACT = 1e-13
+_EXACT_IF_COSTLY, _COARSER_IF_COSTLY = 1e-8, 1e-3
 _EDGE = 1e-10
 _RANGE_EDGE = 1e-6
 _HIDDEN_WINDOW = 1e-4
@@ -23,6 +24,7 @@ _PEAK_ROUNDS = 12
 _NEAR = 0.3
 # (decades either side of the start, points to a decade): close together near the start, sparse far from it.
 _RINGS = ((0.5, 30), (3, 6), (9, 1))
+_RINGS_IF_COSTLY = ((0.5, 14), (1, 4), (3, 1))
 _EVEN_STEPS = 24
 
 
@@ -48,15 +50,24 @@ class Crossing:
     missed: Trial
 
 
-def search(attempt: Callable[[float], Trial], values: Iterable[float], target: float) -> list[Trial]:
-    """Every trial made, in order of the input."""
+def search(
+    attempt: Callable[[float], Trial], values: Iterable[float], target: float, is_costly: bool = False
+) -> list[Trial]:
+    """Every trial made, in order of the input. If they are costly, it stops at the crossings that it sees at once."""
     trials = _Trials(attempt, values)
+    if is_costly:
+        trials.halve(_crosses, _EXACT_IF_COSTLY, must_finish=True)
+        if crossings(trials.made):
+            return trials.made
+    coarser = _COARSER_IF_COSTLY if is_costly else 0.0
     # Between two refusals of different kinds there may be a window that the first values stepped over.
-    trials.halve(lambda a, b: a.value is None and b.value is None and a.path != b.path, _HIDDEN_WINDOW)
+    trials.halve(
+        lambda a, b: a.value is None and b.value is None and a.path != b.path, max(_HIDDEN_WINDOW, 100 * coarser)
+    )
     if all(trial.value is None for trial in trials.made):
         return trials.made
-    trials.halve(lambda a, b: (a.value is None) != (b.value is None), _EDGE)
-    trials.halve(lambda a, b: None not in (a.value, b.value) and a.in_range != b.in_range, _RANGE_EDGE)
+    trials.halve(lambda a, b: (a.value is None) != (b.value is None), max(_EDGE, coarser))
+    trials.halve(lambda a, b: None not in (a.value, b.value) and a.in_range != b.in_range, max(_RANGE_EDGE, coarser))
     # A step in a rule can make three crossings where the first values show one, or two where they show none.
     trials.halve(lambda a, b: a.path != b.path and _near(a, b, target), _EDGE)
     for _ in range(_PEAK_ROUNDS):
@@ -114,7 +125,11 @@ class _Trials:
 
 
 def first_values(
-    quantity: Quantity, start: float, landmarks: Iterable[float], between: tuple[float, float] | None
+    quantity: Quantity,
+    start: float,
+    landmarks: Iterable[float],
+    between: tuple[float, float] | None,
+    is_costly: bool = False,
 ) -> list[float]:
     """Where a search first looks. A valid window often lies between two `landmarks`, the case's values of that kind."""
     lowest, highest = quantity.span
@@ -125,7 +140,7 @@ def first_values(
     for origin, sign in ends or [(0.0, 1), (0.0, -1)]:
         reach = abs(start - origin) or 1.0
         values.add(origin)
-        for decades, density in _RINGS:
+        for decades, density in _RINGS_IF_COSTLY if is_costly else _RINGS:
             count = round(decades * density)
             values.update(origin + sign * reach * 10 ** (step / density) for step in range(-count, count + 1))
     if math.isfinite(high - low):

@@ -77,8 +77,7 @@ def find_solution(study: Study, target: Target, between: Ends | None, progress: 
         problem = f"{target.name} is both the input and the target"
         raise InputError(Fault(study.case.file, "--target", problem, "Choose a result that depends on it"))
     span = _read_span(study, between)
-    quantities, unit = study.case.method.quantities, variable.quantity.unit
-    landmarks = [stated.value for name, stated in study.case.inputs.items() if unit and quantities[name].unit == unit]
+    landmarks = study.landmarks()
     start = _start(study, landmarks)
     count = 0
 
@@ -88,11 +87,11 @@ def find_solution(study: Study, target: Target, between: Ends | None, progress: 
             progress(count := count + 1, None)
         return _try_value(study, target, x, guarded)
 
-    values = first_values(variable.quantity, start, landmarks, span)
+    values = first_values(variable.quantity, start, landmarks, span, study.is_costly)
     # Far outside its range a fit can turn back, and offer a razor-sharp notch as the cure. The search goes there
     # only if it is told to, or if the case lies there whatever the value.
     for guarded in (False,) if span else (True, False):
-        trials = search(partial(attempt, guarded=guarded), values, target.value)
+        trials = search(partial(attempt, guarded=guarded), values, target.value, study.is_costly)
         if any(trial.value is not None for trial in trials):
             break
     else:
@@ -163,7 +162,7 @@ def _solved(question: Question, study: Study, target: Target, trials: list[Trial
         "value": met.x,
         "reached": json_value(met.value),
         "safe_side": "above" if met.x > chosen.missed.x else "below",
-        "stays_met": lasts(chosen),
+        "stays_met": lasts(chosen) and not study.is_costly,
         "jumps_from": json_value(chosen.missed.value) if jumps else None,
         "inside_ranges": met.in_range,
         "other_solutions": [crossing.met.x for crossing in found if crossing is not chosen],
@@ -234,14 +233,15 @@ def _try_value(study: Study, target: Target, x: float, guarded: bool) -> Trial:
     value = calculation.values.get(target.name)
     if not isinstance(value, float):
         return Trial(x, None, refusal=_not_computed(calculation, target))
-    applied = [step.application for name, step in calculation.steps.items() if name in calculation.needed]
+    parts = study.worked(calculation)
+    applied = [step.application for part in parts for name, step in part.steps.items() if name in part.needed]
     rules = [application for application in applied if application is not None]
     outside = ""
     for rule, check in [(one, found) for one in rules for found in one.range_checks if found.outside]:
         outside = f"{out_of_range(rule.plan, check.range, check.value).words(study.case.units)[0]}."
         if guarded and _is_far(check):
             return Trial(x, None, path="far", refusal=InputError(Fault(study.case.file, study.variable.key, outside)))
-    path = frozenset((rule.plan.entry.id, id(rule.branch)) for rule in rules)
+    path = None if study.is_costly else frozenset((rule.plan.entry.id, id(rule.branch)) for rule in rules)
     return Trial(x, value, target.is_met(value), path, outside)
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, ClassVar
 
 from fatiguekb.cases.case import Case, Document
 from fatiguekb.cases.document import entry_at, with_key, with_value
@@ -69,6 +70,16 @@ class Study:
     holds: list[Hold]
     read: Read
     models: Models
+    is_costly: ClassVar[bool] = False  # each trial is many cases, so a search makes few
+
+    def landmarks(self) -> list[float]:
+        """The case's values of the same kind as the input. A valid window often lies between two of them."""
+        quantities, unit = self.case.method.quantities, self.variable.quantity.unit
+        return [stated.value for name, stated in self.case.inputs.items() if unit and quantities[name].unit == unit]
+
+    def worked(self, calculation: Calculation) -> list[Calculation]:
+        """The parts of a trial whose rules must stay within their ranges."""
+        return [calculation]
 
     def document_at(self, value: float) -> Document:
         document = self.variable.written(self.case.document, value, self.case.units)
@@ -91,7 +102,7 @@ def open_study(case: Case, read: Read, models: Models, key: str, hold: Iterable[
     with blaming(case.file, "--for"):
         variable = find_variable(case, key, example)
     with blaming(case.file, "--hold"):
-        return Study(case, variable, read_holds(case, variable, hold), read, models)
+        return Study(case, variable, read_holds(partial(find_variable, case), variable, hold), read, models)
 
 
 def find_variable(case: Case, text: str, example: object = None) -> Variable:
@@ -173,9 +184,9 @@ def _one_of(case: Case, names: list[str], example: object) -> str:
     return min(names, key=lambda name: (quantities[name].role == "input") != has_size)
 
 
-def read_holds(case: Case, varied: Variable, texts: Iterable[str]) -> list[Hold]:
+def read_holds(find: Callable[[str], Variable], varied: Variable, texts: Iterable[str]) -> list[Hold]:
     parts = (part.strip() for text in texts for part in text.split(","))
-    waiting = [_read_ratio(case, varied, part) for part in parts if part]
+    waiting = [_read_ratio(find, varied, part) for part in parts if part]
     tied = {varied.key: Hold(varied, 1.0)}
     while waiting:
         # One ratio may hang on another, as r/D does on D/d, in whatever order they were typed.
@@ -196,10 +207,10 @@ def read_holds(case: Case, varied: Variable, texts: Iterable[str]) -> list[Hold]
     return list(tied.values())[1:]
 
 
-def _read_ratio(case: Case, varied: Variable, text: str) -> tuple[Variable, Variable, float]:
+def _read_ratio(find: Callable[[str], Variable], varied: Variable, text: str) -> tuple[Variable, Variable, float]:
     names, has_value, typed = text.partition("=")
     first, is_ratio, second = names.partition("/")
-    top, bottom = find_variable(case, first), find_variable(case, second) if is_ratio else varied
+    top, bottom = find(first), find(second) if is_ratio else varied
     if top.key == bottom.key:
         raise BadValueError(f"{top.key} cannot be held in proportion to itself", "Name another input, or a ratio")
     if "degC" in (top.quantity.unit, bottom.quantity.unit):
@@ -246,7 +257,8 @@ def _scaled_size(raw: Any, factor: float) -> Any:
 def numeric_result(case: Case, name: str) -> Quantity:
     quantities = case.method.quantities
     known = [result for result in case.method.results if quantities[result].is_numeric]
-    if name not in known:
+    is_of_a_point = "." in name and name in quantities and quantities[name].role == "result"  # such as A.slope
+    if name not in known and not (is_of_a_point and quantities[name].is_numeric):
         guess = "" if name in quantities else suggestion(name, known)
         mend = guess or f"Name one such as {example_result(case)}"
         raise BadValueError(f"{name[:80]!r} is not a numeric result", mend)
