@@ -11,7 +11,7 @@ ROWS = [(level, *row) for level, groups in BY_LEVEL.items() for group in groups 
 ELSEWHERE = {
     *("history-fixed-in-space", "limit-held-below-failures", "limit-above-failure", "limit-without-runouts"),
     *("runouts-pull-slope", "finite-life-line", "swing-between-blocks"),
-    *("cast-aluminium", "swt-compressive-mean", "reliability-is-scatter"),
+    *("cast-aluminium", "swt-compressive-mean", "reliability-is-scatter", "own-curve-unused"),
 }
 
 
