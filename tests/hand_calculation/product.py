@@ -15,7 +15,10 @@ WORKSPACE = Workspace(materials=MATERIALS_FILE)
 PACKS = find_packs(data_folder("kb"))
 # What the hand calculation covers. Variable-amplitude loading and design studies have tests of their own.
 CONSTANT_AMPLITUDE_PACKS = ("fatiguekb-mechanics", "fatiguekb-damage", "common", "shigley-10", "shigley-11", "norton")
-OTHER_TOPICS = ("damage.toml", "design.toml", "strain.toml", "histories.toml")
+OTHER_TOPICS = (
+    *("damage.toml", "design.toml", "strain.toml", "histories.toml"),
+    *("tested-curves.toml", "tested-curve-checks.toml", "more-notches.toml", "published-variants.toml"),
+)
 
 
 def calculated(case):

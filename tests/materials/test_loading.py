@@ -31,7 +31,7 @@ def test_the_built_ins_pass_the_checks_that_start_up_skips():
     checked = load_materials(data_folder("materials"))
     assert [material.to_entry() for material in checked] == [material.to_entry() for material in builtin_materials()]
     assert len({material.name for material in checked}) == len(checked)
-    assert Counter(material.family for material in checked) == {
+    assert Counter(material.family for material in checked if not material.since) == {
         "steel": 166,
         "stainless-steel": 31,
         "cast-iron": 13,
@@ -47,7 +47,8 @@ def test_every_built_in_states_what_a_checker_needs():
         assert material.origin == "built-in"
         assert material.basis != "unstated"
         assert "A-21" not in material.source
-        assert bool(material.fatigue_evidence) == bool(material.fatigue_strength or material.fatigue_coefficient)
+        tested = material.fatigue_strength or material.fatigue_coefficient or material.equation_a1
+        assert bool(material.fatigue_evidence) == bool(tested)
         assert (material.temper is not None) == (material.family == "aluminium")
         assert material.notes.startswith(("Grey iron", "Ductile iron")) == (material.family == "cast-iron")
 

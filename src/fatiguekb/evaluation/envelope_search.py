@@ -1,4 +1,4 @@
-"""Numerical searches on the envelope of a mean-stress criterion. The envelope itself comes from the rules."""
+"""Numerical searches on the envelope of a mean-stress criterion, and along an S-N curve. Both come from the rules."""
 
 from collections.abc import Callable
 
@@ -9,8 +9,11 @@ from fatiguekb.errors import InputError
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.rows import Floats, values_under
 from fatiguekb.rules.declarations.charts import EnvelopeSearch
+from fatiguekb.units import convert
 
 _HALVINGS = 70
+# The decades between which a severity is sought.
+_DECADES = (-6.0, 9.0)
 _COARSE_STEPS = 16
 _GOLDEN_STEPS = 36
 _GOLDEN = (5**0.5 - 1) / 2
@@ -44,6 +47,25 @@ def amplitude_on_envelope(evaluation: Evaluation) -> Floats:
 
     low, high = bisected(is_inside, np.zeros(len(mean)), strength + np.abs(mean))
     return (low + high) / 2
+
+
+def severity_at_life(evaluation: Evaluation) -> Floats:
+    """The severity of a cycle whose life is the first of the rule's inputs."""
+    cycle, plan = evaluation.method.declarations.cycle, evaluation.model_plan
+    if not (cycle and cycle.life and plan and plan.rule.inputs):
+        mend = "Declare [cycle] with its life, and name the life sought as the rule's first input"
+        raise InputError(evaluation.pack_fault("A rule searches an S-N curve that is not declared", mend))
+    sought, life = evaluation[plan.rule.inputs[0]], cycle.life
+    held = dict.fromkeys(cycle.chart.held_false if cycle.chart else (), False)
+
+    def lasts(decades: Floats) -> NDArray[np.bool_]:
+        return values_under(evaluation, {cycle.severity: 10**decades, **held}, life) >= np.asarray(sought)
+
+    rows = np.ones(max(np.size(evaluation[name]) for name in plan.rule.inputs))
+    low, _ = bisected(lasts, _DECADES[0] * rows, _DECADES[1] * rows, 48)
+    return np.asarray(
+        convert(10**low, evaluation.method.quantities[cycle.severity].unit, plan.unit_of(plan.rule.provides))
+    )
 
 
 def distance_to_envelope(evaluation: Evaluation) -> Floats:

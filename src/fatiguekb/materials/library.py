@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from fatiguekb.errors import BadValueError
-from fatiguekb.materials.material import Family, Material, graphite_of, standard_spelling
+from fatiguekb.materials.material import BUILT_IN, Family, Material, graphite_of, standard_spelling
 from fatiguekb.names import fold, suggestion
 
 _QUALIFIER = re.compile(r"[(,]")
@@ -93,6 +93,10 @@ class _Fit(IntEnum):
     WITHOUT_QUALIFIER = 3
 
 
+class UnsettledNameError(BadValueError):
+    """A name that finds no material or several, and to which no company's or plugin's material has a claim."""
+
+
 class MaterialLibrary:
     """The built-in materials, a company's and plugins', looked up as one."""
 
@@ -121,7 +125,10 @@ class MaterialLibrary:
             pool, wanted = (within, rest.strip()) if within else (self._materials, name.strip())
             matches = _best_of_each_origin(pool, wanted)
             if len(matches) != 1:
-                raise _ambiguous(wanted, matches) if matches else _unknown(wanted, pool)
+                error = _ambiguous(wanted, matches) if matches else _unknown(wanted, pool)
+                claims = [*matches, *(material for material in pool if _is_of_grade(material, spell(wanted)))]
+                is_claimed = any(material.origin != BUILT_IN for material in claims)
+                raise error if is_claimed else UnsettledNameError(error.problem, error.mend)
             self._found[name] = matches[0]
         return self._found[name]
 
@@ -148,9 +155,13 @@ def _is_from(material: Material, origin: str) -> bool:
 
 
 def _best_of_each_origin(pool: list[Material], name: str) -> list[Material]:
-    """The closest fits within each origin. None wins across two, so that no entry hides another's."""
+    """The closest fits within each origin. None wins across two, so that no entry hides another's.
+
+    An entry that a later release added counts only where no other fits, so that every name keeps its meaning.
+    """
     typed, wanted = literal(name), spell(name)
     fits = [(fit, material) for material in pool if (fit := _fit(material, typed, wanted)) is not None]
+    fits = [(fit, material) for fit, material in fits if not material.since] or fits
     return [
         material
         for fit, material in fits
@@ -229,7 +240,7 @@ def _unknown(name: str, pool: list[Material]) -> BadValueError:
         mend = f'Write family = "{family}" with the strengths, or see `fatiguekb materials list --family {family}`'
         return BadValueError(f'"{name}" is a family, not one material', mend)
     wanted = spell(name)
-    pool = [material for material in pool if _family_agrees(material, wanted)]
+    pool = sorted((material for material in pool if _family_agrees(material, wanted)), key=lambda one: one.since)
     candidates = [material for material in pool if _is_of_grade(material, wanted)]
     if len(candidates) > 1:
         return _ambiguous(name, candidates)

@@ -11,12 +11,11 @@ from fatiguekb.errors import Fault, InputError, gathered
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials.library import literal
-from fatiguekb.materials.material import PROVENANCE, SHAPE_ONLY, Material, value_faults
+from fatiguekb.materials.material import BUILT_IN, PROVENANCE, SHAPE_ONLY, Material, value_faults
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder, is_shipped
 
 FORMAT = 1
-BUILT_IN = "built-in"
 _TOP_KEYS = ("format", "defaults", "material")
 
 

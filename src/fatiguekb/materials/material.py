@@ -17,6 +17,7 @@ Evidence = Literal["cross-checked", "single-source", "unconfirmed"]
 # Kept as typed, so that a report shows what the file says. `properties` reads it.
 Typed = Annotated[object, WithJsonSchema({"type": ["string", "number"]})]
 
+BUILT_IN = "built-in"
 # Set by whoever loads the material, never by its file.
 PROVENANCE = ("origin", "path")
 # The validation context of a caller that checks the values itself, to report every fault at once.
@@ -239,7 +240,8 @@ def value_faults(entry: Mapping[str, object]) -> list[KeyedError]:
                 numbers[key] = _read_property(key, entry[key], family)
             except BadValueError as error:
                 faults.append((key, error))
-    return [*faults, *_contradictions(entry, numbers, family), *_missing_partners(entry), *_extra_faults(entry)]
+    faults += (*_contradictions(entry, numbers, family), *_missing_partners(entry), *_extra_faults(entry))
+    return faults or list(_equation_faults(numbers))
 
 
 def _read_property(key: str, raw: object, family: str) -> float:
@@ -285,6 +287,19 @@ def _missing_partners(entry: Mapping[str, object]) -> Iterator[KeyedError]:
         missing = [partner for partner in partners if entry.get(partner) is None]
         if missing and entry.get(key) is not None:
             yield key, BadValueError(f"It cannot be used without {' and '.join(missing)}", "Add that, or remove this")
+
+
+def _equation_faults(numbers: Mapping[str, float]) -> Iterator[KeyedError]:
+    """A tested curve has one way with the mean stress: an exponent, a weight, or a single ratio."""
+    stated = [key for key in EQUATION_KEYS if key in numbers]
+    if stated and "equation_a1" not in numbers:
+        yield stated[0], BadValueError("It cannot be used without equation_a1", "Add that, or remove this")
+    elif stated:
+        models = [key for key in ("equation_a3", "equation_mean_factor") if key in numbers]
+        has_one_ratio = numbers.get("equation_ratio_min") == numbers.get("equation_ratio_max", 1) < 1
+        if len(models) > 1 or not (models or has_one_ratio):
+            mend = "Give equation_a3, or equation_mean_factor, or one ratio below 1 as equation_ratio_min and _max"
+            yield "equation_a1", BadValueError("The curve needs exactly one mean-stress model", mend)
 
 
 def _extra_faults(entry: Mapping[str, object]) -> Iterator[KeyedError]:

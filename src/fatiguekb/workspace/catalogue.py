@@ -108,12 +108,13 @@ class Catalogue:
         return MaterialLibrary([*built_in().materials, *own, *added])
 
     def find_material(self, name: str, asked: Sequence[Plugin]) -> Material:
-        """The material of a name. Other plugins than those asked for are loaded only if nothing else has it."""
+        """The material of a name. Other plugins than those asked for are loaded only if no older entry has it."""
         library = self.library(asked)
         try:
-            return library.find(name)
+            if not (material := library.find(name)).since:
+                return material
         except BadValueError:
-            if library.namesakes(name):
+            if any(not one.since for one in library.namesakes(name)):
                 raise
         library, name = self.library(self.offers.allowed), self._with_version(name)
         try:

@@ -301,7 +301,7 @@ def _strength_chain(calculation: Calculation, strength: Strength) -> list[str]:
     for name in chain:
         used = calculation.inputs_of(steps[name]) if name in steps else ()
         chain += [read for read in used if quantities[read].unit in units and read not in chain]
-    return chain
+    return chain + [name for name in strength.deviates if name in calculation.needed]
 
 
 def _given_line(calculation: Calculation, strength: Strength) -> list[str]:
