@@ -81,7 +81,7 @@ def _print_json(counted: "fatiguekb.CountResult") -> None:
 @click.option("-o", "--output", type=PATH, help="Plot the channels to a .png, .svg or .pdf file.")
 @calling("inspect")
 def inspect(inspection: "fatiguekb.Inspection", output: Path | None) -> None:
-    """Show what a table or a logger's file holds, as it is read.
+    """Show what a table, a logger's file or a model's results hold, as they are read.
 
     Points out gaps, bad cells, spikes, clipping, flat stretches and drift.
     """
@@ -103,7 +103,11 @@ def _print_inspected(file: str, table: "InspectedTable") -> None:
         used = [place for place in range(len(_HEADINGS)) if any(row[place] for row in rows[1:])]
         headings, *cells = ([row[place] for place in used] for row in rows)
         print_table(cells, headings, "".join("rlllrrrrrrl"[place] for place in used))
-    for line in (*([sentences(f"Skipped: {'; '.join(table.skipped)}")] if table.skipped else ()), *table.times):
+    for line in (
+        *([sentences(f"Skipped: {'; '.join(table.skipped)}")] if table.skipped else ()),
+        *table.times,
+        *table.model,
+    ):
         say(line, indent=2)
     for fault in (*table.faults, *(fault for column in table.columns for fault in column.faults)):
         say(f"Fault: {fault}", "red", indent=2)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_SEARCHED = 250_000
 _MOST_TRIED = 300
+_HALVINGS = 4
 _SAME_POINT = 1e-9  # of the model's size
 _GAP = 10  # times the reach of the neighbours: points so far apart are of different bodies
 
@@ -45,6 +46,13 @@ class Layout:
         size = float(np.ptp(self.points[self.located], axis=0).max()) if len(self.located) else 0
         return np.round(self.points / (_SAME_POINT * size or 1))
 
+    def is_grouped(self, size: int) -> Flags:
+        """Which of all the nodes are in an element."""
+        found = np.zeros(size, bool)
+        for group in self.groups:
+            found[group] = True
+        return found
+
     def nearest(self, nodes: Integers, count: int) -> Integers:
         """A row for each of these nodes, which must have coordinates: itself and those nearest to it."""
         assert self.points is not None
@@ -57,7 +65,7 @@ class Layout:
         if len(self.located):
             twins = np.union1d(twins, np.flatnonzero((self.grid == self.grid[node]).all(axis=1)))
         found = [group[np.isin(group, twins).any(axis=1)].ravel() for group in self.groups]
-        if not self.groups and node in self.located:
+        if not any(map(len, found)) and node in self.located:
             found = [self.nearest(np.array([node]), model_checks().hot_spots.neighbours + len(twins) - 1).ravel()]
         return np.setdiff1d(np.concatenate([twins, *found]), twins)
 
@@ -91,8 +99,8 @@ def _links(layout: Layout, order: Integers, size: int) -> tuple[Integers, Intege
         is_twin = np.r_[False, (np.diff(layout.grid[by_point], axis=0) == 0).all(axis=1)]
         firsts = by_point[np.maximum.accumulate(np.where(is_twin, 0, np.arange(len(by_point))))]
         pairs.append(np.stack([rank[firsts[is_twin]], rank[by_point[is_twin]]]))
-        if not layout.groups:
-            ranks = rank[layout.nearest(by_point[~is_twin], model_checks().hot_spots.neighbours)]
+        if len(alone := by_point[~is_twin & ~layout.is_grouped(size)[by_point]]):
+            ranks = rank[layout.nearest(alone, model_checks().hot_spots.neighbours)]
             pairs.append(np.sort([np.repeat(ranks[:, 0], ranks.shape[1] - 1), ranks[:, 1:].ravel()], axis=0))
     worse, better = np.concatenate(pairs, axis=1)
     is_kept = (better < count) & (worse != better)
@@ -139,11 +147,23 @@ def _beyond_a_dip(layout: Layout, order: Integers, peaks: Integers, stress: Floa
         if not np.isfinite(distances).any():
             yield node
             continue
-        middle = (points[order[np.nanargmin(distances)]] + points[node]) / 2
-        between = layout.located[layout.tree.query_ball_point(middle, np.nanmin(distances) / 2 * (1 - 1e-6))]
         is_apart = np.nanmin(distances) > _GAP * _spacing(layout, node)
-        if is_apart or (stress[between] < share * stress[node]).any():
+        if is_apart or _dips(layout, node, order[np.nanargmin(distances)], stress < share * stress[node], _HALVINGS):
             yield node
+
+
+def _dips(layout: Layout, start: int, end: int, is_low: Flags, halvings: int) -> bool:
+    """Whether a low node lies in the ball between two nodes, and no high one midway leads past it."""
+    assert layout.points is not None
+    ends = layout.points[[start, end]]
+    middle, radius = ends.mean(axis=0), float(np.linalg.norm(ends[1] - ends[0])) / 2
+    # A little more than the radius takes in the edge of a round hole between them.
+    if not is_low[layout.located[layout.tree.query_ball_point(middle, 1.01 * radius)]].any():
+        return False
+    distance, nearest = layout.tree.query(middle)
+    if not halvings or is_low[via := layout.located[nearest]] or distance > radius / 2:
+        return True
+    return any(_dips(layout, one, via, is_low, halvings - 1) for one in (start, end))
 
 
 def _spacing(layout: Layout, node: int) -> float:

@@ -80,7 +80,7 @@ class NodeField:
         results = self._results
         spots = results.rows[ROW].to_numpy()[results.worst_row[self._spots()]]
         worst = results.rows[ROW].to_numpy()[worst_first(results.rows)[:count]]
-        return np.array(list(dict.fromkeys([*spots, *worst]))[: max(count, len(spots))], np.int64)
+        return np.array(list(dict.fromkeys([*spots, *worst]))[:count], np.int64)
 
     def correct(self, rows: Integers, margin: Floats, values: Mapping[str, Floats], failed: Flags) -> None:
         """Replace the results of the rows with these numbers by exact ones."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fatiguekb.fields.field_summary import EMPTY, NO_RESULT, REFUSED, Mark, View
 from fatiguekb.fields.hot_spots import Layout
-from fatiguekb.fields.surface import Surface, normals_of
+from fatiguekb.fields.surface import Surface
 from fatiguekb.tables.models.mesh import Flags, Floats, Integers
 
 WHOLE, CLOSE = (440, 260), (220, 200)  # pixels
@@ -47,7 +47,7 @@ def views_of(scene: Scene) -> list[View]:
     if not len(located):
         return []
     worst = scene.spots[0] if scene.spots and scene.spots[0] in located else int(located[0])
-    turn = _turn(scene, worst)
+    turn = _turn(scene)
     views = [_view(scene, turn, located, WHOLE)]
     if scene.spots and len(located) > _CLOSE_NODES // 4:
         distances = np.linalg.norm(points[located] - points[worst], axis=1)
@@ -59,27 +59,27 @@ def views_of(scene: Scene) -> list[View]:
     return views
 
 
-def _turn(scene: Scene, worst: int) -> Floats:
-    """The page's right, its up, and the way to the eye, as rows. The eye is on the side of the worst hot spot."""
+def _turn(scene: Scene) -> Floats:
+    """The page's right, its up, and the way to the eye, as rows: from where the worst hot spots are best seen."""
     points = scene.points[scene.layout.located]
-    low, high = points.min(axis=0), points.max(axis=0)
-    sizes, axes = high - low, np.eye(3)
-    outward = (scene.points[worst] - (low + high) / 2) / np.where(sizes > 0, sizes, 1)
-    if scene.surface is not None:
-        around = scene.surface.triangles[(scene.surface.triangles == worst).any(axis=1)]
-        normal = normals_of(around, scene.points).sum(axis=0)
-        outward = outward + 4 * normal / max(float(np.linalg.norm(normal)), 1e-9)
-    signs = np.where(outward < -1e-6, -1.0, 1.0)
-    thin, middle, _ = (2 - at for at in np.argsort(sizes[::-1], kind="stable"))
+    sizes, axes = np.ptp(points, axis=0), np.eye(3)
+    thin, middle, wide = (2 - at for at in np.argsort(sizes[::-1], kind="stable"))
     if sizes[thin] <= _FLAT * sizes[middle]:
-        eye, ups = axes[thin] * (signs[thin] if abs(outward[thin]) > 0.1 else 1), [axes[middle]]
+        eyes, ups = [axes[thin], -axes[thin]], [axes[middle]]
     else:
-        weights = np.empty(3)
-        weights[[thin, middle, 3 - thin - middle]] = 1, 0.62, 0.5
-        eye, ups = signs * weights / np.linalg.norm(weights), [axes[1], axes[2], axes[0]]
-    rights = [np.cross(up, eye) / np.linalg.norm(np.cross(up, eye)) for up in ups]
-    turns = [np.array([right, np.cross(eye, right), eye]) for right in rights]
-    return min(turns, key=lambda turn: round(float((np.abs(turn[:2]) @ sizes / WHOLE).max() / (sizes.max() or 1)), 6))
+        slant = axes[thin] + 0.7 * axes[middle] + 0.55 * axes[wide]
+        eyes = [slant * signs / np.linalg.norm(slant) for signs in itertools.product((1, -1), repeat=3)]
+        ups = [axes[1], axes[2], axes[0]]
+
+    def largest(eye: Floats) -> Floats:
+        rights = [np.cross(up, eye) / np.linalg.norm(np.cross(up, eye)) for up in ups]
+        turns = [np.array([right, np.cross(eye, right), eye]) for right in rights]
+        return min(turns, key=lambda turn: round((np.abs(turn[:2]) @ sizes / WHOLE).max() / (sizes.max() or 1), 6))
+
+    def hidden(turn: Floats) -> list[bool]:
+        return scene.surface.hides(scene.points @ turn.T, scene.spots, sizes.max() / WHOLE[0]) if scene.surface else []
+
+    return min(map(largest, eyes), key=hidden)
 
 
 def _view(
@@ -103,12 +103,14 @@ def _view(
     if scene.surface is not None and len(scene.surface.triangles):
         triangles = scene.surface.triangles[is_near[scene.surface.triangles].any(axis=1)]
         image, depth = _shaded(seen, levels, triangles[np.isfinite(seen[triangles]).all(axis=(1, 2))], width, height)
-        behind = _lowest_near(np.where(np.isinf(depth), np.inf, depth), 1).ravel()
-        is_hidden[nodes] = seen[nodes, 2] < np.where(np.isinf(behind), -np.inf, behind)[at[nodes]] - _SEEN_WITHIN
+        behind = _lowest_near(depth, 1).ravel()
+        is_hidden[nodes] = seen[nodes, 2] < behind[at[nodes]] - _SEEN_WITHIN
         # A peak narrower than a pixel must not be lost between the pixels' centres.
         shown = nodes[~is_hidden[nodes] & (levels[nodes] != _NO_RESULT)]
+        shown = shown[levels[shown] < np.floor(_lowest_near(image, 1)).ravel()[at[shown]]]
         np.minimum.at(image.reshape(-1), at[shown], levels[shown])
-        lines = _lines(seen[scene.surface.lines[is_near[scene.surface.lines].all(axis=1)]], behind, width, height)
+        edges = scene.surface.lines_seen(seen)
+        lines = _lines(seen[edges[is_near[edges].all(axis=1)]], behind, width, height)
     else:
         image = _dotted(scene.layout, nodes, at, levels, pixel, width, height)
     crosses = nodes[scene.refused[nodes]]
@@ -197,10 +199,36 @@ def _lines(ends: Floats, behind: Floats, width: int, height: int) -> Floats:
     along = ends[:, :1] + np.array([0.1, 0.5, 0.9])[:, None] * (ends[:, 1:] - ends[:, :1])
     x, y = (np.clip(along[..., axis], 0, size - 1).astype(int) for axis, size in enumerate((width, height)))
     cover = behind[y * width + x]
-    is_seen = (along[..., 2] >= np.where(np.isinf(cover), -np.inf, cover) - _SEEN_WITHIN / 2).all(axis=1)
+    is_seen = (along[..., 2] >= cover - _SEEN_WITHIN / 2).all(axis=1)
     lines: Floats = np.unique(np.round(ends[is_seen, :, :2].reshape(-1, 4), 1), axis=0)
     lines = lines[(lines[:, :2] != lines[:, 2:]).any(axis=1)]
+    lines = _straightened(lines) if len(lines) <= 20 * _MOST_LINES else lines
     return lines if len(lines) <= _MOST_LINES else lines[:0]
+
+
+def _straightened(lines: Floats) -> Floats:
+    """The same drawing with one line for each chain of short ones that is straight to a part of a pixel."""
+    others: dict[complex, list[complex]] = {}
+    pairs = [(complex(*line[:2]), complex(*line[2:])) for line in lines.tolist()]
+    for one, other in (*pairs, *(pair[::-1] for pair in pairs)):
+        others.setdefault(one, []).append(other)
+    found = []
+    for start, end in pairs:
+        if end not in others[start]:
+            continue
+        chain = [start, end]
+        while True:
+            others[chain[-2]].remove(chain[-1])
+            others[chain[-1]].remove(chain[-2])
+            onward = (one for one in others[chain[-1]] if abs(one - start) > abs(chain[-1] - start))
+            tested = chain[1 :: len(chain) // 8 + 1] + chain[-1:]
+            ways = ((one, (one - start) / abs(one - start)) for one in onward)
+            step = next((one for one, way in ways if all(abs(((at - start) / way).imag) < 0.2 for at in tested)), None)
+            if step is None:
+                break
+            chain.append(step)
+        found.append([start.real, start.imag, chain[-1].real, chain[-1].imag])
+    return np.reshape(found, (-1, 4))
 
 
 def _encoded(image: Floats) -> tuple[int, str]:

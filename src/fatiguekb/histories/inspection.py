@@ -23,6 +23,7 @@ from fatiguekb.names import fold
 from fatiguekb.progress import long_work
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.loggers.readers import Readers
+from fatiguekb.tables.models.fe_model import described
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.table import Chunk, Table
 from fatiguekb.tables.workbooks.workbook import list_sheets
@@ -93,6 +94,7 @@ class InspectedTable:
     times: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     columns: list[InspectedColumn] = field(default_factory=list)
+    model: list[str] = field(default_factory=list)  # of finite-element results: the stresses, steps, mesh and sets
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,11 @@ def inspect_file(
 
 
 def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
+    try:
+        model = described(table)
+    except InputError:  # the same fault is met again, and listed, below
+        model = []
+    chosen = [table.columns[column.number - 1] for column in chosen]  # with the units that the title states
     roles = ColumnRoles(table)
     left_out = [f"columns {_MOST_COLUMNS + 1} to {len(chosen)}, unless one is named"] * (len(chosen) > _MOST_COLUMNS)
     chosen = chosen[:_MOST_COLUMNS]
@@ -146,7 +153,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
     faults: list[Fault] = []
     for group in groups:
         channel = next((tally.column for tally in group if tally.role in ("channel", "record number")), None)
-        clock = roles.clock_for(channel) if channel else None
+        clock = roles.clock_for(channel) if channel and not model else None
         try:
             _go_through(table, group, clock)
         except InputError as error:
@@ -159,7 +166,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
     if len(table.columns) == 1 and (blank := reading.last_row - reading.first_row + 1 - reading.rows) and reading.rows:
         faults.append(Fault("", "", f"{blank} rows among the values hold none", "A history may not lack a sample"))
     timings = [tally.timing for tally in tallies if tally.role == "channel"]
-    is_history = any(timing != NO_TIMES for timing in timings) or not _lists_things(table)
+    is_history = not model and (any(timing != NO_TIMES for timing in timings) or not _lists_things(table))
     has_text = any(tally.role == "text" for tally in tallies)
     times = [timing.about for timing in timings if timing != NO_TIMES or not has_text]
     return InspectedTable(
@@ -173,6 +180,7 @@ def _inspect_table(table: Table, chosen: list[Column]) -> InspectedTable:
         times=list(dict.fromkeys(times)) if is_history else [],
         faults=list(dict.fromkeys(map(_in_words, faults))),
         columns=[tally.result(is_history) for tally in tallies],
+        model=model,
     )
 
 

@@ -125,7 +125,9 @@ class Model:
         points, columns = np.zeros((len(chunk), 3)), self.columns.coordinates
         for at, column in enumerate(columns):
             cells = chunk.raw(column)
-            cells = self.table.number_reader(column).read(cells) if cells.dtype == pl.String else cells
+            cells = (
+                self.table.number_reader(column).read(cells.str.strip_chars()) if cells.dtype == pl.String else cells
+            )
             points[:, at] = cells.cast(pl.Float64, strict=False).to_numpy()
             if column.unit and (unit := columns[0].unit) and column.unit != unit:
                 with blaming(self.table.place, f"column {quoted(column.heading)}"):
@@ -180,7 +182,7 @@ def described(table: Table) -> list[str]:
     table, warnings = _as_stated_above(table)
     stresses, labels = stress_columns(table.columns), label_columns(table.columns)
     own = table if isinstance(table, ModelTable) else None
-    if not own and not (stresses and (labels.node or labels.element or labels.coordinates)):
+    if not own and not (stresses and (labels.node or labels.element or (labels.coordinates and len(stresses) > 2))):
         return []
     named = ", ".join(f"{stress.key} in {quoted(column.name)}" for column, stress in stresses.items())
     lines = [f"Stresses: {named}." if named else "No column is headed as a stress: name them with --map."]

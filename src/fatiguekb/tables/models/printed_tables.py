@@ -11,8 +11,9 @@ from fatiguekb.tables.models.model_columns import COMPONENTS, is_whole, stress_n
 from fatiguekb.tables.models.model_table import LINE, cut_off
 
 # Lines that start with a whole number and go on, if at all, with a number or what stands for one.
+# A lone 1 in the first column is Fortran's new page.
 _ROWS = re.compile(
-    r"(?im)(?:^[ \t]*[0-9]+(?:[ \t]*$|(?:[ \t]+|(?=-))(?:[-+]?(?:\.?[0-9]|nan|inf)|[-*?]|no value).*)\n?)+"
+    r"(?im)(?:^(?!1[ \t]*$)[ \t]*[0-9]+(?:[ \t]*$|(?:[ \t]+|(?=-))(?:[-+]?(?:\.?[0-9]|nan|inf)|[-*?]|no value).*)\n?)+"
 )
 
 
