@@ -64,3 +64,8 @@ def test_the_report_lists_both_and_verifies(tmp_path):
     for words in ("counted apart", "design direct range", "design shear range", "no statement of conformity"):
         assert words in page
     assert fatiguekb.verify(path).verified
+
+
+def test_the_worst_row_is_named_with_its_load():
+    listed = run(en(blocks((100, 1)), blocks((10, 5), (90, 2)))).to_dict()["spectrum"]
+    assert listed["lowest"] == {"least_yield_strength": "block 2 of load.shear.blocks"}

@@ -20,7 +20,10 @@ def workspace(folder, drops):
 
 
 def test_the_rules_that_rest_on_a_dropped_key_go_with_it(tmp_path):
-    kept = {one.to_dict()["id"] for one in fatiguekb.list_rules(method="axial-only", workspace=workspace(tmp_path, '"notch"'))}
+    kept = {
+        one.to_dict()["id"]
+        for one in fatiguekb.list_rules(method="axial-only", workspace=workspace(tmp_path, '"notch"'))
+    }
     assert "fatiguekb-mechanics/ruling-size" in kept
     assert not kept & {"fatiguekb-mechanics/notch-radius", "fatiguekb-mechanics/radius-ratio"}
 

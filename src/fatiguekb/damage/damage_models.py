@@ -88,9 +88,9 @@ def worst_row(evaluation: Evaluation) -> float:
     """The worst value in any row of the answer that the rule provides."""
     plan = _needed(evaluation.model_plan)
     name = plan.rule.provides
-    values = [_needed(part.summary.worst.get(name)).values[name] for part in _analysis(evaluation, name).parts]
-    worst = min(values) if evaluation.method.safe_way(name) == "higher" else max(values)
-    return float(convert(worst, plan.quantity.unit, plan.unit_of(name)))
+    analysis = _analysis(evaluation, name)
+    _needed(analysis.summary.worst.get(name))
+    return float(convert(analysis.worst(name)[0], plan.quantity.unit, plan.unit_of(name)))
 
 
 def fullness(evaluation: Evaluation) -> float:

@@ -51,7 +51,7 @@ def calculate_spectrum(case: Case, models: Models) -> Calculation:
         evaluation = _summed(whole, cycle, spectrum)
     analysis: SpectrumAnalysis = evaluation.analysis
     spectrum, parts = analysis.spectrum, analysis.parts
-    by_row = [(notice, _of_load(part, place)) for part in parts for notice, place in part.summary.row_notices()]
+    by_row = [(notice, part.with_load(place)) for part in parts for notice, place in part.summary.row_notices()]
     shared = [one for part in parts for one in (*part.summary.shared_notices.values(), *part.spectrum.notices)]
     calculation = calculate(evaluation, (*shared, *_unequal_histories(analysis), *gaps))
     if is_current and calculation.verdict == "pass" and (place := failing_row(calculation, cycle, spectrum)):
@@ -106,12 +106,6 @@ def _unequal_histories(analysis: SpectrumAnalysis) -> list[Notice]:
         return []
     message = "The two histories differ in length, and one pass of each is taken to cover the same service"
     return [Notice("histories-unequal", "warning", analysis.cycle.damage, message, "Cut both to the same period")]
-
-
-def _of_load(part: SpectrumAnalysis, place: str) -> str:
-    """A row's place, with its load where the case has two that are counted apart."""
-    keys = set(part.spectrum.keys.values())
-    return place if keys == part.case.spectra.keys() else f"{place} of {' and '.join(sorted(keys))}"
 
 
 def _swing_damage(analysis: SpectrumAnalysis) -> float | None:

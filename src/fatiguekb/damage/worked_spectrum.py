@@ -97,6 +97,18 @@ class SpectrumAnalysis:
         """Itself, and that of any load which is counted apart."""
         return [self, *filter(None, [self.beside])]
 
+    def with_load(self, place: str) -> str:
+        """A row's place, with its load where the case has two that are counted apart."""
+        keys = set(self.spectrum.keys.values())
+        return place if len(keys) == len(self.case.spectra) else f"{place} of {' and '.join(sorted(keys))}"
+
+    def worst(self, name: str) -> tuple[float, str]:
+        """The worst value of a kept answer in any row of any load, and where that is."""
+        rows = [(part.summary.worst[name], part) for part in self.parts if name in part.summary.worst]
+        pick = min if self.case.method.safe_way(name) == "higher" else max
+        row, part = pick(rows, key=lambda pair: pair[0].values[name])
+        return row.values[name], part.with_load(part.spectrum.place(row.start, row.end))
+
     @property
     def listed(self) -> list[Row]:
         """The rows to list: a history's most damaging first, and blocks in their order, with any open one."""
@@ -200,7 +212,7 @@ def listing(analysis: SpectrumAnalysis, failure: Failure | None) -> SpectrumJson
         kind=spectrum.kind,
         cycles=summary.cycles,
         severest=spectrum.place(summary.severest.start, summary.severest.end),
-        lowest={name: spectrum.place(row.start, row.end) for name, row in sorted(summary.worst.items())},
+        lowest={name: analysis.worst(name)[1] for name in sorted(summary.worst)},
     )
     if analysis.case.document.conventions > Conventions.V0_1:
         listed["read"] = [reading.to_dict() for reading in spectrum.readings]
