@@ -192,9 +192,9 @@ def test_an_export_runs_with_the_option_that_its_refusal_prints(table, stresses)
     assert re.match(r"Node \w+ 2: the worst row", json.loads(Path("worst.json").read_text())["title"])
 
 
-def test_tensor_components_are_said_to_be_not_yet_taken():
+def test_tensor_components_need_a_case_with_a_tensor():
     done = run("node_id,S11,S22,S33,S12,S13,S23\n1,-40.5,2.5,1.0,2.0,3.5,1.5\n")
-    assert (done.exit_code, "tensor components is not yet taken" in done.stderr) == (2, True)
+    assert (done.exit_code, "the case has no [load.tensor]" in done.stderr) == (2, True)
 
 
 def test_stations_run_with_the_cells_that_each_needs():

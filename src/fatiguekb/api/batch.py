@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -18,22 +18,26 @@ from fatiguekb.errors import BadValueError, Fault, InputError, blaming
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.files.text import FilePath
-from fatiguekb.names import suggestion
+from fatiguekb.names import fold, suggestion
 from fatiguekb.progress import long_work
 from fatiguekb.record.named_tables import named_files
 from fatiguekb.reports.report_files import check_outputs, render_outputs
 from fatiguekb.reports.sections.batch_section import UNRANKED, withheld_sentence
 from fatiguekb.reports.style import Style
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.batch.batch_summary import Tally, ranked_by, worst_row
+from fatiguekb.studies.batch.batch_summary import Tally
 from fatiguekb.studies.batch.engine import Batch
 from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, REFUSED, Outcome, Texts
 from fatiguekb.studies.batch.overrides import Cells, of_array
+from fatiguekb.studies.batch.ranking import ranked_by, worst_row
+from fatiguekb.studies.batch.regions import REGIONS
 from fatiguekb.studies.batch.result_columns import own_headings, result_columns, shown_names, to_frame, wanted_names
+from fatiguekb.studies.batch.tensor_columns import ModelHeadings, named_columns, takes_tensor
 from fatiguekb.studies.payloads import BatchSummary, TableSummary
 from fatiguekb.tables.column import Column, split_heading
 from fatiguekb.tables.forking import check_polars_can_run
 from fatiguekb.tables.meaning.column_options import Naming, NamingOptions
+from fatiguekb.tables.models.model_columns import model_columns
 from fatiguekb.tables.what_was_read import ReadingJson
 from fatiguekb.units import convert
 from fatiguekb.workspace import Workspace
@@ -42,6 +46,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 PLACE = "columns"
+Steps = str | int | Sequence[str | int]
+_MESH_ENDING = ".vtu"
 
 
 def batch(
@@ -50,6 +56,8 @@ def batch(
     *,
     workspace: Workspace | None = None,
     sheet: str | None = None,
+    step: Steps = (),
+    mesh: FilePath | None = None,
     **options: Unpack[NamingOptions],
 ) -> "BatchResult":
     """Calculate a case once for each row of `columns`: a mapping of arrays, a pandas or polars frame, or a file's path.
@@ -57,6 +65,8 @@ def batch(
     A heading such as `part.diameter [mm]` overrides that key, and so does a column that `map` names:
     `{"load.bending.amplitude [MPa]": "S.Mises"}`. `set` gives keys one value for every row, and `unit` is that of
     stress columns which state none. Other columns, and those named in `keep`, pass through.
+    Under [load.tensor] the usual headings of a model's stresses are known. Of a model's file, `step` names one step, or
+    two as the ends of a cycle, and `mesh` is a file with its node sets.
     A row that cannot be calculated is marked, and the rest go on. A fault of the case or a heading raises InputError.
     """
     naming = Naming.of(**options)
@@ -64,16 +74,21 @@ def batch(
     if isinstance(columns, (str, os.PathLike)):
         from fatiguekb.studies.batch.table_file import TableBatch
 
-        file = TableBatch(workspace, document, Path(columns), sheet, naming)
+        file = TableBatch(workspace, document, Path(columns), sheet, naming, _steps(step), mesh)
         rows = file.table.whole()
         own = {one.heading: rows.raw(one).to_numpy() for one in file.batch.headings.passed_through}
         return BatchResult(file.batch, file.read(rows)[0], own, len(rows), reading=file.reading())
-    if naming.encoding or sheet:
-        raise InputError(Fault(PLACE, "", "encoding and sheet are for a file", "Pass its path, or leave them out"))
-    given = _read_columns(columns)
-    job, arrays = Batch(workspace, document, list(given), PLACE, naming), list(given.values())
+    if naming.encoding or sheet or _steps(step) or mesh:
+        problem = "encoding and sheet are for a file, and so are step and mesh"
+        raise InputError(Fault(PLACE, "", problem, "Pass its path, or leave them out"))
+    given, model = _read_columns(columns), None
+    if takes_tensor(document, list(given), naming) or REGIONS in document.data:
+        named = named_columns(workspace.read(document), list(given), PLACE, naming)
+        model = ModelHeadings(model_columns([column for column in given if column.number not in named], PLACE))
+    job, arrays = Batch(workspace, document, list(given), PLACE, naming, model), list(given.values())
     size = len(arrays[0]) if arrays else 0
-    cells = job.cells(lambda override, column: of_array(override, arrays[column.number - 1]), size)
+    members = partial(_members, [given[column] for column in model.columns.regions] if model else [])
+    cells = job.cells(lambda override, column: of_array(override, arrays[column.number - 1]), size, members)
     own = {one.heading: arrays[one.number - 1].copy() for one in job.headings.passed_through}
     return BatchResult(job, cells, own, size, None if isinstance(columns, Mapping) else getattr(columns, "index", None))
 
@@ -98,6 +113,10 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         self._reading = reading
         self.row_count = size
         self.passed_through = passed_through
+        if job.regions.entries:
+            passed_through[own_headings([REGIONS], passed_through)[0]] = np.array(cells[-1].choices, object)[
+                cells[-1].codes
+            ]
         self.remarks = job.remarks
         # Rows of blocks or a history are slow, so they are worked only once.
         self._ready = None if job.case.spectra else {*job.method.answers, *ranked_by(job.method.declarations), VERDICT}
@@ -228,47 +247,75 @@ class BatchFileResult:
 def batch_file(
     case: CaseSource,
     table: FilePath,
-    output: FilePath | None = None,
+    output: FilePath | Iterable[FilePath] | None = None,
     *,
     report: str | Path | Iterable[FilePath] = (),
     paper: str = "",
     add: str | Sequence[str] = (),
     sheet: str | None = None,
+    step: Steps = (),
+    mesh: FilePath | None = None,
     workspace: Workspace | None = None,
     **options: Unpack[NamingOptions],
 ) -> BatchFileResult:
     """Work a table of any length as `fatiguekb batch` does, and write all of its files or none.
 
-    `output` gets the results, with a column more for each quantity in `add`, and each `report` the worst row.
+    Each `output` gets the results, with a column more for each quantity in `add`: as a table, or as a model's .vtu.
+    Each `report` gets the worst row.
     The other options are those of `batch`.
     """
+    from fatiguekb.api.model_map import ModelMap
     from fatiguekb.studies.batch.table_file import TableBatch
     from fatiguekb.tables.writer import TableWriter
 
     naming, workspace = Naming.of(**options), workspace_for(workspace)
     reports = [Path(report)] if isinstance(report, (str, Path)) else [Path(one) for one in report]
-    outputs = [Path(output)] if output else []
+    outputs = [Path(one) for one in ([output] if isinstance(output, (str, os.PathLike)) else output or ()) if one]
+    grids = [path for path in outputs if path.suffix.lower() == _MESH_ENDING]
     check_outputs(reports)
     document = open_document(case)
-    job = TableBatch(workspace, document, Path(table), sheet, naming)
+    job = TableBatch(workspace, document, Path(table), sheet, naming, _steps(step), mesh, is_model=bool(grids))
+    extra = [add] if isinstance(add, str) else add
+    mapped = ModelMap(job, extra, grids) if job.model else None
     if reports and not job.batch.method.declarations.governing:
         raise InputError(Fault(str(reports[0]), "", UNRANKED, "Leave out the report, or declare one in the pack"))
     # A history is an input even if every row is refused before it is read.
     histories = [document.folder / name for _, name in named_files(document.data) if isinstance(name, str)]
-    guard_outputs([*outputs, *reports], [*filter(None, [document.path]), table, *histories])
-    with TableWriter(output) if output else nullcontext() as writer, long_work("Rows") as advance:
-        summary, row = job.write(writer, [add] if isinstance(add, str) else add, advance)
+    guard_outputs([*outputs, *reports], [*filter(None, [document.path, mesh]), table, *histories])
+    with ExitStack() as stack:
+        writers = [stack.enter_context(TableWriter(path)) for path in outputs if path not in grids]
+        row = job.write(writers, extra, stack.enter_context(long_work("Rows")), mapped and mapped.add)
+        summary = mapped.summary() if mapped else job.summary()
         worst = workspace.calculate(row) if row else None
         guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])
         pages = {}
         if worst is not None:
             worst.sections["batch"] = summary
             pages = render_outputs([worst], reports, Style(paper), [table], others=outputs)
-        elif reports and not output:
+        elif reports and not outputs:
             reason = summary["first_refusals"][0]
             raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))
+        if mapped:
+            mapped.write()
         write_all(pages)
     return BatchFileResult(summary, Result(worst) if worst else None, [*outputs, *pages])
+
+
+def _steps(step: Steps) -> list[str]:
+    return [str(one) for one in ([step] if isinstance(step, (str, int)) else step)]
+
+
+def _members(labels: Sequence[NDArray[Any]], name: str) -> NDArray[np.bool_]:
+    """The rows in which one of these columns names a region."""
+    found = [
+        np.isin(texts, [text for text in np.unique(texts) if fold(text) == fold(name)])
+        for texts in (one.astype(str) for one in labels)
+    ]
+    if not np.any(found):
+        mend = "Add a column headed `region` that holds its name in each of its rows"
+        raise InputError(Fault(PLACE, "", f"No row lies in the region {name!r}", mend))
+    inside: NDArray[np.bool_] = np.any(found, axis=0)
+    return inside
 
 
 def _read_columns(columns: Any) -> dict[Column, NDArray[Any]]:

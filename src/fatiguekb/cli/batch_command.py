@@ -8,6 +8,7 @@ import fatiguekb
 from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, result_options
 from fatiguekb.cli.terminal import print_heading, print_table, say
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.fields.field_summary import hot_spot_rows, hot_spot_sentence
 from fatiguekb.reports.headline import headline, shown_value, title_of, unused_sentence
 from fatiguekb.reports.sections import batch_section
 from fatiguekb.studies.payloads import TableSummary
@@ -16,10 +17,12 @@ from fatiguekb.studies.payloads import TableSummary
 @click.command()
 @click.argument("case", type=PATH)
 @click.argument("table", type=PATH)
-@click.option("-o", "--output", type=PATH, metavar="OUT", help="Write the results as .csv, .xlsx or .parquet.")
+@click.option("-o", "--output", type=PATH, multiple=True, metavar="OUT", help="Write .csv, .xlsx, .parquet or .vtu.")
 @click.option("--report", type=PATH, multiple=True, help="Write the worst row as .html, .pdf or .json.")
 @paper_option
 @click.option("--sheet", help="The workbook's sheet, by name or number.")
+@click.option("--step", multiple=True, help="A model's step, by name or number. Two are the ends of a cycle.")
+@click.option("--mesh", type=PATH, metavar="FILE", help="The elements, coordinates and node sets of a model.")
 @click.option("--add", multiple=True, metavar="QUANTITY", help="Add a column for this quantity.")
 @click.option("--strict", is_flag=True, help="Exit 1 if a row has a warning that is not waived.")
 @naming_options
@@ -28,7 +31,8 @@ def batch(paper: str | None, strict: bool, as_json: bool, **options: Any) -> Non
     """Calculate a case for each row of a table.
 
     A column headed with a key and its unit, such as `part.diameter [mm]`, overrides that key, and so does one that
-    --map names. Other columns pass through. Exits 1 if any row fails or is refused.
+    --map names. Other columns pass through. With [load.tensor] in the case, the table may be a finite-element model's
+    results as they were exported. Exits 1 if any row fails or is refused.
     """
     done = fatiguekb.batch_file(paper=paper or "", **options)
     summary = done.summary
@@ -61,6 +65,10 @@ def _print_summary(summary: TableSummary, worst: Calculation | None) -> None:
         say(f"{batch_section.UNRANKED}.")
     else:
         say("No row could be calculated, so there is no worst row to report.")
+    if worst is not None and (field := batch_section.field_of(summary)) and field["hot_spots"]:
+        headings, spots = hot_spot_rows(field, worst.case.units)
+        print_heading(hot_spot_sentence(field))
+        print_table(spots, headings)
     if summary["findings"]:
         say()
     for finding in summary["findings"]:

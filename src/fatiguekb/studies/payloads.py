@@ -1,5 +1,6 @@
 """The sections that the studies add to a JSON result, and that their reports are made from."""
 
+from collections.abc import Mapping
 from typing import Literal, NotRequired, TypedDict, final
 
 from fatiguekb.rules.pack_format import ValueType
@@ -141,8 +142,15 @@ class BatchSummary(TypedDict):
     unused_columns: list[str]
 
 
+class NamedHash(TypedDict):
+    name: str
+    sha256: str
+
+
 class TableSummary(BatchSummary):
     table: str
     sheet: str | None
     sha256: str
     worst_cells: dict[str, str]
+    files: NotRequired[list[NamedHash]]  # of a model
+    field: NotRequired[Mapping[str, object]]  # its hot spots and pictures: a FieldSummary

@@ -1,6 +1,10 @@
 """The batch from which a worst row was taken."""
 
+from typing import cast
+
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.fields.field_summary import FieldSummary
+from fatiguekb.reports.field_figures import field_blocks
 from fatiguekb.reports.section_blocks import Block, Section, Table
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.payloads import CountedFinding, TableSummary
@@ -14,15 +18,28 @@ _MOST_LISTED = 30
 def build(calculation: Calculation) -> Section:
     summary: TableSummary = calculation.sections["batch"]
     cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
-    blocks: list[Block] = [answer(summary), cells, *read_sentences(summary), *summary["remarks"]]
+    blocks: list[Block] = [
+        answer(summary),
+        *(field_blocks(field, calculation.case.units) if (field := field_of(summary)) else ()),
+    ]
+    blocks += [cells, *read_sentences(summary), *summary["remarks"]]
     if findings := summary["findings"]:
         rows = [(one["id"], level_of(one), f"{one['rows']:,}", str(one["first_row"])) for one in findings]
         blocks.append(Table(("Finding", "Level", "Rows", "First row"), rows, "Findings in the whole table", "llrr"))
+        if field:  # the worst row's own are on the first sheet
+            own = {finding.id for finding in calculation.findings}
+            blocks += [f"{one['id']}: {one['message']}" for one in findings if one["id"] not in own]
     if refusals := summary["first_refusals"]:
         rows_refused = [(str(one["row"]), one["reason"]) for one in refusals]
         caption = "The first reasons for refusal. A refused row was not calculated, and may be worse than this one"
         blocks.append(Table(("Row", "Reason"), rows_refused, caption, "rl"))
-    return Section("Batch", [*blocks, f"SHA-256 of the table: {summary['sha256']}"])
+    blocks.append(f"SHA-256 of the table: {summary['sha256']}")
+    blocks += [f"SHA-256 of {one['name']}: {one['sha256']}" for one in summary.get("files", [])[1:]]
+    return Section("The whole model" if field else "Batch", blocks)
+
+
+def field_of(summary: TableSummary) -> FieldSummary | None:
+    return cast(FieldSummary | None, summary.get("field"))
 
 
 def answer(summary: TableSummary) -> str:
@@ -32,6 +49,11 @@ def answer(summary: TableSummary) -> str:
         text += " The verdict here does not cover the refused rows."
     if any(level_of(finding) == "warning" for finding in summary["findings"]):
         text += " Some rows raised a warning."
+    if field := field_of(summary):  # they bear on this very result
+        own = {one["id"] for one in field["warnings"]}
+        text += "".join(
+            f" {one['message']}" for one in summary["findings"] if one["id"] in own and not one.get("waived")
+        )
     return text
 
 

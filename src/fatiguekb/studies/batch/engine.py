@@ -14,28 +14,44 @@ from fatiguekb.cases.document import entry_at, with_value
 from fatiguekb.cases.reader import MATERIAL_NAME
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import Fault, InputError, blaming
-from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, fault_of, finding_of
+from fatiguekb.evaluation.calculation import IDLE_WAIVER, Calculation, Finding, fault_of, finding_of
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats, Rows, in_groups
 from fatiguekb.evaluation.working import Working, work
 from fatiguekb.formulas.arrays import Labels
-from fatiguekb.formulas.masks import MixedRowsError
+from fatiguekb.formulas.masks import Mask, MixedRowsError
 from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 from fatiguekb.studies.batch.empty_cells import needed_keys, worked_without
 from fatiguekb.studies.batch.key_columns import Headings
 from fatiguekb.studies.batch.load_columns import load_columns
-from fatiguekb.studies.batch.outcome import Outcome, Refusal, classes_of, positions, rows_by_class
-from fatiguekb.studies.batch.overrides import UNSTATED, Cells, Override, document_for, empty_keys, of_texts
+from fatiguekb.studies.batch.outcome import REFUSED, Outcome, Refusal, classes_of, positions, rows_by_class
+from fatiguekb.studies.batch.overrides import (
+    UNSTATED,
+    Cells,
+    Codes,
+    Entries,
+    Override,
+    document_for,
+    empty_keys,
+    of_texts,
+    with_entries,
+)
+from fatiguekb.studies.batch.ranking import margins, ranked_by, worst_row
+from fatiguekb.studies.batch.regions import Members, Regions
+from fatiguekb.studies.batch.shared_spectrum import SHORTCUT, SharedSpectrum, can_share
+from fatiguekb.studies.batch.tensor_columns import ModelHeadings, TensorColumns, takes_tensor
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.mean_remarks import fix_the_mean, stated_mean
 
 # Enough rows to make the rules' own overhead small, and few enough for their arrays to stay in the cache.
 CHUNK_ROWS = 100_000
-_MOST_CASES_KEPT = 500
+_MOST_CASES_KEPT, _MOST_SPECTRA_KEPT = 500, 20
+# So few rows of blocks or a history are as quickly worked one by one.
+_FEW_ROWS = 8
 # A model that fails on this many rows is broken, and finding each of them would take long.
 _MOST_MODEL_FAILURES = 200
 # A group's working, its values, and a fault for each empty cell that its rows need.
@@ -54,12 +70,27 @@ class Batch:
     """A case and the columns of a table. `overrides` are the keys that each row sets."""
 
     def __init__(
-        self, reader: CaseReader, document: Document, columns: Sequence[Column], place: str, naming: Naming
+        self,
+        reader: CaseReader,
+        document: Document,
+        columns: Sequence[Column],
+        place: str,
+        naming: Naming,
+        model: ModelHeadings | None,
     ) -> None:
-        self.reader, self.place = reader, place
-        case = reader.read(document)
-        self.headings = Headings(columns, case, place, naming)
+        self.reader, self.place, self.regions = reader, place, Regions(document)
+        case, self.tensor = reader.read(document := self.regions.document), None
+        if model and takes_tensor(document, columns, naming):
+            self.tensor = TensorColumns(case, columns, place, naming, model)
+            case, naming = reader.read(document := self.tensor.document), self.tensor.naming
+        elif model and model.other_end:
+            problem = "Two steps are the ends of a cycle of a stress tensor, and the case has no [load.tensor]"
+            raise InputError(
+                Fault(case.file, "", problem, "Write [load.tensor] in place of its loads, or name one step")
+            )
+        self.headings = Headings(columns, case, place, naming, self.tensor is not None)
         stated, self.remarks = self.headings.overrides, self.headings.remarks
+        self.remarks += [*(self.tensor.remarks if self.tensor else ()), *self.regions.remarks]
         self.refuse_a_stated_mean((), dict.fromkeys(self.headings.passed_through, ()))
         self._loads = load_columns(stated, case, self.headings.named)
         for load in self._loads:
@@ -70,15 +101,23 @@ class Batch:
         self.remarks += _material_remarks(document, [one.key for one in stated])
         self.document = document
         self.case = self._plain_case()
+        self.regions.check(self._faults_with, [one.key for one in stated])
         self._bases: dict[tuple[str | int, ...], Evaluation] = {}
+        self._spectra: dict[tuple[str | int, ...], SharedSpectrum | None] = {}
         self.input_paths: set[Path] = set()  # the files that the rows so far were calculated from
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_bases": {}}
+        return self.__dict__ | {"_bases": {}, "_spectra": {}}
 
     @property
     def method(self) -> Method:
         return self.case.method
+
+    @property
+    def of_the_worst(self) -> set[str]:
+        """The findings that count only if the worst row has them: in any model some points carry next to nothing."""
+        declared = self.method.declarations.study.points
+        return set(declared.of_the_worst if declared else ())
 
     def refuse_a_stated_mean(self, above: Sequence[Sequence[str]], unread: Mapping[Column, Iterable[str]]) -> None:
         """Refuse a mean or ratio in a title, a heading or a remark, if the columns of a load do not give one."""
@@ -101,15 +140,31 @@ class Batch:
             raise InputError(faults)
         return case
 
-    def cells(self, read: Callable[[Override, Column], Cells], size: int) -> list[Cells]:
-        """The cells of each override. `read` gives those of one column."""
+    def _faults_with(self, entries: Entries) -> list[Fault]:
+        faults = self.reader.read(with_entries(self.case.document, entries)).faults
+        return [fault for fault in faults if fault not in self.case.faults]
+
+    def cells(self, read: Callable[[Override, Column], Cells], size: int, members: Members) -> list[Cells]:
+        """The cells of each override, and last those of any regions. `read` gives those of one column."""
 
         def cells_of(one: Override) -> Cells:
             with blaming(self.place, f"column {one.heading!r}"):
                 return read(one, one.column) if one.column else of_texts(one, [one.value], np.zeros(size, np.intp))
 
         found = [cells_of(one) for one in self.headings.overrides if not one.part]
-        return found + [cells for load in self._loads for cells in load.cells(list(map(cells_of, load.stated)))]
+        found += [cells for load in self._loads for cells in load.cells(list(map(cells_of, load.stated)))]
+        if self.tensor:
+            self.tensor.adjust(found)
+        if not self.regions.entries:
+            return found
+        return [*found, self.regions.cells(members, size, partial(self._margins_in, found))]
+
+    def _margins_in(self, columns: Sequence[Cells], region: Cells, rows: Codes) -> Floats:
+        """The margins of these rows as part of a region. One that is refused there is worst of all."""
+        own = [*(cells.of_rows(rows) for cells in columns), region]
+        outcome = self.evaluate(own, len(rows), ranked_by(self.method.declarations))
+        verdicts, found = outcome.texts(VERDICT), np.arctan(margins(outcome, self.method))
+        return np.where(verdicts.are(REFUSED), -np.inf, found - np.pi * verdicts.are("fail"))
 
     def calculate_row(self, columns: Sequence[Cells], row: int) -> Calculation:
         calculation = self.reader.calculate(document_for(self.document, columns, row))
@@ -129,17 +184,30 @@ class Batch:
         names = names if names is None else {*names, VERDICT}
         for group in _groups(columns, outcome):
             if self.case.spectra:
-                for row in positions(group).tolist():
+                for row in self._work_shared(columns, positions(group), names, outcome, tick).tolist():
                     self._work_alone(columns, row, names, outcome)
                     tick(1)
             else:
                 self._work_together(columns, group, names, outcome)
                 tick(group.stop if isinstance(group, slice) else len(group))
+        if doubtful := self.of_the_worst.intersection(outcome.findings):
+            worst = worst_row(outcome, self.method)
+            for name in (name for name in doubtful if worst and not outcome.findings[name].rows[worst[1]]):
+                del outcome.findings[name]
         return outcome
+
+    def make_exact(self, columns: Sequence[Cells], rows: Codes, names: Collection[str], outcome: Outcome) -> Codes:
+        """Work again, one by one, those of these rows whose damage came by a shortcut. The result is those rows."""
+        rough = outcome.findings[SHORTCUT].rows
+        rows = rows[rough[rows]]
+        rough[rows] = False
+        for row in rows.tolist():
+            self._work_alone(columns, row, {*names, VERDICT}, outcome)
+        return rows
 
     def _base(self, columns: Sequence[Cells], row: int) -> Evaluation:
         """The case of a row's group, worked once, so that the steps no column touches are not worked again."""
-        key = tuple(cells.blank(row) or cells.choice(row) for cells in columns)
+        key = _group_key(columns, row)
         if key not in self._bases:
             if len(self._bases) >= _MOST_CASES_KEPT:
                 self._bases.clear()
@@ -189,39 +257,101 @@ class Batch:
                 raise
             outcome.refusals += [Refusal(chunk, fault, of_the_case=True) for fault in error.faults]
             return
-        for part, (working, found, lacking) in parts:
-            rows = chunk if isinstance(part, slice) else positions(chunk)[part]
-            if lacking:
-                outcome.refusals += [Refusal(rows, fault) for fault in lacking]
-            elif refusals := working.refusals:
-                outcome.refusals += [self._refusal(working.evaluation, notice, rows) for notice in refusals]
+        for part, found in parts:
+            self._keep(chunk if isinstance(part, slice) else positions(chunk)[part], found, outcome)
+
+    def _keep(self, rows: Rows, worked: _Worked, outcome: Outcome) -> bool:
+        """Put the values and findings of these rows into the outcome. If they are refused, the result is False."""
+        working, found, lacking = worked
+        case = working.evaluation.case
+        if lacking:
+            outcome.refusals += [Refusal(rows, fault) for fault in lacking]
+        elif refusals := working.refusals:
+            outcome.refusals += [self._refusal(working.evaluation, notice, rows) for notice in refusals]
+        else:
+            outcome.put_all(case.method, rows, found)
+            for notice in working.notices:
+                outcome.add_finding(notice.id, rows, notice.rows, partial(finding_of, case, notice))
+        return not (lacking or working.refusals)
+
+    def _work_shared(
+        self,
+        columns: Sequence[Cells],
+        rows: Codes,
+        names: Collection[str] | None,
+        outcome: Outcome,
+        tick: Callable[[int], None],
+    ) -> Codes:
+        """Work a group's rows on one count of their spectrum. The result is those that must be worked alone."""
+        first = int(rows[0])
+        if len(rows) <= _FEW_ROWS or not all(can_share(one.override.key) for one in columns if one.numbers is not None):
+            return rows
+        try:
+            shared = self._shared_spectrum(columns, rows)
+        except InputError as error:
+            outcome.refusals += [Refusal(rows, one, of_the_case=self._is_the_cases(one.key)) for one in error.faults]
+            return rows[:0]
+        if shared is None:
+            return rows
+        numbers = {name: array[rows] for name, array in _numbers(columns, first).items()}
+        worked, left = partial(_worked, names, empty_keys(columns, first)), []
+        for places, sums in shared.sums(numbers, len(rows)):
+            try:
+                parts = list(shared.work(sums, worked))
+            except InputError:
+                left.append(rows[places])
+                continue
+            for points, found, findings in parts:
+                if self._keep(own := rows[places[points]], found, outcome):
+                    for finding, mask in findings:
+                        _add_finding(outcome, finding, own, mask)
+            left.append(rows[places[sums.is_refused]])
+            tick(len(places) - len(left[-1]))
+        return np.concatenate(left)
+
+    def _shared_spectrum(self, columns: Sequence[Cells], rows: Codes) -> SharedSpectrum | None:
+        """The spectrum of a group, from one of a few rows. If all of those are refused alike, so is the group."""
+        key, errors = _group_key(columns, int(rows[0])), []
+        if len(self._spectra) >= _MOST_SPECTRA_KEPT:
+            self._spectra.clear()
+        for row in () if key in self._spectra else np.linspace(0, len(rows) - 1, _FEW_ROWS).astype(int):
+            try:
+                calculation = self._calculated(columns, int(rows[row]))
+            except InputError as error:
+                errors.append(error)
             else:
-                outcome.put_all(base.method, rows, found)
-                for notice in working.notices:
-                    outcome.add_finding(notice.id, rows, notice.rows, partial(finding_of, base.case, notice))
+                self._spectra[key] = SharedSpectrum(calculation) if SharedSpectrum.fits(calculation) else None
+                break
+        if len(errors) == _FEW_ROWS and len(set(map(str, errors))) == 1:
+            raise errors[0]
+        return self._spectra.get(key)
+
+    def _calculated(self, columns: Sequence[Cells], row: int) -> Calculation:
+        case = self.reader.read(document_for(self.document, columns, row))
+        calculation = calculate_plain(case, self.reader.models_for(case))
+        self.input_paths.update(calculation.input_paths)
+        return calculation
 
     def _work_alone(self, columns: Sequence[Cells], row: int, names: Collection[str] | None, outcome: Outcome) -> None:
         rows, empty = slice(row, row + 1), empty_keys(columns, row)
         try:
-            case = self.reader.read(document_for(self.document, columns, row))
-            calculation = calculate_plain(case, self.reader.models_for(case))
+            calculation = self._calculated(columns, row)
         except InputError as error:
             outcome.refusals += [Refusal(rows, Fault("", key, "The cell is empty")) for key in empty]
             outcome.refusals += [
                 Refusal(rows, fault, of_the_case=not empty and self._is_the_cases(fault.key)) for fault in error.faults
             ]
             return
-        self.input_paths.update(calculation.input_paths)
         if lacking := _needed_by(calculation, empty):
             outcome.refusals += [Refusal(rows, fault) for fault in lacking]
             return
         if empty:
             calculation.add_notices(worked_without(empty))
         values = {name: value for name, value in calculation.values.items() if names is None or name in names}
-        outcome.put_all(case.method, rows, values)
+        outcome.put_all(calculation.case.method, rows, values)
         for finding in calculation.findings:
             if finding.id != IDLE_WAIVER:  # a waiver is meant for the rows that need it
-                outcome.add_finding(finding.id, rows, True, lambda _, finding=finding: finding)  # type: ignore[misc]
+                _add_finding(outcome, finding, rows, True)
 
     def _refusal(self, evaluation: Evaluation, notice: Notice, rows: Rows) -> Refusal:
         fault = fault_of(evaluation, notice)
@@ -230,7 +360,17 @@ class Batch:
         return Refusal(rows, fault, of_the_case=self._is_the_cases(fault.key))
 
     def _is_the_cases(self, keys: str) -> bool:
-        return all(one.quantities and one.key not in keys.split(", ") for one in self.overrides)
+        is_fixed = all(one.quantities and one.key not in keys.split(", ") for one in self.overrides)
+        return is_fixed and not self.regions.entries
+
+
+def _group_key(columns: Sequence[Cells], row: int) -> tuple[str | int, ...]:
+    return tuple(cells.blank(row) or cells.choice(row) for cells in columns)
+
+
+def _add_finding(outcome: Outcome, finding: Finding, rows: Rows, mask: Mask) -> None:
+    if np.any(mask):
+        outcome.add_finding(finding.id, rows, mask, lambda _: finding)
 
 
 def _material_remarks(document: Document, keys: Collection[str]) -> list[str]:

@@ -17,7 +17,7 @@ from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.spectra.cycle_parts import RATIO
 from fatiguekb.studies.batch.empty_cells import NONE
 from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL
-from fatiguekb.studies.batch.overrides import Override, column_keys, optional_keys, override_of
+from fatiguekb.studies.batch.overrides import STEADY, STRESS, TENSOR, Override, column_keys, optional_keys, override_of
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.load_vocabulary import LoadHeading, load_heading, measure_of, names_a_result
@@ -29,7 +29,6 @@ _ALIKE = 0.85
 # A table with these is an earlier batch's output, whose results are no attempt at a key.
 _OF_AN_OUTPUT = {VERDICT, FINDINGS, REFUSAL}
 _COMPONENT = re.compile(r"(?:s|ss|sig|sigma|σ|t|tau|τ|stress|normalstress|shearstress)+(?:[123]{2}|[xyz]{1,2})")
-_NO_TENSORS = "A table of stress-tensor components is not yet taken"
 _MOST_OFFERED = 3
 _ACTING = ("N", "N*m", "degC")
 
@@ -37,16 +36,19 @@ _ACTING = ("N", "N*m", "degC")
 class Headings:
     """Sorts a table's columns. Refuses one that looks like a key or a part of a load, and is not surely one."""
 
-    def __init__(self, columns: Sequence[Column], case: Case, place: str, naming: Naming) -> None:
-        self.case, self.place, self.optional = case, place, optional_keys(case)
-        quantities = case.method.quantities
-        self.known = {key: {name: quantities[name] for name in names} for key, names in column_keys(case).items()}
+    def __init__(self, columns: Sequence[Column], case: Case, place: str, naming: Naming, of_tensor: bool) -> None:
+        self.case, self.place, self.of_tensor = case, place, of_tensor
+        # Beside any other load, a tensor's keys are no guess at a heading. An empty cell is never a component of 0.
+        apart = (f"{STRESS}.", f"{STEADY}.") if of_tensor else (TENSOR,)
+        self.optional = {key: names for key, names in optional_keys(case).items() if not key.startswith(apart)}
+        self.known = {key: one for key, one in column_keys(case).items() if of_tensor or not key.startswith(TENSOR)}
         self.named = naming.apply(columns, place, list(self.known))
         self._by_key: dict[str, Override] = {}
         self.faults: list[Fault] = []
         self.doubtful: list[Column] = []
         others = self._take_keyed()
-        self._refuse_tensor(others)
+        if not of_tensor:
+            self._refuse_tensor(others)
         loads = self._loads()
         for column in others:
             self._judge(column, loads)
@@ -157,7 +159,7 @@ class Headings:
         part = heading.part
         fitting = [table for table in loads if heading.kind in table]
         keys = [key for table in fitting if (key := f"{table}.{part}") in self.known]
-        if not heading.sure:
+        if not heading.sure or self.of_tensor:
             problem = f"This may be a load's {part}, or may not"
         elif len(keys) != 1:
             problem = f"This is a load's {part}, but it is unclear of which load"
@@ -180,19 +182,24 @@ class Headings:
         components = [column for column in columns if _COMPONENT.fullmatch(_letters(column.name))]
         components = [column for column in components if measure_of(column.unit) != "other"]
         has_load = any(one.part and one.column for one in self._by_key.values())
-        keyed = [column for column in columns if column.name.lower().startswith("load.tensor")]
-        if keyed or (len(components) > 2 and not has_load):
-            mend = "Export one stress for each node, such as the largest principal or the von Mises stress"
+        if len(components) > 2 and not has_load:
+            mend = f"In place of the case's loads write [{TENSOR}], and under it factor = {{ max = 1, min = 0 }}"
+            mend += " or however that stress varies"
             if loads := [one for one in columns if one not in components and load_heading(one.name, one.unit)]:
                 mend += f". {self._offer(loads, self._loads())}"
-            listed = ", ".join(column.heading for column in (keyed or components)[:6])
-            raise InputError(Fault(self.place, "", f"{_NO_TENSORS} ({listed})", mend))
+            listed = ", ".join(column.heading for column in components[:6])
+            problem = f"The table holds a stress tensor ({listed}), but the case has no [{TENSOR}]"
+            raise InputError(Fault(self.place, "", problem, mend))
 
     def _nothing_varies(self, columns: list[Column], loads: list[str]) -> Fault:
         likely = [column for column in columns if load_heading(column.name, column.unit)]
         likely = likely or [column for column in columns if measure_of(column.unit) != "other"][-1:]
         mend = "Head a column with a key and its unit, such as load.bending.amplitude [MPa] or part.diameter [mm]"
-        mend = f"{self.named.listing()} {self._offer(likely, loads) or mend}"
+        offer = self._offer(likely, loads)
+        if self.of_tensor:
+            example = self.named.naming.option("map", f"{STRESS}.xx [MPa]=COLUMN")
+            offer = f"None has a usual heading of a stress. Name each component, or a von_mises stress, as in {example}"
+        mend = f"{self.named.listing()} {offer or mend}"
         return Fault(self.place, "", "No column sets a key of the case, so every row would be the same", mend)
 
     def _offer(self, likely: list[Column], loads: list[str]) -> str:

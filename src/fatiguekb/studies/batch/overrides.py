@@ -1,8 +1,8 @@
 """The keys of a case that a batch may set, and their cells. A cell that cannot be read refuses its own row only."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,12 @@ from fatiguekb.tables.column import Column
 from fatiguekb.units import conversion
 from fatiguekb.units.conversions import needed
 
-_OF_A_HISTORY = ("scale", "multiplier", "column")
+TENSOR = "load.tensor"
+STRESS, STEADY = f"{TENSOR}.stress", f"{TENSOR}.steady"
+HISTORY_FACTORS = (".history.scale", ".history.multiplier")
+_A_FACTOR = Quantity(title="Factor on a history")
 Codes = NDArray[np.intp]
+Entries = Mapping[str, object]  # values of a case, by their keys
 _NO_VALUE = re.compile(r"|#[A-Z/0-9]+[!?]?|n/a|nan|<na>|null", re.IGNORECASE)
 _BARE_NUMBER = re.compile(r"[-+−]?[0-9][0-9.,]*(e[-+]?[0-9]+)?", re.IGNORECASE)
 FILL_IN = "Fill it in, or delete its row"
@@ -60,11 +64,14 @@ class Override:
         return part if part in PARTS and table.startswith("load.") and table.count(".") == 1 else ""
 
 
-def column_keys(case: Case) -> dict[str, list[str]]:
-    """Every key that a column may set, with the quantities it may mean."""
-    tables = table_keys(case.method)
-    histories = [f"{table}.history.{part}" for table in tables if "history" in tables[table] for part in _OF_A_HISTORY]
-    return optional_keys(case) | _block_keys(case) | {key: [] for key in ("method", "units", *histories)}
+def column_keys(case: Case) -> dict[str, dict[str, Quantity]]:
+    """Every key that a column may set, with the quantities it may mean. A history's factor goes by its key."""
+    tables, quantities = table_keys(case.method), case.method.quantities
+    loads = [table for table in tables if "history" in tables[table]]
+    keys = optional_keys(case) | _block_keys(case)
+    keys |= {key: [] for key in ("method", "units", *(f"{table}.history.column" for table in loads))}
+    factors = {table + ending: {table + ending: _A_FACTOR} for table in loads for ending in HISTORY_FACTORS}
+    return {key: {name: quantities[name] for name in names} for key, names in keys.items()} | factors
 
 
 def optional_keys(case: Case) -> dict[str, list[str]]:
@@ -120,6 +127,12 @@ class Cells:
     errors: list[BadValueError] = field(default_factory=list)
     error_codes: Codes | None = None  # -1 for a row that was read
     blanks: NDArray[np.int8] | None = None  # None if every row states the key
+    entries: Mapping[str, Entries] | None = None  # by choice, where a cell stands for several keys
+
+    def of_rows(self, rows: Codes) -> "Cells":
+        parts = self.codes, self.numbers, self.error_codes, self.blanks
+        codes, numbers, error_codes, blanks = (None if one is None else one[rows] for one in parts)
+        return replace(self, codes=codes, numbers=numbers, error_codes=error_codes, blanks=blanks)  # type: ignore[arg-type]
 
     def blank(self, row: int) -> int:
         return STATED if self.blanks is None else int(self.blanks[row])
@@ -248,10 +261,19 @@ def document_for(
 ) -> Document:
     """The case with a row's cells in it. A blank takes its key out, and an emptied table too if a cell says `none`."""
     for cells in columns:
-        document = with_value(document, cells.override.key, None if cells.blank(row) else typed(cells, row))
+        if cells.entries is not None:
+            document = with_entries(document, cells.entries[cells.choice(row)])
+        else:
+            document = with_value(document, cells.override.key, None if cells.blank(row) else typed(cells, row))
     for table in {cells.override.table for cells in columns if cells.blank(row) == UNSTATED}:
         if entry_at(document.data, table.split(".")) == {}:
             document = with_key(document, table, None)
+    return document
+
+
+def with_entries(document: Document, entries: Entries) -> Document:
+    for key, value in entries.items():
+        document = with_key(document, key, value)
     return document
 
 

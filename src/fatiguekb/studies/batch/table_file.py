@@ -3,29 +3,37 @@
 import gc
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import with_key
 from fatiguekb.errors import BadValueError, Fault, InputError
-from fatiguekb.files.text import opened
+from fatiguekb.evaluation.calculation import Finding, finding_of
+from fatiguekb.evaluation.notices import Notice
+from fatiguekb.files.text import FilePath, file_hash, opened
 from fatiguekb.names import fold
 from fatiguekb.progress import Advance
 from fatiguekb.rules.declarations import VERDICT
-from fatiguekb.studies.batch.batch_summary import Tally, ranked_by
+from fatiguekb.studies.batch.batch_summary import Tally
 from fatiguekb.studies.batch.engine import Batch, CaseReader
-from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, REFUSED
+from fatiguekb.studies.batch.outcome import FINDINGS, REFUSAL, REFUSED, Outcome
 from fatiguekb.studies.batch.overrides import Cells, Codes, Override, column_keys, document_for, of_numbers, of_texts
+from fatiguekb.studies.batch.ranking import ranked_by
+from fatiguekb.studies.batch.regions import REGIONS
 from fatiguekb.studies.batch.result_columns import result_columns, shown_names, to_frame, wanted_names
-from fatiguekb.studies.payloads import TableSummary
+from fatiguekb.studies.batch.tensor_columns import ModelHeadings, named_columns, takes_tensor
+from fatiguekb.studies.payloads import NamedHash, TableSummary
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.load_vocabulary import load_heading
+from fatiguekb.tables.models.fe_model import Model, read_model
+from fatiguekb.tables.models.model_table import ModelTable
 from fatiguekb.tables.number_cells import NOT_CALCULATED, is_datum, not_calculated
 from fatiguekb.tables.opening import open_table
 from fatiguekb.tables.table import Chunk
@@ -40,18 +48,49 @@ _MOST_REMARKS = 200
 _LONGEST_LABEL = 50
 # Text that a sheet can hold as a number and show unchanged: not 007, and no more than 15 digits.
 _PLAIN_NUMBER = r"^-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?$"
+# Is shown a piece, its cells, its outcome, and the quantities that the outcome was asked for.
+Watch = Callable[[Chunk, list[Cells], Outcome, Collection[str]], None]
 
 
 class TableBatch:
-    def __init__(self, reader: CaseReader, document: Document, path: Path, sheet: str | None, naming: Naming) -> None:
-        self.path = path
+    """A case and a table's file. That is a `model` if its format, the case or an option says so."""
+
+    def __init__(
+        self,
+        reader: CaseReader,
+        document: Document,
+        path: Path,
+        sheet: str | None,
+        naming: Naming,
+        steps: Sequence[str] = (),
+        mesh: FilePath | None = None,
+        is_model: bool = False,
+    ) -> None:
+        self.path, self._mesh = path, mesh
         case = reader.read(document)
         wanted = naming.wanted(column_keys(case))
         self.table = open_table(
             path, sheet, wanted, gaps="refuse", lists_cases=True, encoding=naming.encoding, readers=case.readers
         )
-        self.batch = Batch(reader, document, self.table.columns, self.table.place, naming)
+        self.model: Model | None = None
+        is_model = is_model or bool(steps or mesh) or REGIONS in document.data or isinstance(self.table, ModelTable)
+        if is_model or takes_tensor(document, self.table.columns, naming):
+            named = named_columns(case, self.table.columns, self.table.place, naming)
+            self.model = read_model(self.table, steps, mesh, ignore=named)
+            self.table = self.model.table
+        headings = self.model and ModelHeadings(self.model.columns, self.model.other_end, self.model.steps)
+        self.batch = Batch(reader, document, self.table.columns, self.table.place, naming, headings)
+        if self.model:
+            self.batch.remarks[:0] = self.model.remarks
+            self.batch.headings.findings += map(self.warning, self.model.warnings, self.model.warnings.values())
+            self.model.check_sets(list(self.batch.regions.entries))
+        self.tally, self._digest = Tally(self.batch), ""
+        self._worst_cells: dict[str, str] = {}
         self._units: dict[int, str | None] = {}  # of each column's extremes, where its cells bring their own
+
+    def warning(self, name: str, message: str) -> Finding:
+        """A warning about the model, which the case may waive."""
+        return finding_of(self.batch.case, Notice(name, "warning", "", message))
 
     def read(self, chunk: Chunk) -> tuple[list[Cells], dict[int, pl.Series]]:
         """The cells for the engine; and by its number, each column that was read as the output repeats it."""
@@ -67,7 +106,11 @@ class TableBatch:
                 self._units[column.number] = column.unit or engine_unit or None
             return cells
 
-        return self.batch.cells(read_column, len(chunk)), repeated
+        def members(name: str) -> NDArray[np.bool_]:
+            assert self.model is not None
+            return self.model.members(name, chunk)
+
+        return self.batch.cells(read_column, len(chunk), members), repeated
 
     def reading(self) -> ReadingJson:
         """What was read. It is whole only once the rows have been gone through."""
@@ -76,15 +119,16 @@ class TableBatch:
         return self.table.reading(columns).to_dict()
 
     def write(
-        self, writer: TableWriter | None, extra: Sequence[str], advance: Advance
-    ) -> tuple[TableSummary, Document | None]:
-        """Work and write every row. The result is the summary, and the case of the worst row."""
-        batch, tally = self.batch, Tally(self.batch)
-        wanted = (*wanted_names(batch.method, extra), *ranked_by(batch.method.declarations))
-        digest, lines = _digest_and_lines(self.path)
+        self, writers: Sequence[TableWriter], extra: Sequence[str], advance: Advance, watch: Watch | None = None
+    ) -> Document | None:
+        """Work and write every row. The result is the case of the worst. `watch` is shown each piece's outcome."""
+        batch, tally, points = self.batch, self.tally, self.batch.method.declarations.study.points
+        wanted = [*wanted_names(batch.method, extra), *ranked_by(batch.method.declarations)]
+        wanted += [points.size] if points and batch.tensor else []
+        self._digest, lines = _digest_and_lines(self.path)
         names: list[str] | None = None
         case_faults: list[Fault] = []
-        worst, worst_cells, done = None, {}, 0
+        worst, done = None, 0
 
         def tick(rows: int) -> None:
             nonlocal done
@@ -95,26 +139,41 @@ class TableBatch:
             columns, repeated = self.read(chunk)
             outcome = batch.evaluate(columns, len(chunk), wanted, tick)
             case_faults = case_faults or outcome.case_faults()
+            if watch:
+                watch(chunk, columns, outcome, wanted)
             if (row := tally.add(outcome, chunk.row_numbers)) is not None:
                 title = f"{self._name_of(chunk, row)}: the worst row of {self.path.name}"
                 title += f" (base case: {batch.case.title})" if batch.case.title else ""
                 worst = with_key(document_for(batch.document, columns, row), "title", title)
                 shown = [chunk.raw(column) for column in self.table.columns[:_MOST_SHOWN_CELLS]]
-                worst_cells = {cells.name: "" if cells[row] is None else str(cells[row]) for cells in shown}
-            if writer is not None:
+                self._worst_cells = {cells.name: "" if cells[row] is None else str(cells[row]) for cells in shown}
+            for writer in writers:
                 names = names or shown_names(batch.case, outcome, extra)
                 own = [repeated.get(one.number, chunk.raw(one)) for one in self.table.columns]
+                if batch.regions.entries:
+                    own.append(pl.Series(REGIONS, columns[-1].choices).gather(columns[-1].codes))
                 if writer.file.lower().endswith(".xlsx"):
                     own = [_for_a_sheet(cells) for cells in own]
                 writer.write(to_frame(own, dict(result_columns(batch.case, outcome, names))))
             gc.collect()  # it counts objects, not bytes, and would let the arrays of many pieces pile up
         if case_faults and tally.verdicts[REFUSED] == tally.verdicts.total():
             raise InputError(case_faults)
-        rows, name, sheet = tally.summary(self.reading()), self.path.name, self.table.sheet
-        return {"table": name, "sheet": sheet, "sha256": digest, **rows, "worst_cells": worst_cells}, worst
+        return worst
+
+    def summary(self) -> TableSummary:
+        """What was found in the rows that were written."""
+        rows, name, sheet = self.tally.summary(self.reading()), self.path.name, self.table.sheet
+        summary = TableSummary(table=name, sheet=sheet, sha256=self._digest, **rows, worst_cells=self._worst_cells)
+        if self.model:
+            meshes = [NamedHash(name=Path(one).name, sha256=file_hash(Path(one))) for one in [self._mesh] if one]
+            summary["files"] = [NamedHash(name=name, sha256=self._digest), *meshes]
+        return summary
 
     def _name_of(self, chunk: Chunk, row: int) -> str:
         """A row's first labels: text, or a whole number with its heading. Else the number of the row."""
+        if self.model and self.batch.tensor and self.model.columns.labels:
+            place = self.model.place_of(chunk, row)
+            return place[:1].upper() + place[1:]
         labels: list[str] = []
         for column in self.batch.headings.passed_through[:_MOST_SHOWN_CELLS]:
             cell = chunk.raw(column)[row]

@@ -1,0 +1,67 @@
+"""Which rows of a batch are worse than others."""
+
+from functools import reduce
+from itertools import starmap
+
+import numpy as np
+
+from fatiguekb.evaluation.rows import Floats, Rows
+from fatiguekb.rules.declarations import VERDICT, Answer, Declarations
+from fatiguekb.rules.method import Method
+from fatiguekb.studies.batch.outcome import REFUSED, Outcome
+
+Rank = tuple[float, ...]
+
+
+def ranked_by(declarations: Declarations) -> list[str]:
+    """The quantities that the ranking reads."""
+    limits = (one.limit for one in declarations.governing.values() if isinstance(one.limit, str))
+    return [*declarations.governing, *limits, *declarations.study.tie_breaks]
+
+
+def worst_row(outcome: Outcome, method: Method) -> tuple[Rank, int] | None:
+    """The worst row's rank and place: a failing row before any other, then by the lowest margin, then the tie-breaks.
+
+    There is none if every row was refused, or if the method has no governing answer.
+    """
+    declarations, verdicts = method.declarations, outcome.texts(VERDICT)
+    rows = np.flatnonzero(verdicts.are("fail"))
+    rank = [0.0 if len(rows) else 1.0]
+    rows = rows if len(rows) else np.flatnonzero(~verdicts.are(REFUSED))
+    if not len(rows) or not declarations.governing:
+        return None
+    for name in (None, *declarations.study.tie_breaks):
+        if name is None:
+            values = _lowest_ratios(outcome, declarations, rows)
+        else:
+            values = _among(outcome, name, rows) * (1 if method.safe_way(name) == "higher" else -1)
+        values = np.fmin(values, np.inf)  # a row without the value comes last
+        rank.append(float(values.min()))
+        rows = rows[values == rank[-1]]
+    return tuple(rank), int(rows[0])
+
+
+def margins(outcome: Outcome, method: Method) -> Floats:
+    """One number a row, lower for a worse one: its margin or, where no row has one, the first tie-break."""
+    declarations, rows = method.declarations, slice(None)
+    if outcome.quantities.keys().isdisjoint(declarations.governing):
+        for name in filter(outcome.quantities.__contains__, declarations.study.tie_breaks):
+            with np.errstate(divide="ignore"):
+                return np.fmin(outcome.numbers(name) ** (1 if method.safe_way(name) == "higher" else -1), np.inf)
+        return np.full(outcome.size, np.inf)
+    return np.fmin(_lowest_ratios(outcome, declarations, rows), np.inf)
+
+
+def _among(outcome: Outcome, name: str, rows: Rows) -> Floats:
+    return (outcome.numbers(name) if name in outcome.quantities else np.full(outcome.size, np.nan))[rows]
+
+
+def _lowest_ratios(outcome: Outcome, declarations: Declarations, rows: Rows) -> Floats:
+    def ratios(name: str, answer: Answer) -> Floats:
+        limit = _among(outcome, answer.limit, rows) if isinstance(answer.limit, str) else np.float64(answer.limit)
+        limit, values = np.where(np.isnan(limit), answer.fails_at or 1, limit), _among(outcome, name, rows)
+        high, low = (values, limit) if answer.safe == "higher" else (limit, values)
+        with np.errstate(all="ignore"):  # as `safe_ratio`: nothing, or less, to set against the limit is no danger
+            return np.where(high == low, 1, high / np.maximum(low, 0))
+
+    return reduce(np.fmin, starmap(ratios, declarations.governing.items()))

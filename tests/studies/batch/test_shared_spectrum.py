@@ -1,0 +1,102 @@
+"""Rows that share one count of their spectrum, against single runs."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from tensor_cases import ALUMINIUM, HEADINGS, STEEL, ids, tensor_case, weld_case
+
+import fatiguekb
+from fatiguekb.studies.batch import engine, point_sums, shared_spectrum
+from fatiguekb.studies.batch.damage_shortcuts import along_a_scale
+
+RANDOM = np.random.default_rng(5)
+HISTORY = {"history": {"values": RANDOM.normal(0.2, 0.4, 400).round(3).tolist()}}
+BLOCKS = {"blocks": [{"max": 1.5, "min": 0.5, "cycles": 3e4}, {"amplitude": 0.8, "mean": -0.6, "cycles": 2e5}]}
+STRESSES = RANDOM.normal(0, 1, (6, 150)) * [[130], [130], [130], [50], [50], [50]] * RANDOM.uniform(0.1, 1.2, 150)
+STRESSES[1:, :50] = 0
+STRESSES[:, :3] = np.array([[0] * 6, [700, 700, 700, 0, 0, 0], [420, 410, 400, 0, 0, 0]]).T
+NODES = dict(zip(HEADINGS, STRESSES, strict=True))
+LOCAL = {"axial": {"history": HISTORY["history"] | {"unit": "MPa", "scale": 100}}}
+SHIFTED = {"axial": {"history": LOCAL["axial"]["history"] | {"offset": "60 MPa"}}}
+SCALES = np.append(RANDOM.uniform(-330, 330, 149), 0)
+CASES = {
+    "miner": (tensor_case(factor=HISTORY), NODES),
+    "haibach": (tensor_case(factor=HISTORY, analysis={"damage_rule": "haibach", "criterion": "gerber"}), NODES),
+    "no knee": (tensor_case(factor=HISTORY, material=ALUMINIUM, analysis={"design_repeats": 500}), NODES),
+    "constant mean": (
+        tensor_case(factor=HISTORY, analysis={"design_repeats": 500, "load_line": "constant-mean"}),
+        NODES,
+    ),
+    "preload": (tensor_case(factor=HISTORY, steady=[-20, -90], material=ALUMINIUM, method="norton"), NODES),
+    "blocks": (tensor_case(factor=BLOCKS, steady=[30], analysis={"design_repeats": 2}), NODES),
+    "weld": (weld_case(factor=HISTORY, direction={"x": 1, "y": 0.3}), {key: one / 3 for key, one in NODES.items()}),
+    "scale": (tensor_case(load=LOCAL, analysis={"design_repeats": 50}), {"load.axial.history.scale": SCALES}),
+    "scale and offset": (tensor_case(load=SHIFTED, material=ALUMINIUM), {"load.axial.history.scale": SCALES}),
+    "multiplier": (tensor_case(load=SHIFTED), {"load.axial.history.multiplier": SCALES / 100}),
+    "strength": (
+        tensor_case([330], HISTORY, material=STEEL),
+        {"material.ultimate_strength [MPa]": RANDOM.uniform(560, 1200, 150)},
+    ),
+}
+ANSWERS = ("damage", "life", "fatigue_safety_factor", "yield_safety_factor", "design_damage", "reversed_stress")
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_row_is_a_single_run_and_the_shortcut_errs_safe(name, monkeypatch):
+    case, columns = CASES[name]
+    alone = []
+    monkeypatch.setattr(
+        engine, "calculate_plain", lambda *both, work=engine.calculate_plain: alone.append(1) or work(*both)
+    )
+    exact = fatiguekb.batch(case, columns)
+    assert len(alone) <= 8 + exact.refused.sum()
+    for row in (0, 1, 2, 7, 60, 61, 149, exact.worst_row):
+        if exact.refused[row]:
+            with pytest.raises(fatiguekb.InputError):
+                exact.row(row)
+            continue
+        single = exact.row(row)
+        wanted = {one: single.values[one] for one in ANSWERS if one in single.values}
+        assert {one: exact[one][row] for one in wanted} == pytest.approx(wanted, rel=1e-7)
+        assert exact["verdict"][row] == single.to_dict()["verdict"]
+        spared = {"open-residue-in-life", "stress-unit-too-small", "direction-misses-stress"}
+        assert set(exact["findings"][row].split("; ")) - spared - {""} == ids(single) - spared
+
+    monkeypatch.setattr(shared_spectrum, "_MOST_EXACT_PAIRS", 0)
+    monkeypatch.setattr(point_sums, "_MOST_EXACT", 3)
+    quick, kept = fatiguekb.batch(case, columns), ~exact.refused
+    assert (quick.refused == exact.refused).all()
+    assert (quick["damage"][kept] >= exact["damage"][kept] * (1 - 1e-12)).all()
+    assert (quick["damage"][kept] <= exact["damage"][kept] * 1.01).all()
+    is_stated = np.array(["damage-by-shortcut" in text for text in quick["findings"]])
+    assert is_stated.any() == (name != "blocks")
+    np.testing.assert_allclose(quick["damage"][~is_stated], exact["damage"][~is_stated], rtol=1e-12)
+    assert quick["damage"][quick.worst_row] == pytest.approx(exact["damage"][quick.worst_row], rel=1e-9)
+    for one in {"fatigue_safety_factor", "yield_safety_factor", "reversed_stress"}.intersection(exact):
+        np.testing.assert_allclose(quick[one], exact[one], rtol=2e-3 if name == "constant mean" else 1e-7)
+        assert not (quick[one] > exact[one] * (1 + 1e-7)).any()
+
+
+def test_a_fault_of_the_case_is_found_without_working_every_row(monkeypatch):
+    monkeypatch.setattr(engine.Batch, "_work_alone", None)
+    with pytest.raises(fatiguekb.InputError, match=r"part\.finish"):
+        fatiguekb.batch(tensor_case(factor=HISTORY, part={}), NODES)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.sampled_from([1, 3, 60]), st.sampled_from([0, 8, 15, 40]), st.sampled_from([0, 1, 30]))
+def test_interpolation_stays_within_a_hundredth_above_any_curve_with_a_knee(seed, cycles, slope_below, bunching):
+    random = np.random.default_rng(seed)
+    logs = np.unique(-6 * random.uniform(0, 1, 1500) ** (1 + bunching))
+    sizes, means = random.uniform(0.2, 1, cycles), random.uniform(0, 0.9, cycles)
+
+    def damage(points, cycle):
+        scale = np.exp(logs[points])
+        level = 4 * scale * sizes[cycle] / (1 - scale * means[cycle])
+        return np.where(level >= 1, level**8, level**slope_below * bool(slope_below))
+
+    exact = damage(np.arange(len(logs))[:, None], np.arange(cycles)).sum(1)
+    found = along_a_scale(logs, cycles, damage)
+    assert (found >= exact * (1 - 1e-12)).all()
+    assert (found <= exact * 1.01).all()
