@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from copy import copy
 
 from fatiguekb.evaluation.calculation import Calculation
+from fatiguekb.evaluation.notices import in_sentence
 from fatiguekb.reports import section_blocks as blocks
 from fatiguekb.reports import shaft_tables as tables
 from fatiguekb.reports.headline import shown
-from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.provenance import References
-from fatiguekb.reports.report import Chapter, Grid, ListedFinding, Picture, Prose, Step, Styled, Text, listed
+from fatiguekb.reports.report import Chapter, Grid, ListedFinding, Picture, Prose, Step, Styled, Text
 from fatiguekb.reports.results import margin_text, requirement
 from fatiguekb.reports.shaft_figure import shaft_figure
 from fatiguekb.reports.working.outline import Outline
@@ -19,9 +19,14 @@ from fatiguekb.shafts.geometry import BORE_KEY, FILLET
 from fatiguekb.shafts.items import AT, DIAMETER, DUTY, LENGTH, SEGMENT, TABLES, Item
 from fatiguekb.shafts.whole_shaft import ShaftCalculation
 
+_AXES = (
+    "x runs from the left end and the axes are right-handed. T, My and Mz turn about x, y and z. In the diagrams the "
+    "shear is the sum of the forces to the left, a plane's moment is EI times its curvature, and tension is positive."
+)
 _SECTIONS = (
     "Each row is an ordinary case of the method, with the largest moment M, torque T and axial force N that its worse "
-    "side carries. A plain length is checked at its worst point. `fatiguekb section` writes any of them as a case."
+    "side carries. A plain length is checked at its worst point. "
+    "The command fatiguekb section writes any of them as a case."
 )
 
 
@@ -70,10 +75,11 @@ class ShaftChapters:
             "Purpose": [Prose(purpose)] if purpose else [],
             "Sections": [
                 _grid(tables.sections_table(calculation), calculation.governing.name),
-                _small(_SECTIONS.replace("`", "")),
+                _small(_SECTIONS),
             ],
             "Drawing and diagrams": [picture(shaft_figure(calculation))],
-            "Loads and reactions": [_grid(one) for one in (tables.forces_table(calculation), duty) if one],
+            "Loads and reactions": [_grid(one) for one in (tables.forces_table(calculation), duty) if one]
+            + [_small(_AXES)],
             "Stiffness and critical speed": [
                 _grid(tables.stations_table(calculation)),
                 _grid(tables.whole_table(calculation)),
@@ -107,15 +113,18 @@ class ShaftChapters:
     def _working(self) -> Iterator[Prose | Grid | Step]:
         stiffness, pack = self.calculation.stiffness, self.calculation.shaft.pack
         assumed = [phrase.text for phrase in pack.declarations.words.assumed]
-        parts = [("The whole shaft", stiffness.whole), *((item.name, part) for item, part in stiffness.items.items())]
+        parts = [
+            ("The whole shaft", stiffness.whole),
+            *((tables.called(item.table, item.name), part) for item, part in stiffness.items.items()),
+        ]
         working: list[Prose | Step] = []
         for place, (name, part) in enumerate(parts):
             outline = Outline(part, f"{self.prefix}item-{place}-", first=self.steps + 1)
             steps = [step for group in step_groups(outline, self.references, set()) for step in group.steps]
             self.steps += len(steps)
             if steps:
-                working += [Prose(name, "heading", f"{outline.prefix}top"), *_symbols(part, outline), *steps]
-            assumed += _conventions(part, outline.wanted)
+                working += [Prose(name, "heading", f"{outline.prefix}top"), *steps]
+            assumed += (*_defaults(name, part, outline), *_conventions(part, outline.wanted))
         whole = stiffness.whole
         assumed += _conventions(whole, [name for name in whole.steps if name not in whole.needed])
         yield Grid(("Assumptions about the shaft",), [(text,) for text in dict.fromkeys(assumed)], (1,))
@@ -128,17 +137,11 @@ def _conventions(part: Calculation, names: list[str]) -> Iterator[str]:
             yield from filter(None, (application.plan.rule.convention, application.branch.convention))
 
 
-def _symbols(part: Calculation, outline: Outline) -> Iterator[Prose]:
-    """The inputs that the steps read, with their symbols."""
-    told: list[Text] = []
-    for name in outline.wanted:
-        quantity = outline.quantities[name]
-        if name not in outline.numbers and quantity.symbol and part.steps[name].origin != "rule":
-            default = " (default)" * (part.steps[name].origin == "default")
-            value = shown(part.values[name], quantity, part.case.units, 6)
-            told.append((f"{quantity.title} ", typeset.symbol(quantity.symbol).box, f" = {value}{default}"))
-    if told:
-        yield Prose((*listed(told, "; "), "."), "lead")
+def _defaults(name: str, part: Calculation, outline: Outline) -> Iterator[str]:
+    for step in (part.steps[one] for one in outline.wanted):
+        quantity = outline.quantities[step.name]
+        if step.origin == "default" and quantity.key and quantity.type != "flag":
+            yield f"{name}: {in_sentence(quantity.title)} {shown(step.value, quantity, part.case.units)}, by default."
 
 
 def _as_typed(item: Item, *shown_apart: str) -> str:

@@ -53,7 +53,7 @@ def shaft_figure(calculation: ShaftCalculation) -> Figure:
             return axes
 
         sheet.draw(add(height - sheet.height, sheet.height))
-        panels = [add(_BOTTOM + panel * (count - place - 0.6), panel - _GAP) for place in range(1, count)]
+        panels = [add(_BOTTOM + panel * (count - place + 0.4), panel - _GAP) for place in range(1, count)]
         for axes, plot in zip(panels, plots, strict=True):
             _draw_plot(axes, sheet.shown(np.array(curves.x)), plot, system)
             axes.tick_params(labelbottom=False)

@@ -1,5 +1,6 @@
 """A shaft's verdict and tables in words, for the terminal and the report alike."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from fatiguekb.evaluation.calculation import Calculation
@@ -8,6 +9,7 @@ from fatiguekb.evaluation.working import keys_to_state
 from fatiguekb.reports.headline import headline, limit_of, shown_value, verdict_sentence
 from fatiguekb.reports.section_blocks import Table
 from fatiguekb.rules.pack_format import System
+from fatiguekb.shafts.items import BEARING
 from fatiguekb.shafts.section_cases import CheckedSection
 from fatiguekb.shafts.shaft_data import Force, Limit
 from fatiguekb.shafts.statics import as_force
@@ -28,6 +30,11 @@ def measure(value: float, unit: str, system: System, digits: int = 4) -> str:
 
 def heading(title: str, unit: str, system: System) -> str:
     return f"{title} [{pretty_unit(shown_unit(unit, system))}]"
+
+
+def called(table: str, name: str) -> str:
+    """A bearing is often named by a letter alone."""
+    return f"Bearing {name}" if table == BEARING and BEARING not in name.lower() else name
 
 
 def limit_figures(limit: Limit, system: System) -> tuple[str, str]:
@@ -92,7 +99,8 @@ def answer_rows(calculation: ShaftCalculation) -> Iterator[tuple[str, str, str, 
         if name in method.declarations.governing or (
             name in headline(section.calculation) and _is_telling(calculation, name)
         ):
-            yield name, method.quantities[name].title, section.name, shown_value(section.calculation, name)
+            where = "" if calculation.values[name] == math.inf else section.name
+            yield name, method.quantities[name].title, where, shown_value(section.calculation, name)
     for name in (name for name in method.answers if name in calculation.shaft.pack.declarations.answer):
         yield name, method.quantities[name].title, "", shown_value(calculation, name)
 
@@ -162,7 +170,7 @@ def forces_table(calculation: ShaftCalculation) -> Table:
         force, axial = sum(one.force for one in shown.weights), sum(one.axial for one in shown.weights)
         weights = [as_force("Weights", shown.weights[0]._replace(at=centre, force=force, axial=axial))]
     named = [*((one.name, one) for one in (*calculation.loads, *weights))]
-    named += ((f"Bearing {one.name}".replace("Bearing Bearing", "Bearing"), one) for one in calculation.bearings)
+    named += ((called(BEARING, one.name), one) for one in calculation.bearings)
     rows = [(name, number(one.at, "mm", system, 5), *_force_cells(one, system)) for name, one in named]
     sums = _force_cells(shown.residue, system)
     rows.append(("Sum, moments about x = 0", "", *sums[:3], "", *sums[4:]))

@@ -1,7 +1,7 @@
 """Calculating a whole shaft, and its result: the worst of its sections, its stiffness, and one verdict."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -304,17 +304,20 @@ def _findings(calculation: ShaftCalculation) -> list[Finding]:
     case, stiffness = calculation.case, calculation.stiffness
     findings = [*(finding_of(case, notice) for notice in calculation.notices), *stiffness.whole.findings]
     loaded = [one for one in calculation.checked if one.demand.is_loaded]
-    raised: dict[Finding, list[str]] = {}
     for item, part in stiffness.items.items():
-        for finding in part.findings:
-            raised.setdefault(finding, []).append(item.name)
-    for section in loaded:
-        for finding in section.calculation.findings:
-            if finding.level == "warning" or finding.id == IDLE_WAIVER or section is calculation.governing:
-                raised.setdefault(finding, []).append(section.name)
-    for finding, names in raised.items():
-        where = "" if names == [one.name for one in loaded] and len(names) > 1 else f"At {', '.join(names)}: "
-        findings.append(Finding(finding.id, finding.level, finding.quantity, where + finding.message, finding.waived))
+        findings += (replace(one, message=f"At {item.name}: {one.message}") for one in part.findings)
+    raised: dict[tuple[str, str], list[tuple[str, Finding]]] = {}
+    for section in sorted(loaded, key=lambda one: one.rank):
+        for one in section.calculation.findings:
+            if one.level == "warning" or one.id == IDLE_WAIVER or section is calculation.governing:
+                raised.setdefault((one.id, one.waived), []).append((section.name, one))
+    for (name, first), *others in raised.values():
+        is_everywhere = len(others) + 1 == len(loaded) > 1
+        if is_everywhere and all(one == first for _, one in others):
+            findings.append(first)
+        else:
+            more = "every other section" if is_everywhere else ", ".join(other for other, _ in others)
+            findings.append(replace(first, message=f"At {name}: {first.message}" + (more and f" Likewise at {more}.")))
     met = {fold(one.id) for part in (findings, *(one.findings for one in calculation.parts)) for one in part}
     if idle := [finding_id for finding_id in case.waivers if fold(finding_id) not in met]:
         message = f"No finding matches the waiver of {', '.join(idle)}. Check the id, or remove it from [waive]."
