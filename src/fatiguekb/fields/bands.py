@@ -32,7 +32,8 @@ class Bands:
     sign: int  # 1 if higher is safer
 
     def bands_of(self, values: Floats) -> Integers:
-        return np.searchsorted(self.sign * np.array(self.edges), self.sign * values.astype(float), side="right")
+        edges, signed = self.sign * np.array(self.edges), self.sign * values.astype(float)
+        return np.asarray(np.searchsorted(edges, signed, side="right"))
 
     def levels_of(self, values: Floats) -> Floats:
         """Each value's band, with a fraction for how far into it the value is, to shade an element by."""
@@ -73,4 +74,4 @@ def bands_for(values: Floats, higher_is_safe: bool, limit: float | None) -> Band
 
 
 def _logarithms(values: Floats) -> Floats:
-    return np.log10(np.clip(values.astype(float), 10.0**-_EXTREME, 10.0**_EXTREME))
+    return np.asarray(np.log10(np.clip(values.astype(float), 10.0**-_EXTREME, 10.0**_EXTREME)))

@@ -18,7 +18,7 @@ MOST_SEARCHED = 250_000
 _MOST_TRIED = 300
 _HALVINGS = 4
 _SAME_POINT = 1e-9  # of the model's size
-_GAP = 10  # times the reach of the neighbours: points so far apart are of different bodies
+_GAP = 5  # times the reach of a point's neighbours: so much empty space about a midpoint parts two bodies
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,8 +147,9 @@ def _beyond_a_dip(layout: Layout, order: Integers, peaks: Integers, stress: Floa
         if not np.isfinite(distances).any():
             yield node
             continue
-        is_apart = np.nanmin(distances) > _GAP * _spacing(layout, node)
-        if is_apart or _dips(layout, node, order[np.nanargmin(distances)], stress < share * stress[node], _HALVINGS):
+        worse = int(order[np.nanargmin(distances)])
+        is_apart = layout.tree.query((points[node] + points[worse]) / 2)[0] > _GAP * _spacing(layout, node)
+        if is_apart or _dips(layout, node, worse, stress < share * stress[node], _HALVINGS):
             yield node
 
 
@@ -158,7 +159,7 @@ def _dips(layout: Layout, start: int, end: int, is_low: Flags, halvings: int) ->
     ends = layout.points[[start, end]]
     middle, radius = ends.mean(axis=0), float(np.linalg.norm(ends[1] - ends[0])) / 2
     # A little more than the radius takes in the edge of a round hole between them.
-    if not is_low[layout.located[layout.tree.query_ball_point(middle, 1.01 * radius)]].any():
+    if not is_low[layout.located[layout.tree.query_ball_point(middle, 1.002 * radius)]].any():
         return False
     distance, nearest = layout.tree.query(middle)
     if not halvings or is_low[via := layout.located[nearest]] or distance > radius / 2:

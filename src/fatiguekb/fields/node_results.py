@@ -77,7 +77,7 @@ class NodeResults:
     def largest(self, column: str, sign: int = 1) -> Floats:
         found = np.full(len(self.has_row), np.nan)
         np.fmax.at(found, self._node, sign * self.rows[column].to_numpy()[self._row])
-        return sign * found
+        return np.asarray(sign * found)
 
     def values(self, name: str, higher_is_safe: bool) -> Floats:
         """The least safe value of a result at each node, whichever row has it."""
@@ -128,5 +128,4 @@ class NodeResults:
 def _grouped(rows: pl.DataFrame, keys: list[str]) -> Integers:
     """A number from 0 for each row, the same where these columns are, in order of appearance."""
     firsts = rows.select(keys).with_row_index().select(pl.col("index").first().over(keys)).to_series().to_numpy()
-    numbers: Integers = np.cumsum(firsts == np.arange(len(firsts))) - 1
-    return numbers[firsts]
+    return np.asarray(np.cumsum(firsts == np.arange(len(firsts)))[firsts] - 1)

@@ -67,7 +67,8 @@ def surface_of(mesh: Mesh) -> Surface:
 def _normals(triangles: Integers, points: Floats) -> Floats:
     first, second, third = points[triangles.T]
     normals: Floats = np.cross(second - first, third - first)
-    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+    return normals
 
 
 def _triangles(shape: Shape, ring: Ring, is_quadratic: bool) -> list[Ring]:

@@ -72,10 +72,14 @@ class _Printed:
             rows = [_in_place(self.rows[at], [one.end() for one in found]) for at in short]
             for at, heading in list(enumerate(headings))[len(labels) :]:
                 cells = cells.with_columns(
-                    cells[heading].scatter(short, pl.Series([row[at] for row in rows], dtype=str))
+                    cells[heading].scatter(short, pl.Series([row[at] for row in rows], dtype=pl.String))
                 )
         stated = {_PART: self.stated.get(_PART), "Region": self.stated.get("zone")}
-        labelled = [*labels, *(pl.lit(text).alias(heading) for heading, text in stated.items() if text), LINE]
+        labelled: list[str | pl.Expr] = [
+            *labels,
+            *(pl.lit(text).alias(heading) for heading, text in stated.items() if text),
+            LINE,
+        ]
         cells = cells.with_columns(pl.Series(LINE, self.lines))
         has_values = pl.any_horizontal(pl.col(headings[len(labels) :]).is_not_null())
         frames = []

@@ -22,7 +22,7 @@ class Numbering:
 
     @property
     def repeated(self) -> Integers:
-        return self._sorted[1:][np.diff(self._sorted) == 0]
+        return np.extract(np.diff(self._sorted) == 0, self._sorted[1:])
 
     def places_of(self, numbers: Integers) -> Integers:
         """The place of each, or -1 for one that the list lacks."""

@@ -71,8 +71,10 @@ class _Source:
 def meshio_table(request: Request, kind: str) -> ModelTable:
     read, complaint = _read(request.file, kind)
     names, cell_count = _vtu_attributes(request.file) if kind == "vtu" else (_med_names(read), None)
+    if is_vtk := kind in ("vtu", "vtk"):
+        for block in read.cells:  # meshio mirrors these, and the results are to have the file's own cells
+            block.data = block.data[:, [0, 2, 1, 3, 5, 4]] if block.type == "wedge" else block.data
     mesh, points, cells = _sources(read)
-    is_vtk = kind in ("vtu", "vtk")
     remarks: list[str] = []
     for source in (points, cells):
         tensors = dict(_tensors(source.arrays, names, is_vtk, remarks))

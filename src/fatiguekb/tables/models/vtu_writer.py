@@ -14,17 +14,12 @@ from fatiguekb.tables.models.cell_kinds import VTK_TYPES
 from fatiguekb.tables.models.mesh import Mesh
 
 _TYPES = {"f": ("Float64", "<f8"), "i": ("Int64", "<i8"), "u": ("UInt8", "u1"), "b": ("UInt8", "u1")}
-_WEDGE = [0, 2, 1, 3, 5, 4]  # VTK's first triangle turns the other way
 _PIECE_BYTES = 3 << 20  # whole groups of base64
 
 
 def write_vtu(path: FilePath, mesh: Mesh, data: Mapping[str, NDArray[Any]]) -> None:
     """The first array is the one shown on opening. A point in no cell gets a vertex, or ParaView would not draw it."""
-    cells = [
-        (VTK_TYPES[block.kind], block.points[:, _WEDGE] if block.kind == "wedge" else block.points)
-        for block in mesh.cells
-        if block.kind in VTK_TYPES
-    ]
+    cells = [(VTK_TYPES[block.kind], block.points) for block in mesh.cells if block.kind in VTK_TYPES]
     is_alone = np.ones(len(mesh.points), bool)
     for _, points in cells:
         is_alone[points] = False
