@@ -14,7 +14,7 @@ from fatiguekb.tables.models.mesh import Flags, Floats, Integers
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-MOST_SEARCHED = 250_000
+_FIRST_SEARCHED, MOST_SEARCHED = 30_000, 250_000
 _MOST_TRIED = 300
 _HALVINGS = 4
 _SAME_POINT = 1e-9  # of the model's size
@@ -72,13 +72,21 @@ class Layout:
 
 def separate_places(layout: Layout, order: Integers, stress: Floats, fails: Flags) -> list[int]:
     """The nodes that are the worst of their own place. `order` has those with a result, the worst first."""
-    check, order = model_checks().hot_spots, order[:MOST_SEARCHED]
+    check = model_checks().hot_spots
     if not len(order) or not (layout.groups or len(layout.located)):
         return list(order[: check.listed].tolist())
-    peaks = _prominent(*_links(layout, order, len(stress)), stress[order], 1 - check.least_dip)
-    peaks = peaks[(peaks == 0) | fails[order[peaks]] | (stress[order[peaks]] > check.least_share * stress[order[0]])]
-    found = iter(order[peaks]) if layout.groups else _beyond_a_dip(layout, order, peaks, stress, 1 - check.least_dip)
-    return list(map(int, islice(found, check.listed)))
+    share, floor = 1 - check.least_dip, check.least_share * stress[order[0]]
+    for count in (_FIRST_SEARCHED, MOST_SEARCHED):
+        worst = order[:count]
+        peaks = _prominent(*_links(layout, worst, len(stress)), stress[worst], share)
+        peaks = peaks[(peaks == 0) | fails[worst[peaks]] | (stress[worst[peaks]] > floor)]
+        found = iter(worst[peaks]) if layout.groups else _beyond_a_dip(layout, worst, peaks, stress, share)
+        spots = list(map(int, islice(found, check.listed)))
+        # The nodes that were left out matter only if they could add a spot, or join two.
+        left_out = stress[order[count:]].max(initial=-np.inf)
+        if count >= len(order) or (len(spots) == check.listed and left_out < share * stress[spots].min()):
+            break
+    return spots
 
 
 def _links(layout: Layout, order: Integers, size: int) -> tuple[Integers, Integers]:

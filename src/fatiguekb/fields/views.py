@@ -40,6 +40,10 @@ class Scene:
         assert self.layout.points is not None
         return self.layout.points
 
+    def turned(self, turn: Floats) -> Floats:
+        # A matrix product would start threads, which for three columns cost more than they save.
+        return np.asarray(np.einsum("nj,ij->ni", self.points, turn))
+
 
 def views_of(scene: Scene) -> list[View]:
     """The whole model, and if it is fine enough, the surroundings of the worst hot spot."""
@@ -77,16 +81,17 @@ def _turn(scene: Scene) -> Floats:
         return min(turns, key=lambda turn: round((np.abs(turn[:2]) @ sizes / WHOLE).max() / (sizes.max() or 1), 6))
 
     def hidden(turn: Floats) -> list[bool]:
-        return scene.surface.hides(scene.points @ turn.T, scene.spots, sizes.max() / WHOLE[0]) if scene.surface else []
+        return scene.surface.hides(scene.turned(turn), scene.spots, sizes.max() / WHOLE[0]) if scene.surface else []
 
-    return min(map(largest, eyes), key=hidden)
+    first = largest(eyes[0])
+    return min(map(largest, eyes), key=hidden) if any(hidden(first)) else first
 
 
 def _view(
     scene: Scene, turn: Floats, nodes: Integers, size: tuple[int, int], about: tuple[int, float] | None = None
 ) -> View:
     """These nodes and their elements. `about` is a node for the middle, and how far the view reaches from it."""
-    turned = scene.points @ turn.T
+    turned = scene.turned(turn)
     low, high = turned[nodes, :2].min(axis=0), turned[nodes, :2].max(axis=0)
     if about:
         low, high = np.maximum(low, turned[about[0], :2] - about[1]), np.minimum(high, turned[about[0], :2] + about[1])
