@@ -17,10 +17,11 @@ from fatiguekb.api.browsing import PluginList as PluginList
 from fatiguekb.api.browsing import list_materials as list_materials
 from fatiguekb.api.browsing import list_plugins as list_plugins
 from fatiguekb.api.browsing import show_material as show_material
+from fatiguekb.api.comparing import CompareResult as CompareResult
+from fatiguekb.api.comparing import compare as compare
 from fatiguekb.api.design import NoSolutionError as NoSolutionError
 from fatiguekb.api.design import Solution as Solution
 from fatiguekb.api.design import Sweep as Sweep
-from fatiguekb.api.design import compare as compare
 from fatiguekb.api.design import sensitivity as sensitivity
 from fatiguekb.api.design import solve as solve
 from fatiguekb.api.design import sweep as sweep

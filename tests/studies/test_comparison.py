@@ -1,8 +1,11 @@
 import json
 
 import pytest
+import tomli_w
 from sample_cases import SHAFT_FILE, command, rule, write_pack
 from sample_records import saved_case
+
+import fatiguekb
 
 
 def compared(*arguments):
@@ -91,3 +94,70 @@ def test_a_case_that_nothing_can_calculate_is_refused(tmp_path, diameter):
 def test_a_warning_is_shown_with_who_raised_it(tmp_path):
     text = command("compare", saved_case(tmp_path, load__bending__amplitude="1300 N*m")).stdout
     assert "Warning [first-cycle-yield]" in text
+
+
+BOTH = {
+    "title": "Shoulder <b>#1</b>",
+    "material": {"name": "42CrMo4 (DIN 743-3:2024)"},
+    "part": {"diameter": "45 mm", "roughness": "6.3 um", "finish": "machined"},
+    "notch": {"kind": "shoulder", "radius": "2 mm", "large_diameter": "55 mm"},
+    "service": {"reliability": "99 %"},
+    "load": {"bending": {"amplitude": "900 N*m", "peak": "1800 N*m"}},
+}
+BOOKS = {"shigley-11", "shigley-10", "norton"}
+
+
+@pytest.mark.parametrize("own", ["shigley-11", "din-743-2012"])
+def test_a_key_of_one_method_stops_no_other_and_is_named(own):
+    found = fatiguekb.compare(BOTH | {"method": own}).to_dict()
+    methods = found["methods"]
+    assert BOOKS | {"din-743-2012"} <= methods.keys()
+    assert "load.bending" in found["left_out"]["en-1993-1-9-2005"]
+    assert methods.keys().isdisjoint(found["left_out"])
+    assert methods["din-743-2012"]["not_used"] == ["part.finish", "service.reliability"]
+    assert methods["norton"]["not_used"] == ["part.roughness", "load.bending.peak"]
+    alone = BOTH | {"method": "din-743-2012", "service": None, "part": BOTH["part"] | {"finish": None}}
+    assert methods["din-743-2012"]["values"] == fatiguekb.run(alone).to_dict()["values"]
+
+
+def test_each_method_says_what_it_still_needs():
+    din = compared(SHAFT_FILE)["methods"]["din-743-2012"]
+    assert din["needs"] == ["material.steel_group", "part.roughness"]
+    assert "din-743-2012 still needs material.steel_group, part.roughness." in command("compare", SHAFT_FILE).stdout
+    books = fatiguekb.compare(BOTH | {"method": "din-743-2012", "part": BOTH["part"] | {"finish": None}}).methods
+    assert all(books[name].needs == ["part.finish"] for name in BOOKS)
+
+
+def test_a_given_value_that_only_some_methods_know_is_named_by_the_others():
+    methods = fatiguekb.compare(BOTH | {"method": "norton", "given": {"surface_factor": 0.7, "kt_bending": 2}}).methods
+    assert "given.surface_factor" in methods["din-743-2012"].not_used
+    assert methods["din-743-2012"].values["kt_bending"] == methods["norton"].values["kt_bending"] == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({"service": {"reliabilty": "99 %"}}, "service.reliabilty"), ({"method": "din-473"}, "din-743-2012")],
+)
+def test_a_key_or_method_that_nothing_knows_is_refused(change, words):
+    with pytest.raises(fatiguekb.InputError, match=words):
+        fatiguekb.compare(BOTH | {"method": "din-743-2012"} | change)
+
+
+def test_a_load_is_never_set_aside():
+    weibull = {"range": "200 MPa", "shape": 1, "cycles": 1e8}
+    case = {"method": "dnv-rp-c203-2016", "detail": {"curve": "D"}, "load": {"direct": {"weibull": weibull}}}
+    found = fatiguekb.compare(case | {"part": {"thickness": "20 mm"}, "service": {"environment": "air"}})
+    assert found.left_out.keys() >= BOOKS
+    assert all("load.direct.weibull" not in one.not_used for one in found.methods.variants)
+
+
+def test_the_report_shows_every_method_and_keeps_the_users_text_as_text(tmp_path):
+    path = tmp_path / "both.toml"
+    path.write_text(tomli_w.dumps(BOTH | {"method": "din-743-2012"}))
+    result = command("compare", path, "-o", tmp_path / "both.html", "-o", tmp_path / "both.pdf")
+    assert result.exit_code == 0, result.stderr
+    page = (tmp_path / "both.html").read_text(encoding="utf-8")
+    assert "<b>#1" not in page
+    assert all(f"{name} does not use part.roughness" in page for name in BOOKS)
+    assert (tmp_path / "both.pdf").read_bytes().startswith(b"%PDF")
+    assert command("compare", path, "-o", tmp_path / "both.json").exit_code == 2

@@ -1,4 +1,4 @@
-"""Design questions from Python: sizing, sweeps, sensitivity, comparison. Values are typed text or pint quantities."""
+"""Design questions from Python: sizing, sweeps, sensitivity. Values are typed text or pint quantities."""
 
 import json
 import tempfile
@@ -9,12 +9,10 @@ from typing import Any
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import workspace_for
 from fatiguekb.api.shaft_result import ShaftResult, result_of
-from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.cases.study_settings import SENSITIVITY
-from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import BadValueError, blaming
-from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
+from fatiguekb.evaluation.calculation import RESULT_FORMAT
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.progress import Advance
@@ -22,7 +20,6 @@ from fatiguekb.reports.report_files import check_outputs
 from fatiguekb.reports.sections.solve_section import no_solution
 from fatiguekb.reports.sections.sweep_section import sweep_columns, sweep_figure
 from fatiguekb.shafts.recognising import is_shaft, is_whole_shaft
-from fatiguekb.studies.comparison import Comparison, compare_case
 from fatiguekb.studies.payloads import Unsolved
 from fatiguekb.studies.solve.solution import find_solution, read_target
 from fatiguekb.studies.solve.study import Study, open_study
@@ -140,18 +137,6 @@ def sensitivity(case: CaseSource, *, workspace: Workspace | None = None) -> Resu
     """The result with `sensitivity = true` set. Its `to_dict()["sensitivity"]["ranking"]` is the ranking."""
     document = with_key(open_document(case), SENSITIVITY, True)
     return result_of(workspace_for(workspace).calculate(document))
-
-
-def compare(case: CaseSource, *, workspace: Workspace | None = None) -> Comparison:
-    """The case by every installed method and every criterion, with the rules that cause each difference."""
-    within = workspace_for(workspace)
-
-    def calculate(document: Document) -> Calculation:
-        variant = within.read(document)
-        return calculate_plain(variant, within.models_for(variant))
-
-    own = within.read(case)
-    return compare_case(own, within.knowledge_for(own).method_names, calculate)
 
 
 def _study(workspace: Workspace, source: CaseSource, key: str, hold: str | Iterable[str], example: object) -> Study:

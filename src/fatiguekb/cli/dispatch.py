@@ -19,7 +19,8 @@ from fatiguekb.version import __version__
 # The module of each, which is imported only when the command is used.
 COMMANDS = {
     **dict.fromkeys(("new", "run", "section", "explain"), "case_commands"),
-    **dict.fromkeys(("compare", "solve", "sweep"), "design_commands"),
+    "compare": "compare_command",
+    **dict.fromkeys(("solve", "sweep"), "design_commands"),
     "batch": "batch_command",
     **dict.fromkeys(("count", "inspect"), "history_commands"),
     **dict.fromkeys(("verify", "diff"), "record_commands"),

@@ -1,19 +1,23 @@
 """One case by every installed method and every variant of its own, with the rules at the root of each difference."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fatiguekb.cases.case import Case, Document, Value
-from fatiguekb.cases.document import with_key
+from fatiguekb.cases.document import entry_at, with_key
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation, json_value
 from fatiguekb.evaluation.evaluation import Evaluation, Step
+from fatiguekb.evaluation.working import where_to_state
+from fatiguekb.rules.method import Method
+from fatiguekb.studies.shared_case import SharedCase, takes
 
 # Two rules that agree on paper may round differently, and a numerical search stops near the answer.
 _SAME = 1e-9
-Calculate = Callable[[Document], Calculation]
+Read = Callable[[Document], Case]
+Calculate = Callable[[Case], Calculation]
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Variant:
     faults: tuple[Fault, ...] = ()
     causes: list[Cause] = field(default_factory=list)
     differences: dict[str, list[str]] = field(default_factory=dict)  # for each quantity that differs, its causes
+    needs: list[str] = field(default_factory=list)  # the keys that it lacks for an answer
+    not_used: list[str] = field(default_factory=list)  # the case's keys that only other methods know
 
     @property
     def values(self) -> dict[str, Value]:
@@ -44,11 +50,13 @@ class Variant:
         return self.calculation.verdict if self.calculation else "refused"
 
     def to_dict(self) -> dict[str, Any]:
+        keys = {"needs": self.needs, "not_used": self.not_used}
         if self.calculation is None:
-            return {"refused": [str(fault) for fault in self.faults]}
+            return {"refused": [str(fault) for fault in self.faults], **keys}
         rule_of = {cause.quantity: maker_of(cause.step) for cause in self.causes}
         return {
             **self.calculation.to_dict(),
+            **keys,
             "causes": [
                 {"quantity": one.quantity, **_side(one.step), "baseline": _side(one.baseline)} for one in self.causes
             ],
@@ -78,6 +86,8 @@ class Comparison:
     case: Case
     methods: Lineup
     criteria: Lineup
+    left_out: dict[str, str] = field(default_factory=dict)  # the methods for another kind of part, each with why
+    keys: list[str] = field(default_factory=list)  # all that the case states
 
     def to_dict(self) -> dict[str, Any]:
         """What `fatiguekb compare --json` prints."""
@@ -88,24 +98,56 @@ class Comparison:
             "baseline": {"method": method, "criterion": criterion},
             "methods": {variant.name: variant.to_dict() for variant in self.methods.variants},
             "criteria": {variant.name: variant.to_dict() for variant in self.criteria.variants},
+            "left_out": self.left_out,
         }
 
 
-def compare_case(case: Case, method_names: Iterable[str], calculate: Calculate) -> Comparison:
+def compare_case(case: Case, methods: Sequence[Method], read: Read, calculate: Calculate) -> Comparison:
     """Calculate every variant. The case is refused only if it cannot be read, or if no variant can calculate it."""
+    own = case.method.name
+    if "method" in {fault.key for fault in case.faults}:
+        raise InputError(case.faults)
+    shared = SharedCase(case.document, [case.method, *(method for method in methods if method.name != own)])
+    case = read(shared.document_for(own))
     if case.faults:
         raise InputError(case.faults)
-    document = with_key(case.document, "expect", None)  # it may name quantities that another method lacks
-    methods = _line_up(document, "method", dict.fromkeys((case.method.name, *method_names)), calculate)
+    left_out = {name: why for name in shared.methods if (why := shared.why_unfit(name, own))}
+
+    def variant(name: str, method: str, key: str) -> Variant:
+        # [expect] may name quantities that another method lacks.
+        document = with_key(with_key(shared.document_for(method), "expect", None), key, name)
+        not_taken = shared.not_taken(method)
+        try:
+            calculation = calculate(read(document))
+        except InputError as error:
+            needs = (key for fault in error.faults for key in _asked_for(fault, document, shared.methods[method]))
+            return Variant(name, faults=error.faults, needs=list(dict.fromkeys(needs)), not_used=not_taken)
+        return Variant(name, calculation, needs=_lacking(calculation), not_used=not_taken)
+
+    by_method = _lined_up([variant(name, name, "method") for name in shared.methods if name not in left_out])
     criteria = Lineup([], None)
     if (varied := case.method.declarations.study.variants) and (quantity := case.method.quantities[varied]).key:
-        own = case.inputs[varied].value if varied in case.inputs else quantity.default
-        names = sorted(quantity.choices, key=lambda name: name != own)
-        document = with_key(document, "method", (methods.baseline or methods.variants[0]).name)
-        criteria = _line_up(document, quantity.key, names, calculate)
-    if methods.baseline is None and criteria.baseline is None:
-        raise InputError(methods.variants[0].faults)
-    return Comparison(case, methods, criteria)
+        chosen = case.inputs[varied].value if varied in case.inputs else quantity.default
+        method = (by_method.baseline or by_method.variants[0]).name
+        method = method if takes(shared.methods[method], quantity.key) else own
+        names = sorted(quantity.choices, key=lambda name: name != chosen)
+        criteria = _lined_up([variant(name, method, quantity.key) for name in names])
+    if by_method.baseline is None and criteria.baseline is None:
+        raise InputError(by_method.variants[0].faults)
+    return Comparison(replace(case, document=shared.document), by_method, criteria, left_out, shared.keys)
+
+
+def _asked_for(fault: Fault, document: Document, method: Method) -> list[str]:
+    """The keys of a refusal, if it is laid at keys that the case has yet to state."""
+    keys = fault.key.split(", ")
+    return keys if all(takes(method, key) and entry_at(document.data, key.split(".")) is None for key in keys) else []
+
+
+def _lacking(calculation: Calculation) -> list[str]:
+    """The keys for want of which a calculated case lacks an answer."""
+    answers = (name for name in calculation.case.method.answers if name in calculation.needed)
+    missing = (one for name in answers for one in calculation.not_computed.get(name, ()) if one != name)
+    return list(dict.fromkeys(where_to_state(calculation.evaluation, name) for name in missing))
 
 
 def maker_of(step: Step) -> str:
@@ -127,13 +169,7 @@ def _side(step: Step) -> dict[str, Value]:
     return {"value": json_value(step.value), "rule": maker_of(step), "branch": branch_of(step)}
 
 
-def _line_up(document: Document, key: str, names: Iterable[str], calculate: Calculate) -> Lineup:
-    variants = []
-    for name in names:
-        try:
-            variants.append(Variant(name, calculate(with_key(document, key, name))))
-        except InputError as error:
-            variants.append(Variant(name, faults=error.faults))
+def _lined_up(variants: list[Variant]) -> Lineup:
     worked = [(variant, variant.calculation) for variant in variants if variant.calculation]
     for variant, calculation in worked[1:]:
         variant.causes, variant.differences = _explain(calculation, worked[0][1])

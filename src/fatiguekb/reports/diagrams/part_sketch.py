@@ -12,7 +12,7 @@ from fatiguekb.rules.declarations.charts import Sketch
 
 SHOULDERS = ("shoulder", "sharp-shoulder", "rounded-shoulder")
 KEYSEATS = ("keyseat", "sled-runner-keyseat")
-_CUT_ALL_ROUND = (*SHOULDERS, "groove", "ring-groove", "thread", "notch")
+_CUT_ALL_ROUND = (*SHOULDERS, "groove", "ring-groove", "v-notch", "thread", "notch")
 # The dimensions, by their keys in a case.
 _SYMBOLS = {
     "part.diameter": "d",
@@ -113,6 +113,8 @@ class Part:
         root, top, radius = self.small / 2, self.outer / 2, self.radius
         if self.kind not in _CUT_ALL_ROUND or top == root:
             return [(0, root)]
+        if self.kind == "v-notch":
+            return [(0, root), (0.6 * (top - root), top)]
         flat = 0.0
         if self.kind == "ring-groove":
             radius, flat = min(radius, (top - root) / 2), (top - root) / 2

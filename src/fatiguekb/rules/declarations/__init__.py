@@ -130,6 +130,12 @@ class FormTable(Entry):
     keys: dict[str, Entry] = Field(default_factory=dict)
 
 
+class Naming(Strict):
+    """How a method with a list of its own finds a material by its grade alone."""
+
+    conditions: tuple[str, ...] = ()  # added in turn to a name that settles on no material
+
+
 class Declarations(Strict):
     answer: dict[Named, Answer] = Field(default_factory=dict)
     cycle: Cycle | None = None
@@ -140,6 +146,7 @@ class Declarations(Strict):
     words: Words = Words.model_construct()
     study: Studies = Studies.model_construct()
     material: dict[Literal["basis", "evidence"], Named] = Field(default_factory=dict)
+    naming: Naming = Naming.model_construct()
     form: dict[str, FormTable] = Field(default_factory=dict)
     track_record: TrackRecord | None = None
     shaft: ShaftTerms | None = None
