@@ -265,3 +265,39 @@ def test_a_solved_diameter_has_the_safety_by_hand():
     at = section | {"d": d} | {key: [one * (40 / d) ** 3 for one in section[key]] for key in ("amplitude", "mean")}
     assert safeties(at)[0] == pytest.approx(1.5, rel=1e-4)
     assert limits(at)[1] != limits(section)[1]
+
+
+def test_a_swing_between_blocks_that_would_fail_has_a_warning():
+    blocks = [{"amplitude": "10 MPa", "mean": f"{mean} MPa", "cycles": 100} for mean in (300, -300)]
+    result = run(load={"torsion": {"blocks": blocks}})
+    assert result["swing_safety"] == pytest.approx(TORSION_LIMIT / 310)
+    assert "swing-between-blocks" in ids(result)
+
+
+@pytest.mark.parametrize(
+    ("name", "found", "group"),
+    [
+        ("34CrMo4", "34CrMo4 (DIN 743-3:2024)", "quenched-and-tempered"),
+        ("s235", "S235 (DIN 743-3:2024)", "structural"),
+        ("46Cr2", "46Cr2 (DIN 743-3 before 2024)", "quenched-and-tempered"),
+        ("30CrNiMo8", "30CrNiMo8 (DIN 743-3:2024)", "quenched-and-tempered"),
+        ("E335", "E335 (hot-rolled) up to 16 mm", "structural"),
+        ("18CrNiMo7-6", "18CrNiMo7-6 (case-hardening steel, core) up to 16 mm", "case-hardening-cr-ni-mo"),
+    ],
+)
+def test_a_grade_finds_the_standards_steel_unless_it_already_finds_another(name, found, group):
+    result = run(material={"name": name})
+    assert (result["name"], result["steel_group"]) == (found, group)
+
+
+def test_a_textbook_method_takes_no_grade_for_the_standards_steel():
+    with pytest.raises(fatiguekb.InputError, match="C45 \\+N"):
+        run(method="shigley-11", material={"name": "C45"}, part={"diameter": "42 mm"})
+
+
+@pytest.mark.parametrize("name", ["34CrMo4", "31CrMoV9", "34CrMo4 (DIN 743-3:2024)"])
+def test_a_companys_name_still_finds_its_own_steel(tmp_path, name):
+    entry = f"name = '{name}'\nultimate_strength = '987 MPa'\nyield_strength = '765 MPa'\nsource = 'made up'"
+    (tmp_path / "ours.toml").write_text(f"[[material]]\n{entry}\nextra.steel_group = 'nitriding'")
+    workspace = fatiguekb.Workspace(materials=tmp_path / "ours.toml")
+    assert fatiguekb.run(changed(material={"name": name}), workspace=workspace)["ultimate_strength"] == 987

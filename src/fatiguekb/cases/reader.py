@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -12,6 +13,7 @@ from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.typed_values import read_as, read_choice, read_expectation, read_input, read_text
 from fatiguekb.errors import BadValueError, Fault, InputError, sentences
 from fatiguekb.materials import Material
+from fatiguekb.materials.library import UnsettledNameError
 from fatiguekb.materials.material import ONCE_EXTRA
 from fatiguekb.names import fold, suggestion
 from fatiguekb.rules.declarations.detail_catalogue import Catalogue
@@ -171,9 +173,19 @@ class _Reader:
             value = replace(value, replaces=earlier.typed)
         self.case.inputs[name] = value
 
+    def _found(self, name: str) -> Material:
+        """The material of a name. One that settles on none is tried as a grade of the method's own list."""
+        try:
+            return self.find_material(name)
+        except UnsettledNameError:
+            for condition in self.method.declarations.naming.conditions:
+                with suppress(BadValueError):
+                    return self.find_material(f"{name} {condition}")
+            raise
+
     def _material(self, key: str, raw: Any) -> None:
         try:
-            material = self.case.material = self.find_material(read_text(raw))
+            material = self.case.material = self._found(read_text(raw))
         except BadValueError:
             self._spoil("material")
             raise
