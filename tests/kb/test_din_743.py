@@ -149,6 +149,7 @@ def test_what_the_standard_does_not_cover_is_refused(changes, words):
         ({"part__heat_treated_diameter": "45 mm"}, "heat-treated-diameter-small"),
         ({"material__steel_group": "case-hardening"}, "hard-layer-unstated"),
         ({"material": {"name": "42CrMo4 +QT 40-100 mm", "steel_group": "QT"}}, "strengths-not-at-reference"),
+        ({"part__surface_treatment_factor": 1.4}, "surface-treatment-high"),
         ({"part__hard_layer": True}, "crack-proof-not-made"),
         ({"material__ultimate_strength": "1600 MPa"}, "crack-proof-not-made"),
         ({"part__layer_strength": "2000 MPa"}, "crack-proof-single-source"),
