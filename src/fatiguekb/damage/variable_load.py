@@ -85,7 +85,7 @@ def _summed(whole: Evaluation, cycle: Cycle, spectrum: Spectrum) -> Evaluation:
         analysis.inputs |= _severest_loads(part)
     about = {cycle.flag: True, cycle.told.form: spectrum.kind, cycle.told.open_block: spectrum.has_open_block}
     analysis.inputs |= {name: Input(value, "case", key) for name, value in about.items() if name}
-    swings = map(_swing_damage, analysis.parts) if cycle.told.swing and cycle.life else ()
+    swings = map(_swing_damage, analysis.parts) if cycle.told.swing else ()
     is_left_open = any(one.repeating_is_stated and not one.repeating for one in _histories(analysis))
     return _told(analysis, {cycle.told.swing: sum(filter(None, swings)), cycle.told.open_residue: is_left_open})
 
@@ -109,8 +109,12 @@ def _unequal_histories(analysis: SpectrumAnalysis) -> list[Notice]:
 
 
 def _swing_damage(analysis: SpectrumAnalysis) -> float | None:
-    swing = analysis.spectrum.swing() if isinstance(analysis.spectrum, Blocks) else None
+    """The damage of one swing between all blocks or, where the method has no life, its severity."""
+    swing, cycle = analysis.spectrum.swing() if isinstance(analysis.spectrum, Blocks) else None, analysis.cycle
     try:
+        if swing and not cycle.life:
+            severity = float(analysis.values_under(swing, 1, 1, [cycle.severity])[cycle.severity][0])
+            return severity if math.isfinite(severity) else None
         return analysis.damage_of([swing]) if swing else None
     except (InputError, UnavailableError):
         return None  # the rules do not cover a cycle that the case does not state, which is no fault of the case
