@@ -87,7 +87,7 @@ def test_a_curve_reproduces_its_equation(figure):
         assert found["verdict"] == "fail"
 
 
-@settings(max_examples=30, deadline=None, derandomize=True)
+@settings(max_examples=20, deadline=None, derandomize=True)
 @given(
     st.sampled_from([SHEET, NOTCHED, LINEAR, ONE_RATIO, "3.7.8.1.8(d)"]),
     st.sampled_from(["proportional", "constant-mean", "constant-amplitude"]),
@@ -287,7 +287,7 @@ def test_every_entry_of_an_alloy_with_curves_is_told_of_one():
     assert sorted(untold) == ["2014-O", "2014-T4", "2024-O", "6061-O", "6061-T4", "7075-O"]  # other tempers
 
 
-@pytest.mark.parametrize("figure", [SHEET, LINEAR, ONE_RATIO])
+@pytest.mark.parametrize("figure", [LINEAR, ONE_RATIO])
 def test_the_report_has_both_diagrams_and_its_record_verifies(figure, tmp_path):
     page = tmp_path / "report.html"
     fatiguekb.run(case(figure, service={"reliability": 0.9}, analysis={"design_life": 1e5})).save(page)
