@@ -249,6 +249,8 @@ def _tells_of_a_shaft(change: Change, *results: ResultJson) -> bool:
     section, _, name = change.name.rpartition(": ")
     if change.kind == "value":
         return not section or any(name in result["values"] for result in results)
+    if change.kind == "finding":
+        return not section or change.field != "message"
     return change.kind != "section" or not name.startswith(("case.", f"{SHAFT}.values.", f"{SHAFT}.items."))
 
 

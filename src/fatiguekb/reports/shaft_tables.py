@@ -99,16 +99,21 @@ def answer_rows(calculation: ShaftCalculation) -> Iterator[tuple[str, str, str, 
         if name in method.declarations.governing or (
             name in headline(section.calculation) and _is_telling(calculation, name)
         ):
-            where = "" if calculation.values[name] == math.inf else section.name
+            where = (
+                ""
+                if calculation.values[name] == (math.inf if method.safe_way(name) == "higher" else 0)
+                else section.name
+            )
             yield name, method.quantities[name].title, where, shown_value(section.calculation, name)
     for name in (name for name in method.answers if name in calculation.shaft.pack.declarations.answer):
         yield name, method.quantities[name].title, "", shown_value(calculation, name)
 
 
 def _is_telling(calculation: Calculation, name: str) -> bool:
-    """Whether an answer rests on the loads, as a strength does not."""
+    """Whether an answer tells how the part fares, as a strength does not."""
     declared = calculation.case.method.declarations
-    return name in declared.answer and name not in declared.study.ranked_unloaded
+    answer = declared.answer.get(name)
+    return answer is not None and (name in declared.ranked or answer.limit is not None or answer.safe == "lower")
 
 
 def remark_sentences(calculation: ShaftCalculation) -> Iterator[str]:
@@ -136,7 +141,10 @@ def sections_table(calculation: ShaftCalculation) -> Table:
     for section in calculation.checked:
         own, place, units = section.calculation, section.place, ("N*m", "N*m", "N")
         loads = section.demand.peaks.tolist() if section.is_peak else section.demand.largest
-        verdict = "FAIL" if section in calculation.failing else "pass" if own.verdict == "pass" else ""
+        is_judged = own.verdict == "pass" or (
+            calculation.verdict != "none" and not own.needed & own.not_computed.keys()
+        )
+        verdict = "FAIL" if section in calculation.failing else "pass" * is_judged
         cells = (
             *(section.name, place.kind or place.feature),
             *(number(size, "mm", system, 5) for size in (section.at, place.diameter)),

@@ -63,8 +63,8 @@ class Demand:
         return keys
 
     def at_peak(self, system: System) -> dict[str, object]:
-        """The keys of a case that holds the peak as a steady load."""
-        sizes = zip(_UNITS.items(), self.peaks, strict=True)
+        """The keys of a case that holds the peak as a steady load, on the side where its stresses add."""
+        sizes = zip(_UNITS.items(), abs(self.peaks), strict=True)
         return {f"{key}.mean": written(peak, unit, system) for (key, unit), peak in sizes if peak or key == BENDING}
 
 
@@ -137,12 +137,15 @@ def _between(points: Floats, start: float, end: float) -> list[float]:
 
 def _undominated(demands: list[Demand]) -> list[Demand]:
     def sizes(one: Demand) -> list[float]:
-        """Tension and compression are loads of two kinds."""
-        signed = [*one.means.ravel().tolist(), *one.peaks.tolist()]
-        return [*one.amplitudes.ravel().tolist(), *(max(sign * size, 0.0) for size in signed for sign in (1, -1))]
+        """A compression may harm or help, so only an equal one is covered."""
+        means = one.means.ravel()
+        loads: list[float] = np.concatenate(
+            (one.amplitudes.ravel(), abs(one.peaks), abs(means), np.minimum(means, 0))
+        ).tolist()
+        return loads
 
     def covers(first: list[float], second: list[float]) -> bool:
-        return all(a >= b * (1 - 1e-9) for a, b in zip(first, second, strict=True))
+        return all(a >= b - 1e-9 * abs(b) for a, b in zip(first, second, strict=True))
 
     kept: list[tuple[Demand, list[float]]] = []
     for demand in demands:

@@ -37,7 +37,12 @@ def build(calculation: Calculation) -> Section:
             f"The cycles of {first} and {second} are counted apart. One pass of each covers the same service, and a "
             f"life in cycles counts those of {first}, which comes first."
         )
-        blocks = [apart, *blocks, f"The rest of this section is about {second}.", *_of_spectrum(calculation, analysis.beside, listed["beside"])]
+        blocks = [
+            apart,
+            *blocks,
+            f"The rest of this section is about {second}.",
+            *_of_spectrum(calculation, analysis.beside, listed["beside"]),
+        ]
     return Section("Load history" if analysis.spectrum.kind == "history" else "Load blocks", blocks)
 
 

@@ -232,7 +232,7 @@ def _read_ratio(find: Callable[[str], Variable], varied: Variable, text: str) ->
 
 def scaled_loads(key: str, raw: Any, factor: float) -> Any:
     """A copy of the entry with that key, be it [load] or anything in it, with every load multiplied."""
-    if key in SIZE_KEYS:
+    if key in (*SIZE_KEYS, "peak"):
         return _scaled_size(raw, factor)
     if isinstance(raw, list):
         return [scaled_loads("", block, factor) for block in raw]
