@@ -6,6 +6,7 @@ from fatiguekb.units import format_number, format_quantity, pretty_unit, shown_u
 
 # In a view's pixels, a band is a letter from `a`, the worst. These three are the others.
 EMPTY, NO_RESULT, REFUSED = "z", "y", "x"
+_MOST_COLUMNS = 3  # of results, in the table of hot spots
 Number = float | Literal["inf", "-inf"] | None
 
 
@@ -76,6 +77,7 @@ def hot_spot_rows(summary: FieldSummary, system: str = "SI") -> tuple[list[str],
     """The headings and rows of the table of hot spots, in the units of `SI` or `US`."""
     spots, unit = summary["hot_spots"], summary["length_unit"]
     mapped = [one for one in summary["mapped"] if any(spot["values"][one["name"]] is not None for spot in spots)]
+    mapped = mapped[:_MOST_COLUMNS]
     has_points = any(spot["at"] for spot in spots)
     headings = ["No.", "Place", *[f"x, y, z{f' [{unit}]' * bool(unit)}"] * has_points]
     headings += [f"Stress [{shown_unit('MPa', system)}]", *(heading_of(one, system) for one in mapped)]

@@ -169,6 +169,8 @@ class NodeField:
 
     @cached_property
     def _results(self) -> NodeResults:
+        if self._stride > 1 and len(self._pieces) > 1:
+            self._thin()
         self._pieces = [self._whole().rechunk()]
         self._found: list[int] | None = None
         return NodeResults(self._pieces[0], self.model)
@@ -227,8 +229,8 @@ def _compact(cells: pl.Series) -> pl.Series:
     """Labels as whole numbers where they all are, which take less memory."""
     if cells.dtype.is_integer():
         return cells
-    numbers = cells.cast(pl.Int64, strict=False) if cells.dtype == pl.String else cells.clear(len(cells))
-    return numbers if not numbers.has_nulls() else texts_of(cells)
+    numbers = cells.cast(pl.String).str.strip_chars().cast(pl.Int64, strict=False)
+    return texts_of(cells) if numbers.has_nulls() else numbers
 
 
 def _number(value: float) -> Number:

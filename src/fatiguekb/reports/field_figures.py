@@ -168,7 +168,7 @@ def _draw_marks(axes: Axes, view: View, unit: float) -> None:
         taken.append(free)
         style = "--" if mark["hidden"] else "-"
         axes.plot([spot.real, free.real], [spot.imag, free.imag], color=INK, linewidth=0.6, linestyle=style)
-        axes.plot(spot.real, spot.imag, "o", markersize=2.6, color="white", markeredgecolor=INK, markeredgewidth=0.5)
+        axes.plot(spot.real, spot.imag, "o", markersize=1.8, color="white", markeredgecolor=INK, markeredgewidth=0.3)
         ring = {"boxstyle": "circle,pad=0.18", "fc": "white", "ec": INK, "lw": 0.6, "ls": style}
         weight = "bold" if mark["number"] == 1 else "normal"
         axes.text(free.real, free.imag, str(mark["number"]), ha="center", va="center", size=7, bbox=ring, weight=weight)

@@ -270,6 +270,15 @@ def test_two_frames_of_an_abaqus_csv_are_joined_piece_by_piece(monkeypatch):
         model.check_sets(["steal"])
 
 
+def test_a_row_without_its_step_is_not_dropped():
+    assert "row 3, column 'step': The cell is empty" in refusal("node,step,SEQV\n1,1,5\n2,,900\n1,2,6\n", "1")
+
+
+def test_an_abaqus_report_that_ends_among_its_rows_may_be_cut_off():
+    text = report(("A", SOLID, [SOLID_ROW]))
+    assert list(model_of(text[: text.index("\n\n\n") + 1]).warnings) == ["file-may-be-cut-off"]
+
+
 def test_parquet_has_steps_too():
     pl.DataFrame({"node": [1, 1], "step": [1.0, 2.0], "SEQV": [5.0, 6.0]}).write_parquet("a.parquet")
     assert stresses(model_of(None, "2", name="a.parquet")) == {"von-mises": [6]}

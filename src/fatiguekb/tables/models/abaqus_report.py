@@ -110,8 +110,8 @@ def abaqus_table(request: Request, text: str) -> ModelTable | None:
     has_odbs = len({key[0] for key in frames}) > 1
     whole = with_sound_lines(list(frames.values()))
     steps = [_step(key, has_odbs, by_step[key], frame) for key, frame in zip(frames, whole, strict=True)]
-    if not tables[-1].is_closed and any(table.is_closed for table in tables):
-        problem = f"The report ends at line {tables[-1].lines[-1]} without the summary that its other tables have"
+    if not tables[-1].is_closed and not text.endswith("\n\n"):
+        problem = f"The report ends at line {tables[-1].lines[-1]} without a summary or a blank line"
         for step in steps:
             step.warnings[MAY_BE_CUT] = f"{problem}, so it may be cut off. Check that every node is there."
     headings = list(dict.fromkeys(heading for frame in whole for heading in frame.columns))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -232,12 +233,18 @@ def _as_stated_above(table: Table) -> tuple[Table, dict[str, str]]:
 
 def _steps_in(table: Table, columns: Sequence[Column]) -> Iterator[tuple[tuple[str, ...], Step]]:
     """The steps of a table that has columns for them, each with its cells."""
-    for texts in distinct_rows(table, columns):
-        plain = [" ".join(text.split()) for text in texts]
-        named = (text if text[:1].isalpha() else f"{one.name} {text}" for one, text in zip(columns, plain, strict=True))
-        label = ", ".join(named)
-        warnings = mode_warning(label) if any(re.match(r"Mode +\d", text) for text in plain) else {}
-        yield texts, Step(tuple(map(frame_number, plain)), label, warnings=warnings)
+    found = distinct_rows(table, columns)
+    for at, column in enumerate(columns):
+        if len({bool(texts[at]) for texts in found}) > 1:  # such a row would belong to no step that is named
+            chunk = next(iter(rows_where(table, [column], [""]).chunks(1, [column])))
+            raise InputError(chunk.fault(0, column, "The cell is empty, so the row's step is not known", "Fill it in"))
+    keys = Counter(tuple(map(frame_number, texts)) for texts in found)
+    for texts in found:
+        pairs = [(column, text) for column, text in zip(columns, texts, strict=True) if text]
+        label = ", ".join(text if text[0].isalpha() else f"{column.name} {text}" for column, text in pairs)
+        warnings = mode_warning(label) if any(re.match(r"Mode \d", text) for text in texts) else {}
+        key = tuple(map(frame_number, texts))
+        yield texts, Step(key if keys[key] == 1 else texts, label, warnings=warnings)
 
 
 def _step_remarks(labels: Sequence[str], ends: int) -> list[str]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fatiguekb.errors import BadValueError, blaming
-from fatiguekb.files.text import decode, marked_encoding, named_encoding, opened
+from fatiguekb.files.text import NAME_ENCODING, decode, marked_encoding, named_encoding, opened
 from fatiguekb.tables.loggers.readers import START_BYTES
 from fatiguekb.tables.models import abaqus_report, ansys_listing, frd, input_deck
 from fatiguekb.tables.models.mesh import Mesh
@@ -56,4 +56,4 @@ def _text(file: str, encoding: str | None = None) -> str:
         data = stream.read()
     if encoding:
         data = data.decode(named_encoding(encoding, data[:START_BYTES], file), errors="replace").encode()
-    return decode(data, file).replace("\f", "")
+    return decode(data, file, mend=NAME_ENCODING).replace("\f", "")

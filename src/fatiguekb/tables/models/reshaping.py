@@ -18,7 +18,7 @@ def texts_of(cells: pl.Series) -> pl.Series:
     """Labels as text, with a whole number the same whether it was stored as 7, 7.0 or `7.`."""
     if cells.dtype.is_integer():
         return cells.cast(pl.String)
-    return cells.cast(pl.String).str.strip_chars().str.replace(r"^([0-9]+)\.0*$", "${1}")
+    return cells.cast(pl.String).str.strip_chars().str.replace_all(r"\s+", " ").str.replace(r"^([0-9]+)\.0*$", "${1}")
 
 
 def distinct_rows(table: Table, columns: Sequence[Column]) -> list[tuple[str, ...]]:
