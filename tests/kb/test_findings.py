@@ -12,6 +12,11 @@ ELSEWHERE = {
     *("history-fixed-in-space", "limit-held-below-failures", "limit-above-failure", "limit-without-runouts"),
     *("runouts-pull-slope", "finite-life-line", "swing-between-blocks"),
     *("cast-aluminium", "swt-compressive-mean", "reliability-is-scatter", "own-curve-unused"),
+    *("triaxial-tension", "von-mises-alone", "principal-alone", "two-principals", "stress-unit-too-large"),
+    *("stress-unit-too-small", "notch-beside-tensor", "tensor-von-mises-bypassed", "tensor-factor-mean-bypassed"),
+    *("tensor-not-taken", "tensor-beside-other-loads", "tensor-without-factor", "tensor-factor-half-a-range"),
+    *("tensor-factor-max-below-min", "tensor-factor-stated-twice", "tensor-factor-ratio-impossible"),
+    *("tensor-stated-twice", "middle-principal-alone", "principals-out-of-order"),
 }
 
 
