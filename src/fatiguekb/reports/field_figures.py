@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.path import Path
 
 _WIDTH = 6.5
+_FAILING = "#8c0912"
 _MOST_PIXELS = 1_000_000
 # Hatching tells these from every band in grey print.
 _STATES = {REFUSED: ("refused", "#e040c8", "xxxxxx"), NO_RESULT: ("no stress", "#ffffff", "......")}
@@ -38,7 +39,8 @@ def field_blocks(summary: FieldSummary, system: str = "SI") -> list[Block]:
     if views:
         how = "of the points, with the worst in front" if views[0]["sees_through"] else "on the surface"
         hidden = " A number in a dashed ring is inside or behind." * any(one["hidden"] for one in views[0]["marks"])
-        caption = f"{name} {how}. Darker is worse, and the numbers are the hot spots.{hidden}"
+        dark = ", white on dark where they fail" * any(spot["fails"] for spot in summary["hot_spots"])
+        caption = f"{name} {how}. Darker is worse, and the numbers are the hot spots{dark}.{hidden}"
         height = min(max(4.9 * views[0]["height"] / views[0]["width"] + 0.9, 2.3), 3.9)
         blocks.append(Figure(caption, partial(_draw_model, summary, system), (_WIDTH, height)))
     if summary["hot_spots"]:
@@ -145,13 +147,13 @@ def _draw_view(axes: Axes, view: View, summary: FieldSummary) -> None:
         axes.add_patch(lines).set_clip_path(Rectangle((0, 0), width, height, transform=axes.transData))
     axes.add_patch(PathPatch(_outline(pixels != ord(EMPTY)), fill=False, edgecolor=GREY, linewidth=0.3))
     unit = max(width / 22, height / 12)  # about the size of a label
-    _draw_marks(axes, view, unit)
+    _draw_marks(axes, view, unit, {at for at, spot in enumerate(summary["hot_spots"], 1) if spot["fails"]})
     _draw_bearings(axes, view, unit, summary["length_unit"])
     axes.set(xlim=(-1.3 * unit, width + 1.3 * unit), ylim=(-2.6 * unit, height + 1.3 * unit), aspect="equal")
     axes.set_axis_off()
 
 
-def _draw_marks(axes: Axes, view: View, unit: float) -> None:
+def _draw_marks(axes: Axes, view: View, unit: float, failing: set[int]) -> None:
     """Each number beside its hot spot, where it is furthest from the other numbers and spots."""
     taken = [complex(mark["x"], mark["y"]) for mark in view["marks"]]
     for mark, spot in zip(view["marks"], list(taken), strict=True):
@@ -169,9 +171,10 @@ def _draw_marks(axes: Axes, view: View, unit: float) -> None:
         style = "--" if mark["hidden"] else "-"
         axes.plot([spot.real, free.real], [spot.imag, free.imag], color=INK, linewidth=0.6, linestyle=style)
         axes.plot(spot.real, spot.imag, "o", markersize=1.8, color="white", markeredgecolor=INK, markeredgewidth=0.3)
-        ring = {"boxstyle": "circle,pad=0.18", "fc": "white", "ec": INK, "lw": 0.6, "ls": style}
-        weight = "bold" if mark["number"] == 1 else "normal"
-        axes.text(free.real, free.imag, str(mark["number"]), ha="center", va="center", size=7, bbox=ring, weight=weight)
+        # A failing band may be too thin to see.
+        paper, ink = (_FAILING, "white") if mark["number"] in failing else ("white", INK)
+        ring = {"boxstyle": "circle,pad=0.18", "fc": paper, "ec": INK, "lw": 0.6, "ls": style}
+        axes.text(free.real, free.imag, str(mark["number"]), ha="center", va="center", size=7, bbox=ring, color=ink)
 
 
 def _draw_bearings(axes: Axes, view: View, unit: float, length_unit: str) -> None:
