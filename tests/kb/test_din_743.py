@@ -9,8 +9,11 @@ import pytest
 from din_743_by_hand import KINDS, case_of, limits, random_section, safeties, spectrum_safety
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sample_cases import ROOT, command
 
 import fatiguekb
+from fatiguekb.reports.diagrams import case_figures
+from fatiguekb.reports.diagrams.factors import factors_of
 
 ANSWERS = ("fatigue_safety_factor", "yield_safety_factor")
 SHOULDER = {
@@ -302,3 +305,27 @@ def test_a_companys_name_still_finds_its_own_steel(tmp_path, name):
     (tmp_path / "ours.toml").write_text(f"[[material]]\n{entry}\nextra.steel_group = 'nitriding'")
     workspace = fatiguekb.Workspace(materials=tmp_path / "ours.toml")
     assert fatiguekb.run(changed(material={"name": name}), workspace=workspace)["ultimate_strength"] == 987
+
+
+def test_the_stored_case_and_its_record_still_give_the_published_safeties():
+    """Its largest block alone fills the first million cycles, so it is example 5.3 of the standard's Beiblatt 1."""
+    frozen = ROOT / "tests" / "frozen"
+    assert answers(fatiguekb.run(frozen / "din-743-case-1.toml")) == pytest.approx((1.27, 2.57), abs=0.005)
+    assert fatiguekb.verify(frozen / "din-743-record-1.json").verified
+
+
+def test_the_report_has_the_diagrams_of_each_load_that_alternates_and_claims_no_conformity():
+    result = run(load__torsion={"mean": "50 MPa"})
+    assert "no statement of conformity" in result.to_html()
+    captions = [figure.caption for figure in case_figures(result.calculation)]
+    assert [caption.split()[0] for caption in captions] == ["Bending:", "S-N", "Haigh"]
+    diagram = result.calculation.case.method.declarations.diagram.factors["bending"]
+    factors = [factor for _, factor in factors_of(result.calculation, diagram)]
+    assert factors[:3] == pytest.approx([0.871339, 1 / 1.497310, 0.884985], rel=1e-5)
+    assert 500 * math.prod(factors) == pytest.approx(BENDING_LIMIT)
+
+
+def test_the_starter_case_runs_with_no_warning(tmp_path):
+    assert command("new", tmp_path / "new.toml", "--method", "din-743-2012").exit_code == 0
+    result = fatiguekb.run(tmp_path / "new.toml")
+    assert (result.verdict, result.findings) == ("pass", [])
