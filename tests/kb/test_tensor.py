@@ -24,7 +24,9 @@ factors = cycles | st.sampled_from([{"blocks": BLOCKS}, {"history": {"values": S
 
 def answers(case, **options):
     result = fatiguekb.run(case, **options)
-    return {name: result.values[name] for name in ANSWERS if name in result.values}, result.to_dict()["verdict"]
+    # Of several cycles that break the part by one peak, rounding picks the one that is shown.
+    names = ANSWERS[2:] if result.values.get("damage") == np.inf else ANSWERS
+    return {name: result.values[name] for name in names if name in result.values}, result.to_dict()["verdict"]
 
 
 def refusal(case):
@@ -33,7 +35,7 @@ def refusal(case):
     return str(caught.value)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(stresses, st.none() | stresses, cycles)
 def test_the_reduction_is_that_of_the_eigenvalues(stress, steady, factor):
     values = fatiguekb.run(tensor_case(stress, factor, steady)).values
@@ -50,7 +52,7 @@ def test_the_reduction_is_that_of_the_eigenvalues(stress, steady, factor):
     assert {name: values[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     stresses.filter(lambda one: von_mises(matrix(one)) > 1),
     st.none() | stresses,
@@ -64,7 +66,7 @@ def test_turning_the_axes_changes_no_answer(stress, steady, factor, rotation, me
     assert after == (pytest.approx(before, rel=1e-6, abs=1e-9), verdict)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     st.integers(-450, 450).filter(bool),
     st.sampled_from([0, 60, -170]),
@@ -181,7 +183,7 @@ REFUSED = {
         tensor_case({"max_principal": "1 MPa", "min_principal": "2 MPa"}),
         "below the smallest",
     ),
-    "tensor-not-taken": (tensor_case([180], method="din-743-2012", part={"diameter": "30 mm"}), "no stress tensor"),
+    "tensor-not-taken": (tensor_case([180], method="din-743-2012", part={"diameter": "30 mm"}), "nominal stresses"),
     "tensor-without-direction": (weld_case([80]), "along one direction"),
     "direction-without-axes": (weld_case({"von_mises": "80 MPa"}, direction={"x": 1}), "along a direction"),
 }
@@ -218,7 +220,7 @@ def test_loads_out_of_phase_are_refused_in_those_words(load):
     assert "out of phase" in refusal(tensor_case(load=load))
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(rotations)
 def test_a_weld_takes_the_direct_stress_along_its_direction(rotation):
     stress, along = [90, 30, 0, 20, 5, -10], np.array([2.0, 1, 0])

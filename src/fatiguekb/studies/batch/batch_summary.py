@@ -1,7 +1,7 @@
 """The summary of a batch: how many rows passed, what was found, and which row is worst."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -28,11 +28,13 @@ class Tally:
         self.worst: int | None = None  # the row's number
         self._findings: dict[str, tuple[Finding, int]] = {}
         self._counts: Counter[str] = Counter()
-        self._refusals: dict[str, int] = {}  # each reason's first row
+        self._refusals: dict[str, RefusedRow] = {}  # each reason's first row
         self._of_others: set[str] = set()  # findings that count at the worst row only, and that it lacks
 
-    def add(self, outcome: Outcome, numbers: Sequence[int] | Any) -> int | None:
-        """Count these rows, which the user knows by `numbers`. The result is the place of a new worst row."""
+    def add(
+        self, outcome: Outcome, numbers: Sequence[int] | Any, label: Callable[[int], str] = lambda row: ""
+    ) -> int | None:
+        """Count these rows, known to the user by `numbers` and any `label`. The result is a new worst row's place."""
         verdicts = outcome.texts(VERDICT)
         self.verdicts.update(dict(zip(verdicts.choices, np.bincount(verdicts.codes).tolist(), strict=False)))
         for finding in self._batch.headings.findings if len(numbers) else ():
@@ -44,7 +46,9 @@ class Tally:
         firsts = sorted(((int(positions(one.rows)[0]), at) for at, one in enumerate(outcome.refusals)))
         for row, at in firsts:
             if len(self._refusals) < _MOST_REFUSALS:
-                self._refusals.setdefault(str(replace(outcome.refusals[at].fault, file="")), int(numbers[row]))
+                fault = outcome.refusals[at].fault
+                first = RefusedRow(row=int(numbers[row]), reason=str(replace(fault, file=label(row))))
+                self._refusals.setdefault(str(replace(fault, file="")), first)
         worst = worst_row(outcome, self._batch.method)
         if worst is None or (self.rank is not None and worst[0] >= self.rank):
             return None
@@ -66,8 +70,8 @@ class Tally:
             verdicts={verdict: self.verdicts[verdict] for verdict in ("pass", "fail", "none", REFUSED)},
             worst_row=self.worst,
             findings=cast(list[CountedFinding], counted),
-            first_refusals=[RefusedRow(row=row, reason=reason) for reason, row in self._refusals.items()],
+            first_refusals=list(self._refusals.values()),
             remarks=self._batch.remarks,
             read=read,
-            unused_columns=[column.heading for column in self._batch.headings.passed_through],
+            unused_columns=[column.heading for column in self._batch.unused],
         )

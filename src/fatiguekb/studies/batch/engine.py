@@ -90,6 +90,8 @@ class Batch:
             )
         self.headings = Headings(columns, case, place, naming, self.tensor is not None)
         stated, self.remarks = self.headings.overrides, self.headings.remarks
+        of_model = [*model.places, *(model.columns.regions if self.regions.entries else ())] if model else []
+        self.unused = [one for one in self.headings.passed_through if one not in of_model]
         self.remarks += [*(self.tensor.remarks if self.tensor else ()), *self.regions.remarks]
         self.refuse_a_stated_mean((), dict.fromkeys(self.headings.passed_through, ()))
         self._loads = load_columns(stated, case, self.headings.named)

@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -73,12 +74,13 @@ class TableBatch:
             path, sheet, wanted, gaps="refuse", lists_cases=True, encoding=naming.encoding, readers=case.readers
         )
         self.model: Model | None = None
-        is_model = is_model or bool(steps or mesh) or REGIONS in document.data or isinstance(self.table, ModelTable)
+        is_solvers = isinstance(self.table, ModelTable)
+        is_model = is_model or is_solvers or bool(steps or mesh) or REGIONS in document.data
         if is_model or takes_tensor(document, self.table.columns, naming):
             named = named_columns(case, self.table.columns, self.table.place, naming)
             self.model = read_model(self.table, steps, mesh, ignore=named)
             self.table = self.model.table
-        headings = self.model and ModelHeadings(self.model.columns, self.model.other_end, self.model.steps)
+        headings = self.model and ModelHeadings(self.model.columns, self.model.other_end, self.model.steps, is_solvers)
         self.batch = Batch(reader, document, self.table.columns, self.table.place, naming, headings)
         if self.model:
             self.batch.remarks[:0] = self.model.remarks
@@ -141,7 +143,7 @@ class TableBatch:
             case_faults = case_faults or outcome.case_faults()
             if watch:
                 watch(chunk, columns, outcome, wanted)
-            if (row := tally.add(outcome, chunk.row_numbers)) is not None:
+            if (row := tally.add(outcome, chunk.row_numbers, partial(self._place_of, chunk))) is not None:
                 title = f"{self._name_of(chunk, row)}: the worst row of {self.path.name}"
                 title += f" (base case: {batch.case.title})" if batch.case.title else ""
                 worst = with_key(document_for(batch.document, columns, row), "title", title)
@@ -169,10 +171,12 @@ class TableBatch:
             summary["files"] = [NamedHash(name=name, sha256=self._digest), *meshes]
         return summary
 
+    def _place_of(self, chunk: Chunk, row: int) -> str:
+        return self.model.place_of(chunk, row) if self.model and self.model.columns.labels else ""
+
     def _name_of(self, chunk: Chunk, row: int) -> str:
         """A row's first labels: text, or a whole number with its heading. Else the number of the row."""
-        if self.model and self.batch.tensor and self.model.columns.labels:
-            place = self.model.place_of(chunk, row)
+        if self.batch.tensor and (place := self._place_of(chunk, row)):
             return place[:1].upper() + place[1:]
         labels: list[str] = []
         for column in self.batch.headings.passed_through[:_MOST_SHOWN_CELLS]:

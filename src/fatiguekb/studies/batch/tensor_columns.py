@@ -1,5 +1,6 @@
 """The stresses of a finite-element model as the keys of [load.tensor], at one step or at two as the ends of a cycle."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,7 +12,7 @@ from fatiguekb.names import fold
 from fatiguekb.studies.batch.overrides import STEADY, STRESS, TENSOR, Cells, column_keys
 from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
-from fatiguekb.tables.meaning.load_vocabulary import names_a_result
+from fatiguekb.tables.meaning.load_vocabulary import load_heading, names_a_result
 from fatiguekb.tables.models.model_columns import (
     COMPONENTS,
     LARGEST,
@@ -24,6 +25,7 @@ from fatiguekb.tables.models.model_columns import (
 
 _FACTOR = f"{TENSOR}.factor"
 _FROM_FIRST_TO_SECOND = {"max": 1, "min": 0}
+_OUTPUT_VARIABLE = re.compile(r"[A-Z]{1,6}[.-]")  # as in Abaqus's LE.Max. Principal
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,14 @@ class ModelHeadings:
     columns: ModelColumns
     other_end: Mapping[str, Column] = field(default_factory=dict)
     steps: Sequence[str] = ()
+    is_solvers: bool = False  # the file is in a format that only a solver writes
+
+    @property
+    def places(self) -> list[Column]:
+        """The columns that say where and when a stress acts."""
+        found = self.columns
+        labels = filter(None, (found.node, found.element, found.face, found.point, found.part))
+        return [*labels, *found.coordinates, *found.steps]
 
 
 def takes_tensor(document: Document, columns: Sequence[Column], naming: Naming) -> bool:
@@ -69,7 +79,7 @@ class TensorColumns:
             self._fit_stress(naming, {*found, *stated, *set_}, replaces_all=bool(found))
         taken, known = ({one.number for one in some} for some in (mapped.values(), _described(model)))
         idle = [one for one in named.rest if one.number not in taken and fold(one.name) not in keys]
-        idle = [one for one in idle if one.number in known or (names_a_result(one.name) and (found or stated))]
+        idle = [one for one in idle if one.number in known or ((found or stated) and _is_output(one, model))]
         maps = tuple(
             (f"{key} [{one.unit}]" if one.unit else key, _reference(one, columns)) for key, one in mapped.items()
         )
@@ -134,8 +144,15 @@ def _stresses(columns: ModelColumns) -> dict[str, Column]:
 def _described(model: ModelHeadings) -> list[Column]:
     found = model.columns
     stresses = (*found.components.values(), *found.derived.values(), *found.stray.values(), *model.other_end.values())
-    labels = filter(None, (found.node, found.element, found.face, found.point))
-    return [*stresses, *labels, *found.coordinates, *found.regions, *found.steps]
+    return [*stresses, *model.places, *found.regions]
+
+
+def _is_output(column: Column, model: ModelHeadings) -> bool:
+    """Whether a column is one more of a solver's results. A mean or a ratio could change the cycle, and is none."""
+    heading = load_heading(column.name, column.unit)
+    if names_a_result(column.name) or _OUTPUT_VARIABLE.match(column.name):
+        return True
+    return "." not in column.name and (model.is_solvers or bool(heading and heading.part in ("max", "min")))
 
 
 def _reference(column: Column, columns: Sequence[Column]) -> str:
