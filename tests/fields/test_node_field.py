@@ -163,6 +163,14 @@ def test_nodes_of_the_mesh_that_the_file_leaves_out_are_told():
         assert words in told
 
 
+def test_a_failure_that_the_colours_do_not_show_is_told():
+    model = read_model(open_table(table(node=[1, 2], SEQV=[1.0, 1.0])))
+    field, twos = NodeField(model, SHOWN), np.full(2, 2.0)
+    field.add(model.table.whole(), twos, twos, {"factor": twos}, np.array([False, True]), twos < 0)
+    summary = field.summary()
+    assert (summary["hot_spots"][0]["place"], "fail another requirement" in summary["remarks"][0]) == ("node 2", True)
+
+
 def test_exact_results_replace_those_of_a_shortcut():
     field = field_of(table(node=[1, 2, 3], SEQV=[100.0, 260, 50]))
     rows = field.worst_rows(2)

@@ -170,7 +170,7 @@ def _dips(layout: Layout, start: int, end: int, is_low: Flags, halvings: int) ->
     if not is_low[layout.located[layout.tree.query_ball_point(middle, 1.002 * radius)]].any():
         return False
     distance, nearest = layout.tree.query(middle)
-    if not halvings or is_low[via := layout.located[nearest]] or distance > radius / 2:
+    if not halvings or is_low[via := int(layout.located[nearest])] or distance > radius / 2:
         return True
     return any(_dips(layout, one, via, is_low, halvings - 1) for one in (start, end))
 

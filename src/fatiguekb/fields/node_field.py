@@ -117,7 +117,7 @@ class NodeField:
             length_unit=coordinates[0].unit or "" if coordinates else "",
             hot_spots=[self._hot_spot(node) for node in spots],
             views=views_of(scene) if len(layout.located) else [],
-            remarks=self._remarks(),
+            remarks=[*self._remarks(), *self._unseen_failures(values)],
             warnings=self._warnings(spots),
         )
 
@@ -207,6 +207,14 @@ class NodeField:
             return ["A node has the worst result of the elements that meet at it."]
         several = f"Some {results.counted} have several stresses. Each is checked, and the worst counts."
         return [several] * bool(self._rows > results.has_row.sum())
+
+    def _unseen_failures(self, values: Floats) -> list[str]:
+        first = self.shown[0]
+        if first.limit is None:
+            return []
+        meets_limit = values >= first.limit if first.higher_is_safe else values <= first.limit
+        count = int((meets_limit & self._results.failed).sum())
+        return [f"{count:,} of those that meet the limit in the picture fail another requirement."] * bool(count)
 
     def _warnings(self, spots: list[int]) -> list[FieldWarning]:
         results, check, warnings = self._results, model_checks().singularity, []
