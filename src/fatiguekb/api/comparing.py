@@ -1,11 +1,13 @@
 """Comparing methods from Python."""
 
+from functools import partial
 from pathlib import Path
 
 from fatiguekb.api.result import Reportable
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.case import Case
-from fatiguekb.cases.document import CaseSource
+from fatiguekb.cases.document import CaseSource, with_key
+from fatiguekb.cases.study_settings import SENSITIVITY, setting
 from fatiguekb.damage import calculate_plain
 from fatiguekb.errors import InputError
 from fatiguekb.evaluation.calculation import Calculation
@@ -14,7 +16,9 @@ from fatiguekb.reports.comparison_report import comparison_report
 from fatiguekb.reports.report import Report
 from fatiguekb.reports.report_files import REPORT_ENDINGS, check_outputs, render_outputs
 from fatiguekb.reports.style import Style
+from fatiguekb.shafts.recognising import is_shaft
 from fatiguekb.studies.comparison import Comparison, Variant, compare_case
+from fatiguekb.studies.shared_case import SharedCase
 from fatiguekb.workspace import Workspace
 
 
@@ -40,16 +44,24 @@ def compare(case: CaseSource, *, workspace: Workspace | None = None) -> CompareR
     """
     within = workspace_for(workspace)
 
-    def calculate(variant: Case) -> Calculation:
-        return calculate_plain(variant, within.models_for(variant))
+    read = partial(within.read, or_shaft=True)
+    own, sharing = read(case), SharedCase
 
-    own = within.read(case)
+    def calculate(variant: Case) -> Calculation:
+        return within.work(variant) if is_shaft(variant) else calculate_plain(variant, within.models_for(variant))
+
+    if is_shaft(own):
+        from fatiguekb.shafts.shaft_comparison import SharedShaft
+
+        sharing = SharedShaft
+        if setting(own, SENSITIVITY):
+            own = read(with_key(own.document, SENSITIVITY, None))
     knowledge, methods, broken = within.knowledge_for(own), [], {}
     for name in knowledge.method_names:
         try:
             methods.append(knowledge.method(name))
         except InputError as error:
             broken[name] = error.faults
-    found = compare_case(own, methods, within.read, calculate)
+    found = compare_case(own, methods, read, calculate, sharing)
     found.methods.variants.extend(Variant(name, faults=faults) for name, faults in broken.items())
     return CompareResult(found)

@@ -26,6 +26,10 @@ def _print_methods(comparison: Comparison) -> None:
     variants = comparison.methods.variants
     rows = [(name, *(words.cell(one, name) for one in variants)) for name in words.compared_names(comparison.methods)]
     print_table([*rows, (VERDICT, *map(words.outcome, variants))], ("", *(one.name for one in variants)))
+    if table := words.sections_table(comparison.methods):
+        say()
+        say(table.caption, indent=2)
+        print_table(table.rows, table.headings, table.align)
     remarks = [remark for one in variants for remark in words.remarks_on_keys(one)]
     if remarks := list(filter(None, (*remarks, words.left_out_sentence(comparison)))):
         say()

@@ -92,8 +92,7 @@ def _shaft_report(
     case, governing, prefix = calculation.case, calculation.governing, references.prefix
     whole = ShaftChapters(calculation, references, picture)
     own = _case_report(governing.calculation, title, audits, references, picture, whole.steps + 1)
-    lead = "The rest of this report is the working of this section, whose dimensions and loads come from the shaft."
-    opening: list[Prose | Grid | Picture] = [Prose(lead, "lead"), own.results, *filter(None, [own.sketch])]
+    opening: list[Prose | Grid | Picture] = [Prose(whole.lead, "lead"), own.results, *filter(None, [own.sketch])]
     studies = zip(calculation.sections, analysis_sections(calculation), strict=True)
     return replace(
         own,

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from functools import partial
 
 from fatiguekb.cases.document import entry_at
+from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.evaluation import Step
 from fatiguekb.record.writing import record_of
 from fatiguekb.reports.headline import headline, limit_of, said, shown_value, title_of, verdict_sentence
 from fatiguekb.reports.plotting import svg_of
 from fatiguekb.reports.provenance import PROGRAM, record_grid
 from fatiguekb.reports.report import Chapter, Grid, Picture, Prose, Report, Styled, Text
-from fatiguekb.reports.section_blocks import BLUE, PALE, RED, Canvas, Figure
+from fatiguekb.reports.section_blocks import BLUE, PALE, RED, Canvas, Figure, Table
 from fatiguekb.rules.declarations import VERDICT
+from fatiguekb.shafts import SHAFT
+from fatiguekb.shafts.recognising import is_shaft, is_whole_shaft
 from fatiguekb.studies.comparison import Comparison, Lineup, Variant, branch_of, maker_of, same
 
 _SCOPE = (
@@ -24,8 +27,33 @@ _LONGEST_VALUE = 300
 
 
 def cell(variant: Variant, name: str) -> str:
-    calculation = variant.calculation
-    return shown_value(calculation, name) if calculation and name in calculation.values else "-"
+    """A shaft's answers are its worst, and its other values those of the section that is compared."""
+    holders = (one for one in (variant.calculation, variant.compared) if one and name in one.values)
+    return next((shown_value(one, name) for one in holders), "-")
+
+
+def sections_table(lineup: Lineup) -> Table | None:
+    """For a shaft, the first governing answer at every section, by each variant."""
+    shafts = {
+        one.name: one.calculation for one in lineup.variants if one.calculation and is_whole_shaft(one.calculation)
+    }
+    if not shafts:
+        return None
+    columns = []
+    for shaft in shafts.values():
+        name = next(iter(shaft.case.method.declarations.governing), "")
+        loaded = (one for one in shaft.checked if one.demand.is_loaded and one.name == one.place.name)
+        cells = {one.name: shown_value(one.calculation, name) for one in loaded if name in one.calculation.values}
+        columns.append(cells | {"Governing": shaft.governing.name})
+    rows = [
+        (row, *(one.get(row, "-") for one in columns)) for row in dict.fromkeys(row for one in columns for row in one)
+    ]
+    first = next(iter(shafts.values()))
+    title = first.case.method.quantities[next(iter(first.case.method.declarations.governing), VERDICT)].title
+    caption = (
+        f"{title} by section. The answers above are the worst of all; the other values are at {first.governing.name}"
+    )
+    return Table(("", *shafts), rows, caption, "l" + "r" * len(shafts))
 
 
 def outcome(variant: Variant) -> str:
@@ -95,6 +123,8 @@ def _rule(step: Step) -> str:
 def comparison_report(comparison: Comparison) -> Report:
     case, methods, criteria = comparison.case, comparison.methods, comparison.criteria
     side_by_side: list[Prose | Grid | Picture] = [_methods_grid(methods), Prose(_SCOPE, "small")]
+    if table := sections_table(methods):
+        side_by_side.append(Grid(table.headings, table.rows, align=table.align, caption=table.caption))
     if figure := _margins_figure(methods):
         side_by_side.append(Picture(figure.caption, svg_of(figure, ""), figure.size[0]))
     if left_out := left_out_sentence(comparison):
@@ -113,8 +143,20 @@ def comparison_report(comparison: Comparison) -> Report:
     return Report(case.title or "Comparison of methods", dict(case.review), PROGRAM, subtitle, chapters)
 
 
+def _parts(lineup: Lineup) -> list[Calculation]:
+    return [*filter(None, (one.compared for one in lineup.variants)), *lineup.calculations]
+
+
+def _verdict(calculation: Calculation) -> str:
+    if not is_whole_shaft(calculation):
+        return verdict_sentence(calculation)
+    from fatiguekb.reports.shaft_tables import shaft_verdict
+
+    return shaft_verdict(calculation)
+
+
 def _title(lineup: Lineup, name: str) -> str:
-    return next(title_of(one, name) for one in lineup.calculations if name in one.values)
+    return next(title_of(one, name) for one in _parts(lineup) if name in one.values)
 
 
 def _mark(variant: Variant) -> Text:
@@ -135,8 +177,8 @@ def _about(variant: Variant, lineup: Lineup) -> Iterator[Prose]:
     title = f"{variant.name}: {calculation.case.method.title}" if calculation else variant.name
     yield Prose(title, "heading", f"method-{variant.name}")
     if calculation:
-        basis = said(calculation, calculation.case.method.declarations.words.basis)
-        yield Prose(" ".join((verdict_sentence(calculation), *basis)))
+        basis = said(variant.compared or calculation, calculation.case.method.declarations.words.basis)
+        yield Prose(" ".join((_verdict(calculation), *basis)))
     yield from (Prose(Styled("strong", remark)) for remark in remarks_on_keys(variant))
     yield from (Prose(str(fault).removeprefix(f"{fault.file}: ")) for fault in variant.faults)
     if lineup.baseline and (causes := list(cause_sentences(variant, lineup))):
@@ -159,9 +201,12 @@ def _criteria_blocks(lineup: Lineup) -> list[Prose | Grid]:
 def _case_grid(comparison: Comparison) -> Grid:
     """Every input as typed, with the methods that pass it over."""
     variants, data = comparison.methods.variants, comparison.case.document.data
-    rows = []
-    for key in (key for key in comparison.keys if "." in key or key == "waive"):
-        typed = textwrap.shorten(_as_typed(entry_at(data, key.split("."))), _LONGEST_VALUE, placeholder=" …")
+    rows, stated = [], {key: entry_at(data, key.split(".")) for key in comparison.keys if "." in key or key == "waive"}
+    for table, entry in data[SHAFT].items() if is_shaft(comparison.case) else ():
+        items = {f".{number}": one for number, one in enumerate(entry, 1)} if isinstance(entry, list) else {"": entry}
+        stated |= {f"{SHAFT}.{table}{number}": one for number, one in items.items()}
+    for key, entry in stated.items():
+        typed = textwrap.shorten(_as_typed(entry), _LONGEST_VALUE, placeholder=" …")
         idle = (one.name for one in variants if key in one.not_used or _is_unused(one, key))
         rows.append((Styled("code", key), typed, ", ".join(idle)))
     return Grid(("Key", "As stated", "Not used by"), rows, (2, 2, 2))

@@ -92,6 +92,16 @@ class ShaftChapters:
             Chapter(*pair, anchor) for pair, anchor in zip(contents.items(), anchors, strict=True) if pair[1]
         ]
 
+    @property
+    def lead(self) -> str:
+        """What opens the governing section's part."""
+        demand = self.calculation.governing.demand
+        at = tables.measure(demand.at, "mm", self.calculation.case.units, 6)
+        return (
+            "What follows is the working of this section. Its dimensions come from the shaft, and its loads are those "
+            f"just {'right' if demand.is_right else 'left'} of x = {at}. An input that it does not use may serve elsewhere."
+        )
+
     def _inputs(self) -> Iterator[Prose | Grid]:
         shaft, system = self.calculation.shaft, self.calculation.case.units
         rows: list[tuple[Text, ...]] = []

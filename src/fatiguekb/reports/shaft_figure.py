@@ -104,8 +104,11 @@ class _Sheet:
         self.bottom = -self.radius - _BELOW * self.inch
         self.height = (self.top - self.bottom) / self.inch
 
+    def _placed(self, mark: Mark) -> str:
+        return f"{_short(mark.name)} at {number(mark.at, 'mm', self.system, 5)}"
+
     def _label(self, mark: Mark) -> str:
-        parts, load = [_short(mark.name)], self.loads.get(mark.name)
+        parts, load = [self._placed(mark)], self.loads.get(mark.name)
         if load and load.radial_force:
             parts.append(measure(load.radial_force, "N", self.system))
         if load and load.torque:
@@ -207,7 +210,7 @@ class _Sheet:
         self._fill(
             axes, [mark.at, mark.at + half, mark.at - half], [tip, base, base], INK if mark.takes_thrust else "white"
         )
-        self._text(axes, mark.at, -self.radius - 0.25 * inch, _short(mark.name) + ", thrust" * mark.takes_thrust)
+        self._text(axes, mark.at, -self.radius - 0.25 * inch, self._placed(mark) + ", thrust" * mark.takes_thrust)
 
     def _notch(self, axes: Axes, mark: Mark) -> None:
         outer, half = mark.shaft_diameter / 2, max(mark.length / 2, 0.02 * self.inch)
@@ -216,6 +219,9 @@ class _Sheet:
                 self._box(axes, mark.at, half, side * mark.diameter / 2, side * outer, "white", 1.8)
         elif mark.kind == "hole":
             self._box(axes, mark.at, half, -outer, outer, "white", 1.8)
+        elif "keyseat" not in mark.kind:  # a fit, or whatever else leaves the surface whole
+            for side in (1, -1):
+                self._line(axes, (mark.at - half, mark.at + half), (side * outer,) * 2, INK, 2)
         else:
             ends = (
                 max(mark.at - max(half, 0.1 * self.inch), 0),

@@ -56,10 +56,7 @@ class Demand:
             else:
                 keys |= {f"{table}.{key}": size for key, size in cycles[0].items()}
             if with_peaks:
-                # A shade over, lest rounding leave it under the sum of the amplitude and the mean.
-                keys[f"{table}.peak"] = written(
-                    abs(peak) * (1 + 1e-9 * bool(amplitudes.any() and means.any())), unit, system
-                )
+                keys[f"{table}.peak"] = written(abs(peak), unit, system)
         return keys
 
     def at_peak(self, system: System) -> dict[str, object]:

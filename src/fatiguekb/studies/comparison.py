@@ -40,6 +40,7 @@ class Variant:
     differences: dict[str, list[str]] = field(default_factory=dict)  # for each quantity that differs, its causes
     needs: list[str] = field(default_factory=list)  # the keys that it lacks for an answer
     not_used: list[str] = field(default_factory=list)  # the case's keys that only other methods know
+    compared: Calculation | None = None  # the part that `causes` are of: for a shaft, one section
 
     @property
     def values(self) -> dict[str, Value]:
@@ -102,14 +103,16 @@ class Comparison:
         }
 
 
-def compare_case(case: Case, methods: Sequence[Method], read: Read, calculate: Calculate) -> Comparison:
+def compare_case(
+    case: Case, methods: Sequence[Method], read: Read, calculate: Calculate, sharing: type[SharedCase] = SharedCase
+) -> Comparison:
     """Calculate every variant. The case is refused only if it cannot be read, or if no variant can calculate it."""
     own = case.method.name
     if "method" in {fault.key for fault in case.faults}:
         raise InputError(case.faults)
-    shared = SharedCase(case.document, [case.method, *(method for method in methods if method.name != own)])
+    shared = sharing(case.document, [case.method, *(method for method in methods if method.name != own)])
     case = read(shared.document_for(own))
-    if case.faults:
+    if case.faults and sharing is SharedCase:  # a larger case has keys that are read only when it is calculated
         raise InputError(case.faults)
     left_out = {name: why for name in shared.methods if (why := shared.why_unfit(name, own))}
 
@@ -124,14 +127,14 @@ def compare_case(case: Case, methods: Sequence[Method], read: Read, calculate: C
             return Variant(name, faults=error.faults, needs=list(dict.fromkeys(needs)), not_used=not_taken)
         return Variant(name, calculation, needs=_lacking(calculation), not_used=not_taken)
 
-    by_method = _lined_up([variant(name, name, "method") for name in shared.methods if name not in left_out])
+    by_method = _lined_up([variant(name, name, "method") for name in shared.methods if name not in left_out], shared)
     criteria = Lineup([], None)
     if (varied := case.method.declarations.study.variants) and (quantity := case.method.quantities[varied]).key:
         chosen = case.inputs[varied].value if varied in case.inputs else quantity.default
         method = (by_method.baseline or by_method.variants[0]).name
         method = method if takes(shared.methods[method], quantity.key) else own
         names = sorted(quantity.choices, key=lambda name: name != chosen)
-        criteria = _lined_up([variant(name, method, quantity.key) for name in names])
+        criteria = _lined_up([variant(name, method, quantity.key) for name in names], shared)
     if by_method.baseline is None and criteria.baseline is None:
         raise InputError(by_method.variants[0].faults)
     return Comparison(replace(case, document=shared.document), by_method, criteria, left_out, shared.keys)
@@ -169,10 +172,12 @@ def _side(step: Step) -> dict[str, Value]:
     return {"value": json_value(step.value), "rule": maker_of(step), "branch": branch_of(step)}
 
 
-def _lined_up(variants: list[Variant]) -> Lineup:
+def _lined_up(variants: list[Variant], shared: SharedCase) -> Lineup:
     worked = [(variant, variant.calculation) for variant in variants if variant.calculation]
-    for variant, calculation in worked[1:]:
-        variant.causes, variant.differences = _explain(calculation, worked[0][1])
+    parts = [shared.counterpart(calculation, worked[0][1]) for _, calculation in worked]
+    for (variant, _), part in zip(worked, parts, strict=True):
+        variant.compared = part
+        variant.causes, variant.differences = ([], {}) if part is parts[0] else _explain(part, parts[0])
     return Lineup(variants, worked[0][0] if worked else None)
 
 

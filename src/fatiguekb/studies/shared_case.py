@@ -7,6 +7,7 @@ from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import entry_at, with_key
 from fatiguekb.cases.reader import SIZE_KEYS, SPECTRUM_KEYS, table_keys
 from fatiguekb.cases.study_settings import with_settings
+from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.rules.method import Method
 
 _LOAD = "load"
@@ -46,6 +47,10 @@ class SharedCase:
             return f"it takes no {' or '.join(lacking)}" if lacking else ""
         ours = _load_tables(self.methods[own])
         return f"it takes none of the loads of {own}" if ours and not set(ours) & set(theirs) else ""
+
+    def counterpart(self, calculation: Calculation, baseline: Calculation) -> Calculation:
+        """The part of a variant's calculation in which the causes of its differences are looked for."""
+        return calculation
 
     def _sizes_a_load(self, key: str) -> bool:
         parts = key.split(".")
