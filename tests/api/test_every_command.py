@@ -27,6 +27,7 @@ FITTED = {"family": "steel", "ultimate_strength": "690 MPa"}
 CALLS = {
     "new": (["part"], "new", ["part"], {}),
     "run": (["shaft.toml"], "run", ["shaft.toml"], {}),
+    "section": (["gearbox-shaft.toml", "Step", "1"], "section", ["gearbox-shaft.toml", "Step 1"], {}),
     "explain": (["shaft.toml", "Endurance Limit"], "explain", ["shaft.toml", "Endurance Limit"], {}),
     "compare": (["shaft.toml"], "compare", ["shaft.toml"], {}),
     "solve": (

@@ -70,6 +70,18 @@ def test_a_keyseat_under_thrust_borrows_the_kt_of_bending():
     assert "kt-axial-unused" not in ids(run({"shaft.notch.1.at": "70 mm", "shaft.notch.1.given": {"kf_axial": 2}}))
 
 
+def test_a_section_with_no_moment_is_a_case_of_its_other_loads_alone():
+    end = {"name": "End", "at": "330 mm", "kind": "keyseat"}
+    assert list(case_of(run({"shaft.notch.2": end}), "End")["load"]) == ["torsion"]
+    pushed = run({"shaft.notch.2": end, "shaft.load.1.force_x": "2 kN", "shaft.peak_factor": 2})
+    assert (pushed["End.kt_axial"], pushed["End, peak load.force_mean"]) == (2.14, 4000)
+
+
+def test_a_limit_on_the_critical_speed_warns_of_a_gear_with_no_mass():
+    found = run({"shaft.gear.1.mass": None, "shaft.min_critical_ratio": 2}).calculation.open_warnings
+    assert "mass-not-stated" in [one.id for one in found]
+
+
 def test_the_worst_point_of_a_spread_load_is_found():
     load = {"at": "200 mm", "length": "400 mm", "force_y": "-4 kN"}
     (section,) = fatiguekb.run(plain_shaft("1 m", "40 mm", ["0 m", "1 m"], load=[load])).sections

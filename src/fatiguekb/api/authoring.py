@@ -88,7 +88,8 @@ def _case_schema(method: str | None, workspace: Workspace) -> JsonSchema:
     knowledge = workspace.knowledge
     with blaming("", "--method" if method else ""):
         methods = [knowledge.method(name) for name in ([method] if method else knowledge.method_names)]
-    return case_schema(methods, (material.name for material in workspace.materials.search("", None)))
+    names = (material.name for material in workspace.materials.search("", None))
+    return case_schema(methods, names, workspace.shaft_pack())
 
 
 def list_rules(

@@ -4,8 +4,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import tomli_w
-
 from fatiguekb.api.result import Result
 from fatiguekb.errors import Fault, InputError, refusing_bad_paths
 from fatiguekb.evaluation.calculation import Calculation
@@ -13,10 +11,10 @@ from fatiguekb.files.output import check_ending, guard_outputs, write_all
 from fatiguekb.files.text import FilePath
 from fatiguekb.names import suggestion
 from fatiguekb.shafts.recognising import is_whole_shaft
-from fatiguekb.shafts.shaft_data import Curves, Drawing, Force, Limit, SafetyCurves, Station
 
 if TYPE_CHECKING:
     from fatiguekb.shafts.section_cases import CheckedSection
+    from fatiguekb.shafts.shaft_data import Curves, Drawing, Force, Limit, SafetyCurves, Station
     from fatiguekb.shafts.whole_shaft import ShaftCalculation
 
 _EXPORTED = (
@@ -35,6 +33,8 @@ class SectionResult(Result):
 
     def to_toml(self) -> str:
         """Its case, which runs alone and gives the same values."""
+        import tomli_w
+
         return _EXPORTED + tomli_w.dumps(self.calculation.case.document.data)
 
     @refusing_bad_paths()
@@ -70,36 +70,36 @@ class ShaftResult(Result):
         return self.sections[self.calculation.checked.index(found)]
 
     @property
-    def bearings(self) -> list[Force]:
+    def bearings(self) -> "list[Force]":
         """The reactions. With a duty cycle, these and `loads` and `curves` are of the point with the largest moment."""
         return self.calculation.bearings
 
     @property
-    def loads(self) -> list[Force]:
+    def loads(self) -> "list[Force]":
         return self.calculation.loads
 
     @property
-    def stations(self) -> list[Station]:
+    def stations(self) -> "list[Station]":
         return self.calculation.stiffness.stations
 
     @property
-    def limits(self) -> list[Limit]:
+    def limits(self) -> "list[Limit]":
         return self.calculation.stiffness.limits
 
     @cached_property
-    def drawing(self) -> Drawing:
+    def drawing(self) -> "Drawing":
         from fatiguekb.shafts.along_the_shaft import drawing_of
 
         return drawing_of(self.calculation)
 
     @cached_property
-    def curves(self) -> Curves:
+    def curves(self) -> "Curves":
         from fatiguekb.shafts.along_the_shaft import curves_of
 
         return curves_of(self.calculation)
 
     @cached_property
-    def safety_curves(self) -> SafetyCurves:
+    def safety_curves(self) -> "SafetyCurves":
         """This runs some eighty more cases, so it takes a few times as long as the shaft did."""
         from fatiguekb.shafts.along_the_shaft import safety_curves_of
 

@@ -1,6 +1,7 @@
 """JSON Schemas of case, pack and team files, for editors. They offer keys and choices, and judge no value."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
@@ -12,6 +13,7 @@ from fatiguekb.rules import pack_format
 from fatiguekb.rules.declarations import SECTIONS
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity
+from fatiguekb.shafts import SHAFT
 
 Schema = dict[str, object]
 
@@ -46,8 +48,8 @@ def _offering(choices: Iterable[str]) -> Schema:
     return {"anyOf": [{"enum": offered}, _TEXT]} if offered else _TEXT
 
 
-def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> JsonSchema:
-    """The schema of a case: every key that one of the methods takes."""
+def case_schema(methods: Sequence[Method], material_names: Iterable[str], shaft: Method | None = None) -> JsonSchema:
+    """The schema of a case: every key that one of the methods takes, or the pack of a `shaft`."""
     quantities: dict[str, Quantity] = {}
     keyed: dict[str, dict[str, None]] = {}
     tables: dict[str, dict[str, None]] = {}
@@ -86,7 +88,39 @@ def case_schema(methods: Sequence[Method], material_names: Iterable[str]) -> Jso
         return fixed.get(key) or spectra.get(key.rpartition(".")[2], {})
 
     numbers = {"with-unit": _stated(_TEXT, True), "number": _stated(_TYPED, True)}
-    return as_document(schema_of("") | {"required": ["method"], "definitions": numbers}, "fatiguekb case")
+    whole = schema_of("") | {"required": ["method"], "definitions": numbers}
+    return as_document(_with_shaft(whole, shaft) if shaft and SHAFT not in tables else whole, "fatiguekb case")
+
+
+def _with_shaft(case: Schema, pack: Method) -> Schema:
+    """A segment or a notch also takes what a section may state, and [expect] the names of a shaft's points."""
+
+    def keys(table: Schema) -> dict[str, Schema]:
+        return cast(dict[str, Schema], table.get("properties", {}))
+
+    def own(table: str) -> dict[str, Schema]:
+        named = ((key.rpartition("."), names) for key, names in pack.keyed.items())
+        return {key: _input([pack.quantities[one] for one in names]) for (at, _, key), names in named if at == table}
+
+    top, anything = dict(keys(case)), {"type": "object"}
+    amended = {key: top[key] for key in ("given", "waive", "rules")}
+    part, notch = (keys(top.get(table, {})) for table in ("part", "notch"))
+    more: dict[str, Mapping[str, object]] = {
+        "segment": part | amended | {"plain": anything},
+        "notch": part | notch | amended,
+        "duty": {"torque": anything, "power": anything},
+        **{key: {"waive": top["waive"]} for key in ("bearing", "gear")},
+    }
+    lists = {
+        key: {"type": "array", "items": _table({**more.get(key, {}), **own(f"{SHAFT}.{key}")})}
+        for key in table_keys(pack)[SHAFT]
+        if f"{SHAFT}.{key}" in table_keys(pack)
+    }
+    top[SHAFT] = _table({**own(SHAFT), **lists})
+    top |= {table: _table(own(table) | keys(top.get(table, {}))) for table in ("material", "service")}
+    names = {"propertyNames": {"enum": list(keys(top["expect"]))}}
+    top["expect"] = top["expect"] | {"additionalProperties": True}
+    return case | {"properties": top, "if": {"required": [SHAFT]}, "else": {"properties": {"expect": names}}}
 
 
 def _value(quantity: Quantity) -> Schema:

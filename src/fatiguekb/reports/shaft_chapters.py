@@ -99,7 +99,8 @@ class ShaftChapters:
         at = tables.measure(demand.at, "mm", self.calculation.case.units, 6)
         return (
             "What follows is the working of this section. Its dimensions come from the shaft, and its loads are those "
-            f"just {'right' if demand.is_right else 'left'} of x = {at}. An input that it does not use may serve elsewhere."
+            f"just {'right' if demand.is_right else 'left'} of x = {at}. "
+            "An input that it does not use may serve elsewhere on the shaft."
         )
 
     def _inputs(self) -> Iterator[Prose | Grid]:

@@ -91,7 +91,7 @@ class SectionChecker:
     def _checked(self, place: Place, demands: list[Demand]) -> Iterator[CheckedSection]:
         yield from self._worst([self.running(place, demand) for demand in demands])
         if self.statics.peaks and not self.has_own_peak and any(demand.is_loaded for demand in demands):
-            yield min((self._at_peak(place, demand) for demand in demands), key=lambda one: one.rank)
+            yield min((self._at_peak(place, one) for one in demands if one.is_loaded), key=lambda one: one.rank)
 
     def _worst(self, sides: list[CheckedSection]) -> Iterator[CheckedSection]:
         """The worst side, and any other that is worse in one of the governing answers."""
@@ -123,7 +123,7 @@ class SectionChecker:
 
     def _at_peak(self, place: Place, demand: Demand) -> CheckedSection:
         name = f"{place.name}, peak load"
-        keys = demand.at_peak(self.system) | {f"{BENDING}.fixed_in_space": False}
+        keys = demand.at_peak(self.system)
         try:
             calculation = self._calculated(name, place, keys | dict.fromkeys(self.shaft.terms.not_at_peak))
         except InputError as error:
@@ -179,7 +179,8 @@ class SectionChecker:
         for name, stand_in in self.shaft.terms.stand_in.items():
             is_wanted = NOTCH in case.document.data and entry_at(case.document.data, stand_in.table.split("."))
             if is_wanted and not case.faults and {name, stand_in.by} <= case.method.quantities.keys():
-                evaluation = Evaluation(case, self.models)
+                flags = dict.fromkeys(case.method.keyed.get(stand_in.by_table, ()), True)
+                evaluation = Evaluation(case, self.models).what_if(flags)
                 step = evaluation.step(name)
                 if step.missing and step.applies and isinstance(value := evaluation.get(stand_in.by), float):
                     yield f"given.{name}", {"value": float(f"{value:.10g}"), "reason": stand_in.reason}

@@ -41,13 +41,14 @@ class Demand:
         return [float(sizes[0]), float(sizes[1]), float(-sizes[2] if pull < 0 else sizes[2])]
 
     def running(self, points: Sequence[OperatingPoint], system: System, with_peaks: bool) -> dict[str, object]:
-        """The keys of the case. Bending is always there, so that an answer does not jump as the moment vanishes."""
+        """The keys of the case. A load of no size is left out, unless there is none at all."""
         keys: dict[str, object] = {}
+        is_idle = not (self.amplitudes.any() or self.means.any())
         total = sum(point.turns for point in points)
         for (table, unit), amplitudes, means, peak in zip(
             _UNITS.items(), self.amplitudes, self.means, self.peaks, strict=True
         ):
-            if table != BENDING and not (amplitudes.any() or means.any() or (with_peaks and peak)):
+            if not (amplitudes.any() or means.any() or (with_peaks and peak) or (table == BENDING and is_idle)):
                 continue
             cycles = [_cycle(*pair, unit, system) for pair in zip(amplitudes, means, strict=True)]
             if points[0].name:
@@ -62,7 +63,8 @@ class Demand:
     def at_peak(self, system: System) -> dict[str, object]:
         """The keys of a case that holds the peak as a steady load, on the side where its stresses add."""
         sizes = zip(_UNITS.items(), abs(self.peaks), strict=True)
-        return {f"{key}.mean": written(peak, unit, system) for (key, unit), peak in sizes if peak or key == BENDING}
+        keys: dict[str, object] = {f"{key}.mean": written(peak, unit, system) for (key, unit), peak in sizes if peak}
+        return keys | ({f"{BENDING}.fixed_in_space": False} if self.peaks[0] else {})
 
 
 def written(value: float, unit: str, system: System) -> str:

@@ -11,7 +11,7 @@ from fatiguekb.errors import BadValueError, InputError, gathered
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.names import fold
 from fatiguekb.shafts.geometry import BORE_KEY, FILLET, STEP_NAME, Geometry, Run
-from fatiguekb.shafts.items import AMENDMENTS, BEARING, DIAMETER, KIND, LENGTH, NOTCH, Item
+from fatiguekb.shafts.items import AMENDMENTS, BEARING, DIAMETER, KIND, LENGTH, LOAD, NOTCH, Item
 from fatiguekb.shafts.shaft_case import BORE, LARGE_DIAMETER, OUTER, PLAIN, Table, notch_keys
 from fatiguekb.shafts.statics import Statics
 
@@ -163,6 +163,10 @@ def layout_notices(statics: Statics, places: list[Place]) -> Iterator[Notice]:
             message = f"{one.name} and {other.name} are less than a diameter apart, and as rigid points clamp the shaft"
             mend = "Real bearings give, which moves load to the span. State a pair as one bearing too, and compare"
             yield Notice("bearings-too-close", "warning", "", message, mend)
+    if light := [item.name for item in shaft.attachments if item.table != LOAD and "mass" not in item.typed]:
+        message = f"No mass is stated for {', '.join(light)}, so the critical speed is too high"
+        is_judged = shaft.whole.get("min_critical_ratio")
+        yield Notice("mass-not-stated", "warning" if is_judged else "note", "", message, "Add each one's mass")
     joints = [place for place in notches if place.feature == NOTCH]
     hubs = dict.fromkeys(item for one in statics.all_running for item, load in one.loads.items() if load.torque)
     bare = [item.name for item in hubs if not any(is_under_hub(geometry, one, geometry.at(item)) for one in joints)]

@@ -10,6 +10,7 @@ class StandIn(Strict):
 
     table: str
     by: str
+    by_table: str
     reason: str
 
 
