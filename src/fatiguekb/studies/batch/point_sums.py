@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +17,8 @@ from fatiguekb.studies.batch.damage_shortcuts import MOST_EXCESS, Places, along_
 Loads = dict[str, Floats]
 Growth = tuple[Floats | float, Floats | float]  # the factors on each point's amplitudes and on its means
 
-_PAIRS_AT_ONCE = 60_000
-_BAND_RATIO, _MOST_BANDS = 1.15, 32
+_PAIRS_AT_ONCE, _FEW_PAIRS = 60_000, 10_000
+_FIRST_BAND = 16
 _MOST_EXACT, _CHECKED = 20, 8
 _EXACT_PRECISION, _ROUGH_PRECISION = 1e-10, 1e-4
 
@@ -52,10 +51,9 @@ class CycleList:
 
     @cached_property
     def bands(self) -> list["CycleList"]:
-        """The cycles by size, from the largest down."""
-        sizes = next(iter(self.loads.values()))[self._falling]
-        edges = np.searchsorted(-sizes, -sizes[0] / _BAND_RATIO ** np.arange(1, _MOST_BANDS))
-        return [self.take(self._falling[start:end]) for start, end in pairwise((0, *edges, len(self))) if end > start]
+        """The cycles from the largest down, in bands that double in number."""
+        edges = _FIRST_BAND * 2 ** np.arange(len(self).bit_length())
+        return [self.take(places) for places in np.split(self._falling, edges[edges < len(self)])]
 
     @cached_property
     def corners(self) -> "CycleList":
@@ -201,14 +199,15 @@ class PointSums:
         scales, shapes, factors = self.inputs.scales, self.inputs.shapes, self._static.copy()
         if scales is None or shapes is None:
             return None
-        for shape in np.unique(shapes[scales > 0]):
-            points = np.flatnonzero((shapes == shape) & (scales > 0))
-            own = scales[points]
-            # The first is the point that static failure limits least.
-            tried = np.array([(self._static[points] * own).argmax(), own.argmax(), np.argsort(own)[len(own) // 4]])
-            found = search(points[tried])
-            factors[points] = np.minimum(found[0] * own[tried[0]] / own, factors[points])
-            if not np.allclose(factors[points[tried]], found, rtol=1e-7, atol=0):
+        groups = [np.flatnonzero((shapes == shape) & (scales > 0)) for shape in np.unique(shapes[scales > 0])]
+        # The first of each three is the point that static failure limits least.
+        tried = [
+            one[[(factors[one] * scales[one]).argmax(), scales[one].argmax(), scales[one].argmin()]] for one in groups
+        ]
+        points, places = np.unique(np.array(tried, np.intp), return_inverse=True)
+        for group, own, found in zip(groups, tried, search(points)[places].reshape(-1, 3), strict=True):
+            factors[group] = np.minimum(found[0] * scales[own[0]] / scales[group], factors[group])
+            if not np.allclose(factors[own], found, rtol=1e-7, atol=0):
                 return None
         if len(unscaled := np.flatnonzero(~(scales > 0))):
             factors[unscaled] = search(unscaled)
@@ -257,7 +256,7 @@ class PointSums:
 
     def _summed(self, points: Places, life: str, excess: float, growth: Growth | None = None) -> Floats:
         """The sums at these points, too high by at most the share `excess`."""
-        sums, in_full = np.zeros(len(points)), self._in_full[points]
+        sums, in_full = np.zeros(len(points)), self._in_full[points] | (len(points) * len(self.cycles) < _FEW_PAIRS)
         sums[in_full] = self.damage_of(self.cycles, points[in_full], life, _of(growth, in_full))
         if len(places := np.flatnonzero(~in_full)):
             own, grown, bands = points[places], _of(growth, places), self.cycles.bands
