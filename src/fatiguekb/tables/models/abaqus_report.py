@@ -25,6 +25,7 @@ from fatiguekb.tables.models.printed_tables import (
     with_sound_lines,
 )
 from fatiguekb.tables.table import Request
+from fatiguekb.units.typography import quoted
 
 SIGN = re.compile(r"Field Output [Rr]eport|@Loc \d")
 _PART, _FACE = "Part Instance Name", "Section Point"
@@ -42,7 +43,7 @@ _STATED = {
     "zone": re.compile(r"reported at .* for region: *[^.\n]*\.(.*\S)"),
 }
 _LOCATION = re.compile(r"(?m)^\s*Loc (\d+) *: *(?:.* values at (?:.* : )?(.*\S))?")
-_CLOSED = re.compile(r"(?m)^\s*(?:Minimum|Maximum|Total)\b")
+_CLOSED = re.compile(r"(?m)^\s*(?:Minimum|Maximum|Total)\b.*")
 
 
 @dataclass
@@ -54,7 +55,7 @@ class _Printed:
     locations: dict[str, str]
     rows: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    is_closed: bool = False
+    summary: str = ""  # its first line
 
     def frame(self) -> pl.DataFrame:
         """A row for each location, such as a shell's face."""
@@ -110,12 +111,13 @@ def abaqus_table(request: Request, text: str) -> ModelTable | None:
     has_odbs = len({key[0] for key in frames}) > 1
     whole = with_sound_lines(list(frames.values()))
     steps = [_step(key, has_odbs, by_step[key], frame) for key, frame in zip(frames, whole, strict=True)]
-    if not tables[-1].is_closed and not text.endswith("\n\n"):
+    if not tables[-1].summary and not text.endswith("\n\n"):
         problem = f"The report ends at line {tables[-1].lines[-1]} without a summary or a blank line"
         for step in steps:
             step.warnings[MAY_BE_CUT] = f"{problem}, so it may be cut off. Check that every node is there."
     headings = list(dict.fromkeys(heading for frame in whole for heading in frame.columns))
-    return model_table(request, "Abaqus report", headings, steps, skipped=["headers and summary lines"])
+    closing = [f"each table's closing lines ({quoted(table.summary)})" for table in tables if table.summary]
+    return model_table(request, "Abaqus report", headings, steps, skipped=["each table's head", *closing[:1]])
 
 
 def frame_number(frame: str) -> str:
@@ -129,8 +131,8 @@ def _tables(text: str, file: str) -> list[_Printed]:
     stated: dict[str, str] = {}
     locations: dict[str, str] = {}
     for above, line, rows in runs_of(text):
-        if tables and _CLOSED.search(above):
-            tables[-1].is_closed = True
+        if tables and (closing := _CLOSED.search(above)):
+            tables[-1].summary = " ".join(closing[0].split())
         if "Field Output Report" in above:
             stated, locations = {}, {}
         if "reported at" in above:
