@@ -1,8 +1,10 @@
 """A shaft's record and report."""
 
 import json
+import math
 
 import pytest
+from sample_cases import ROOT
 from shaft_cases import gear_shaft, plain_shaft
 
 import fatiguekb
@@ -69,3 +71,12 @@ def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path):
 def test_a_pdf_verifies(tmp_path):
     fatiguekb.run(plain_shaft("1 m", "40 mm", ["0 m", "1 m"], gravity="-y")).save(tmp_path / "shaft.pdf")
     assert fatiguekb.verify(tmp_path / "shaft.pdf").pages.status == "identical"
+
+
+def test_the_first_stored_shaft_still_opens_and_verifies():
+    """Never edit or remake these files."""
+    folder = ROOT / "tests" / "frozen" / "shaft-1"
+    wheel, _, sheave = fatiguekb.run(folder / "shaft.toml").loads
+    torque = 1.25 * 12_000 / (20 * math.pi)
+    assert (wheel.torque, sheave.force_z) == pytest.approx((-torque, 1.5 * torque / 0.125))
+    assert fatiguekb.verify(folder / "shaft.json")

@@ -70,6 +70,11 @@ def test_a_keyseat_under_thrust_borrows_the_kt_of_bending():
     assert "kt-axial-unused" not in ids(run({"shaft.notch.1.at": "70 mm", "shaft.notch.1.given": {"kf_axial": 2}}))
 
 
+def test_a_fit_that_the_method_lacks_is_checked_by_its_given_factors():
+    fit = {"name": "Seat", "at": "120 mm", "kind": "press fit", "given": {"kf_bending": 2.5, "kf_torsion": 1.5}}
+    assert run(REQUIRED | {"shaft.notch.1": fit})["Seat.kf_bending"] == 2.5
+
+
 def test_a_section_with_no_moment_is_a_case_of_its_other_loads_alone():
     end = {"name": "End", "at": "330 mm", "kind": "keyseat"}
     assert list(case_of(run({"shaft.notch.2": end}), "End")["load"]) == ["torsion"]
@@ -257,6 +262,9 @@ def test_a_method_that_has_a_table_called_shaft_keeps_it(tmp_path):
         ({"shaft.notch.1.radius": "sharp"}, "shaft.notch.1.radius", "Keyseat"),
         ({"shaft.segment.1.given": {"kt": 2}}, "shaft.segment.1.given.kt", "Step 1"),
         ({"shaft.segment.3.given": {"kt_bending": 2}}, "shaft.segment.3.given", "there is none"),
+        ({"given.kf_bending": 1.5}, "given.kf_bending", "one notch"),
+        ({"shaft.notch.2": GROOVE | {"large_diameter": "42 mm"}}, "shaft.notch.2.large_diameter", "40 mm"),
+        ({"shaft.segment.2.diameter": "1e200 mm"}, "shaft", "too large"),
         ({"shaft.duty": DUTY[:1]}, "shaft.duty", "add up to 20 %"),
         ({"shaft.min_critical_ratio": 2, "service": None}, "shaft.min_critical_ratio", "speed"),
         ({"load.bending.amplitude": "5 N*m"}, "load", "shaft.load"),

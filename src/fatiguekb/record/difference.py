@@ -88,11 +88,11 @@ def result_changes(before: ResultJson, after: ResultJson, skip: Iterable[str] = 
     """Everything outside the audit that differs, the verdict first. `skip` names sections to leave out."""
     if SHAFT not in before and SHAFT not in after:
         return _changes(before, after, skip, TOLERANCE, 0.0)
-    wholes = [cast(ResultJson, {**side, SHAFT: _by_name(side.get(SHAFT))}) for side in (before, after)]
-    changes = _changes(*wholes, (*skip, _SECTIONS), _SHAFT_TOLERANCE, _SHAFT_NOISE)
+    first, second = (cast(ResultJson, {**side, SHAFT: _by_name(side.get(SHAFT))}) for side in (before, after))
+    changes = _changes(first, second, (*skip, _SECTIONS), _SHAFT_TOLERANCE, _SHAFT_NOISE)
     listed: list[Any] = [side.get(_SECTIONS, []) for side in (before, after)]
     if (names := [[one["name"] for one in side] for side in listed])[0] != names[1]:
-        changes.append(Change("section", _SECTIONS, *names))
+        changes.append(Change("section", _SECTIONS, names[0], names[1]))
     old, new = ({one["name"]: one for one in side} for side in listed)
     for name in filter(old.__contains__, new):
         for change in _changes(old[name], new[name], (), _SHAFT_TOLERANCE, _SHAFT_NOISE):

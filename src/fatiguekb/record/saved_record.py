@@ -82,7 +82,7 @@ class Record:
 
     @cached_property
     def shaft_pack(self) -> Method | None:
-        return self.audit.shaft and self._method(self.audit.shaft)
+        return self._method(self.audit.shaft) if self.audit.shaft else None
 
     def _method(self, audit: Embedded) -> Method:
         stamps = {pack.name: PackStamp(pack.name, pack.version, pack.hash, pack.provider) for pack in audit.packs}

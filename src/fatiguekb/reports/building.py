@@ -61,7 +61,7 @@ def _case_reports(calculation: Calculation, audit: AuditJson, number: int) -> li
     title = (f"{number}. " if number else "") + (case.title or (path.stem if path else "Fatigue calculation"))
     if not is_whole_shaft(calculation):
         return [_case_report(calculation, title, [audit], references, picture)]
-    audits = [audit, {**audit, "packs": audit["shaft"]["packs"]}]
+    audits: list[AuditJson] = [audit, {**audit, "packs": audit["shaft"]["packs"]}]
     reports = [_shaft_report(calculation, title, audits, references, picture)]
     for place, section in enumerate(calculation.checked if calculation.shaft.whole.get("working") == "all" else ()):
         if section is not calculation.governing and section.demand.is_loaded:
@@ -151,7 +151,7 @@ def _case_report(
         references=references.grid(),
         record=record_grid(audits),
         track_record=track_record,
-        track_picture=spread and Picture(spread.caption, svg_of(spread, prefix), spread.size[0]),
+        track_picture=Picture(spread.caption, svg_of(spread, prefix), spread.size[0]) if spread else None,
     )
 
 

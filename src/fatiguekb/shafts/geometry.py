@@ -46,8 +46,8 @@ class Geometry:
         self.edges = [round(x, _DIGITS) for x in accumulate((item.size(LENGTH) for item in items), initial=0.0)]
         self.length = self.edges[-1]
         self.segments = [
-            Segment(one.key, *ends, *(self.scale * one.size(key) for key in (DIAMETER, BORE_KEY)), one.size(FILLET))
-            for one, ends in zip(items, pairwise(self.edges), strict=True)
+            Segment(one.key, a, b, self.scale * one.size(DIAMETER), self.scale * one.size(BORE_KEY), one.size(FILLET))
+            for one, (a, b) in zip(items, pairwise(self.edges), strict=True)
         ]
         self.runs = list(self._runs())
         self._starts = [run.start for run in self.runs]

@@ -1,6 +1,7 @@
 """Writing each section of a shaft as an ordinary case, calculating it, and telling which is the worse of two."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,9 +17,9 @@ from fatiguekb.names import fold
 from fatiguekb.plugins.hooks import Models
 from fatiguekb.rules.method import Method
 from fatiguekb.shafts.duty_cycle import mean_speed
-from fatiguekb.shafts.items import NOTCH
+from fatiguekb.shafts.items import AMENDMENTS, NOTCH
 from fatiguekb.shafts.section_loads import BENDING, Demand, candidates, written
-from fatiguekb.shafts.section_places import Place
+from fatiguekb.shafts.section_places import NOTCH_KIND, Place
 from fatiguekb.shafts.shaft_case import BORE, LARGE_DIAMETER, OUTER, PLAIN, SHAPE, TURNS, read_like
 from fatiguekb.shafts.statics import Statics
 
@@ -114,10 +115,11 @@ class SectionChecker:
         try:
             return CheckedSection(name, place, demand, self._calculated(name, place, loads))
         except InputError as error:
-            if not demand.is_loaded and place.feature == "step" and not place.typed.keys() - {"notch.kind"}:
+            if not demand.is_loaded and place.feature == "step" and not place.item.extras.keys() & set(AMENDMENTS):
                 # Its proportions may lie outside every fit, and with no load that does not matter.
                 with suppress(InputError):
-                    bare = replace(place, feature="plain", lengths={}, typed={})
+                    typed = {key: raw for key, raw in place.typed.items() if key != NOTCH_KIND}
+                    bare = replace(place, feature="plain", lengths={}, typed=typed)
                     return CheckedSection(name, place, demand, self._calculated(name, bare, loads))
             raise InputError(self._blamed(fault, place) for fault in error.faults) from None
 
@@ -176,14 +178,16 @@ class SectionChecker:
         return calculate_plain(read_like(self.shaft.shared, document, method), self.models)
 
     def _stand_ins(self, case: Case) -> Iterator[tuple[str, object]]:
+        data, offered = case.document.data, dict[str, float]()
         for name, stand_in in self.shaft.terms.stand_in.items():
-            is_wanted = NOTCH in case.document.data and entry_at(case.document.data, stand_in.table.split("."))
-            if is_wanted and not case.faults and {name, stand_in.by} <= case.method.quantities.keys():
+            is_wanted = NOTCH in data and entry_at(data, stand_in.table.split(".")) and not case.faults
+            if is_wanted and {name, stand_in.by} <= case.method.quantities.keys():
                 flags = dict.fromkeys(case.method.keyed.get(stand_in.by_table, ()), True)
-                evaluation = Evaluation(case, self.models).what_if(flags)
+                evaluation = Evaluation(case, self.models).what_if({**flags, **offered})
                 step = evaluation.step(name)
                 if step.missing and step.applies and isinstance(value := evaluation.get(stand_in.by), float):
-                    yield f"given.{name}", {"value": float(f"{value:.10g}"), "reason": stand_in.reason}
+                    offered[name] = float(f"{value:.10g}")
+                    yield f"given.{name}", {"value": offered[name], "reason": stand_in.reason}
 
     def _method_for(self, place: Place) -> Method:
         """The method with the rules that this section chooses among its own."""
@@ -219,5 +223,6 @@ class SectionChecker:
         if found == keys:
             return fault
         found = [key for key in dict.fromkeys(found) if not any(other.startswith(f"{key}.") for other in found)]
+        mend = re.sub(rf"\b{NOTCH}\.(?=[a-z])", f"{place.item.key}.", fault.mend)
         own = f"For this section alone, write given = {{ ... }} in {place.amended_at}" if "given" in fault.mend else ""
-        return Fault(fault.file, ", ".join(found), f"At {place.name}: {fault.problem}", sentences(fault.mend, own))
+        return Fault(fault.file, ", ".join(found), f"At {place.name}: {fault.problem}", sentences(mend, own))

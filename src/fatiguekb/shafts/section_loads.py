@@ -102,7 +102,8 @@ def demands_at(statics: Statics, sides: Sequence[tuple[float, bool]]) -> list[De
 def _largest(values: Floats) -> Floats:
     """Along the first axis, the value of the greatest size. Of two equal ones, the positive."""
     high, low = values.max(axis=0), values.min(axis=0)
-    return np.where(high >= -low * (1 - 1e-9), high, low)
+    largest: Floats = np.where(high >= -low * (1 - 1e-9), high, low)
+    return largest
 
 
 def candidates(statics: Statics, places: Sequence[Place]) -> list[list[Demand]]:

@@ -7,13 +7,14 @@ from itertools import pairwise
 from typing import Literal
 
 from fatiguekb.cases.typed_values import read_as
-from fatiguekb.errors import BadValueError, InputError, gathered
+from fatiguekb.errors import BadValueError, InputError, blaming, gathered
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.names import fold
 from fatiguekb.shafts.geometry import BORE_KEY, FILLET, STEP_NAME, Geometry, Run
 from fatiguekb.shafts.items import AMENDMENTS, BEARING, DIAMETER, KIND, LENGTH, LOAD, NOTCH, Item
 from fatiguekb.shafts.shaft_case import BORE, LARGE_DIAMETER, OUTER, PLAIN, Table, notch_keys
 from fatiguekb.shafts.statics import Statics
+from fatiguekb.units import read_value
 
 NOTCH_KIND, _RADIUS, _DEPTH = f"{NOTCH}.{KIND}", "notch.radius", "depth"
 
@@ -100,6 +101,10 @@ def _notch(geometry: Geometry, item: Item) -> Place:
     place = _on(run, Place(item.name, "notch", item, at, *ends, run.diameter, run.bore))
     _take_kind(geometry, place)
     place.take(item, item.extras, notch=tuple(notch_keys(shaft.shared.method)))
+    if (stated := place.typed.pop(LARGE_DIAMETER, None)) is not None:
+        with blaming(shaft.case.file, place.sources[LARGE_DIAMETER]):
+            if not math.isclose(geometry.scale * read_value(stated, "mm"), run.diameter, rel_tol=1e-4):
+                raise BadValueError(f"The segment there is {geometry.shown(run.diameter)} thick", "Remove this key")
     key = next((key for key in (_DEPTH, DIAMETER) if key in item.typed), "")
     if not key and place.kind in shaft.terms.cut_kinds:
         mend = 'Add its depth, like depth = "1 mm", or the diameter at its root'

@@ -144,6 +144,9 @@ def _misplaced(case: Case, pack: Method) -> Iterator[Fault]:
     for name, stated in case.inputs.items():
         if stated.spread:
             yield Fault(case.file, stated.key, "A whole shaft takes no scatter", "Export a section, and let it scatter")
+        elif stated.origin == "given" and method.quantities[name].group == NOTCH:
+            mend = f"Write given = {{ {name} = ... }} in that notch, or in the segment left of that step"
+            yield Fault(case.file, stated.key, "This is a value of one notch, and here it would hold for all", mend)
         elif stated.key in (SHAPE, OUTER, BORE):
             yield Fault(case.file, stated.key, "On a shaft this follows from the segments", "Remove it from [part]")
         elif stated.key == TURNS and not case.inputs[name].value:
@@ -187,7 +190,7 @@ def part_keys(method: Method) -> list[str]:
 
 
 def notch_keys(method: Method) -> list[str]:
-    return [key for key in table_keys(method).get(NOTCH, ()) if f"{NOTCH}.{key}" != LARGE_DIAMETER]
+    return table_keys(method).get(NOTCH, [])
 
 
 def _listed(table: str, raw: object, blank: Case, method: Method, faults: list[Fault]) -> Iterator[Item]:

@@ -73,8 +73,8 @@ def _variable(shaft: Shaft, text: str, example: object = None) -> Variable:
     owner, _, last = text.rpartition(".")
     items = [shaft.whole, *(item for some in shaft.items.values() for item in some)]
     for item in items:
-        names = (item.key, item.name, item.text("step_name")) if item.table else (SHAFT,)
-        if owner and fold(owner.replace("[", ".").replace("]", "")) in map(fold, names):
+        called = (item.key, item.name, item.text("step_name")) if item.table else (SHAFT,)
+        if owner and fold(owner.replace("[", ".").replace("]", "")) in map(fold, called):
             return _of_item(shaft, item, last)
     if names := [name for name in shaft.pack.keyed.get(text, ()) if shaft.pack.quantities[name].is_numeric]:
         name = next((name for name in names if name in shaft.whole.case.inputs), names[0])

@@ -38,7 +38,8 @@ def check_stiffness(statics: Statics) -> Stiffness:
     steps = [(left.last.text(STEP_NAME), left.end) for left, _ in geometry.steps if STEP_NAME in left.last.typed]
     stations = _stations(statics, [*((item.name, geometry.at(item)) for item in shaft.placed), *steps])
     whole = _calculated(statics, shaft.whole, shaft.whole.told({k: fact(v) for k, v in _facts(statics).items()}))
-    items, limits = {}, []
+    items: dict[Item, Calculation] = {}
+    limits: list[Limit] = []
     for item, station in sorted(zip(shaft.placed, stations, strict=False), key=lambda pair: pair[1].at):
         sizes = {name: getattr(station, name) for name in _AT_A_STATION}
         loaded = statics.shown.evaluations.get(item)

@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import cast
 
+import numpy as np
+
 from fatiguekb.cases.case import Case, Value
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import (
@@ -29,7 +31,7 @@ from fatiguekb.shafts.result_names import AT_A_POINT, Lookup
 from fatiguekb.shafts.section_cases import CheckedSection, SectionChecker
 from fatiguekb.shafts.section_places import find_places, layout_notices
 from fatiguekb.shafts.shaft_case import Shaft
-from fatiguekb.shafts.shaft_data import Force
+from fatiguekb.shafts.shaft_data import Force, Station
 from fatiguekb.shafts.statics import Loading, Statics, as_force
 from fatiguekb.shafts.stiffness import Stiffness, check_stiffness
 from fatiguekb.units import convert
@@ -113,11 +115,8 @@ class ShaftCalculation(Calculation):
     def traced(self, name: str) -> tuple[Calculation, str]:
         """As `part_with`, but a name that no rule stands behind is refused."""
         found, point = self.part_with(name), name.rpartition(".")[0]
-        step = found and found[0].steps.get(found[1])
-        is_fact = step and found and not found[0].case.method.quantities[found[1]].key and step.origin == "case"
-        if name in self.values and (
-            step is None or (is_fact and found and found[1] in (*AT_A_POINT, *self._own_answers))
-        ):
+        is_fact = name.rpartition(".")[2] in (*AT_A_POINT, *self._own_answers)
+        if is_fact and name in self.values and not self._is_by_rule(point, name.rpartition(".")[2]):
             problem, mend = "This comes from the beam's equations, not from a rule", "The report shows its diagram"
             raise InputError(Fault(self.case.file, name, problem, mend))
         if found is None:
@@ -131,13 +130,14 @@ class ShaftCalculation(Calculation):
         if not point:
             return self.stiffness.whole.values.get(name)
         if last in AT_A_POINT:
-            for one in (*self.stiffness.stations, *self.bearings, *self.loads):
-                if fold(one.name) == fold(point) and hasattr(one, last) and not self._is_gear_force(point, last):
+            named: list[Station | Force] = [*self.stiffness.stations, *self.bearings, *self.loads]
+            for one in named:
+                if fold(one.name) == fold(point) and hasattr(one, last) and not self._is_by_rule(point, last):
                     return float(getattr(one, last))
         found = self.part_with(name)
         return found[0].values.get(last) if found else None
 
-    def _is_gear_force(self, point: str, name: str) -> bool:
+    def _is_by_rule(self, point: str, name: str) -> bool:
         """Whether a rule gives this, as it does the radial force between two teeth."""
         parts = (part for item, part in self.stiffness.items.items() if fold(item.name) == fold(point))
         return any(name in part.steps and part.steps[name].origin == "rule" for part in parts)
@@ -239,7 +239,13 @@ def section_json(section: CheckedSection) -> dict[str, object]:
 def calculate_shaft(shaft: Shaft, models: Models) -> ShaftCalculation:
     geometry = Geometry(shaft)
     places = find_places(geometry)
-    statics = Statics(geometry)
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            statics = Statics(geometry)
+            stiffness = check_stiffness(statics)
+    except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+        problem = "Its sizes or loads are too large or too small to calculate with"
+        raise InputError(shaft.fault(SHAFT, problem, "Check their units and exponents")) from None
     checker = SectionChecker(statics, models)
     checked = checker.check_all(places)
     governing = min(checked, key=lambda one: one.rank)
@@ -256,7 +262,7 @@ def calculate_shaft(shaft: Shaft, models: Models) -> ShaftCalculation:
         checker=checker,
         checked=checked,
         governing=governing,
-        stiffness=check_stiffness(statics),
+        stiffness=stiffness,
         worst=worst,
     )
     calculation.add_notices([*layout_notices(statics, places), *_gaps(calculation)])

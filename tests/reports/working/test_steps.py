@@ -46,7 +46,12 @@ def links(text):
 def test_an_example_can_be_redone_line_by_line_from_earlier_steps(path):
     result = fatiguekb.run(path)
     case, steps = result.calculation.case, steps_of(result)
-    assert [step.number for step in steps.values()] == list(range(1, len(steps) + 1))
+    first = 1
+    if isinstance(result, fatiguekb.ShaftResult):  # the steps of its loads come before its governing section's
+        chapters = building.build_report([result.calculation]).cases[0].overview
+        first += sum(block.kind == "step" for chapter in chapters for block in chapter.blocks)
+        result = result.governing
+    assert [step.number for step in steps.values()] == list(range(first, first + len(steps)))
     for name, step in steps.items():
         earlier = [anchor for anchor in links([step.statement, step.notes]) if anchor.startswith("step-")]
         assert all(steps[anchor.removeprefix("step-")].number < step.number for anchor in earlier), name
