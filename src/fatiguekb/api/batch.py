@@ -284,7 +284,7 @@ def batch_file(
     guard_outputs([*outputs, *reports], [*filter(None, [document.path, mesh]), table, *histories])
     with ExitStack() as stack:
         writers = [stack.enter_context(TableWriter(path)) for path in outputs if path not in grids]
-        row = job.write(writers, extra, stack.enter_context(long_work("Rows")), mapped and mapped.add)
+        row = job.write(writers, extra, stack.enter_context(long_work("Rows")), mapped.add if mapped else None)
         summary = mapped.summary() if mapped else job.summary()
         worst = workspace.calculate(row) if row else None
         guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])

@@ -89,4 +89,5 @@ def _refuse_other_amplitudes(history: LoadTable) -> None:
         alternates = any((*stated["amplitude"], *stated["range"])) or len({*stated["max"], *lows}) > 1
         if alternates and table.table != history.varied:
             problem = f"[{table.table}] alternates too, and nothing says how its cycles fall among those of the history"
-            raise history.refusal(problem, "Beside a history another load may only be steady: give it just a mean")
+            mend = "Beside a history another load may only be steady: give it just a mean"
+            raise history.refusal(problem, f"Loads that are out of phase are not taken. {mend}")
