@@ -1,8 +1,10 @@
-"""From a fresh clone with only Python: `python3 quickstart.py report` or `python3 quickstart.py test`.
+"""From a fresh clone with only Python: `python3 quickstart.py app`, `python3 quickstart.py report` or `... test`.
 
-Either sets up .venv beside this file first. Further arguments of `test` go to pytest.
+Each sets up .venv beside this file first. `app` opens the workbench for a folder that you name, or else for `cases`
+beside this file. Further arguments of `app` go to `fatiguekb app`, and those of `test` to pytest.
 """
 
+import contextlib
 import hashlib
 import os
 import subprocess
@@ -15,8 +17,8 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
-def call(*arguments: str) -> None:
-    status = subprocess.run([str(PYTHON), "-m", *arguments], cwd=ROOT, check=False).returncode
+def call(*arguments: str, folder: Path = ROOT) -> None:
+    status = subprocess.run([str(PYTHON), "-m", *arguments], cwd=folder, check=False).returncode
     if status:
         sys.exit(status)
 
@@ -37,7 +39,14 @@ def install(extras: str) -> None:
 def main(job: str = "", *arguments: str) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
         sys.exit("fatiguekb needs Python 3.11 or newer.")
-    if job == "report":
+    if job == "app":
+        install("")
+        if not arguments or arguments[0].startswith("-"):
+            (ROOT / "cases").mkdir(exist_ok=True)
+            arguments = (str(ROOT / "cases"), *arguments)
+        with contextlib.suppress(KeyboardInterrupt):
+            call("fatiguekb", "app", *arguments, folder=Path.cwd())
+    elif job == "report":
         install("")
         call("fatiguekb", "run", "examples/shaft.toml", "-o", "shaft.html", "-o", "shaft.pdf")
     elif job == "test":

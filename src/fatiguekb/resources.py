@@ -7,7 +7,7 @@ from typing import Literal
 
 
 @cache
-def data_folder(name: Literal["kb", "materials", "reports"]) -> Path:
+def data_folder(name: Literal["kb", "materials", "reports", "examples"]) -> Path:
     """The folder inside the installed package or, in a checkout, at the top of the repository."""
     package = Path(__file__).resolve().parent
     installed = package / "data" / name

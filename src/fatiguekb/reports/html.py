@@ -28,7 +28,7 @@ def html_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> 
     page, loaded = render(
         "report.html.j2",
         style.templates,
-        _show,
+        html_text,
         {"css": _css_string},
         report=report,
         paper=style.paper,
@@ -54,21 +54,22 @@ def in_frame(page: str) -> str:
     return f'<iframe title="Fatigue calculation" sandbox="" style="{look}" srcdoc="{escape(page)}"></iframe>'
 
 
-def _show(value: Any) -> Any:
+def html_text(value: Any) -> Any:
+    """A report's text or maths as markup. Whatever else it is given is escaped."""
     if isinstance(value, Markup):
         return value
     if isinstance(value, Box):
         return Markup(printable(mathml(value)))
     match value:
         case tuple():
-            return Markup().join(map(_show, value))
+            return Markup().join(map(html_text, value))
         case Link(anchor, text):
-            return Markup('<a href="#{}">{}</a>').format(anchor, _show(text))
+            return Markup('<a href="#{}">{}</a>').format(anchor, html_text(text))
         case Styled("hash", text):
             groups = Markup().join(Markup("<span>{}</span>").format(group) for group in _HASH_GROUP.findall(text))
             return Markup('<span class="hash">{}</span>').format(groups)
         case Styled(style, text):
-            return Markup('<span class="{}">{}</span>').format(style, _show(text))
+            return Markup('<span class="{}">{}</span>').format(style, html_text(text))
         case Picture():
             return Markup(value.svg)
     return escape(printable(str(value)))

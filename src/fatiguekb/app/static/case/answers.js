@@ -1,0 +1,66 @@
+// The form and the answers, as they follow each edit: the verdict, results, findings and refusals.
+
+import * as doc from "../lib/doc.js";
+import { $, ask, el, setHtml } from "../lib/dom.js";
+import { elementOf, goTo, keysOf, setFaults, wordsOf } from "../lib/faults.js";
+import { notes } from "../lib/fields.js";
+import { drawForm, setForm } from "../lib/form.js";
+import { follow } from "../lib/live.js";
+import { openPanel } from "../lib/panels.js";
+
+const WORDS = { pass: "PASS", fail: "FAIL", none: "No verdict", refused: "No answer" };
+const MOST_LISTED = 12;
+const [answers, verdict, results, list] = ["#answers", "#verdict", "#results", "#faults"].map((id) => $(id));
+
+function showVerdict(kind, sentence) {
+  const rest = sentence.replace(/^[^:]*: /, "");
+  if (verdict.dataset.said === kind + rest) return;
+  verdict.dataset.said = kind + rest;
+  verdict.className = `verdict ${kind}`;
+  verdict.replaceChildren(el("strong", {}, WORDS[kind]), " ", el("span", {}, rest.charAt(0).toUpperCase() + rest.slice(1)));
+}
+
+function listed(fault) {
+  const key = keysOf(fault).find(elementOf);
+  const label = key && $("label, h2, [aria-label]", elementOf(key));
+  const title = label && (label.getAttribute("aria-label") ?? label.textContent);
+  const onclick = () => (doc.state.data ? goTo(key) : openPanel("file"));
+  const where = key || !doc.state.data ? el("button.link", { onclick }, title || fault.key || "File") : fault.file === doc.file && fault.key;
+  return el("li", {}, where || null, where ? ": " : "", wordsOf(fault));
+}
+
+function refused(faults) {
+  Object.assign(notes, { inputs: {}, unused: [] });
+  setFaults(faults);
+  drawForm();
+  showVerdict("refused", `: ${faults.length > 1 ? `${faults.length} things need` : "one thing needs"} mending first.`);
+  const rest = faults.length - MOST_LISTED;
+  list.replaceChildren(...faults.slice(0, MOST_LISTED).map(listed), ...(rest > 0 ? [el("li", {}, `And ${rest} more.`)] : []));
+  results.dataset.status = "refused";
+}
+
+function show(reply) {
+  Object.assign(notes, { inputs: reply.inputs, unused: reply.unused, lacking: reply.lacking });
+  showVerdict(reply.verdict, reply.sentence);
+  list.replaceChildren();
+  setHtml(results, reply.html);
+  results.dataset.status = "current";
+  setFaults([]);
+  drawForm();
+  doc.emit("answer", reply);
+}
+
+follow("/api/answer", { element: answers, show, refused });
+follow("/api/form", { element: $("#form"), show: setForm });
+doc.on("change", () => doc.state.data || refused(doc.state.slips));
+
+answers.addEventListener("click", async ({ target }) => {
+  const id = target.dataset.waive;
+  if (!id) return;
+  const reason = el("input", { required: true, pattern: ".*\\S.*", autocomplete: "off" });
+  const content = [
+    el("p", {}, $("p", target.parentElement).textContent),
+    el("label.stacked", {}, "Why is this acceptable? The report prints the warning and your reason.", reason),
+  ];
+  if (await ask("Waive this warning", content, ["Waive"])) doc.set(["waive", id], reason.value.trim()), answers.focus();
+});

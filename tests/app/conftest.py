@@ -1,0 +1,1 @@
+from workbench_fixtures import chromium, emptied, served, workbench  # noqa: F401
