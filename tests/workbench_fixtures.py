@@ -72,9 +72,9 @@ def served(tmp_path_factory):
         yield running
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def chromium():
-    # For no longer than these tests: a thread can run only one Playwright at a time.
+    # For one module only: a thread can run only one Playwright at a time.
     with chromium_browser() as browser:
         yield browser
 

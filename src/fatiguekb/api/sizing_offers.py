@@ -20,7 +20,7 @@ _DIGITS, _HELD_DIGITS = 5, 6
 
 @dataclass(frozen=True)
 class SizedInput:
-    """A key that `solve` can vary. `companions` are the keys of its kind, with titles, that could keep in proportion."""
+    """A key that `solve` can vary. `companions` are the keys, with titles, that could keep in proportion."""
 
     key: str
     title: str

@@ -19,8 +19,8 @@ def image_address(svg: str) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 
 
-def _static_files(pattern: str) -> list[str]:
-    return sorted(f"/static/{path.relative_to(STATIC).as_posix()}" for path in STATIC.glob(pattern))
+def _static_files(folder: str, ending: str) -> list[str]:
+    return sorted(f"/static/{path.relative_to(STATIC).as_posix()}" for path in STATIC.glob(f"{folder}/*{ending}"))
 
 
 @cache

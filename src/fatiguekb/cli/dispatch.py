@@ -18,6 +18,7 @@ from fatiguekb.version import __version__
 
 # The module of each, which is imported only when the command is used.
 COMMANDS = {
+    "app": "app_command",
     **dict.fromkeys(("new", "run", "section", "explain"), "case_commands"),
     "compare": "compare_command",
     **dict.fromkeys(("solve", "sweep"), "design_commands"),
@@ -68,7 +69,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Stress-life metal fatigue in which every number can be traced.
 
-    Start with `fatiguekb new part.toml`, then `fatiguekb run part.toml -o part.pdf`.
+    `fatiguekb app` opens a workbench in your browser. Or start with `fatiguekb new part.toml`, then
+    `fatiguekb run part.toml -o part.pdf`.
     """
 
 
