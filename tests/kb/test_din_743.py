@@ -161,6 +161,8 @@ def test_what_the_standard_does_not_cover_is_refused(changes, words):
         ({"notch": {"kind": "v-notch", "large_diameter": "44 mm"}}, "v-notch-not-as-tested"),
         ({"load__bending__peak": "60 MPa"}, "bending-peak-below-cycle"),
         ({"load__bending": {"mean": "100 MPa"}}, "rotating-with-steady-moment"),
+        ({"load__bending__mean": "-300 MPa", "part__rotating": False}, "fibre-in-tension-unchecked"),
+        ({"service__speed": "6100 rpm"}, "speed-above-scope"),
         ({"title": "Welded stub shaft"}, "welded-joint"),
         ({"given__kf_bending": 1.05}, "notch-bypassed"),
         (
@@ -192,6 +194,24 @@ def test_a_mean_moment_of_either_sign_gets_no_credit():
     loads = ({"amplitude": "500 N*m", "mean": f"{sign}2000 N*m", "fixed_in_space": False} for sign in "+-")
     positive, negative = (answers(run(load__bending=load)) for load in loads)
     assert negative == positive
+
+
+def test_roughness_is_held_in_mm_like_every_length():
+    roughness = run().to_dict()["values"]["roughness"]
+    assert (roughness["value"], roughness["unit"]) == (pytest.approx(0.005), "mm")
+
+
+@pytest.mark.parametrize(
+    ("key", "mean", "warned"),
+    [
+        ("load__torsion__amplitude", 50, {"scatter-strength-fixed"}),
+        ("material__ultimate_strength", 1000, {"scatter-static-strength-only"}),
+        ("given__specimen_limit_torsion", 300, set()),
+    ],
+)
+def test_scatter_says_when_it_leaves_out_that_of_the_strength(key, mean, warned):
+    changes = {"load__torsion__amplitude": "50 MPa", key: {"value": f"{mean} MPa", "deviation": "3 %"}}
+    assert ids(run(analysis__samples=200, **changes)) == warned
 
 
 def test_a_load_fixed_in_space_is_reversed():
