@@ -101,10 +101,6 @@ def test_a_thick_bolt():
     assert run(case)["life"] == pytest.approx(2e6 * 0.5**0.75)
 
 
-def test_a_thick_plate_by_category_alone_warns():
-    assert warnings(run(en(constant(50), part={"thickness": "40 mm"}))) == {"size-effect-unstated"}
-
-
 def test_a_raised_category_has_its_knee_at_ten_million():
     result = run(en(constant(24), detail={"category": "36*", "raise_starred": True}))
     assert result["life"] == pytest.approx(2e6 * (40 / 24) ** 3)

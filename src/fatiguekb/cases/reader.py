@@ -122,7 +122,7 @@ class _Reader:
             self._stop_if_hopeless()
             key = f"{table}.{name}" if table else name
             if name not in known:
-                self.case.faults.append(Fault(self.case.file, key, "This key is not known", self._mend(name, known)))
+                self.case.faults.append(Fault(self.case.file, key, "This key is not known", self._mend(table, name)))
                 strays = True
             elif key in self.tables:
                 # A quantity keyed by the table itself is the flag that the table is there.
@@ -147,8 +147,11 @@ class _Reader:
         else:
             self.case.spectra[key] = raw
 
-    def _mend(self, name: str, known: list[str]) -> str:
-        homes = [table for table, keys in self.tables.items() if fold(name) in map(fold, keys)]
+    def _mend(self, table: str, name: str) -> str:
+        known = self.tables[table]
+        homes = [home for home, keys in self.tables.items() if fold(name) in map(fold, keys)]
+        # A key deep inside another load, such as a distribution's shape, only shares its name with this one.
+        homes = [home for home in homes if home.count(".") < 2 or table.startswith(home.rpartition(".")[0])]
         if homes and fold(name) not in map(fold, known):
             return f"Move it to {' or '.join(f'[{home}]' if home else 'the top of the file' for home in homes)}"
         near = suggestion(name, known)

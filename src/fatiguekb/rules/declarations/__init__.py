@@ -105,6 +105,7 @@ class Studies(Strict):
 
     ranked: tuple[Named, ...] = ()
     ranked_unloaded: tuple[Named, ...] = ()
+    factors: dict[Named, bool] = Field(default_factory=dict)  # whether sensitivity moves a value that a rule gave
     overlap: str = ""
     tie_breaks: tuple[Named, ...] = ()
     columns: tuple[Named, ...] = ()
