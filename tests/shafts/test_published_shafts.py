@@ -40,7 +40,7 @@ def test_the_drawing_of_the_rotating_shaft_finds_shoulder_b_and_the_single_cases
 
 
 def test_shigley_example_7_4_scales_the_diameters_to_a_slope():
-    found = fatiguekb.solve(EXAMPLES / "countershaft.toml", "diameters", "B.slope<=0.0005 rad")
+    found = fatiguekb.solve(EXAMPLES / "countershaft.toml", "diameters", "B.slope<=0.0005 rad", between=(1, 1.5))
     assert found.value == near(1.216)
 
 

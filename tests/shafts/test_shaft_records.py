@@ -4,6 +4,7 @@ import json
 import math
 
 import pytest
+from printed_reports import leave_out_pictures
 from sample_cases import ROOT
 from shaft_cases import gear_shaft, plain_shaft
 
@@ -55,7 +56,8 @@ def test_diff_names_the_section_that_moved():
     assert {change.name.partition(":")[0] for change in found.results if change.kind == "value"} == {"Step 1"}
 
 
-def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path):
+def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path, monkeypatch):
+    leave_out_pictures(monkeypatch)
     name = "<b>#[x] $a$"
     loads = [{"name": name, "at": "0.5 m", "force_y": "2 kN"}]
     shaft = plain_shaft("1 m", "40 mm", ["0 m", "1 m"], load=loads, notch=[{"at": "0.4 m", "kind": "keyseat"}])

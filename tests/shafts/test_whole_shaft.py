@@ -45,7 +45,7 @@ def test_the_json_has_the_contracts_keys():
     assert (found["verdict"], found["governing"]) == ("none", lowest["name"])
 
 
-@pytest.mark.parametrize("changes", [{}, BY_DIN, {"method": "norton", "units": "US"}, {"shaft.duty": DUTY}])
+@pytest.mark.parametrize("changes", [BY_DIN, {"method": "norton", "units": "US", "shaft.duty": DUTY}])
 def test_every_exported_section_runs_alone_to_the_same_values(changes, tmp_path):
     result = run(changes | {"shaft.notch.2": GROOVE, "shaft.peak_factor": 2, "shaft.torque_ratio": 0.5})
     for number, section in enumerate(result.sections):

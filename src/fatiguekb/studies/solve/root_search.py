@@ -25,7 +25,7 @@ _NEAR = 0.3
 # (decades either side of the start, points to a decade): close together near the start, sparse far from it.
 _RINGS = ((0.5, 30), (3, 6), (9, 1))
 _RINGS_IF_COSTLY = ((0.5, 14), (1, 4), (3, 1))
-_EVEN_STEPS = 24
+_EVEN_STEPS, _EVEN_STEPS_IF_COSTLY = 24, 8
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,7 @@ def first_values(
             count = round(decades * density)
             values.update(origin + sign * reach * 10 ** (step / density) for step in range(-count, count + 1))
     if math.isfinite(high - low):
-        values.update(low + (high - low) * step / _EVEN_STEPS for step in range(_EVEN_STEPS))
+        steps = _EVEN_STEPS_IF_COSTLY if is_costly else _EVEN_STEPS
+        values.update(low + (high - low) * step / steps for step in range(steps))
     values -= {quantity.above, quantity.below}
     return sorted(value for value in values if low <= value <= high and math.isfinite(value))
