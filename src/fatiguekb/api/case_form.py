@@ -14,7 +14,7 @@ from fatiguekb.cases.document import CaseSource
 from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, SIZE_KEYS, SPECTRUM_KEYS, table_keys
 from fatiguekb.cases.starter_case import form_of
 from fatiguekb.cases.typed_values import read_as
-from fatiguekb.errors import BadValueError, InputError
+from fatiguekb.errors import BadValueError, InputError, sentences
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.files.toml import read_toml
 from fatiguekb.formulas import Formula
@@ -44,6 +44,7 @@ class Field:
     kind: Kind = "text"
     help: str = ""
     units: list[str] = field(default_factory=list)  # the first is for a bare number
+    bare: str = ""  # what a number counts where its unit is ""
     choices: list[tuple[str, str]] = field(default_factory=list)  # each with its printed name
     example: str = ""
     default: str = ""  # what holds if the key is left out
@@ -157,7 +158,10 @@ class FormMaker:
         made.is_main = entry.starter != "left-out" or bool(entry.when and entry.when.names)
         if (catalogue := self.method.declarations.catalogue) and catalogue.id in names:
             made.replaces = [self.method.quantities[catalogue.classes[0]].key]
-            return replace(made, kind="search", choices=[], applies=True, is_main=True, **_words()["search"]["detail"])
+            stated = self.evaluation.inputs.get(catalogue.id)
+            detail = catalogue.by_id.get(stated.value) if stated else None
+            about = sentences(detail.title, detail.requires) if detail else _words()["search"]["detail"]["help"]
+            return replace(made, kind="search", help=about, choices=[], applies=True, is_main=True)
         return made
 
     def of_quantities(self, key: str, names: list[str], entry: Entry) -> Field:
@@ -168,6 +172,7 @@ class FormMaker:
         made = Field(key, quantity.title, help=entry.help, example=example, quantity=name)
         if quantity.is_numeric:
             made.kind, made.units = "number", offered_units(quantities, self.system, example)
+            made.bare = next((one.typed_unit for one in quantities if not one.unit), "") if len(names) > 1 else ""
         elif quantity.type == "flag":
             made.kind = "flag"
         elif len(quantity.choices) > _MOST_CHOICES:
@@ -204,6 +209,8 @@ class FormMaker:
             return
         if len(parts) == 1 and table.count(".") > 1:  # one parameter of something else
             return
+        if "mean" in parts and parts["mean"].is_main and cycle.size in parts:  # a mean alone is no cycle
+            parts[cycle.size].is_main = True
         units = next(one.units for name, one in parts.items() if name in SIZE_KEYS)
         columns = [
             Field(name, name.capitalize(), "number", units=units if name in SIZE_KEYS else [""], is_main=place < 2)
@@ -261,7 +268,7 @@ def _listing(table: str, name: str, columns: list[Field], replaces: list[str]) -
 
 def _as_text(value: bool | float | str | None) -> str:
     if isinstance(value, float):
-        return f"{value:g}".replace("e+0", "e").replace("e+", "e")
+        return f"{value:.5g}".replace("e+0", "e").replace("e+", "e")
     return "" if value is None or isinstance(value, bool) else value
 
 
@@ -288,7 +295,10 @@ def _completed(method: Method) -> dict[str, FormTable]:
             elif key in method.keyed or key == "material":
                 tables[key] = one
         usual = [key for key, one in tables.items() if any(entry.starter != "left-out" for entry in one.keys.values())]
-        order = [*usual, *tables]
+        order = [
+            *usual,
+            *sorted(tables, key=lambda key: (key.count("."), any(one.startswith(f"{key}.") for one in tables))),
+        ]
 
         def rank(key: str) -> list[int]:
             heads = [".".join(key.split(".")[: depth + 1]) for depth in range(key.count(".") + 1)]

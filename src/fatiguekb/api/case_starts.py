@@ -43,13 +43,13 @@ class Example:
 
 
 def list_methods(*, workspace: Workspace | None = None) -> list[ListedMethod]:
-    """The methods that a case can name, the usual one first."""
+    """The methods that a case can name, the usual one first, and then those that take shafts."""
     knowledge, found = workspace_for(workspace).knowledge, []
     for name in sorted(knowledge.method_names, key=lambda name: name != DEFAULT_METHOD):
         with suppress(InputError, BadValueError):  # a case that names it is told why
             method = knowledge.method(name)
             found.append(ListedMethod(name, method.title, not why_unfit(method)))
-    return found
+    return sorted(found, key=lambda one: not one.takes_shafts)
 
 
 def list_examples(*, workspace: Workspace | None = None) -> list[Example]:

@@ -2,15 +2,16 @@
 
 import * as doc from "../lib/doc.js";
 import { $, ask, el, setHtml } from "../lib/dom.js";
-import { elementOf, goTo, keysOf, setFaults, wordsOf } from "../lib/faults.js";
+import { elementOf, goTo, isElsewhere, keysOf, setFaults, wordsOf } from "../lib/faults.js";
 import { notes } from "../lib/fields.js";
-import { drawForm, setForm } from "../lib/form.js";
+import { currentForm, drawForm, setForm } from "../lib/form.js";
 import { follow } from "../lib/live.js";
 import { openPanel } from "../lib/panels.js";
 
 const WORDS = { pass: "PASS", fail: "FAIL", none: "No verdict", refused: "No answer" };
 const MOST_LISTED = 12;
 const [answers, verdict, results, list] = ["#answers", "#verdict", "#results", "#faults"].map((id) => $(id));
+let open = [];
 
 function showVerdict(kind, sentence) {
   const rest = sentence.replace(/^[^:]*: /, "");
@@ -25,8 +26,13 @@ function listed(fault) {
   const label = key && $("label, h2, [aria-label]", elementOf(key));
   const title = label && (label.getAttribute("aria-label") ?? label.textContent);
   const onclick = () => (doc.state.data ? goTo(key) : openPanel("file"));
-  const where = key || !doc.state.data ? el("button.link", { onclick }, title || fault.key || "File") : fault.file === doc.file && fault.key;
+  const where = key || !doc.state.data ? el("button.link", { onclick }, title || fault.key || "File") : !isElsewhere(fault) && fault.key;
   return el("li", {}, where || null, where ? ": " : "", wordsOf(fault));
+}
+
+function listFaults(faults) {
+  const rest = faults.length - MOST_LISTED;
+  list.replaceChildren(...faults.slice(0, MOST_LISTED).map(listed), ...(rest > 0 ? [el("li", {}, `And ${rest} more.`)] : []));
 }
 
 function refused(faults) {
@@ -34,15 +40,14 @@ function refused(faults) {
   setFaults(faults);
   drawForm();
   showVerdict("refused", `: ${faults.length > 1 ? `${faults.length} things need` : "one thing needs"} mending first.`);
-  const rest = faults.length - MOST_LISTED;
-  list.replaceChildren(...faults.slice(0, MOST_LISTED).map(listed), ...(rest > 0 ? [el("li", {}, `And ${rest} more.`)] : []));
+  listFaults((open = faults));
   results.dataset.status = "refused";
 }
 
 function show(reply) {
   Object.assign(notes, { inputs: reply.inputs, unused: reply.unused, lacking: reply.lacking });
   showVerdict(reply.verdict, reply.sentence);
-  list.replaceChildren();
+  listFaults((open = []));
   setHtml(results, reply.html);
   results.dataset.status = "current";
   setFaults([]);
@@ -51,7 +56,12 @@ function show(reply) {
 }
 
 follow("/api/answer", { element: answers, show, refused });
-follow("/api/form", { element: $("#form"), show: setForm });
+follow("/api/form", {
+  element: $("#form"),
+  show: (form) => (setForm(form), listFaults(open)),
+  // With no method to go by, every key is listed as it stands.
+  refused: () => currentForm() ?? setForm({ method: "", units: "SI", is_shaft: false, tables: [] }),
+});
 doc.on("change", () => doc.state.data || refused(doc.state.slips));
 
 answers.addEventListener("click", async ({ target }) => {

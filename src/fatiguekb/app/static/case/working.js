@@ -3,7 +3,7 @@
 import * as doc from "../lib/doc.js";
 import { $, ask, el, setHtml } from "../lib/dom.js";
 import { goTo } from "../lib/faults.js";
-import { fieldRow } from "../lib/fields.js";
+import { fieldRow, notes } from "../lib/fields.js";
 import { currentForm } from "../lib/form.js";
 import { faultLines, follow } from "../lib/live.js";
 import { addPanel, openPanel } from "../lib/panels.js";
@@ -15,7 +15,8 @@ const all = el("button", { onclick: () => ((trail.length = 0), look()) }, "All s
 const give = el("button", { onclick: giveValue }, "Give a value…");
 const restore = el("button", { onclick: () => (doc.set(shown.key, undefined), give.focus()) }, "Use the rule again");
 const change = el("button", { onclick: () => goTo(shown.key) }, "Go to its field");
-const [tools, content] = [el("div.tools", { hidden: true }, back, all, el("span.gap"), restore, give, change), el("div.live")];
+const detail = el("button", { onclick: () => (notes.detailed.add(shown.key), goTo(shown.key)) }, "Add a reason or scatter");
+const [tools, content] = [el("div.tools", { hidden: true }, back, all, el("span.gap"), restore, give, detail, change), el("div.live")];
 const panel = addPanel({ id: "working", title: "Working", order: 20, opened: () => again() });
 panel.element.append(tools, content);
 
@@ -26,6 +27,7 @@ function show(reply) {
   give.hidden = !reply.can_be_given;
   restore.hidden = !reply.can_be_given || doc.get(reply.key) === undefined;
   change.hidden = reply.can_be_given || !reply.key || Boolean(reply.place);
+  detail.hidden = change.hidden || doc.get(shown.key) === undefined || shown.key.endsWith(".name");
   if (isNew) panel.element.focus({ preventScroll: true }), $("#tabs").scrollIntoView({ block: "nearest" }), (panel.element.scrollTop = 0);
   isNew = false;
 }
@@ -34,7 +36,7 @@ function refused(faults) {
   if (!isNew && content.firstChild && $("#answers").dataset.status !== "current") return;
   content.replaceChildren(...faultLines(faults));
   tools.hidden = !trail.length;
-  give.hidden = restore.hidden = change.hidden = true;
+  give.hidden = restore.hidden = change.hidden = detail.hidden = true;
 }
 
 const again = follow("/api/working", { element: content, active: panel.isOpen, more: () => ({ name: trail.at(-1) ?? "" }), delay: 60, show, refused });

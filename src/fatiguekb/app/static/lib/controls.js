@@ -52,16 +52,16 @@ function numberControl(write) {
   const input = el("input.number", { autocomplete: "off", spellcheck: "false", oninput: read });
   // A unit can be typed after the number, so the list need not slow the Tab key.
   const unit = el("select.unit", { tabindex: -1, onchange: () => ((isPicked = true), read()) });
-  let [units, isPicked] = [[], false];
+  let [units, bare, isPicked] = [[], "", false];
   const offer = (chosen) => {
-    setOptions(unit, units.map((one) => [one, prettyUnit(one) || "–"]), chosen);
+    setOptions(unit, units.map((one) => [one, prettyUnit(one) || bare || "–"]), chosen);
     unit.classList.toggle("blank", unit.length === 1 && !chosen);
   };
   return {
     input,
     parts: [input, unit],
     hint(field) {
-      units = field.units?.length ? field.units : [""];
+      [units, bare] = [field.units?.length ? field.units : [""], field.bare];
       unit.setAttribute("aria-label", `Unit of ${field.title}`);
       offer(input.value || isPicked || document.activeElement === input ? unit.value : units[0]);
       const [number, itsUnit] = split(field.default || field.example || "");
@@ -116,14 +116,17 @@ export function control(first, store = {}) {
   const read = store.read ?? (() => (doc.isTable(stored()) && field.kind !== "fixed" ? stored().value : stored()));
   const put = store.write ?? ((value) => doc.set(doc.isTable(stored()) ? [...doc.partsOf(field.key), "value"] : field.key, value));
   const write = (value) => put((last = value));
-  const made = controlOfKind(field.kind, write);
+  // The words of a search are no value until they are chosen, or left in the box.
+  const made = controlOfKind(field.kind, field.kind === "search" ? () => {} : write);
   const element = el(`span.control.${field.kind}`, {}, made.parts);
   made.input.readOnly = field.kind === "fixed";
   if (field.kind === "search") {
-    searchable(made.input, element, () => field.key, (value) => {
-      made.show((last = value));
-      doc.edit([[field.key, value], ...field.replaces.map((key) => [key, undefined])]);
-    });
+    const choose = (value, isFound) => {
+      made.show(value);
+      write(value);
+      if (isFound) doc.edit((field.replaces ?? []).map((key) => [key, undefined]));
+    };
+    searchable(made.input, element, () => field.key, choose, () => asText(last));
   }
   if (field.kind === "number") made.input.addEventListener("blur", () => made.input.isConnected && doc.same(read(), last) && made.show(last));
 

@@ -7,9 +7,12 @@ import { faultText } from "./server.js";
 
 let current = [];
 
+const nameOf = (file) => file.replace(document.body.dataset.folder, "").replaceAll("\\", "/").replace(/^\//, "");
+export const isElsewhere = (fault) => Boolean(fault.file) && nameOf(fault.file) !== doc.file;
+
 /** The dotted keys that a fault is about. */
 export function keysOf(fault) {
-  if (fault.file && fault.file !== doc.file && !/^\w+\.\w/.test(fault.key)) return keysNaming(fault.file, doc.state.data, []);
+  if (isElsewhere(fault) && !/^\w+\.\w/.test(fault.key)) return keysNaming(fault.file, doc.state.data, []);
   const text = fault.key.replace(/, (?:block|point) (\d+)(, )?/g, (_, number, more) => `.${number}${more ? "." : ""}`);
   return text.split(", ").map((key) => key.replace(/ \(.*/, "")).filter(Boolean);
 }
@@ -33,8 +36,7 @@ export function elementOf(key) {
 
 /** The fault's words, after the file and the row if it is in another file. */
 export function wordsOf(fault) {
-  const isElsewhere = fault.file && fault.file !== doc.file;
-  const where = isElsewhere ? [fault.file.replace(document.body.dataset.folder, "").replace(/^[\\/]/, ""), fault.key] : [];
+  const where = isElsewhere(fault) ? [nameOf(fault.file), fault.key] : [];
   return [...where.filter(Boolean), faultText(fault)].join(": ");
 }
 

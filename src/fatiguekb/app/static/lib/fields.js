@@ -6,13 +6,13 @@ import { el, newId, place, setText } from "./dom.js";
 
 const DETAILS = {
   reason: { title: "Reason", kind: "text" },
-  tolerance: { title: "Tolerance ±", kind: "any" },
-  deviation: { title: "Standard deviation", kind: "any" },
-  distribution: { title: "Distribution", kind: "text" },
+  tolerance: { title: "Tolerance ±", kind: "any", example: "0.1 mm or 2 %" },
+  deviation: { title: "Standard deviation", kind: "any", example: "5 %" },
+  distribution: { title: "Distribution", kind: "text", example: "lognormal" },
 };
 
-/** What the last answer said of the inputs, and the case as it was when it was new. */
-export const notes = { inputs: {}, unused: [], lacking: {}, examples: null };
+/** What the last answer said of the inputs, the case as it was when new, and the keys whose details were asked for. */
+export const notes = { inputs: {}, unused: [], lacking: {}, examples: null, detailed: new Set() };
 
 function noteOf(field, value) {
   const { key } = field;
@@ -60,9 +60,11 @@ export function fieldRow(first, store) {
     remove.setAttribute("aria-label", (remove.title = `Remove ${field.title}`));
     const isExample = value !== undefined && notes.examples && String(field.key).includes(".");
     element.classList.toggle("example", Boolean(isExample && doc.same(value, doc.get(field.key, notes.examples))));
-    const inner = doc.isTable(value) ? Object.keys(value).filter((name) => name !== "value") : [];
+    const inner = doc.isTable(value) && field.kind !== "fixed" ? Object.keys(value).filter((name) => name !== "value") : [];
     const typedIn = [...rows.keys()].filter((name) => rows.get(name).element.contains(document.activeElement));
-    place(details, [...new Set([...(field.wants_reason ? ["reason"] : []), ...inner, ...typedIn])].map(detail));
+    const scatter = field.kind === "number" ? ["tolerance", "deviation"] : [];
+    const asked = notes.detailed.has(field.key) ? ["reason", ...scatter] : field.wants_reason ? ["reason"] : [];
+    place(details, [...new Set([...asked, ...inner, ...typedIn])].map(detail));
   }
 
   update();

@@ -8,10 +8,13 @@ import { section } from "./sections.js";
 
 const editors = [];
 const sections = new Map();
+let shownOthers = [];
 const otherRows = rowKeeper();
 const [otherBody, otherHelp] = [el("div"), el("p.help", {}, "The form has no place for these. They are kept, and the program judges them.")];
 const others = el("section.table", { id: "other-keys" }, el("header", {}, el("h2", {}, "Other keys in the file")), otherHelp, otherBody);
+const unread = el("p.notice", { hidden: true }, "The file has a slip, so the form cannot read it. Mend it under File, and the form is back.");
 let form = null;
+$("#notices").append(unread);
 
 /** The form as the server last described it, or null. */
 export const currentForm = () => form;
@@ -39,7 +42,8 @@ function ownTables() {
     { key: "method", title: "Method", kind: "choice", choices: methods, is_required: true },
   ];
   const waived = Object.keys(doc.isTable(doc.get("waive")) ? doc.get("waive") : {});
-  const waivers = waived.map((id) => ({ key: ["waive", id], title: id, kind: "text", is_removable: true }));
+  const typedIn = document.activeElement.matches("input") && /^waive\.(.+)/.exec(document.activeElement.closest("[data-key]")?.dataset.key ?? "");
+  const waivers = [...new Set([...waived, ...(typedIn ? [typedIn[1]] : [])])].map((id) => ({ key: ["waive", id], title: id, kind: "text", is_removable: true }));
   const table = (key, title, fields) => ({ key, title, help: "", listings: [], fields: fields.map((one) => ({ is_main: true, applies: true, ...one })) });
   return [table("", "Case", top), waivers.length > 0 && table("waive", "Waived warnings, with their reasons", waivers)];
 }
@@ -52,6 +56,7 @@ function adapted(table) {
 export function drawForm() {
   const root = $("#form");
   root.inert = !doc.state.data;
+  unread.hidden = Boolean(doc.state.data);
   if (!doc.state.data) return;
   const [top, waivers] = ownTables();
   const declared = form?.tables.map(adapted) ?? [];
@@ -64,11 +69,15 @@ export function drawForm() {
     const isHidden = closed.some((key) => table.key.startsWith(`${key}.`)) || (table.applies === false && doc.get(table.key) === undefined);
     if (!isHidden) made.update(table);
     if (isHidden || !made.isOpen()) closed.push(table.key);
-    const before = wanted.filter((one) => (one.before || tables[1].key) === table.key).map((one) => one.element);
+    const before = wanted.filter((one) => (one.before || tables[1]?.key) === table.key).map((one) => one.element);
     return [...before, !isHidden && made.element];
   });
   place(root, [...elements, others]);
-  const fields = [...unshown(doc.state.data, [], coverage())].map((key) => ({ key, title: key.join("."), kind: "any", is_removable: true }));
+  const keys = [...unshown(doc.state.data, [], coverage())];
+  // A key that has just been cleared keeps its row while it is typed in.
+  const typedIn = shownOthers.filter((key) => otherRows.hasFocus({ kind: "any", key }) && document.activeElement.matches("input"));
+  shownOthers = typedIn.some((key) => doc.get(key) === undefined) ? shownOthers : keys;
+  const fields = shownOthers.map((key) => ({ key, title: key.join("."), kind: "any", is_removable: true }));
   place(otherBody, otherRows(form ? fields.map(readOnlyIfList) : []));
   others.hidden = !otherBody.firstChild;
   showFaults();
@@ -77,7 +86,10 @@ export function drawForm() {
 function coverage() {
   const marked = $$("main [data-key]").filter((one) => !others.contains(one));
   const keys = (some) => new Set(some.map((one) => one.dataset.key));
-  return { all: keys(marked), whole: keys(marked.filter((one) => one.matches(".field, td, [data-covers]"))).add("units").add("format") };
+  const whole = keys(marked.filter((one) => one.matches(".field, td, [data-covers]")));
+  if (doc.get("units") === form?.units) whole.add("units");
+  if (doc.get("format") === 1) whole.add("format");
+  return { all: keys(marked), whole };
 }
 
 function* unshown(value, parts, covered) {

@@ -73,8 +73,8 @@ export function listingEditor(first) {
     const rows = rowsStated();
     const hasGrid = listing.columns.length > 0 && !Object.keys(entries()).length;
     const used = new Set(rows.flatMap((row) => Object.keys(doc.isTable(row) ? row : {})));
+    // The usual columns are offered too, unless the rows are stated in another way.
     const isFresh = !listing.columns.some((one) => !one.is_main && used.has(one.key) && !added.has(one.key));
-    for (const name of used) if (!isFresh || !rows.length) added.delete(name);
     const known = new Set(listing.columns.map((one) => one.key));
     const strays = [...used].filter((name) => !known.has(name)).map((name) => ({ key: name, title: name, kind: "any", units: [] }));
     const isTypedIn = (one) => lines.some((made) => made?.cells.get(one.key)?.element.contains(document.activeElement));
@@ -93,7 +93,7 @@ export function listingEditor(first) {
 
     const faulty = faultyKeys();
     const isShown = (one) => one.is_main || doc.get(one.key) !== undefined || faulty.has(one.key) || rowsOf.hasFocus(one);
-    const offered = rows.length ? [] : listing.fields;
+    const offered = used.size || rows.length > 1 ? [] : listing.fields;
     place(fields, rowsOf(offered.filter((one) => isOpen || isShown(one))));
     const hidden = offered.filter((one) => !isShown(one));
     more.hidden = hasGrid || !hidden.length;

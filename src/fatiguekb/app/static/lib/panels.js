@@ -42,7 +42,11 @@ export function addLivePanel({ path, delay = 400, keeps = false, ...about }) {
   const content = el("div.live");
   const panel = addPanel({ ...about, opened: () => again() });
   const show = (reply) => setHtml(content, reply.html);
-  const refused = (faults) => (keeps && content.firstChild) || content.replaceChildren(...faultLines(faults));
+  const refused = (faults) => {
+    if (keeps && $("img, table", content)) return;
+    const waits = $("#answers").dataset.status === "refused";
+    content.replaceChildren(...(waits ? [el("p.empty", {}, "This follows once the case has an answer.")] : faultLines(faults)));
+  };
   const again = follow(path, { element: content, active: panel.isOpen, delay, show, refused });
   panel.element.append(content);
   return panel;

@@ -37,7 +37,8 @@ export function section(first, redraw) {
   // What the other way stated is set aside, and comes back with it.
   function chooseMode(next) {
     const keysOf = (one) => (one ? [one] : table.listings.flatMap((listing) => listing.replaces));
-    const [gone, back] = [keysOf(mode()).filter(isStated), setAside.get(next) ?? []];
+    const blank = table.listings.filter((one) => one.key === next).map((one) => [next, one.columns.length ? [{}] : {}]);
+    const [gone, back] = [keysOf(mode()).filter(isStated), setAside.get(next)?.length ? setAside.get(next) : blank];
     if (next === mode()) return;
     setAside.set(mode(), gone.map((name) => [name, doc.get(name)]));
     [chosenMode, isAdded] = [next, true];
