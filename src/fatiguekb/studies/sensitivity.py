@@ -73,7 +73,7 @@ def find_levers(calculation: Calculation) -> Iterator[Lever]:
         if name not in calculation.needed or name in requirements or not isinstance(step.value, float):
             continue
         is_stated = name in case.inputs or (step.origin == "default" and quantity.role == "input")
-        if not is_stated and not _is_empirical(step, quantity):
+        if not is_stated and not declarations.study.factors.get(name, _is_empirical(step, quantity)):
             continue
         lever = Lever(name, where_to_state(calculation.evaluation, name), "input", step.value, quantity.unit)
         if not is_stated or not (quantity.key or quantity.role == "input"):

@@ -1,5 +1,6 @@
 """The ranking of inputs and factors, as a table and a tornado chart."""
 
+import textwrap
 from functools import partial
 
 from fatiguekb.evaluation.calculation import Calculation
@@ -87,7 +88,7 @@ def _draw(calculation: Calculation, entries: list[Ranked], answers: list[str], c
         axes.barh(places, ups, 0.65, color=BLUE, edgecolor=BLUE, linewidth=0.6, label="One step up")
         axes.barh(places, downs, 0.65, color="white", edgecolor=BLUE, linewidth=0.6, label="One step down")
         axes.axvline(0, color=INK, linewidth=0.6)
-        axes.set_title(_title(calculation, name), parse_math=False)
+        axes.set_title(textwrap.fill(_title(calculation, name), 22), parse_math=False)
         axes.set_xlabel("Change [%]")
         axes.use_sticky_edges = False
         axes.grid(axis="x")
