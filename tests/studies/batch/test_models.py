@@ -157,7 +157,7 @@ def two_peaks(path):
 def test_the_table_the_map_and_a_record_that_verifies(tmp_path, monkeypatch):
     monkeypatch.setattr(table_file, "PIECE_ROWS", 100)
     table, stress = two_peaks(tmp_path / "model.csv")
-    outputs, report = [tmp_path / "out.csv", tmp_path / "out.vtu"], tmp_path / "worst.html"
+    outputs, report = [tmp_path / "out.csv", tmp_path / "out.vtu"], tmp_path / "worst.json"
     done = fatiguekb.batch_file(CASE, table, outputs, report=report, unit="MPa")
     assert done.worst.values["stress_amplitude"] == pytest.approx(von_mises(matrix([1, 0.25])) * stress.max() / 2)
     assert [spot["place"] for spot in done.summary["field"]["hot_spots"][:2]] == ["node 156", "node 205"]

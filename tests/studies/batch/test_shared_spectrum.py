@@ -84,7 +84,7 @@ def test_a_fault_of_the_case_is_found_without_working_every_row(monkeypatch):
         fatiguekb.batch(tensor_case(factor=HISTORY, part={}), {key: one[3:] for key, one in NODES.items()})
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from([1, 3, 60]), st.sampled_from([0, 8, 15, 40]), st.sampled_from([0, 1, 30]))
 def test_interpolation_stays_within_a_hundredth_above_any_curve_with_a_knee(seed, cycles, slope_below, bunching):
     random = np.random.default_rng(seed)

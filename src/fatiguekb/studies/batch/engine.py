@@ -200,9 +200,12 @@ class Batch:
 
     def make_exact(self, columns: Sequence[Cells], rows: Codes, names: Collection[str], outcome: Outcome) -> Codes:
         """Work again, one by one, those of these rows whose damage came by a shortcut. The result is those rows."""
-        rough = outcome.findings[SHORTCUT].rows
-        rows = rows[rough[rows]]
-        rough[rows] = False
+        rough = outcome.findings[SHORTCUT]
+        rows = rows[rough.rows[rows]]
+        rough.rows[rows] = False
+        rough.first_row = int(rough.rows.argmax())
+        if not rough.rows.any():
+            del outcome.findings[SHORTCUT]
         for row in rows.tolist():
             self._work_alone(columns, row, {*names, VERDICT}, outcome)
         return rows
