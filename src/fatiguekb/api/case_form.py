@@ -319,6 +319,7 @@ def _shaft_tables(case: Case, declared: dict[str, FormTable], workspace: Workspa
     if cycle and isinstance(stated := case.document.data.get(SHAFT), dict) and "duty" in stated:
         evaluation = evaluation.what_if({cycle.flag: True})
     shared, own = FormMaker(evaluation), FormMaker(Evaluation(Case(case.document, pack, units=case.units), {}))
+    yield own.table(SHAFT, pack.declarations.form.get(SHAFT, FormTable()))
     for key, one in declared.items():
         if key.partition(".")[0] not in (LOAD, NOTCH):
             table = shared.table(key, one)
@@ -329,5 +330,4 @@ def _shaft_tables(case: Case, declared: dict[str, FormTable], workspace: Workspa
             added = (own.field(f"{key}.{name}", entry) for name, entry in entries.items())
             table.fields += (each for each in added if each and each.key not in case.method.keyed)
             yield table
-    yield own.table(SHAFT, pack.declarations.form.get(SHAFT, FormTable()))
     yield shared.given()

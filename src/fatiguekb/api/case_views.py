@@ -15,7 +15,7 @@ from fatiguekb.reports.diagrams.part_sketch import Part
 from fatiguekb.reports.diagrams.shown_values import Reading
 from fatiguekb.reports.headline import headline, in_words, shown, title_of, verdict_sentence
 from fatiguekb.reports.maths import typeset
-from fatiguekb.reports.plotting import svg_of
+from fatiguekb.reports.plotting import screen_svg_of
 from fatiguekb.reports.provenance import References
 from fatiguekb.reports.report import Chapter, Grid, Link, ListedFinding, Picture, Prose, Step, Text
 from fatiguekb.reports.results import NO_WARNING, answers, basis, remarks, requirement
@@ -203,7 +203,7 @@ def chapter_of(section: blocks.Section) -> Chapter:
 
 
 def _picture(figure: blocks.Figure) -> Picture:
-    return Picture(figure.caption, svg_of(figure), figure.size[0])
+    return Picture(figure.caption, screen_svg_of(figure), figure.size[0])
 
 
 def _symbol(text: str) -> Text:

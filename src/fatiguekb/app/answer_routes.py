@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fatiguekb.api.case_form import form, suggest
 from fatiguekb.api.case_views import chapters, sketch, summary, worked_values, working
+from fatiguekb.api.shaft_result import ShaftResult
 from fatiguekb.app.bench import Bench, Edit
 from fatiguekb.app.endpoints import action
 from fatiguekb.app.fragments import fragment, image_address
@@ -51,7 +52,8 @@ def answer(bench: Bench, ask: Edit) -> object:
 def value(bench: Bench, ask: OneValue) -> object:
     result = bench.result(ask)
     if not ask.name:
-        return {"html": fragment("steps.html", chapters=worked_values(result))}
+        place = result.governing.name if isinstance(result, ShaftResult) else ""
+        return {"html": fragment("steps.html", chapters=worked_values(result), place=place)}
     found = working(result, ask.name)
     html = fragment("working.html", working=found)
     return {"html": html, "key": found.key, "can_be_given": found.can_be_given, "place": found.place}

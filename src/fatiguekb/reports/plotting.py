@@ -85,6 +85,21 @@ def svg_of(figure: Figure, salt: str = "") -> str:
     return f"{opening}<title>{title}</title>{unnamed.replace(chr(0), prefix)}</svg>"
 
 
+def screen_svg_of(figure: Figure) -> str:
+    """A whole SVG file, in far less time. It looks the same, but its bytes are not always the same."""
+    warnings.filterwarnings("ignore", message="Glyph .* missing", module=r"fatiguekb\.")
+    with own_settings(_STYLE):
+        from fatiguekb.reports.screen_svg import ScreenSheet
+
+        def draw(canvas: Canvas) -> None:
+            sheets.append(ScreenSheet(canvas))
+            figure.draw(canvas)
+
+        sheets: list[ScreenSheet] = []
+        _canvas(Figure(figure.caption, draw, figure.size))
+        return sheets[0].svg()
+
+
 def _canvas(figure: Figure) -> tuple[Canvas, str]:
     """The drawn figure, and a hash of what this machine's own fonts supplied, if they supplied any letter."""
     import matplotlib.figure

@@ -64,13 +64,18 @@ follow("/api/form", {
 });
 doc.on("change", () => doc.state.data || refused(doc.state.slips));
 
-answers.addEventListener("click", async ({ target }) => {
-  const id = target.dataset.waive;
-  if (!id) return;
+/** Asks for the reason to waive the warning of this button, `within` some key or everywhere. True if it was waived. */
+export async function waive(target, within = []) {
   const reason = el("input", { required: true, pattern: ".*\\S.*", autocomplete: "off" });
+  const isWide = currentForm()?.is_shaft && !within.length;
   const content = [
     el("p", {}, $("p", target.parentElement).textContent),
+    isWide && el("p.quiet", {}, "It is waived along the whole shaft. To waive it at one section, open that section."),
     el("label.stacked", {}, "Why is this acceptable? The report prints the warning and your reason.", reason),
   ];
-  if (await ask("Waive this warning", content, ["Waive"])) doc.set(["waive", id], reason.value.trim()), answers.focus();
-});
+  if (!(await ask("Waive this warning", content, ["Waive"]))) return false;
+  doc.set([...within, "waive", target.dataset.waive], reason.value.trim());
+  return true;
+}
+
+answers.addEventListener("click", async ({ target }) => target.dataset.waive && (await waive(target)) && answers.focus());

@@ -1,9 +1,8 @@
 // The sketch, which marks the dimension being typed, and the tabs that only show what the server made.
 
-import * as doc from "../lib/doc.js";
 import { $, el } from "../lib/dom.js";
 import { follow } from "../lib/live.js";
-import { addLivePanel, openPanel } from "../lib/panels.js";
+import { addLivePanel } from "../lib/panels.js";
 
 const [image, marks] = [el("img", { alt: "" }), el("div.marks")];
 const sketch = el("div.sketch.live", { hidden: true }, el("div.sheet-of-paper", {}, image, marks));
@@ -30,12 +29,6 @@ function show(reply) {
 follow("/api/sketch", { element: sketch, delay: 80, show });
 document.addEventListener("focusin", mark);
 
-addLivePanel({ id: "diagrams", title: "Diagrams", order: 10, path: "/api/diagrams", delay: 120, keeps: true });
+export const diagrams = addLivePanel({ id: "diagrams", title: "Diagrams", order: 10, path: "/api/diagrams", delay: 120, keeps: true });
 addLivePanel({ id: "sensitivity", title: "Sensitivity", order: 40, path: "/api/sensitivity" });
-const methods = addLivePanel({ id: "methods", title: "Methods", order: 50, path: "/api/methods" });
-
-// Methods are compared for one section.
-doc.on("form", (form) => {
-  methods.tab.hidden = form.is_shaft;
-  if (form.is_shaft && methods.isOpen()) openPanel();
-});
+addLivePanel({ id: "methods", title: "Methods", order: 50, path: "/api/methods" });
