@@ -1,11 +1,14 @@
 """The workbench's server, on the loopback address."""
 
+import gc
 import importlib
 import mimetypes
 import os
 import pkgutil
 import secrets
 import socket
+import sys
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -21,6 +24,8 @@ from fatiguekb.app.endpoints import ROUTES
 from fatiguekb.app.fragments import STATIC
 from fatiguekb.app.guard import Guard
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.reports.plotting import screen_svg_of
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.workspace import Workspace
 
 LOOPBACK = "127.0.0.1"
@@ -52,8 +57,17 @@ def serve(folder: Path, workspace: Workspace, port: int | None, ready: Callable[
             app, log_level="error", lifespan="off", ws="none", server_header=False, timeout_graceful_shutdown=1
         )
         ready(f"http://{LOOPBACK}:{port}/?token={token}")
+        threading.Thread(target=_warm_up, daemon=True).start()
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+def _warm_up() -> None:
+    """Load what the first diagram needs while the user reads the first page, and keep later pauses short."""
+    sys.setswitchinterval(0.001)  # a diagram that is being drawn must not hold up the next values
+    gc.set_threshold(20_000)
+    screen_svg_of(Figure("", lambda canvas: canvas.add_subplot().set_xscale("log")))
+    gc.freeze()
 
 
 def _listening(port: int | None) -> socket.socket:

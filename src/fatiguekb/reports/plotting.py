@@ -88,7 +88,7 @@ def svg_of(figure: Figure, salt: str = "") -> str:
 def screen_svg_of(figure: Figure) -> str:
     """A whole SVG file, in far less time. It looks the same, but its bytes are not always the same."""
     warnings.filterwarnings("ignore", message="Glyph .* missing", module=r"fatiguekb\.")
-    with own_settings(_STYLE):
+    with own_settings(_STYLE | {"svg.fonttype": "none"}):
         from fatiguekb.reports.screen_svg import ScreenSheet
 
         def draw(canvas: Canvas) -> None:
@@ -97,7 +97,8 @@ def screen_svg_of(figure: Figure) -> str:
 
         sheets: list[ScreenSheet] = []
         _canvas(Figure(figure.caption, draw, figure.size))
-        return sheets[0].svg()
+        # Its letters are the browser's to draw. Verdana is as wide as the house font, and is on Windows and macOS.
+        return sheets[0].svg().replace(f"font-family: '{_FONT}'", f"font-family: '{_FONT}', Verdana, sans-serif")
 
 
 def _canvas(figure: Figure) -> tuple[Canvas, str]:
