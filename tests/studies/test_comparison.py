@@ -120,6 +120,14 @@ def test_a_key_of_one_method_stops_no_other_and_is_named(own):
     assert methods["din-743-2012"]["values"] == fatiguekb.run(alone).to_dict()["values"]
 
 
+def test_a_grade_that_only_the_own_method_settles_is_that_material_in_every_column():
+    in_full = BOTH | {"method": "din-743-2012"}
+    by_grade = fatiguekb.compare(in_full | {"material": {"name": "42CrMo4"}}).to_dict()["methods"]
+    for name in BOOKS:
+        assert by_grade[name]["values"]["name"]["value"] == in_full["material"]["name"]
+        assert "material-size-above" in {finding["id"] for finding in by_grade[name]["findings"]}
+
+
 def test_each_method_says_what_it_still_needs():
     din = compared(SHAFT_FILE)["methods"]["din-743-2012"]
     assert din["needs"] == ["material.steel_group", "part.roughness"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from fatiguekb.cases.case import Case, Document, Value
 from fatiguekb.cases.document import entry_at, with_key
+from fatiguekb.cases.reader import MATERIAL_NAME
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation, json_value
 from fatiguekb.evaluation.evaluation import Evaluation, Step
@@ -121,7 +122,7 @@ def compare_case(
         document = with_key(with_key(shared.document_for(method), "expect", None), key, name)
         not_taken = shared.not_taken(method)
         try:
-            calculation = calculate(read(document))
+            calculation = calculate(_of_same_material(read(document), case, read))
         except InputError as error:
             needs = (key for fault in error.faults for key in _asked_for(fault, document, shared.methods[method]))
             return Variant(name, faults=error.faults, needs=list(dict.fromkeys(needs)), not_used=not_taken)
@@ -170,6 +171,13 @@ def same(first: Value | None, second: Value | None) -> bool:
 
 def _side(step: Step) -> dict[str, Value]:
     return {"value": json_value(step.value), "rule": maker_of(step), "branch": branch_of(step)}
+
+
+def _of_same_material(variant: Case, own: Case, read: Read) -> Case:
+    """The variant with the material's full name, if only the case's own method could settle the name as typed."""
+    if variant.material or not own.material:
+        return variant
+    return read(with_key(variant.document, MATERIAL_NAME, own.material.name))
 
 
 def _lined_up(variants: list[Variant], shared: SharedCase) -> Lineup:
