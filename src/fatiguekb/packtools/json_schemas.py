@@ -79,6 +79,8 @@ def case_schema(methods: Sequence[Method], material_names: Iterable[str], shaft:
         "expect": _table({name: _expected(quantity) for name, quantity in quantities.items()}),
     }
     spectra = _spectra()
+    tables[""].setdefault("regions")
+    fixed["regions"] = {"type": "object", "description": "For batch: node sets with keys of their own"}
 
     def schema_of(key: str) -> Schema:
         if key in tables:
