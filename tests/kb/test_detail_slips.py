@@ -110,3 +110,8 @@ def test_no_report_claims_conformity(case, tmp_path):
     run(case).save(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "no statement of conformity" in page.partition("<script")[0]
+
+
+@pytest.mark.parametrize("case", [en(constant(80)), dnv(constant(80))], ids=["en", "dnv"])
+def test_a_misspelt_method_is_the_only_fault(case):
+    assert len(refusal(case | {"method": "weld"}).splitlines()) == 1

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -296,6 +297,18 @@ def _named_packs(document: Document) -> list[str]:
     return [str(document.data.get("method", "")), *(rule_id.rpartition("/")[0] for rule_id in ids)]
 
 
+def _likeliest_method(document: Document, knowledge: KnowledgeBase) -> Method | None:
+    """The method that knows most of the case's keys, so that it finds no faults that are merely its own."""
+    keys = {
+        f"{table}.{key}" for table, entries in document.data.items() if isinstance(entries, dict) for key in entries
+    }
+    methods = []
+    for name in reversed(knowledge.method_names):
+        with suppress(BadValueError, InputError):
+            methods.append(knowledge.method(name))
+    return max(methods, key=lambda method: len(keys & method.keyed.keys()), default=None)
+
+
 def _choose_method(document: Document, knowledge: KnowledgeBase, note: Callable[[Fault], None]) -> Method:
     """The case's method. For an unknown one, `note` gets the fault and another stands in to check the rest."""
     try:
@@ -305,9 +318,7 @@ def _choose_method(document: Document, knowledge: KnowledgeBase, note: Callable[
         name = knowledge.method(read_text(document.data["method"])).name
     except BadValueError as error:
         fault = error.at(document.file, "method")
-        try:
-            stand_in = knowledge.method(knowledge.method_names[0])
-        except BadValueError:
+        if (stand_in := _likeliest_method(document, knowledge)) is None:
             raise InputError(fault) from None
         note(fault)
         return stand_in
