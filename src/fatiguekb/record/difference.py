@@ -3,16 +3,18 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any, cast
 
+from fatiguekb.errors import BadValueError
 from fatiguekb.evaluation.calculation import ResultJson
 from fatiguekb.record.record_format import Embedded
 from fatiguekb.record.saved_record import Record
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.shafts import SHAFT
-from fatiguekb.units import format_number
+from fatiguekb.units import convert, format_number
 
 # Machines differ in the last digit of a power or logarithm, and the S-N exponent magnifies that some twentyfold.
 TOLERANCE = 1e-11
@@ -138,12 +140,20 @@ def _value_changes(
     for name in {**after, **before}:
         first, second = before.get(name, {}), after.get(name, {})
         unit = str((first or second).get("unit", ""))
-        for _, old, new in leaves_differing(first.get("value"), second.get("value"), relative=relative):
+        for _, old, new in leaves_differing(first.get("value"), _in_unit(second, unit), relative=relative):
             yield Change("value", name, old, new, unit=unit)
         if first and second:
             for field in {**first, **second}:
                 if field != "value" and _as_set(first.get(field)) != _as_set(second.get(field)):
                     yield Change("value", name, first.get(field), second.get(field), field)
+
+
+def _in_unit(entry: Mapping[str, object], unit: str) -> object:
+    """Its value, converted if a pack has since changed the unit in which it is held."""
+    value, own = entry.get("value"), str(entry.get("unit", unit))
+    with suppress(BadValueError):
+        return convert(value, own, unit) if isinstance(value, float) and own != unit else value
+    return value
 
 
 def _finding_changes(*results: ResultJson) -> Iterator[Change]:
