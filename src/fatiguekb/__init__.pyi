@@ -17,6 +17,14 @@ from fatiguekb.api.browsing import PluginList as PluginList
 from fatiguekb.api.browsing import list_materials as list_materials
 from fatiguekb.api.browsing import list_plugins as list_plugins
 from fatiguekb.api.browsing import show_material as show_material
+from fatiguekb.api.case_files import CaseText as CaseText
+from fatiguekb.api.case_files import ChangedOnDiskError as ChangedOnDiskError
+from fatiguekb.api.case_files import list_cases as list_cases
+from fatiguekb.api.case_files import open_case as open_case
+from fatiguekb.api.case_files import save_case as save_case
+from fatiguekb.api.case_form import Form as Form
+from fatiguekb.api.case_form import form as form
+from fatiguekb.api.case_starts import list_methods as list_methods
 from fatiguekb.api.comparing import CompareResult as CompareResult
 from fatiguekb.api.comparing import compare as compare
 from fatiguekb.api.design import NoSolutionError as NoSolutionError

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from fatiguekb import limits
 from fatiguekb.api.case_files import CaseText, list_cases, open_case
 from fatiguekb.api.run import workspace_for
+from fatiguekb.cases.document import named_path, open_document, with_key
 from fatiguekb.cases.starter_case import DEFAULT_METHOD, starter_case
 from fatiguekb.errors import BadValueError, InputError, blaming, refusing_bad_paths
 from fatiguekb.files.output import write_all
-from fatiguekb.files.text import FilePath
-from fatiguekb.files.toml import levels
+from fatiguekb.files.text import FilePath, read_bytes
 from fatiguekb.files.toml_editing import fresh_toml
+from fatiguekb.record.named_tables import named_files
 from fatiguekb.resources import data_folder
 from fatiguekb.shafts.shaft_case import why_unfit
 from fatiguekb.shafts.shaft_starter import starter_shaft
@@ -86,16 +88,15 @@ def start_case(
 @refusing_bad_paths()
 def copy_example(example: Example, folder: FilePath) -> Path:
     """Copy an example, and the tables that it names, to free names in the folder."""
-    case, files = open_case(example.path), dict[Path, bytes]()
-    data = CaseText.of(case.text).data or {}
-    for table in (one for level in levels(data) for one in level if isinstance(one, dict) and "file" in one):
-        source = example.path.parent / table["file"]
-        target, content = Path(folder, source.name), source.read_bytes()
+    case, document, files = open_case(example.path), open_document(example.path), dict[Path, bytes]()
+    for key, name in named_files(document.data):
+        source = named_path(document.folder, str(name))
+        target, content = Path(folder, source.name), read_bytes(source, limits.TOML_BYTES)
         if target.is_symlink() or not target.is_file() or target.read_bytes() != content:
             files[target := next(_free_names(target))] = content
-        table["file"] = target.name
+        document = with_key(document, key, target.name)
     path = next(_free_names(Path(folder, example.path.name)))
-    write_all({**files, path: case.with_data(data).text.encode()})
+    write_all({**files, path: case.with_data(document.data).text.encode()})
     return path
 
 

@@ -17,6 +17,7 @@ function showVerdict(kind, sentence) {
   const rest = sentence.replace(/^[^:]*: /, "");
   if (verdict.dataset.said === kind + rest) return;
   verdict.dataset.said = kind + rest;
+  Object.assign($("#brief"), { className: `badge ${kind}`, textContent: WORDS[kind] });
   verdict.className = `verdict ${kind}`;
   verdict.replaceChildren(el("strong", {}, WORDS[kind]), " ", el("span", {}, rest.charAt(0).toUpperCase() + rest.slice(1)));
 }
@@ -58,6 +59,7 @@ function show(reply) {
 follow("/api/answer", { element: answers, show, refused });
 follow("/api/form", {
   element: $("#form"),
+  delay: 40, // the values come first
   show: (form) => (setForm(form), listFaults(open)),
   // With no method to go by, every key is listed as it stands.
   refused: () => currentForm() ?? setForm({ method: "", units: "SI", is_shaft: false, tables: [] }),

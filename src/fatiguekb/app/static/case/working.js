@@ -6,7 +6,7 @@ import { goTo } from "../lib/faults.js";
 import { fieldRow, notes } from "../lib/fields.js";
 import { currentForm } from "../lib/form.js";
 import { faultLines, follow } from "../lib/live.js";
-import { addPanel, openPanel } from "../lib/panels.js";
+import { addPanel, bringIntoView, openPanel } from "../lib/panels.js";
 
 const trail = [];
 let [shown, isNew] = [{}, false];
@@ -28,7 +28,7 @@ function show(reply) {
   restore.hidden = !reply.can_be_given || doc.get(reply.key) === undefined;
   change.hidden = reply.can_be_given || !reply.key || Boolean(reply.place);
   detail.hidden = change.hidden || doc.get(shown.key) === undefined || shown.key.endsWith(".name");
-  if (isNew) panel.element.focus({ preventScroll: true }), $("#tabs").scrollIntoView({ block: "nearest" }), (panel.element.scrollTop = 0);
+  if (isNew) panel.element.focus({ preventScroll: true }), bringIntoView(), (panel.element.scrollTop = 0);
   isNew = false;
 }
 

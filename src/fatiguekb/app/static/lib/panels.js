@@ -9,13 +9,18 @@ let current = "";
 /** Adds a tab. The lowest `order` comes first and is open at the start. `opened` is called whenever it is opened. */
 export function addPanel({ id, title, order, opened = () => {} }) {
   const roles = { id: `tab-${id}`, role: "tab", "aria-controls": `panel-${id}`, "aria-selected": "false", tabindex: -1 };
-  const tab = el("button", { ...roles, onclick: () => openPanel(id), onkeydown }, title);
+  const tab = el("button", { ...roles, onclick: () => (openPanel(id), bringIntoView()), onkeydown }, title);
   const element = el("div.panel", { id: `panel-${id}`, role: "tabpanel", "aria-labelledby": tab.id, tabindex: 0, hidden: true });
   const panel = { id, order, tab, element, opened, isOpen: () => current === id };
   panels.set(id, panel);
   $("#tabs").append(...ordered().map((one) => one.tab));
   $("#panels").append(element);
   return panel;
+}
+
+/** In a narrow window the tabs lie below the answers. */
+export function bringIntoView() {
+  if ($("#panels").getBoundingClientRect().top > 0.6 * innerHeight) $("#panels").scrollIntoView({ block: "start" });
 }
 
 const ordered = () => [...panels.values()].sort((one, other) => one.order - other.order);
