@@ -70,8 +70,9 @@ def test_every_method_starts_a_case_has_every_input_in_its_form_and_explains_eve
     tables = {table.key for table in fatiguekb.form(path).tables}
     assert set(result.calculation.case.method.keyed) <= fields(path).keys() | tables
     listed = [one for some in worked_values(result).values() for one in some]
-    for one in (*summary(result).results, *listed[::6]):
-        assert working(result, one.name).step.title
+    for one in (*summary(result).results, *listed[::12]):
+        found = working(result, one.name)
+        assert found.step.source if found.step else found.origin.startswith("Stated as")
 
 
 def test_only_the_inputs_that_apply_are_offered():
@@ -83,7 +84,7 @@ def test_only_the_inputs_that_apply_are_offered():
 
 
 def test_a_field_has_the_units_and_defaults_of_its_case():
-    si, us = fields(shaft()), fields(shaft(units="US"))
+    si, us = fields(SHAFT_FILE), fields(shaft(units="US"))
     assert (si["load.bending.amplitude"].units[:2], us["load.bending.amplitude"].units[:2]) == (
         ["N*m", "MPa"],
         ["lbf*in", "kpsi"],

@@ -52,7 +52,7 @@ def test_the_course_notes_shaft_from_an_empty_folder_to_a_pdf(workbench):
     panel.locator('[data-value="kt_bending"]').click()
     button(workbench, "Give a value").click()
     keys.type("1.6\tread from the chart\n")
-    # Shigley's 11th edition, as the notes work it: Se = 217 MPa, and some 60 000 cycles.
+    # The notes print 220 MPa, and a life that follows from that rounding. These are their figures unrounded.
     expect(workbench.value("life")).to_have_text("59480")
     expect(workbench.value("endurance_limit")).to_have_text("217.3 MPa")
     expect(page.locator("#verdict")).to_contain_text("FAIL")

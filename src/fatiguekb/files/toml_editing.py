@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, MutableMapping, MutableSequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -72,7 +72,8 @@ def _merged(item: Any, old: object, new: object, in_braces: bool) -> bool:
         _merge_table(item, old, new, in_braces)
         return True
     if isinstance(old, list) and isinstance(new, list) and new:
-        _merge_list(item, old, new)
+        with _tail_kept_last(item) if isinstance(item, AoT) else nullcontext():
+            _merge_list(item, old, new)
         return True
     return False
 
@@ -109,13 +110,14 @@ def _item(key: str, value: object, in_braces: bool) -> Item:
 
 
 def _body(table: object) -> Container | None:
+    table = table.body[-1] if isinstance(table, AoT) and table.body else table
     return table.value if isinstance(table, Table) else table if isinstance(table, Container) else None
 
 
 def _last_body(body: Container) -> Container:
     """The innermost table in which this one's text ends."""
     last = next((item for key, item in reversed(body.body) if key is not None), None)
-    inner = _body(last.body[-1] if isinstance(last, AoT) and last.body else last)
+    inner = _body(last)
     is_last = inner is not None and all(isinstance(item, Null) for _, item in _after_last_key(body))
     return _last_body(inner) if inner is not None and is_last else body
 
@@ -134,11 +136,14 @@ def _take_tail(body: Container) -> str:
 
 
 @contextmanager
-def _tail_kept_last(body: Container) -> Iterator[None]:
-    tail = _take_tail(_last_body(body))
+def _tail_kept_last(holder: Container | AoT) -> Iterator[None]:
+    def last() -> Container:
+        return _last_body(holder.body[-1].value if isinstance(holder, AoT) else holder)
+
+    tail = _take_tail(last())
     yield
     if tail:
-        _last_body(body).body.append((None, Whitespace(tail, fixed=True)))
+        last().body.append((None, Whitespace(tail, fixed=True)))
 
 
 def _add(table: MutableMapping[str, Any], key: str, item: Item) -> None:
