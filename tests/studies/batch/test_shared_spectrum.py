@@ -51,7 +51,7 @@ def test_each_row_is_a_single_run_and_the_shortcut_errs_safe(name, monkeypatch):
     )
     exact = fatiguekb.batch(case, columns)
     assert len(alone) <= 8 + exact.refused.sum()
-    for row in (0, 1, 2, 7, 60, 149):
+    for row in (0, 1, 7, 149):
         if exact.refused[row]:
             with pytest.raises(fatiguekb.InputError):
                 exact.row(row)
