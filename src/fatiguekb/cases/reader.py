@@ -148,6 +148,8 @@ class _Reader:
             self.case.spectra[key] = raw
 
     def _mend(self, table: str, name: str) -> str:
+        if not table and name == "regions":
+            return "Regions belong to a whole model: run this case with `fatiguekb batch`"
         known = self.tables[table]
         homes = [home for home, keys in self.tables.items() if fold(name) in map(fold, keys)]
         # A key deep inside another load, such as a distribution's shape, only shares its name with this one.
