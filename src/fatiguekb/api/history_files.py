@@ -57,6 +57,7 @@ def inspect(
     column: str | int | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
+    first_row: int | None = None,
     workspace: Workspace | None = None,
 ) -> Inspection:
     """What a table or a logger's file holds, as a calculation would read it. `output` is a file to plot it to.
@@ -65,7 +66,9 @@ def inspect(
     """
     check_ending(output, "A plot cannot be saved so", ".png", ".svg", ".pdf")
     guard_outputs([output] if output else [], [file])
-    inspection = inspect_file(file, column, sheet, encoding, workspace_for(workspace).readers)
+    if first_row is not None and first_row < 1:
+        raise InputError(Fault("", "first_row", "It must be at least 1"))
+    inspection = inspect_file(file, column, sheet, encoding, workspace_for(workspace).readers, first_row)
     if output:
         from fatiguekb.reports.inspection_plot import inspection_figure
         from fatiguekb.reports.plotting import image_of

@@ -6,16 +6,18 @@ from pathlib import Path
 from typing import TypeVar, get_type_hints
 
 from pydantic import BaseModel, ValidationError
-from starlette.concurrency import run_in_threadpool
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import BaseRoute, Route
 
 from fatiguekb.app.bench import Bench
-from fatiguekb.errors import InputError, refusing_bad_paths
+from fatiguekb.app.jobs import run_job
+from fatiguekb.errors import Fault, InputError, refusing_bad_paths
+from fatiguekb.progress import Stopped
 
 Ask = TypeVar("Ask", bound=BaseModel)
 ROUTES: list[BaseRoute] = []
+CANCELLED = "You cancelled this"
 
 
 def bench_of(request: Request) -> Bench:
@@ -32,9 +34,9 @@ def action(path: str) -> Callable[[Callable[[Bench, Ask], object]], Callable[[Be
         async def endpoint(request: Request) -> Response:
             try:
                 ask = model.model_validate(json.loads(await request.body()))
-            except (ValidationError, ValueError, RecursionError):
+            except (ValidationError, ValueError, RecursionError, ClientDisconnect):
                 return PlainTextResponse("The request is malformed.", 400)
-            return await run_in_threadpool(replying, lambda: function(bench_of(request), ask))
+            return await run_job(request, lambda: replying(lambda: function(bench_of(request), ask)))
 
         ROUTES.append(Route(path, endpoint, methods=["POST"]))
         return function
@@ -49,6 +51,8 @@ def replying(work: Callable[[], object]) -> Response:
             reply = work()
     except InputError as error:
         reply = {"faults": error.faults}
+    except Stopped:
+        reply = {"faults": [Fault("", "", CANCELLED)]}
     if isinstance(reply, Response):
         return reply
     return Response(json.dumps(reply, default=_plain, allow_nan=False), media_type="application/json")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from fatiguekb.cases.case import Document
 from fatiguekb.cases.document import named_path, open_document
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import Fault, InputError, blaming
+from fatiguekb.files.confinement import OUTSIDE
 
 # A text under one of these keys of a case names a file.
 _FILE_KEYS = ("file", "history", "blocks", "points")
@@ -20,11 +21,12 @@ class Folder:
         """The path of a name in the folder. One that leads out of it, by `..` or by a link, is refused at `key`."""
         path = Path(os.path.abspath(self.path / name))  # noqa: PTH100 (a case's own links are not followed)
         try:
-            is_inside = all(Path(os.path.realpath(one)).is_relative_to(self.path) for one in (self.path / name, path))
+            ways = (Path(os.path.realpath(one)) for one in (self.path / name, path))
+            is_inside = path.is_relative_to(self.path) and all(one.is_relative_to(self.path) for one in ways)
         except (OSError, ValueError):
             is_inside = False
-        if not is_inside or not path.is_relative_to(self.path):
-            raise InputError(Fault("", key, "This file is outside the workbench's folder", "Copy it into the folder"))
+        if not is_inside:
+            raise InputError(Fault("", key, f"This file is {OUTSIDE}", "Copy it into the folder"))
         return path
 
     def name_of(self, path: Path) -> str:
@@ -36,12 +38,17 @@ class Folder:
             raise InputError(Fault(name, "", "A case is a TOML file", "End its name in .toml"))
         return path
 
+    def beside(self, case: str) -> Path:
+        """The folder of a case, or the top one if none is named."""
+        return self.case_path(case).parent if case else self.path
+
     def document(self, name: str, data: Mapping[str, object] | None = None) -> Document:
         """A case of the folder, as saved or with this data. Every file that it names must be inside too."""
         path = self.case_path(name)
         document = open_document(path) if data is None else Document(open_document(data).data, name, path.parent, path)
         for key, file in _named_files(document.data, ""):
-            self.inside(named_path(path.parent, file), key)
+            with blaming("", key):
+                self.inside(named_path(path.parent, file), key)
         return document
 
 

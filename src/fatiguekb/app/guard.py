@@ -1,4 +1,4 @@
-"""Keeping everyone else out: the token, the Host and Origin checks, and the content security policy."""
+"""Keeping everyone else out: the token, the Host and Origin checks, the limits on size, and the content policy."""
 
 import secrets
 
@@ -7,6 +7,9 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from fatiguekb import limits
+
+UPLOADS = "/api/upload/"
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -45,7 +48,8 @@ class Guard:
             await send(message)
 
         refusal = self._refusal(request, is_invited)
-        await (PlainTextResponse(refusal, 403) if refusal else self.app)(scope, receive, sending)
+        answer = PlainTextResponse(refusal, 403) if refusal else _too_large(request)
+        await (answer or self.app)(scope, receive, sending)
 
     def _refusal(self, request: HTTPConnection, is_invited: bool) -> str:
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
@@ -57,3 +61,13 @@ class Guard:
 
     def _is_token(self, text: str | None) -> bool:
         return secrets.compare_digest((text or "").encode(errors="replace"), self.token.encode())
+
+
+def _too_large(request: HTTPConnection) -> PlainTextResponse | None:
+    """The refusal of a body by its stated length, before any of it is read. The server reads no more than is stated."""
+    limit = limits.UPLOAD_BYTES if request.scope["path"].startswith(UPLOADS) else limits.REQUEST_BYTES
+    if "transfer-encoding" in request.headers:
+        return PlainTextResponse("A request must state its length.", 411, {"Connection": "close"})
+    if int(request.headers.get("content-length", 0)) > limit:
+        return PlainTextResponse(f"This is larger than the limit of {limit / 1e6:g} MB.", 413, {"Connection": "close"})
+    return None

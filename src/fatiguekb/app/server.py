@@ -17,13 +17,14 @@ import uvicorn
 from starlette.applications import Starlette
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
-from starlette.types import ASGIApp
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from fatiguekb.app.bench import Bench
 from fatiguekb.app.endpoints import ROUTES
 from fatiguekb.app.fragments import STATIC
 from fatiguekb.app.guard import Guard
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.confinement import confined_to
 from fatiguekb.reports.plotting import screen_svg_of
 from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.workspace import Workspace
@@ -42,14 +43,19 @@ def application(folder: Path, workspace: Workspace, port: int, token: str) -> AS
         mimetypes.add_type(kind, ending)
     app = Starlette(routes=[*ROUTES, Mount("/static", StaticFiles(directory=STATIC))])
     app.state.bench = Bench(folder, workspace)
-    return Guard(app, port, token)
+
+    async def confined(scope: Scope, receive: Receive, send: Send) -> None:
+        with confined_to(folder, [*workspace.pack_folders, *workspace.material_paths]):
+            await app(scope, receive, send)
+
+    return Guard(confined, port, token)
 
 
 def serve(folder: Path, workspace: Workspace, port: int | None, ready: Callable[[str], None]) -> None:
     """Serve the folder until interrupted. `ready` gets the address with its token."""
     if not folder.is_dir():
         raise InputError(Fault(str(folder), "", "There is no such folder", "Name the folder that holds your cases"))
-    os.chdir(folder)  # the team's file of this folder decides which methods and materials are offered
+    os.chdir(folder.resolve())  # the team's file of this folder decides which methods and materials are offered
     with _listening(port) as listener:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
         app = application(Path.cwd(), workspace, port, token)

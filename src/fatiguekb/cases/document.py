@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from fatiguekb import limits
 from fatiguekb.cases.case import Document
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.confinement import check_confined
 from fatiguekb.files.text import decode, read_bytes
 from fatiguekb.files.toml import lower_keys, parse_toml
 
@@ -87,5 +88,6 @@ def _plain(value: Any, file: str, depth: int) -> Any:
 
 def named_path(folder: Path, name: str) -> Path:
     """A backslash parts folders on every system, unless a file really has one in its name."""
-    as_typed = folder / name
-    return as_typed if "\\" not in name or os.path.lexists(as_typed) else folder / name.replace("\\", "/")
+    as_typed, with_slashes = folder / name, folder / name.replace("\\", "/")
+    check_confined(with_slashes, folder)
+    return as_typed if as_typed != with_slashes and os.path.lexists(as_typed) else with_slashes

@@ -8,10 +8,12 @@ from fatiguekb.evaluation.calculation import Calculation, calculate
 from fatiguekb.evaluation.estimate_error import Reworked, aside, error_notices
 from fatiguekb.evaluation.evaluation import Evaluation
 from fatiguekb.plugins.hooks import Models
+from fatiguekb.progress import checkpoint
 
 
 def calculate_plain(case: Case, models: Models) -> Calculation:
     """A case of any kind of load, without the studies that it asks for. A single load imports no numpy."""
+    checkpoint()
     if case.spectra:
         from fatiguekb.damage.variable_load import calculate_spectrum
 

@@ -17,6 +17,7 @@ from fatiguekb.formulas import Formula, arrays, tree
 from fatiguekb.formulas.arrays import Labels
 from fatiguekb.formulas.compiler import Compiled
 from fatiguekb.formulas.masks import Mask, MixedRowsError, settle
+from fatiguekb.progress import checkpoint
 from fatiguekb.rules.pack_format import Quantity
 
 Outcome = TypeVar("Outcome")
@@ -82,6 +83,7 @@ def in_groups(
 
     Rows that need different rules are worked in separate groups, each yielded with its row positions.
     """
+    checkpoint()
     groups: list[Rows] = [slice(None)]
     every_array = {name: stated.value for name, stated in base.inputs.items()} | dict(values)
     every_array = {name: value for name, value in every_array.items() if isinstance(value, np.ndarray)}

@@ -11,7 +11,8 @@ from io import BufferedReader
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from fatiguekb.errors import Fault, InputError
+from fatiguekb.errors import Fault, InputError, blaming
+from fatiguekb.files.confinement import check_confined
 from fatiguekb.names import suggestion
 
 FilePath = str | os.PathLike[str]
@@ -45,6 +46,8 @@ def opened(path: FilePath) -> Iterator[BinaryIO]:
     name, file = os.fspath(path), Path(path)
     if "\0" in name:
         raise InputError(Fault(repr(name), "", "This is not a file name", "Check the path."))
+    with blaming(name, ""):
+        check_confined(file, file)
     try:
         mode = file.stat().st_mode
         if stat.S_ISDIR(mode):

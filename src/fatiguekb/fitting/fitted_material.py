@@ -45,7 +45,7 @@ _STATIC = (
 )
 _OWN = ("name", *_STATIC)  # what --set may say of the material
 
-_COLUMN_KEYS = (*STRESS_KEYS, *LIFE_KEYS, "outcome")
+COLUMN_KEYS = (*STRESS_KEYS, *LIFE_KEYS, "outcome")
 _SETTABLE = ("mean", "ratio", "outcome")
 _SPELLINGS = {"R": "ratio", "maximum": "max", "minimum": "min", "life": "cycles", "runout": "outcome"}
 _USUAL_HEADINGS = ("cycles", "life", "cycles to failure", "Nf", "outcome", "result", "status", "stress", "load")
@@ -180,7 +180,7 @@ def _statistics(fit: SNFit) -> str:
 
 def _read_specimens(path: Path, options: TableOptions, marks: RunoutMarks) -> tuple[list[Specimen], ChosenRows]:
     """Every row as a specimen, and the table as read. A refusal names every bad row, or the options that it needs."""
-    keys = {key: key for key in (*_COLUMN_KEYS, *_OWN)} | _SPELLINGS
+    keys = {key: key for key in (*COLUMN_KEYS, *_OWN)} | _SPELLINGS
     chosen = ChosenRows(path, options, keys, [*_USUAL_HEADINGS, *sure_headings("amplitude"), *sure_headings("range")])
     _refuse_misplaced_keys(chosen)
     lives = find_lives(chosen)
@@ -215,7 +215,7 @@ def _read_specimens(path: Path, options: TableOptions, marks: RunoutMarks) -> tu
 
 
 def _refuse_misplaced_keys(chosen: ChosenRows) -> None:
-    for key in chosen.named.mapped.keys() - _COLUMN_KEYS:
+    for key in chosen.named.mapped.keys() - COLUMN_KEYS:
         problem = f"A fitted material has one {key}, not one for each test"
         raise InputError(Fault("", chosen.option("map"), problem, f"Use {chosen.option('set')}"))
     for key in chosen.named.values.keys() - {*_SETTABLE, *_OWN}:

@@ -114,10 +114,11 @@ def inspect_file(
     sheet: str | int | None = None,
     encoding: str | None = None,
     readers: Readers | None = None,
+    first_row: int | None = None,
 ) -> Inspection:
     def inspected(name: str | int | None) -> InspectedTable:
         wanted = [column] if isinstance(column, str) else []
-        table = open_table(path, name, wanted, encoding=encoding, readers=readers)
+        table = open_table(path, name, wanted, encoding=encoding, first_row=first_row, readers=readers)
         return _inspect_table(table, table.columns if column is None else [table.column(column)])
 
     sheets = list_sheets(path)

@@ -32,7 +32,7 @@ _DASHES = ("-", "--", "–", "—")
 _AT_LEAST = re.compile(r"(?:≥|>=?|min\.?) ?([0-9].*)|([0-9][0-9.,]*) ?(?:min\.?|(?:-|–|to|\.\.\.|…) ?[0-9][0-9.,]*)")
 
 _NOT_IN_TABLES = (*PROVENANCE, *EQUATION_KEYS, "extra", "test_points", "curve", "since")
-_KEYS = [key for key in Material.model_fields if key not in _NOT_IN_TABLES]
+TABLE_KEYS = [key for key in Material.model_fields if key not in _NOT_IN_TABLES]
 _EXTRA = "extra."
 # Under another name than the key, one of these is left out if its unit is in doubt: nothing unsafe follows from that.
 _DISPENSABLE = ("elastic_modulus", "compressive_strength", "hardness")
@@ -60,7 +60,9 @@ class ImportResult:
 def import_table(path: Path, options: TableOptions, source: str | None = None) -> ImportResult:
     """Every row as a material, or an InputError that names every bad row. `source` is for rows that state none."""
     named = (split_heading(key)[0].lower() for key, _ in (*options.naming.maps, *options.naming.sets))
-    chosen = ChosenRows(path, options, [*_KEYS, *(key for key in named if key.startswith(_EXTRA))], _usual_headings())
+    chosen = ChosenRows(
+        path, options, [*TABLE_KEYS, *(key for key in named if key.startswith(_EXTRA))], _usual_headings()
+    )
     columns = _columns_by_key(chosen)
     if chosen.questions:
         raise chosen.refusal()
@@ -193,7 +195,7 @@ def _material(row: Row) -> Material:
 
 def _usual_headings() -> list[str]:
     read = method_data("headings")["import"]["read"]
-    return [*_KEYS, *(heading for headings in read.values() for heading in headings if len(heading) > 2)]
+    return [*TABLE_KEYS, *(heading for headings in read.values() for heading in headings if len(heading) > 2)]
 
 
 def _key_spelt(name: str, table: str) -> str | None:
@@ -207,7 +209,7 @@ def _key_spelt(name: str, table: str) -> str | None:
 def _columns_by_key(chosen: ChosenRows) -> dict[str, Column]:
     """The column of each key: by an option, else by that heading, else by another name. Others are warned of."""
     columns = {key: _with_unit(chosen, key, column) for key, column in chosen.named.mapped.items()}
-    exact = {fold(key): key for key in _KEYS}
+    exact = {fold(key): key for key in TABLE_KEYS}
     own = {
         one: one.name.lower() if one.name.lower().startswith(_EXTRA) else exact.get(fold(one.name))
         for one in chosen.named.rest
@@ -301,7 +303,7 @@ def _find_family(chosen: ChosenRows, columns: dict[str, Column]) -> None:
 def _mistyped_key(column: Column, given: set[str]) -> str | None:
     """The key that a heading misses by a letter or two. A whole word more makes it another property."""
     name = fold(column.name)
-    alike = {fold(key): key for key in _KEYS if key not in given and abs(len(fold(key)) - len(name)) <= 2}
+    alike = {fold(key): key for key in TABLE_KEYS if key not in given and abs(len(fold(key)) - len(name)) <= 2}
     near = difflib.get_close_matches(name, alike, n=1, cutoff=0.8)
     return alike[near[0]] if near and near[0] != name and not _key_spelt(column.name, "offered") else None
 

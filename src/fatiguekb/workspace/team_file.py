@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from fatiguekb.cases.case import BookCheck, Team
-from fatiguekb.errors import BadValueError, Fault, InputError
+from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.files.confinement import check_confined
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.rules.pack_format import Strict
@@ -18,6 +19,10 @@ from fatiguekb.workspace.settings import Pin, Settings
 TEAM_FORMAT = 1
 # With eight hexadecimal digits, one edit in four thousand million would go unseen.
 SHORTEST_HASH = 8
+_TO_REACH_IT = (
+    "If you trust this file, start the workbench for a folder below it, or for one that holds all that it names. "
+    "Packs and materials may also be allowed with --kb and --materials"
+)
 
 
 def _hash_prefix(text: str) -> str:
@@ -117,10 +122,14 @@ class TeamFile(Strict):
 def read_settings(path: Path) -> Settings:
     stated, faults = _validated(lower_keys(read_toml(path)), str(path)), []
 
-    def located(text: str) -> Path:
-        return Path(os.path.normpath(path.parent / text))
+    def located(key: str, text: str) -> Path:
+        found = Path(os.path.normpath(path.parent / text))
+        with blaming(str(path), key):
+            check_confined(found, path.parent, _TO_REACH_IT)
+        return found
 
-    templates, logo = (located(text) if text else None for text in (stated.report.templates, stated.report.logo))
+    templates = located("report.templates", stated.report.templates) if stated.report.templates else None
+    logo = located("report.logo", stated.report.logo) if stated.report.logo else None
     mend = "Check the path, which starts from this file's folder"
     if templates and not templates.is_dir():
         faults.append(Fault(str(path), "report.templates", f"There is no folder {templates}", mend))
@@ -135,8 +144,8 @@ def read_settings(path: Path) -> Settings:
         raise InputError(faults)
     return Settings(
         Team(path, templates, logo, stated.report.paper or "", checked),
-        tuple(map(located, stated.packs)),
-        tuple(map(located, stated.materials)),
+        tuple(located("packs", text) for text in stated.packs),
+        tuple(located("materials", text) for text in stated.materials),
         stated.plugins,
         {name: Pin(pin.version.strip(), pin.hash) for name, pin in stated.pins.items()},
     )

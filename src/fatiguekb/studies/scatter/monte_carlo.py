@@ -21,6 +21,7 @@ from fatiguekb.evaluation.rows import Floats, in_groups
 from fatiguekb.evaluation.working import work
 from fatiguekb.formulas import arrays
 from fatiguekb.formulas.masks import Mask
+from fatiguekb.progress import long_work
 from fatiguekb.rules.declarations import Declarations, Strength
 from fatiguekb.studies.payloads import Counted, Number, Probability, Scatter, Scattered
 from fatiguekb.studies.scatter.sampling import draw
@@ -142,8 +143,12 @@ def add_scatter(calculation: Calculation) -> None:
     treatment = choose_treatment(calculation, scattered)
     names = list(dict.fromkeys((*judged, *(name for name in declarations.ranked if name in known))))
     tally = Tally(declarations, judged, [*names, *(at for at in judged.values() if isinstance(at, str))])
-    for chunk in draw(scattered, samples, seed):
-        (tally_each if case.spectra else tally_rows)(calculation, chunk, treatment.overrides, tally)
+    with long_work("Samples") as advance:
+        done = 0
+        for chunk in draw(scattered, samples, seed):
+            (tally_each if case.spectra else tally_rows)(calculation, chunk, treatment.overrides, tally)
+            if (done := done + len(next(iter(chunk.values())))) < samples:
+                advance(done, samples)
     if not tally.evaluated:
         keys = ", ".join(stated.key for stated in scattered.values())
         problem = f"No sample can be calculated: {tally.examples[next(iter(tally.refused))]}"

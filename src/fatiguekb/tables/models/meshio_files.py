@@ -10,12 +10,14 @@ from html import unescape
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from fatiguekb.errors import BadValueError
+from fatiguekb.files.confinement import check_confined
 from fatiguekb.files.text import opened
 from fatiguekb.tables.column import Column, split_heading
 from fatiguekb.tables.loggers.stored import damaged, library
@@ -107,8 +109,12 @@ def _read(file: str, kind: str) -> tuple[Any, str]:
     """The mesh, and what meshio complained of. `meshio.read` would print, and exit on a fault."""
     reader = library(f"meshio.{kind}", kind.upper(), "meshes")
     try:
+        if kind == "xdmf":
+            _check_companions(Path(file))
         with redirect_stderr(io.StringIO()) as heard:
             return reader.read(file), " ".join(heard.getvalue().split())
+    except BadValueError:
+        raise
     except ImportError as error:
         raise BadValueError(
             f"Reading this {kind.upper()} file needs {error.name}", f"Run pip install {error.name}"
@@ -117,6 +123,16 @@ def _read(file: str, kind: str) -> tuple[Any, str]:
         position = getattr(error, "position", None) or getattr(error.__context__, "position", None)
         how = f"near line {position[0]}" if position else " ".join(str(error).split())[:100]
         raise damaged(kind.upper(), how) from None
+
+
+def _check_companions(path: Path) -> None:
+    """An XDMF file names others that hold its arrays, which meshio looks for beside it or in the working folder."""
+    for _, item in ElementTree.iterparse(path):
+        if item.get("Format", "XML") != "XML":
+            text = (item.text or "").strip()
+            for named in (text, text.partition(":")[0]):
+                for found in (path.parent / named, Path(named)):
+                    check_confined(found, path, "The file keeps its arrays there. Save it again as .vtu")
 
 
 def _vtu_attributes(file: str) -> tuple[dict[str, list[str]], int]:
