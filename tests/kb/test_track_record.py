@@ -290,3 +290,14 @@ def test_any_method_can_declare_a_record_and_one_with_none_says_so(tmp_path):
 def test_a_false_record_is_refused(old, new, words, tmp_path):
     with pytest.raises(fatiguekb.InputError, match=words):
         joint_workspace(tmp_path, USAGE_PACK.replace(old, new)).calculate({"method": "tried-joint"})
+
+
+def test_a_tabulated_aluminium_strength_is_no_test_of_a_notch_or_an_axial_load():
+    # MIL-HDBK-5J, Figure 3.7.6.1.8(d): smooth 7075-T6 sheet breaks after 1e6 cycles at ±165 MPa.
+    listed, life = {"name": "7075-T6"}, {"design_life": 1e6}
+    assert THIN in findings(LUG | {"material": listed})
+    assert THIN in findings(bar(165, material=listed, analysis=life))
+    assert first_sheet(LUG | {"material": listed})[0].startswith("There is none for just this case")
+    assert THIN not in findings(bar(230, load="bending", material=listed, analysis=life))
+    own = listed | {"fatigue_strength": "170 MPa", "fatigue_strength_cycles": 1e7}
+    assert THIN not in findings(bar(165, material=own, analysis=life))
