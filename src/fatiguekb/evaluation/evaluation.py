@@ -267,12 +267,20 @@ class Evaluation:
                 undecided = error if undecided is None or not error.missing else undecided
                 continue
             if application is not None:
-                if chosen is not None:
-                    self.post(notices.rules_overlap(chosen.plan, plan), True, step.notices)
-                chosen = application
+                chosen = application if chosen is None else self._prevailing(chosen, application, step)
         if chosen is None and undecided is not None:
             raise undecided
         return chosen
+
+    def _prevailing(self, one: Application, other: Application, step: Step) -> Application:
+        """Of two rules that both hold, the one with precedence. With none, the case is refused."""
+        if one.plan.rule.precedence == other.plan.rule.precedence:
+            self.post(notices.rules_overlap(one.plan, other.plan), True, step.notices)
+        if other.plan.rule.precedence == "first" or one.plan.rule.precedence == "last":
+            one, other = other, one
+        if other.plan.rule.precedence != "last":
+            self.post(notices.rule_set_aside(other.plan, one.plan), True, step.notices)
+        return one
 
     def holds(self, condition: Formula) -> bool:
         """Whether a condition holds. All rows must agree on it."""

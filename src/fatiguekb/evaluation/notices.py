@@ -95,6 +95,15 @@ def rules_overlap(first: Plan, second: Plan) -> Notice:
     return Notice(finding_id(provides, "two-rules"), "refuse", provides, message, mend)
 
 
+def rule_set_aside(unused: Plan, used: Plan) -> Notice:
+    provides = used.rule.provides
+    message = (
+        f"{unused.entry.id} is not used: for this case {used.entry.id} gives the {in_sentence(used.quantity.title)}"
+    )
+    mend = "If that is meant, narrow the first one's `when` in its pack; if not, choose it under [rules]"
+    return Notice(finding_id(provides, "rule-set-aside"), "warning", provides, message, mend)
+
+
 def choice_does_not_hold(plan: Plan) -> Notice:
     provides, when = plan.rule.provides, plan.rule.when
     condition = f"when {when.text}" if when else f"for the {' and '.join(plan.row_keys)} in its table"

@@ -51,6 +51,8 @@ def describe_rule(entry: PackRule, home: Method) -> Iterator[Fact | Table]:
         yield Fact("Holds when", one_line(rule.when.text))
     if rule.selectable:
         yield Fact("Used only if chosen under [rules]", f'{rule.provides} = "{entry.id}"')
+    if rule.precedence != "usual":
+        yield Fact("Precedence where another rule holds too", text=rule.precedence)
     for name, companion in rule.brings.items():
         yield Fact("Brings", companion, f"for {name}")
     if rule.fitted_to:

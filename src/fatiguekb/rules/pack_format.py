@@ -262,6 +262,7 @@ class Rule(Form):
     evidence: Evidence
     when: FormulaText | None = None
     selectable: bool = False
+    precedence: Literal["first", "usual", "last"] = "usual"
     brings: dict[QuantityName, str] = Field(default_factory=dict)
     fitted_to: tuple[str, ...] = ()
     convention: str = ""

@@ -23,6 +23,8 @@ def rival_faults(plans: Sequence[Plan]) -> Iterator[PackFault]:
     any_rule = tree.Logic("or", tuple(conditions.values()))
     puzzle = Puzzle([applies, any_rule, *conditions.values()], plans[0].quantities)
     for first, second in combinations(plans, 2):
+        if first.rule.precedence != second.rule.precedence and first.entry.pack != second.entry.pack:
+            continue
         witness = puzzle.solve([holds(conditions[first]), holds(conditions[second]), holds(applies)])
         if witness is not None:
             problem = f"It and {first.entry.id} both give {provides} {in_words(witness, second)}"
