@@ -74,15 +74,15 @@ class ShaftChapters:
         contents: dict[str, list[Prose | Grid | Picture | Step]] = {
             "Purpose": [Prose(purpose)] if purpose else [],
             "Sections": [
-                _grid(tables.sections_table(calculation), calculation.governing.name),
+                marked_grid(tables.sections_table(calculation), calculation.governing.name),
                 _small(_SECTIONS),
             ],
             "Drawing and diagrams": [picture(shaft_figure(calculation))],
-            "Loads and reactions": [_grid(one) for one in (tables.forces_table(calculation), duty) if one]
+            "Loads and reactions": [marked_grid(one) for one in (tables.forces_table(calculation), duty) if one]
             + [_small(_AXES)],
             "Stiffness and critical speed": [
-                _grid(tables.stations_table(calculation)),
-                _grid(tables.whole_table(calculation)),
+                marked_grid(tables.stations_table(calculation)),
+                marked_grid(tables.whole_table(calculation)),
             ],
             "The shaft as stated": [*self._inputs()],
             "Working of the loads and guide values": [*self._working()],
@@ -168,7 +168,7 @@ def _small(text: str) -> Prose:
     return Prose(Styled("quiet", text), "small")
 
 
-def _grid(table: blocks.Table, marked: str = "") -> Grid:
+def marked_grid(table: blocks.Table, marked: str = "") -> Grid:
     def styled(cell: str, is_marked: bool) -> Text:
         if cell.endswith(("FAIL", "MISSED")):
             return Styled("bad", cell)

@@ -12,7 +12,8 @@ from fatiguekb.reports.shaft_tables import heading, measure, number
 from fatiguekb.rules.pack_format import System
 from fatiguekb.shafts.along_the_shaft import curves_of, drawing_of, safety_curves_of
 from fatiguekb.shafts.items import BEARING, GEAR, LOAD, NOTCH, PULLEY
-from fatiguekb.shafts.shaft_data import Drawing, Force, Mark
+from fatiguekb.shafts.section_cases import CheckedSection
+from fatiguekb.shafts.shaft_data import Curves, Drawing, Force, Mark
 from fatiguekb.shafts.whole_shaft import ShaftCalculation
 from fatiguekb.units import convert, format_number, shown_unit
 
@@ -27,18 +28,7 @@ _Plot = tuple[str, str, Sequence[tuple[str, list[float]]]]  # a title, a unit, a
 
 def shaft_figure(calculation: ShaftCalculation) -> Figure:
     drawing, curves, system = drawing_of(calculation), curves_of(calculation), calculation.case.units
-    plots: list[_Plot] = [
-        ("Shear", "N", [("resultant", curves.shear_force), ("y", curves.shear_y), ("z", curves.shear_z)]),
-        ("Moment", "N*m", [("resultant", curves.moment), ("xy", curves.moment_xy), ("xz", curves.moment_xz)]),
-        ("Torque", "N*m", [("", curves.torque)]),
-        ("Axial force", "N", [("", curves.axial_force)]),
-        (
-            "Deflection",
-            "mm",
-            [("resultant", curves.deflection), ("y", curves.deflection_y), ("z", curves.deflection_z)],
-        ),
-    ]
-    plots = [plot for plot in plots if any(plot[2][0][1])]
+    plots = load_plots(curves)
     sheet = _Sheet(drawing, {one.name: one for one in calculation.loads}, system)
     count = len(plots) + 1
     panel = min(_PANEL, (_TALLEST - _BOTTOM - sheet.height) / (count + 0.4))
@@ -71,6 +61,35 @@ def shaft_figure(calculation: ShaftCalculation) -> Figure:
         "the shaft without its notches, and the marks are the checked sections; one at the top edge lies beyond it"
     )
     return Figure(caption, draw, (_WIDTH, height))
+
+
+def load_plots(curves: Curves) -> list[_Plot]:
+    """The loads and the deflection, without those that are nil all along."""
+    plots: list[_Plot] = [
+        ("Shear", "N", [("resultant", curves.shear_force), ("y", curves.shear_y), ("z", curves.shear_z)]),
+        ("Moment", "N*m", [("resultant", curves.moment), ("xy", curves.moment_xy), ("xz", curves.moment_xz)]),
+        ("Torque", "N*m", [("", curves.torque)]),
+        ("Axial force", "N", [("", curves.axial_force)]),
+        (
+            "Deflection",
+            "mm",
+            [("resultant", curves.deflection), ("y", curves.deflection_y), ("z", curves.deflection_z)],
+        ),
+    ]
+    return [plot for plot in plots if any(plot[2][0][1])]
+
+
+def answer_range(values: Iterable[float]) -> tuple[float, float]:
+    """The ends of a logarithmic axis for these worst answers and limits."""
+    sizes = [size for size in values if 0 < size < math.inf] or [1.0]
+    return min(sizes) / 1.8, max(sizes) * 12
+
+
+def marked_sections(calculation: ShaftCalculation, name: str) -> list[CheckedSection]:
+    """The loaded sections at which a governing answer counts."""
+    at_peak = calculation.case.method.declarations.answer[name].mode in calculation.shaft.terms.peak_modes
+    loaded = (one for one in calculation.checked if one.demand.is_loaded)
+    return [one for one in loaded if name in one.ratios and (at_peak or not one.is_peak)]
 
 
 def _short(name: str) -> str:
@@ -291,23 +310,17 @@ def _legend(axes: Axes) -> None:
 
 def _draw_safety(axes: Axes, calculation: ShaftCalculation, sheet: _Sheet) -> None:
     curves, method = safety_curves_of(calculation), calculation.case.method
-    sections = [one for one in calculation.checked if one.demand.is_loaded]
     found = [float(calculation.values[name]) for name in curves.answers]
     limits = {calculation.values.get(str(method.declarations.answer[name].limit)) for name in curves.answers}
     bounds = [limit for limit in limits if isinstance(limit, float)]
-    sizes = [size for size in (*found, *bounds) if 0 < size < math.inf] or [1.0]
-    low, high = min(sizes) / 1.8, max(sizes) * 12
+    low, high = answer_range((*found, *bounds))
     x = sheet.shown(np.array(curves.x))
     for (name, values), (style, marker, colour) in zip(
         curves.answers.items(), cycle((("-", "o", BLUE), ("--", "s", GREEN), (":", "D", GREY)))
     ):
         mode = method.declarations.answer[name].mode
         axes.plot(x, np.clip(np.array(values, float), low / 10, high * 10), style, color=colour, linewidth=0.9)
-        counted = [
-            one
-            for one in sections
-            if name in one.ratios and (not one.is_peak or mode in calculation.shaft.terms.peak_modes)
-        ]
+        counted = marked_sections(calculation, name)
         marks = np.clip([float(one.calculation.values[name]) for one in counted], low, high)
         at = [sheet.shown(one.at) for one in counted]
         axes.plot(
