@@ -7,6 +7,8 @@ import { faultyKeys } from "./faults.js";
 import { notes } from "./fields.js";
 
 const isGroup = (value) => doc.isTable(value) && !("value" in value);
+// A cell shows its own unit only where that is not the one in the heading.
+const headedUnit = (column) => prettyUnit(column.units[0] ?? "");
 const bare = (value) => (doc.isTable(value) ? value.value : value);
 
 /** `update(sheet)` follows the case. `taken(key)` says whether another editor shows that key of an item. */
@@ -57,7 +59,7 @@ export function itemSheet(first, taken, redraw) {
 
   function explain({ target }) {
     const field = columns[whereIs(target)[1]]?.field;
-    const about = field && [field.help, field.default && `by default ${field.default}`, field.example && `such as ${prettyUnit(field.example)}`];
+    const about = field && [field.help, field.default && `by default ${field.default}`, field.example && `such as ${prettyUnit(field.example)}`, field.units?.[0] && "any unit may be typed"];
     const title = field && !field.help?.startsWith(field.title.toLowerCase()) ? `${field.title}: ` : "";
     explained = field && about.some(Boolean) ? title + about.filter(Boolean).join("; ") : "";
     setText(help, explained || sheet.help);
@@ -126,12 +128,14 @@ export function itemSheet(first, taken, redraw) {
     made.update({ ...field, key: path, units: column.units, example: column.is_required ? field.example : "" });
     made.input.setAttribute("aria-label", `${field.title}, ${noun} ${at + 1}`);
     const [read, unit] = [row?.read[field.key], prettyUnit(split(bare(value))[1])];
+    made.input.title = unit;
     const isUnused = value !== undefined && notes.unused.includes(td.dataset.key);
     const reason = doc.isTable(value) && value.reason;
     setText(note, isUnused ? "unused" : read && unit && split(read)[1] !== unit && !/°|deg/.test(unit) ? `= ${read}` : "");
     note.className = `note ${isUnused ? "idle" : "converted"}`;
     td.title = isIdle ? `It does not apply to this ${noun}` : reason || "";
     td.classList.toggle("idle", Boolean(isIdle));
+    td.classList.toggle("usual", (unit || prettyUnit($(".unit", made.element)?.value ?? "")) === headedUnit(column));
     td.classList.toggle("worded", field.kind === "number" && typeof value === "string" && !unit);
     td.classList.toggle("example", value !== undefined && Boolean(notes.examples) && doc.same(value, doc.get(path, notes.examples)));
     place(td, isIdle ? [] : [made.element, note]);
@@ -173,7 +177,7 @@ export function itemSheet(first, taken, redraw) {
     columns = all.filter((one) => added.has(one.id) || isUsed(one) || (one.field.is_main && (applies(one) || !sheet.rows.length)));
     isTurned = sheet.is_turned;
     for (const one of columns) if (!heads.has(one.id)) heads.set(one.id, el("th", { scope: "col" }));
-    for (const one of columns) setText(heads.get(one.id), one.field.title), (heads.get(one.id).title = one.field.help ?? "");
+    for (const one of columns) setText(heads.get(one.id), one.field.title + (!isTurned && headedUnit(one) ? ` [${headedUnit(one)}]` : "")), (heads.get(one.id).title = one.field.help ?? "");
     place(head, [corner, ...columns.map((one) => heads.get(one.id)), lastCorner]);
     place(body, items.map((_, at) => line(at, faulty)));
     table.classList.toggle("turned", isTurned);
