@@ -9,7 +9,7 @@ from pathlib import Path
 from fatiguekb.api.case_form import Field, form
 from fatiguekb.api.file_uses import Choices, inspected, uses
 from fatiguekb.cases.case import Document
-from fatiguekb.cases.curve_points import read_points
+from fatiguekb.cases.curve_points import CYCLES, read_points
 from fatiguekb.cases.document import entry_at, named_path, with_key
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.reports.section_blocks import Block, Table
@@ -18,6 +18,7 @@ from fatiguekb.shafts import SHAFT
 from fatiguekb.spectra.spectrum_keys import read_spectrum
 from fatiguekb.studies.batch.overrides import STRESS, TENSOR, column_keys
 from fatiguekb.units import format_number
+from fatiguekb.units.typography import quoted
 from fatiguekb.workspace import Workspace
 
 LOAD, NOTCH = "load", "notch"
@@ -114,8 +115,9 @@ def model_in_case(case: Document, name: str, choices: Choices, mesh: Path | None
     from fatiguekb.tables.meaning.column_options import Naming
 
     file, keys = named_path(case.folder, name), [one.key for one in choices.columns.values()]
-    headed = any(one.name.startswith(f"{LOAD}.") for one in inspected(file, choices, workspace).columns)
-    is_model = inspected(file, choices, workspace).model and not headed and not any(LOAD in one for one in keys)
+    table = inspected(file, choices, workspace)
+    is_keyed = any(key.startswith(f"{LOAD}.") for key in (*keys, *(one.name for one in table.columns)))
+    is_model = bool(table.model) and not is_keyed
     edits: list[tuple[str, object]] = []
     if (is_model or any(key.startswith(TENSOR) for key in keys)) and _stated(case, TENSOR) is None:
         loads = _stated(case, LOAD)
@@ -125,6 +127,12 @@ def model_in_case(case: Document, name: str, choices: Choices, mesh: Path | None
     if _stated(tried, TENSOR) is not None and not _stated(tried, f"{TENSOR}.factor"):
         tried = with_key(tried, f"{TENSOR}.factor", {"max": 1, "min": 0})  # only so that the headings can be read
     job = TableBatch(workspace, tried, file, choices.text("sheet"), Naming.of(**choices.naming()), steps(choices), mesh)
+    # A batch would refuse these row by row, since a cell may bring its own unit.
+    bare = {one.name for one in table.columns if one.samples and not one.unit and not one.unreadable}
+    for one in job.batch.headings.overrides:
+        needs_unit = one.quantities and all(its.unit not in ("", CYCLES) for its in one.quantities.values())
+        if one.column and needs_unit and not one.unit and one.column.heading in bare:
+            raise InputError(Fault("", f"column {quoted(one.column.heading)}", "The numbers have no unit", "Choose it"))
     read = [(one.column.heading, one.key, one.unit or "") for one in job.batch.headings.overrides if one.column]
     warnings = [one.message for one in job.batch.headings.findings]
     return Preview([Table(("Column", "Sets", "Unit"), read), *job.batch.remarks], warnings, edits)

@@ -35,9 +35,9 @@ export const host = {
   changed: doc.refresh,
   take({ key, edits, model: next }) {
     doc.edit(edits.map(([its, value]) => [its, value ?? undefined]));
-    if (next) return setModel(next);
     if (key) elementOf(key)?.scrollIntoView({ block: "center" });
-    tell("It is in the case now. Undo takes it out.");
+    if (next) setModel(next);
+    else tell("It is in the case now. Undo takes it out.");
   },
 };
 

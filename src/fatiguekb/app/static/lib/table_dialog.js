@@ -45,7 +45,7 @@ export async function openTable(table, host) {
   const pasteRow = isPasted && labelled("Copy the cells, with their headings if they have any, and paste them here", text);
   const seen = el("div.seen", { tabindex: 0, role: "region", "aria-label": "What was read" }, pasteRow, read, grid, outcome, plot);
   const foot = el("footer", {}, problems, go, el("button", { type: "button", onclick: () => dialog.close() }, "Close"));
-  const dialog = el("dialog.table-dialog", { "aria-labelledby": title.id }, el("form", { onsubmit }, title, side, seen, foot, lists));
+  const dialog = el(`dialog.table-dialog${isPasted ? ".pasted" : ""}`, { "aria-labelledby": title.id }, el("form", { onsubmit }, title, side, seen, foot, lists));
 
   const where = () => (host.case ? { case: host.case, data: host.data() } : target.value.startsWith(NEW) ? { method: target.value.slice(NEW.length) } : { case: target.value });
   const chosenPlace = () => places.find((one) => one.key === key.value);
