@@ -13,6 +13,7 @@ from fatiguekb.reports import diagrams
 from fatiguekb.reports import section_blocks as blocks
 from fatiguekb.reports.diagrams.part_sketch import Part
 from fatiguekb.reports.diagrams.shown_values import Reading
+from fatiguekb.reports.drawing.svg_sheet import OnSheet
 from fatiguekb.reports.headline import headline, in_words, shown, title_of, verdict_sentence
 from fatiguekb.reports.maths import typeset
 from fatiguekb.reports.plotting import screen_svg_of
@@ -161,21 +162,21 @@ def sketch(result: Result) -> Sketch | None:
     calculation = result.calculation
     declared = None if is_whole_shaft(calculation) else calculation.case.method.declarations.diagram.sketch
     part, figure = declared and Part.of(Reading(calculation), declared), declared and diagrams.sketch(calculation)
-    if not part or not figure:
+    if not part or not figure or not isinstance(figure.draw, OnSheet):
         return None
     labels, marks = {}, dict[str, list[tuple[float, float, float, float]]]()
     for key in part.names:
         with suppress(KeyError):  # it is no dimension
             labels[key] = part.label(key)
 
-    def draw(canvas: blocks.Canvas) -> None:
-        figure.draw(canvas)
-        for text in (text for axes in canvas.axes for text in axes.texts):
-            for key in (key for key, label in labels.items() if f", {text.get_text()}".endswith(f", {label}")):
-                box = text.get_window_extent().transformed(canvas.transFigure.inverted())
-                marks.setdefault(key, []).append((box.x0, 1 - box.y1, box.width, box.height))
-
-    return Sketch(_picture(replace(figure, draw=draw)), marks)
+    sheet = figure.draw.sheet(figure.size)
+    for text in sheet.labels:
+        for key in (key for key, label in labels.items() if f", {text.words}".endswith(f", {label}")):
+            (left, bottom, right, top), width, height = text.area, sheet.width, sheet.height
+            marks.setdefault(key, []).append(
+                (left / width, 1 - top / height, (right - left) / width, (top - bottom) / height)
+            )
+    return Sketch(Picture(figure.caption, sheet.svg(figure.caption), figure.size[0]), marks)
 
 
 def chapters(result: Result) -> Iterator[Chapter]:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from fatiguekb.fitting.sn_fit import SNFit
-from fatiguekb.reports.diagrams.curve_diagrams import plain_log_stress
+from fatiguekb.reports.drawing.axis_ticks import plain_log_ticks
 from fatiguekb.reports.section_blocks import BLUE, INK, RED, Axes, Canvas, Figure
 
 # From this many on, full-sized points would hide the lines.
@@ -25,7 +25,9 @@ def _draw(fit: SNFit, title: str, canvas: Canvas) -> None:
     _draw_other_slope(axes, fit)
     axes.set_xlabel("Life N, cycles")
     axes.set_ylabel("Stress amplitude S, MPa")
-    plain_log_stress(axes)
+    ticks = dict(plain_log_ticks(*axes.get_ylim()))
+    axes.set_yticks(list(ticks), ticks.values())
+    axes.set_yticks([], minor=True)
     if axes.get_xlim()[1] > 30 * axes.get_xlim()[0]:
         axes.xaxis.set_minor_formatter(NullFormatter())
     axes.grid(which="both")

@@ -15,6 +15,7 @@ from markupsafe import Markup
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.record import look
 from fatiguekb.record.writing import PDF_ATTACHMENT
+from fatiguekb.reports.drawing.lettering import font_file
 from fatiguekb.reports.maths.boxes import PRIME, Box, Fence, Fraction, Root, Row, Scripts, Token
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering, Stamp, drawn_with, stated_look
 from fatiguekb.reports.report import Link, Picture, Report, Styled
@@ -50,7 +51,7 @@ _PREFIXES = {"−": 'class("unary", −)', "/": 'class("normal", slash)', ",": '
 
 def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> Rendering:
     typst = _typst()
-    files = {PDF_ATTACHMENT: report.record.encode()}
+    files = {PDF_ATTACHMENT: report.record.encode(), font_file().name: font_file().read_bytes()}
     if logo := style.read_logo():
         files[f"logo{logo.suffix}"] = logo.data
     source, loaded = render(
@@ -78,7 +79,9 @@ def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> R
             drawn_by = drawn_with("pdf", pictures, _system_fonts(typst) if system_fonts else ())
             (folder / look.PDF_ATTACHMENT).write_bytes(stated_look(report, style, loaded, stamp or drawn_by).encode())
             main = str(folder / "report.typ")
-            document = typst.compile(main, root=name, ignore_system_fonts=not system_fonts, pdf_standards=["a-3b"])
+            document = typst.compile(
+                main, root=name, font_paths=[name], ignore_system_fonts=not system_fonts, pdf_standards=["a-3b"]
+            )
             return Rendering(document, loaded, drawn_by)
 
         # Typst's own fonts are the same everywhere. The machine's are tried only for letters that those lack.

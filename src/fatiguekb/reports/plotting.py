@@ -1,8 +1,8 @@
 """Turning a figure into an image: one house style, and the same bytes for the same figure."""
 
+import gc
 import hashlib
 import os
-import re
 import sys
 import threading
 import warnings
@@ -10,20 +10,21 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
-from xml.sax.saxutils import escape, quoteattr
+from typing import TYPE_CHECKING, Any
 
-from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, GRID, INK, RED, Canvas, Figure
+from fatiguekb.reports.drawing.lettering import FAMILIES, FONT
+from fatiguekb.reports.drawing.svg_sheet import OnSheet
+from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, GRID, INK, RED, Figure
+
+if TYPE_CHECKING:
+    from fatiguekb.reports.laid_out import LaidOut
 
 _METADATA: dict[str, dict[str, None]] = {
-    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
-_FONT = "DejaVu Sans"  # it comes with matplotlib, so every machine draws the same letters
 _STYLE: dict[str, Any] = {
-    "font.family": _FONT,
+    "font.family": FONT,
     "font.size": 8,
     "text.color": INK,
     "axes.titlesize": 9,
@@ -50,11 +51,6 @@ _STYLE: dict[str, Any] = {
     "svg.hashsalt": "fatiguekb",
     "pdf.fonttype": 42,
 }
-_URL = re.compile(r"(?<=url\(#)[^)]+")
-_DECIMAL = re.compile(r"-?\d+\.\d{3,}")
-# Two points that are one on this machine may be a bit apart on another. A lone dot, `M p L p`, stays.
-_SAME_POINT = re.compile(r"(?<=M)([-\d.]+ [-\d.]+)(?:L\1(?=L))+|(?<=L)([-\d.]+ [-\d.]+)(?:L\2(?![\d.]))+")
-_SHIFT = re.compile(r"translate\([^)]*\)")
 # One figure at a time: matplotlib's typesetter and caches are shared by all threads.
 _DRAWING = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child must not inherit it locked
@@ -66,68 +62,57 @@ def image_of(figure: Figure, suffix: str) -> bytes:
     file_format = suffix.lower().lstrip(".")
     if file_format == "svg":
         return f'<?xml version="1.0" encoding="utf-8"?>\n{svg_of(figure)}\n'.encode()
-    return _rendered(figure, file_format)[0]
+    image = BytesIO()
+    with own_settings(_STYLE):
+        _laid_out(figure)[0].figure.savefig(image, format=file_format, dpi=150, metadata=_METADATA[file_format])
+    return image.getvalue()
 
 
 def svg_of(figure: Figure, salt: str = "") -> str:
     """An `<svg>` element to place inline. Its ids follow from its content and `salt`, which tells two copies apart."""
-    image, fonts = _rendered(figure, "svg")
-    root = ElementTree.fromstring(image)
-    used = dict.fromkeys(name for node in root.iter() for name in _references(node))
-    # matplotlib's own ids, like its unrounded coordinates, follow the last bit of a float.
-    ids = {name: f"\0{number:x}" for number, name in enumerate(used)}
-    unnamed = "".join(_compact(node, ids) for node in root)
-    prefix = "f" + hashlib.sha256((unnamed + figure.caption + salt).encode(errors="replace")).hexdigest()[:6]
-    size = " ".join(f"{name}={quoteattr(root.attrib[name])}" for name in ("width", "height", "viewBox"))
-    title = escape("".join(letter for letter in figure.caption if letter.isprintable()))
-    mark = f' data-fonts="{fonts}"' if fonts else ""
-    opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" stroke-linejoin="round"{mark}>'
-    return f"{opening}<title>{title}</title>{unnamed.replace(chr(0), prefix)}</svg>"
+    if isinstance(figure.draw, OnSheet):
+        return figure.draw.sheet(figure.size).svg(figure.caption)
+    from fatiguekb.reports.compact_svg import inline_svg
+
+    with own_settings(_STYLE):
+        canvas, fonts = _laid_out(figure)
+        image = canvas.svg()
+    del canvas
+    gc.collect(1)  # a figure is a web of cycles, and those of a package would pile up
+    return inline_svg(image, figure.caption, salt, fonts)
 
 
 def screen_svg_of(figure: Figure) -> str:
-    """A whole SVG file, in far less time. It looks the same, but its bytes are not always the same."""
-    warnings.filterwarnings("ignore", message="Glyph .* missing", module=r"fatiguekb\.")
-    with own_settings(_STYLE | {"svg.fonttype": "none"}):
-        from fatiguekb.reports.screen_svg import ScreenSheet
-
-        def draw(canvas: Canvas) -> None:
-            sheets.append(ScreenSheet(canvas))
-            figure.draw(canvas)
-
-        sheets: list[ScreenSheet] = []
-        _canvas(Figure(figure.caption, draw, figure.size))
-        # Its letters are the browser's to draw. Verdana is as wide as the house font, and is on Windows and macOS.
-        return sheets[0].svg().replace(f"font-family: '{_FONT}'", f"font-family: '{_FONT}', Verdana, sans-serif")
+    """A whole SVG file, in less time. It looks the same, but its bytes are not always the same."""
+    if isinstance(figure.draw, OnSheet):
+        return svg_of(figure)
+    with own_settings(_STYLE | {"svg.fonttype": "none"}):  # its letters are the browser's to draw
+        return _laid_out(figure)[0].svg().replace(f"font-family: '{FONT}'", f"font-family: {FAMILIES}")
 
 
-def _canvas(figure: Figure) -> tuple[Canvas, str]:
+def _laid_out(figure: Figure) -> tuple["LaidOut", str]:
     """The drawn figure, and a hash of what this machine's own fonts supplied, if they supplied any letter."""
     import matplotlib.figure
     from matplotlib.text import Text
 
-    canvas = matplotlib.figure.Figure(figsize=figure.size, layout="constrained")
-    figure.draw(canvas)
-    for part in canvas.findobj(lambda part: bool(part.get_rasterized())):
-        # A colour bar. As pixels its bytes would depend on the machine's zlib.
-        part.set(rasterized=False, edgecolor="face", linewidth=0.3)
-    local = []
-    for text in canvas.findobj(Text):
-        if not text.get_text().isascii():
-            names, borrowed = _fonts_for(text.get_text())
-            text.set_fontfamily(names)
-            local += borrowed
-    return canvas, hashlib.sha256(repr(local).encode()).hexdigest()[:12] if local else ""
+    from fatiguekb.reports.laid_out import LaidOut
 
-
-def _rendered(figure: Figure, file_format: str) -> tuple[bytes, str]:
-    image = BytesIO()
+    if isinstance(figure.draw, OnSheet):
+        raise TypeError("A figure on a sheet is written only as SVG")
     # Only for our own figures, and for good: to restore the filters afterwards would undo another thread's.
     warnings.filterwarnings("ignore", message="Glyph .* missing", module=r"fatiguekb\.")
-    with own_settings(_STYLE):
-        canvas, fonts = _canvas(figure)
-        canvas.savefig(image, format=file_format, dpi=150, metadata=_METADATA[file_format])
-    return image.getvalue(), fonts
+    canvas = LaidOut(matplotlib.figure.Figure(figsize=figure.size, layout="constrained"))
+    figure.draw(canvas.figure)
+    local = []
+    for part in canvas.figure.findobj():
+        if part.get_rasterized():  # a colour bar: as pixels its bytes would depend on the machine's zlib
+            part.set(rasterized=False, edgecolor="face", linewidth=0.3)
+        if isinstance(part, Text) and not part.get_text().isascii():
+            names, borrowed = _fonts_for(part.get_text())
+            part.set_fontfamily(names)
+            local += borrowed
+    canvas.settle()
+    return canvas, hashlib.sha256(repr(local).encode()).hexdigest()[:12] if local else ""
 
 
 def _fonts_for(text: str) -> tuple[list[str], list[str]]:
@@ -137,9 +122,9 @@ def _fonts_for(text: str) -> tuple[list[str], list[str]]:
     def is_local(file: str) -> bool:
         return not Path(file).is_relative_to(get_data_path())
 
-    names, borrowed = [_FONT], []
+    names, borrowed = [FONT], []
     lacking = {ord(letter) for letter in text if letter.isprintable()}
-    lacking -= font_manager.get_font(font_manager.findfont(_FONT)).get_charmap().keys()
+    lacking -= font_manager.get_font(font_manager.findfont(FONT)).get_charmap().keys()
     fonts = font_manager.fontManager.ttflist if lacking else []
     for font in sorted(fonts, key=lambda font: (is_local(font.fname), Path(font.fname).name)):
         if font.name.startswith("Last Resort"):  # it has a placeholder for every letter
@@ -153,45 +138,6 @@ def _fonts_for(text: str) -> tuple[list[str], list[str]]:
             borrowed += [f"{font.name} {Path(font.fname).stat().st_size}"] if is_local(font.fname) else []
             lacking -= letters
     return names, [*borrowed, *map(chr, sorted(lacking))]
-
-
-def _rounded(numbers: str) -> str:
-    """The number to a hundredth of a point, and never -0."""
-    short = _DECIMAL.sub(lambda number: f"{float(number[0]):.2f}".rstrip("0").rstrip("."), numbers)
-    return re.sub(r"-0(?![\d.])", "0", short)
-
-
-def _references(node: ElementTree.Element) -> Iterator[str]:
-    for name, value in node.attrib.items():
-        yield from [value[1:]] if name.endswith("href") and value.startswith("#") else _URL.findall(value)
-
-
-def _compact(node: ElementTree.Element, ids: dict[str, str]) -> str:
-    """An element without what a page does not need: unused ids, digits and groups, and the style sheet."""
-    tag = node.tag.rpartition("}")[2]
-    if tag in ("style", "metadata"):  # inline, its style sheet would apply to the whole page
-        return ""
-    attributes = ""
-    for qualified, value in node.attrib.items():
-        name = qualified.rpartition("}")[2]
-        if name == "id":
-            if value not in ids:
-                continue
-            value = ids[value]
-        elif name in ("d", "x", "y", "width", "height"):
-            value = re.sub(r" ?([A-Za-z]) ?", r"\1", " ".join(_rounded(value).split()))
-            value = _SAME_POINT.sub(r"\1\2", value)
-        elif name == "transform":
-            value = _SHIFT.sub(lambda shift: _rounded(shift[0]), value)
-        elif name == "href" and value.startswith("#"):
-            value = f"#{ids[value[1:]]}"
-        else:
-            value = _URL.sub(lambda match: ids[match[0]], value)
-        attributes += f" {name}={quoteattr(value)}"
-    content = "".join(_compact(child, ids) for child in node)
-    if tag in ("g", "defs") and (not content or (tag == "g" and not attributes)):
-        return content
-    return f"<{tag}{attributes}>{content}</{tag}>" if content else f"<{tag}{attributes}/>"
 
 
 @contextmanager

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     import matplotlib.axes
     import matplotlib.figure
 
+    from fatiguekb.reports.drawing.svg_sheet import OnSheet
+
 # What a figure is drawn on, named without loading matplotlib.
 Axes: TypeAlias = "matplotlib.axes.Axes"
 Canvas: TypeAlias = "matplotlib.figure.Figure"
@@ -32,11 +34,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A picture. `draw` fills an empty matplotlib figure of `size` inches, only where pictures are shown."""
+    """A picture. `draw` fills an empty matplotlib figure or sheet of `size` inches, only where pictures are shown."""
 
     caption: str
-    draw: Callable[[Canvas], None]
+    draw: "Callable[[Canvas], None] | OnSheet"
     size: tuple[float, float] = (6.5, 3.0)
+    is_main: bool = False  # it may stand on the first sheet
 
 
 Block = str | Table | Figure  # a str is a paragraph

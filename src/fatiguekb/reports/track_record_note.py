@@ -8,10 +8,13 @@ from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.estimate_error import margin_of, precedent_of
 from fatiguekb.evaluation.notices import Notice
 from fatiguekb.formulas.scalars import just_below
+from fatiguekb.reports.drawing.axis_ticks import Axis, even_ticks
+from fatiguekb.reports.drawing.svg_sheet import DASHED, Label, OnSheet, Sheet
+from fatiguekb.reports.drawing.xy_plot import Plot, Series
 from fatiguekb.reports.headline import holds, said
 from fatiguekb.reports.provenance import References
 from fatiguekb.reports.report import Text, listed
-from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, INK, PALE, RED, Canvas, Figure
+from fatiguekb.reports.section_blocks import BLUE, GREEN, GREY, INK, PALE, RED, Figure
 from fatiguekb.rules.declarations.track_record import Figures
 from fatiguekb.units import format_number
 
@@ -40,7 +43,7 @@ def track_record_note(calculation: Calculation, references: References) -> tuple
     citations = (references.work(name).citation for name in precedent.kind.works)
     marks = listed((references.mark(citation, precedent.kind.evidence) for citation in citations), "\u00a0")
     ending = "." if margin is None else f"; {_standing(precedent.figures, margin)}."
-    draw = partial(_draw, precedent.figures, margin, record.axis)
+    draw = OnSheet(partial(_draw, precedent.figures, margin, record.axis))
     return (sentence, "\u00a0", marks, ending), Figure("The margin against the method's measured error", draw, _SIZE)
 
 
@@ -55,33 +58,24 @@ def _factor(margin: float) -> str:
     return "infinite" if math.isinf(margin) else format_number(margin)
 
 
-def _draw(figures: Figures, margin: float | None, label: str, canvas: Canvas) -> None:
+def _draw(figures: Figures, margin: float | None, label: str, sheet: Sheet) -> None:
     """The spread as a bar with its median, a line at 1, and the case as a marker above them."""
     low, high = min(figures.low, 1.0), max(figures.high, 1.0)
     reach = _FARTHEST * max(high - low, 0.1)
     place = 1.0 if margin is None else min(max(margin, low - reach), high + reach)
     left, right = min(low, place), max(high, place)
     room = 0.08 * max(right - left, 0.1)
-    axes = canvas.add_subplot(xlim=(left - room, right + room), ylim=(0, 1), yticks=[])
-    axes.spines["left"].set_visible(False)
-    axes.barh(0.27, figures.high - figures.low, 0.34, figures.low, color=PALE, edgecolor=BLUE, linewidth=0.8)
-    axes.plot([figures.median] * 2, [0.1, 0.44], color=BLUE, solid_capstyle="butt")
-    axes.plot([1, 1], [0, 0.55], color=GREY, linewidth=0.7, linestyle="dashed")
+    plot = Plot(
+        Axis(left - room, right + room, even_ticks(left - room, right + room, 6), label, has_grid=False), Axis(0, 1), 7
+    )
+    plot.add(Series([(figures.median, 0.1), (figures.median, 0.44)], BLUE))
+    plot.add(Series([(1, 0), (1, 0.55)], GREY, width=0.7, dashes=DASHED))
+    plot.draw(sheet)
+    plot.bar(sheet, (figures.low, figures.high), 0.27, 0.34, PALE, BLUE, 0.8)
     if margin is not None:
         colour = RED if margin < just_below(high) else GREEN
-        marker = "v" if place == margin else ">" if margin > place else "<"
-        axes.plot([place], [0.64], marker=marker, color=colour, markersize=6, clip_on=False)
-        side = 1 if place < (left + right) / 2 else -1
-        axes.annotate(
-            f"This case: {_factor(margin)}",
-            (place, 0.72),
-            (6 * side, 0),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-            va="center",
-            color=INK,
-            fontsize=7,
+        sheet.marker(
+            plot.at(place, 0.64), "v" if place == margin else ">" if margin > place else "<", 6, colour, colour
         )
-    axes.locator_params(axis="x", nbins=6)
-    axes.tick_params(labelsize=7, length=2, pad=1.5)
-    axes.set_xlabel(label, fontsize=7, labelpad=1.5, parse_math=False)
+        (x, y), is_late = plot.at(place, 0.74), place >= (left + right) / 2
+        sheet.write(Label((x + (-6 if is_late else 6), y), f"This case: {_factor(margin)}", INK, 7, along=is_late))

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from fatiguekb.reports.diagrams import case_figures, sketch
 from fatiguekb.reports.diagrams.curve_diagrams import sn_curve
 from fatiguekb.reports.diagrams.factors import factors_of
 from fatiguekb.reports.diagrams.shown_values import Reading
+from fatiguekb.reports.plotting import svg_of
+from fatiguekb.reports.section_blocks import PALE
 from fatiguekb.workspace import Workspace
 
 WORKSPACE = Workspace()
@@ -62,9 +65,8 @@ def test_the_case_lies_on_its_sn_line_in_its_own_units():
 def test_the_envelope_is_the_criterion_and_the_load_line_ends_on_it(criterion, equation):
     for load_line in ("proportional", "constant-mean", "nearest"):
         figure = figure_of("Mean", calculated(analysis={"criterion": criterion, "load_line": load_line}))
-        lines = drawn(figure).axes[0].lines
-        (limit,) = [one.get_xydata()[0] for one in lines if one.get_label().startswith("Its limit")]
-        assert equation(*lines[0].get_xydata().T) == pytest.approx(1)
+        (limit,) = line(figure, "Its limit")
+        assert equation(*np.array(drawn(figure).series[0].points).T) == pytest.approx(1)
         assert equation(*limit) == pytest.approx(1, abs=1e-3)
 
 
@@ -72,7 +74,7 @@ def test_a_compressive_mean_brings_the_left_side_and_pure_torsion_is_in_shear():
     yields = line(figure_of("Mean", calculated(load=load(100, -80))), "Langer")
     assert yields.tolist() == [[-450, 0], [0, 450], [450, 0]]
     figure = figure_of("Mean", calculated(load=load(60, 50, "torsion")))
-    assert drawn(figure).axes[0].get_xlabel() == "Mean shear stress, MPa"
+    assert drawn(figure).x.title == "Mean shear stress, MPa"
     assert line(figure, "Goodman")[-1] == pytest.approx([0.67 * 600, 0])
 
 
@@ -154,9 +156,10 @@ def test_a_sketch_shows_every_stated_dimension_and_load_clearly(part, notch):
 
 
 def test_a_sketch_is_to_proportion():
-    outline = drawn(sketch_of(*PARTS[0])).axes[0].patches[0].get_xy()
+    path = re.search(rf'fill="{PALE}"[^>]* d="([^"]+)', svg_of(sketch_of(*PARTS[0])))[1]
+    outline = np.array(re.findall(r"[\d.]+", path), float).reshape(-1, 2)
     heights = abs(outline[:, 1] - (outline[:, 1].max() + outline[:, 1].min()) / 2)
-    assert heights.max() / heights.min() == pytest.approx(40 / 30)
+    assert heights.max() / heights.min() == pytest.approx(40 / 30, abs=1e-3)  # the file has hundredths of a point
 
 
 PLATING = """

@@ -1,4 +1,4 @@
-"""The S-N and mean-amplitude diagrams. Every label stands in a key beside the plot, where no line can run into it."""
+"""The S-N and mean-amplitude diagrams."""
 
 import math
 from functools import partial
@@ -8,7 +8,10 @@ import numpy as np
 from fatiguekb.evaluation.envelope_search import bisected
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import BLUE, GREY, INK, PALE, RED, Axes, Canvas, Figure
+from fatiguekb.reports.drawing.axis_ticks import Axis, decade_ticks, even_ticks, plain_log_ticks
+from fatiguekb.reports.drawing.svg_sheet import DASH_DOT, DASHED, DOTTED, OnSheet, Sheet
+from fatiguekb.reports.drawing.xy_plot import Plot, Series
+from fatiguekb.reports.section_blocks import BLUE, GREY, INK, PALE, RED, Figure
 from fatiguekb.rules.declarations.charts import CasePoint, Chart, MeanAmplitudeDiagram, SnDiagram
 
 # A point further from the line than this factor is shown at the edge, so that the line keeps its shape.
@@ -17,7 +20,7 @@ _FURTHEST = 5
 _LONGEST_DECADE = 12
 # Where the rules give the life, nothing says at which lives the curve bends, so it takes more points.
 _POINTS_A_DECADE = {"y": 4, "x": 40}
-_STYLES = {"solid": ("-", None), "dashed": ("--", 1), "dotted": (":", None)}
+_STYLES = {"solid": (1.4, ()), "dashed": (1, DASHED), "dotted": (1.4, DOTTED)}
 _ENVELOPE_POINTS = 80
 _MARKERS = {"diamond": "D", "square": "s", "triangle": "^"}
 
@@ -26,7 +29,9 @@ Point = tuple[float, float]  # mean and amplitude
 
 def sn_figure(reading: Reading, diagram: SnDiagram) -> Figure | None:
     curve = sn_curve(reading, diagram)
-    return curve and Figure(reading.words(diagram.caption), partial(_draw_sn, reading, diagram, *curve), (6.5, 2.7))
+    return curve and Figure(
+        reading.words(diagram.caption), OnSheet(partial(_draw_sn, reading, diagram, *curve)), (6.5, 2.7)
+    )
 
 
 def sn_curve(reading: Reading, diagram: SnDiagram) -> tuple[Floats, Floats] | None:
@@ -57,45 +62,47 @@ def _stresses_borne(reading: Reading, diagram: SnDiagram, cycles: Floats) -> Flo
     return np.where(lives({name: high}) < cycles, low, np.nan)
 
 
-def _draw_sn(reading: Reading, diagram: SnDiagram, cycles: Floats, stresses: Floats, canvas: Canvas) -> None:
-    from matplotlib.ticker import LogLocator, NullLocator
-
-    axes = canvas.add_subplot(xscale="log", yscale="log")
+def _draw_sn(reading: Reading, diagram: SnDiagram, cycles: Floats, stresses: Floats, sheet: Sheet) -> Plot:
     shown, points = partial(reading.shown, diagram.y), reading.holding(diagram.points)[:1]
     low, high = float(stresses.min()), float(stresses.max())
     levels = reading.numbers((*diagram.y.covers, *(point.y for point in points)))
     levels = [low, high, *(level for level in levels if low / _FURTHEST < level < high * _FURTHEST)]
-    axes.set_xlim(cycles[0], cycles[-1])
-    axes.set_ylim(shown(min(levels)) / 1.3, shown(max(levels)) * 1.2)
+    lives, span = (float(cycles[0]), float(cycles[-1])), (shown(min(levels)) / 1.3, shown(max(levels)) * 1.2)
+    plot = Plot(
+        Axis(*lives, decade_ticks(*lives), reading.title(diagram.x), is_log=True),
+        Axis(*span, plain_log_ticks(*span), reading.title(diagram.y), is_log=True),
+    )
     for line in reading.holding(diagram.lines):
         # A stretch whose start is not known never begins, and one whose end is not known never ends.
         start = (reading.number(line.start) or math.inf) if line.start else 0
         if (part := (cycles >= start) & (cycles <= (reading.number(line.end) or math.inf))).sum() > 1:
-            style, width = _STYLES[line.style]
-            axes.plot(cycles[part], shown(stresses[part]), style, color=BLUE, lw=width, label=reading.words(line.label))
-    _draw_marks(axes, reading, diagram)
+            stretch = _points(cycles[part], shown(stresses[part]))
+            plot.add(Series(stretch, BLUE, reading.words(line.label), *_STYLES[line.style]))
+    _draw_marks(plot, reading, diagram)
     for point in points:
-        _draw_point(axes, reading, diagram, point)
-    axes.xaxis.set_major_locator(LogLocator(numticks=14))
-    axes.xaxis.set_minor_locator(NullLocator())
-    plain_log_stress(axes)
-    _finish(axes, reading, diagram)
+        _draw_point(plot, reading, diagram, point)
+    plot.draw(sheet)
+    return plot
 
 
-def _draw_point(axes: Axes, reading: Reading, diagram: SnDiagram, point: CasePoint) -> None:
+def _points(x: Floats, y: Floats) -> list[Point]:
+    return list(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _draw_point(plot: Plot, reading: Reading, diagram: SnDiagram, point: CasePoint) -> None:
     """Draw the case. A point that lies off the plot is an arrowhead on its edge, pointing to where it is."""
     life, stress = reading.number(point.x), reading.number(point.y)
     if stress is None or life is None:
         return
-    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    left, right, bottom, top = plot.x.start, plot.x.end, plot.y.start, plot.y.end
     level = reading.shown(diagram.y, stress)
     x, y = min(max(life, left), right), min(max(level, bottom), top)
     marker = ">" if life > right else "<" if life < left else "o"
     if y == level:
-        axes.plot([left, x, x], [y, y, bottom if marker == "o" else y], color=RED, lw=0.7)
+        plot.add(Series([(left, y), (x, y), (x, bottom if marker == "o" else y)], RED, width=0.7))
     else:
         marker = "v" if level < bottom else "^"
-    _mark(axes, x, y, marker, reading.words(point.label), own=True)
+    _mark(plot, x, y, marker, reading.words(point.label), own=True)
 
 
 def mean_amplitude_figure(reading: Reading, diagram: MeanAmplitudeDiagram) -> Figure | None:
@@ -105,7 +112,7 @@ def mean_amplitude_figure(reading: Reading, diagram: MeanAmplitudeDiagram) -> Fi
         return None
     plot = _MeanAmplitudePlot(reading, diagram, points[0], (load[0], load[1]))
     curve = plot.envelope()
-    return curve and Figure(reading.words(diagram.caption), partial(plot.draw, curve), (6.5, 2.9))
+    return curve and Figure(reading.words(diagram.caption), OnSheet(partial(plot.draw, curve)), (6.5, 2.9))
 
 
 class _MeanAmplitudePlot:
@@ -154,37 +161,47 @@ class _MeanAmplitudePlot:
         last = int(np.flatnonzero(amplitudes > 0)[-1]) + 2
         return means[:last], amplitudes[:last]
 
-    def draw(self, curve: tuple[Floats, Floats], canvas: Canvas) -> None:
-        axes, reading, shown, (mean, amplitude) = canvas.add_subplot(), self.reading, self.shown, self.load
+    def draw(self, curve: tuple[Floats, Floats], sheet: Sheet) -> Plot:
+        reading, shown, (mean, amplitude) = self.reading, self.shown, self.load
         limit = _nearest(curve, self.load) if self.load_line and self.load_line.grows == "nearest" else self.limit
         strength = float(np.interp(0, *curve))
         # The peak's line may stand far above the rest; its top is cut rather than flatten the envelope.
         levels = [min(self.peak, 3 * strength), 1.2 * strength, amplitude, limit[1] if limit else 0]
-        axes.set_ylim(0, shown(1.08 * max(levels + reading.numbers(self.diagram.y.covers))))
-        axes.set_xlim(shown(self.lowest), shown(self.highest))
-        self._draw_limits(axes, curve)
-        self._draw_load_line(axes, limit)
-        _draw_marks(axes, reading, self.diagram)
-        _mark(axes, shown(mean), shown(amplitude), "o", reading.words(self.point.label), own=True)
+        means, top = (
+            (shown(self.lowest), shown(self.highest)),
+            shown(1.08 * max(levels + reading.numbers(self.diagram.y.covers))),
+        )
+        plot = Plot(
+            Axis(*means, even_ticks(*means, 7), reading.title(self.diagram.x)),
+            Axis(0, top, even_ticks(0, top, 7), reading.title(self.diagram.y)),
+        )
+        self._draw_limits(plot, curve)
+        self._draw_load_line(plot, limit)
+        _draw_marks(plot, reading, self.diagram)
+        _mark(plot, shown(mean), shown(amplitude), "o", reading.words(self.point.label), own=True)
         if self.lowest < 0:
-            axes.axvline(0, color=INK, lw=0.6)
-        axes.locator_params(nbins=7)
-        _finish(axes, reading, self.diagram)
+            plot.add(Series([(0, 0), (0, top)], INK, width=0.6))
+        plot.draw(sheet)
+        plot.shade(sheet, self._safe_outline(curve), PALE)
+        return plot
 
-    def _draw_limits(self, axes: Axes, curve: tuple[Floats, Floats]) -> None:
+    def _draw_limits(self, plot: Plot, curve: tuple[Floats, Floats]) -> None:
         reading, diagram, shown, peak = self.reading, self.diagram, self.shown, self.peak
-        axes.plot(shown(curve[0]), shown(curve[1]), color=BLUE, label=reading.words(diagram.envelope.label))
+        plot.add(Series(_points(shown(curve[0]), shown(curve[1])), BLUE, reading.words(diagram.envelope.label)))
+        if peak and diagram.peak:
+            corners = [(-shown(peak), 0), (0, shown(peak)), (shown(peak), 0)][0 if self.lowest < 0 else 1 :]
+            plot.add(Series(corners, GREY, reading.words(diagram.peak.label), 1.1, DASHED))
+
+    def _safe_outline(self, curve: tuple[Floats, Floats]) -> list[Point]:
         means = np.union1d(np.linspace(curve[0][0], curve[0][-1], 100), [0.0])
         safe = np.interp(means, *curve)
         # With no limit on the peak, the shading still must not take in a stress that breaks the part.
-        if bound := peak or reading.number(diagram.breaks_at):
+        if bound := self.peak or self.reading.number(self.diagram.breaks_at):
             safe = np.clip(bound - abs(means), 0, safe)
-        axes.fill_between(shown(means), shown(safe), color=PALE, lw=0, zorder=0)
-        if peak and diagram.peak:
-            corners = shown(np.array([(-peak, 0), (0, peak), (peak, 0)][0 if self.lowest < 0 else 1 :]))
-            axes.plot(*corners.T, "--", color=GREY, lw=1.1, label=reading.words(diagram.peak.label))
+        edge = _points(self.shown(means), self.shown(safe))
+        return [(edge[0][0], 0), *edge, (edge[-1][0], 0)]
 
-    def _draw_load_line(self, axes: Axes, limit: Point | None) -> None:
+    def _draw_load_line(self, plot: Plot, limit: Point | None) -> None:
         if self.load_line is None:
             return
         reading, factor, grows, (mean, amplitude) = self.reading, self.diagram.factor, self.load_line.grows, self.load
@@ -192,10 +209,10 @@ class _MeanAmplitudePlot:
         stops = [start, self.load, *([limit] if limit else [])]
         if grows != "nearest":
             stops = [start, max(stops, key=lambda stop: math.dist(start, stop))]
-        line = [[self.shown(stop[side]) for stop in stops] for side in (0, 1)]
-        axes.plot(*line, color=RED, lw=0.9, ls="-.", label=reading.words(self.load_line.label), clip_on=False, zorder=4)
+        line = [(self.shown(x), self.shown(y)) for x, y in stops]
+        plot.add(Series(line, RED, reading.words(self.load_line.label), 0.9, DASH_DOT, layer=4))
         if limit and factor and reading.known(factor.quantity):
-            _mark(axes, self.shown(limit[0]), self.shown(limit[1]), "D", reading.words(factor.label))
+            _mark(plot, self.shown(limit[0]), self.shown(limit[1]), "D", reading.words(factor.label))
 
 
 def _nearest(curve: tuple[Floats, Floats], point: Point) -> Point:
@@ -205,45 +222,26 @@ def _nearest(curve: tuple[Floats, Floats], point: Point) -> Point:
     return float(means[nearest]), float(amplitudes[nearest])
 
 
-def _mark(axes: Axes, x: float, y: float, marker: str, label: str, *, own: bool = False) -> None:
+def _mark(plot: Plot, x: float, y: float, marker: str, label: str, *, own: bool = False) -> None:
     """Draw one point, whole even on the plot's edge. The case's `own` point is filled, and fits inside any other."""
     colour, fill, size, layer = (RED, RED, 5.5, 6) if own else (INK, "white", 6.5, 5)
-    axes.plot([x], [y], marker=marker, ls="", label=label, clip_on=False, zorder=layer, color=colour, mfc=fill, ms=size)
+    plot.add(Series([(x, y)], colour, label, size, marker=marker, fill=fill, layer=layer))
 
 
-def _draw_marks(axes: Axes, reading: Reading, chart: Chart) -> None:
+def _draw_marks(plot: Plot, reading: Reading, chart: Chart) -> None:
     """Draw the declared marks whose places are known and lie on the plot."""
     for one in reading.holding(chart.marks):
         place = []
-        for formula, axis, (low, high) in ((one.x, chart.x, axes.get_xlim()), (one.y, chart.y, axes.get_ylim())):
-            if (value := reading.number(formula)) is not None and low <= reading.shown(axis, value) <= high:
+        for formula, axis, span in ((one.x, chart.x, plot.x), (one.y, chart.y, plot.y)):
+            if (value := reading.number(formula)) is not None and span.start <= reading.shown(axis, value) <= span.end:
                 place.append(reading.shown(axis, value))
         if len(place) == 2:
-            _mark(axes, place[0], place[1], _MARKERS[one.marker], reading.words(one.label))
+            _mark(plot, place[0], place[1], _MARKERS[one.marker], reading.words(one.label))
         elif place and not (one.x and one.y):
-            across = axes.axvline if one.x else axes.axhline
-            across(place[0], color=GREY, ls="-." if one.x else ":", lw=0.9, label=reading.words(one.label))
-
-
-def _finish(axes: Axes, reading: Reading, chart: Chart) -> None:
-    """Add the titles of the axes, the grid and the key."""
-    axes.set_xlabel(reading.title(chart.x), parse_math=False)
-    axes.set_ylabel(reading.title(chart.y), parse_math=False)
-    axes.grid()
-    legend = axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0, labelspacing=0.75, fontsize=7.5)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-
-
-def plain_log_stress(axes: Axes) -> None:
-    """Tick a logarithmic y axis with plain numbers. Stress seldom spans a decade, so powers of ten are too few."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-
-    low, high = axes.get_ylim()
-    if high < 4 * low:
-        axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
-    else:
-        subs = (1, 2, 3, 5, 7) if high < 20 * low else (1, 2, 5) if high < 1000 * low else (1,)
-        axes.yaxis.set_major_locator(LogLocator(subs=subs))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.yaxis.set_minor_locator(NullLocator())
+            upright, level = (
+                [(place[0], plot.y.start), (place[0], plot.y.end)],
+                [(plot.x.start, place[0]), (plot.x.end, place[0])],
+            )
+            plot.add(
+                Series(upright if one.x else level, GREY, reading.words(one.label), 0.9, DASH_DOT if one.x else DOTTED)
+            )

@@ -3,23 +3,29 @@
 import math
 import textwrap
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import mul
 
 from fatiguekb.evaluation.bypasses import behind
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Canvas, Figure
+from fatiguekb.reports.drawing.axis_ticks import Axis, even_ticks
+from fatiguekb.reports.drawing.lettering import width_of
+from fatiguekb.reports.drawing.svg_sheet import Label, OnSheet, Sheet
+from fatiguekb.reports.drawing.xy_plot import Plot
+from fatiguekb.reports.section_blocks import BLUE, INK, PALE, Figure
 from fatiguekb.rules.declarations.charts import FactorDiagram
 from fatiguekb.units import format_number, pretty_unit
 
 _TOGETHER = "All corrections together"
+_BAR = 0.62
 
 
 def factors_figure(reading: Reading, diagram: FactorDiagram) -> Figure | None:
     if not reading.are_numbers(diagram.start, diagram.end) or not (factors := factors_of(reading.calculation, diagram)):
         return None
     size = (6.5, 0.5 + 0.2 * (len(factors) + 2))
-    return Figure(reading.words(diagram.caption), partial(_draw, reading, diagram, factors), size)
+    return Figure(reading.words(diagram.caption), OnSheet(partial(_draw, reading, diagram, factors)), size)
 
 
 def factors_of(calculation: Calculation, diagram: FactorDiagram) -> list[tuple[str, float]]:
@@ -72,28 +78,27 @@ def _parts(calculation: Calculation, name: str) -> list[str]:
     return parts if is_product else [name]
 
 
-def _draw(reading: Reading, diagram: FactorDiagram, factors: list[tuple[str, float]], canvas: Canvas) -> None:
-    axes = canvas.add_subplot()
-    start, end = diagram.start, diagram.end
-    level = widest = reading.shown(start, reading[start.quantity])
-    axes.barh(0, level, 0.62, color=BLUE)
-    names, figures = [reading.words(start.label)], [reading.text(start.quantity)]
-    for row, (title, factor) in enumerate(factors, start=1):
-        before, level = level, level * factor
-        widest = max(widest, level)
-        axes.barh(row, level, 0.62, color=PALE, edgecolor=BLUE, lw=0.6)
+def _draw(reading: Reading, diagram: FactorDiagram, factors: list[tuple[str, float]], sheet: Sheet) -> None:
+    start, end, unit = diagram.start, diagram.end, pretty_unit(reading.unit(diagram.start))
+    levels = list(
+        accumulate((factor for _, factor in factors), mul, initial=reading.shown(start, reading[start.quantity]))
+    )
+    rows = [(reading.words(start.label), reading.text(start.quantity))]
+    for (title, factor), level in zip(factors, levels[1:], strict=True):
+        figure = f"× {format_number(factor)} = {format_number(level)} {unit}"
+        rows.append((textwrap.shorten(title, 42, placeholder=" …"), figure))
+    rows.append((reading.words(end.label), reading.text(end.quantity)))
+    widest = 1.01 * max(levels)
+    plot = Plot(
+        Axis(0, widest, even_ticks(0, widest, 7), reading.title(start, diagram.label)),
+        Axis(len(rows) - 0.4, -0.6, [(row, name) for row, (name, _) in enumerate(rows)], has_grid=False),
+    )
+    plot.draw(sheet, beside=6 + max(width_of(figure, plot.size) for _, figure in rows))
+    for row, level in ((0, levels[0]), (len(levels), levels[-1])):
+        plot.bar(sheet, (0, level), row, _BAR, BLUE)
+    for row, (before, level) in enumerate(pairwise(levels), start=1):
+        plot.bar(sheet, (0, level), row, _BAR, PALE, BLUE, 0.6)
         if level < before:
-            axes.barh(row, before - level, 0.62, left=level, fill=False, edgecolor=INK, hatch="/////", lw=0.4)
-        names.append(textwrap.shorten(title, 42, placeholder=" …"))
-        figures.append(f"× {format_number(factor)} = {format_number(level)} {pretty_unit(reading.unit(start))}")
-    axes.barh(len(names), level, 0.62, color=BLUE)
-    names.append(reading.words(end.label))
-    figures.append(reading.text(end.quantity))
-    axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.set_xlim(0, 1.01 * widest)
-    axes.set_yticks(range(len(names)), names, parse_math=False)
-    for row, figure in enumerate(figures):
-        axes.text(1.02, row, figure, va="center_baseline", transform=axes.get_yaxis_transform())
-    axes.tick_params(axis="y", length=0)
-    axes.set_xlabel(reading.title(start, diagram.label), parse_math=False)
-    axes.grid(axis="x")
+            plot.bar(sheet, (level, before), row, _BAR, "", INK, 0.4)
+    for row, (_, figure) in enumerate(rows):
+        sheet.write(Label((plot.frame.right + 6, plot.at(0, row)[1]), figure, INK, along=0))

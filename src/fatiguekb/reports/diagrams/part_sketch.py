@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.reports.diagrams.pen import CENTRE_LINE, Pen, Point, arc
+from fatiguekb.reports.diagrams.pen import CENTRE_LINE, Pen, arc
 from fatiguekb.reports.diagrams.shown_values import Reading
-from fatiguekb.reports.section_blocks import RED, Canvas, Figure
+from fatiguekb.reports.drawing.label_room import Point
+from fatiguekb.reports.drawing.svg_sheet import DASHED, OnSheet, Sheet
+from fatiguekb.reports.section_blocks import Figure
 from fatiguekb.rules.declarations.charts import Sketch
 
 SHOULDERS = ("shoulder", "sharp-shoulder", "rounded-shoulder")
@@ -33,7 +35,6 @@ _SHEET = (6.5, 2.05)
 _X, _Y, _HALF_LENGTH, _TALLEST, _NOTES = 2.15, 1.05, 0.9, 1.1, 1.83
 _SECTION = (5.3, _Y)
 _LOADS = {"load.bending": "M bending", "load.axial": "F axial", "load.torsion": "T torsion"}
-_HATCH = "////"
 
 
 @dataclass(frozen=True)
@@ -134,11 +135,11 @@ def sketch(calculation: Calculation) -> Figure | None:
     if loads := [words for load, words in _LOADS.items() if load in part.names]:
         planes = " Bending acts in two planes." if "load.cross_bending" in part.names else ""
         caption += f" Loads: {', '.join(loads)}.{planes}"
-    return Figure(caption, partial(_draw, part), _SHEET)
+    return Figure(caption, OnSheet(partial(_draw, part)), _SHEET)
 
 
-def _draw(part: Part, canvas: Canvas) -> None:
-    pen = Pen(canvas)
+def _draw(part: Part, sheet: Sheet) -> None:
+    pen = Pen(sheet)
     scale = _TALLEST / max(part.outer, part.size(part.across), 1.5 * part.flank()[-1][0])
     _SideView(pen, part, scale).draw()
     for side in (-1, 1):
@@ -196,7 +197,7 @@ class _SideView:
         bore, flange = part.size("part.inner_diameter") / 2, part.size("part.flange_thickness")
         for side in (-1, 1):
             if bore:
-                pen.line(self.placed([(-end, side * bore), (end, side * bore)]), 0.6, "--")
+                pen.line(self.placed([(-end, side * bore), (end, side * bore)]), 0.6, DASHED)
             if flange and not part.is_bent_weakly:
                 level = side * (part.small / 2 - flange)
                 pen.line(self.placed([(-end, level), (end, level)]), 0.6)
@@ -225,17 +226,17 @@ def _draw_loads(pen: Pen, part: Part, side: int) -> None:
     if "load.bending" in part.names:
         sweep = (-42, 42) if side > 0 else (222, 138)
         pen.load(arc((x - side * 0.3, _Y), 0.42, *sweep))
-        pen.text((x + side * 0.03, _Y + 0.4), "M", color=RED, style="italic")
+        pen.symbol((x + side * 0.03, _Y + 0.4), "M")
         x += side * 0.22
     reach = 0.52
     if "load.torsion" in part.names:
         pen.line([(x, _Y), (x + side * 0.28, _Y)], style=CENTRE_LINE)
         sweep = (200, 520) if side > 0 else (340, 20)
         pen.load(arc((x + side * 0.14, _Y), 0.25, *sweep, squash=0.4))
-        pen.text((x + side * 0.14, _Y + 0.4), "T", color=RED, style="italic")
+        pen.symbol((x + side * 0.14, _Y + 0.4), "T")
     if "load.axial" in part.names:
         pen.load([(x + side * along, _Y) for along in (0, reach - 0.07, reach)])
-        pen.text((x + side * (reach - 0.08), _Y + 0.15), "F", color=RED, style="italic")
+        pen.symbol((x + side * (reach - 0.08), _Y + 0.15), "F")
 
 
 def _draw_section(pen: Pen, part: Part, scale: float) -> None:
@@ -247,7 +248,7 @@ def _draw_section(pen: Pen, part: Part, scale: float) -> None:
     if part.is_round:
         _round(pen, part, scale)
     elif part.shape == "rectangle":
-        pen.solid(_box(half_width, half_height), hatch=_HATCH)
+        pen.solid(_box(half_width, half_height), hatch=True)
         if part.kind == "hole":
             pen.solid(_box(half_width, scale * part.size("notch.hole_diameter", 0.2) / 2), "white")
     else:
@@ -275,7 +276,7 @@ def _round(pen: Pen, part: Part, scale: float) -> None:
         half, floor = radius / 4, y + min(radius - scale * part.keyseat_depth, 0.96 * radius)
         lip = math.degrees(math.asin(half / radius))
         outline = [*arc(_SECTION, radius, 90 + lip, 450 - lip), (x + half, floor), (x - half, floor)]
-    pen.solid(outline, hatch=_HATCH)
+    pen.solid(outline, hatch=True)
     if part.kind == "hole":
         lip = math.degrees(math.asin(min(part.size("notch.hole_diameter", 0.2) / part.small, 1)))
         pen.solid([*arc(_SECTION, radius, -lip, lip), *arc(_SECTION, radius, 180 - lip, 180 + lip)], "white")
@@ -301,7 +302,7 @@ def _flanged(pen: Pen, part: Part, scale: float) -> None:
         x, y = (y, x) if weak else (x, y)
         return _SECTION[0] + scale * x, _SECTION[1] + scale * y
 
-    pen.solid([at(*point) for point in outline], hatch=_HATCH)
+    pen.solid([at(*point) for point in outline], hatch=True)
     web_tip = at(face, -inside / 3) if weak else at(face - web, inside / 3)
     flange_tip = at(tip, top - flange / 2) if weak else at(0.7 * tip, top)
     for key, offset, point in (("part.web_thickness", -0.6, web_tip), ("part.flange_thickness", 0.58, flange_tip)):

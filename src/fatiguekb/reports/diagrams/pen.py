@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
-from fatiguekb.reports.section_blocks import INK, PALE, RED, Canvas
+from fatiguekb.reports.drawing.label_room import Point
+from fatiguekb.reports.drawing.svg_sheet import INCH, Dashes, Label, Sheet
+from fatiguekb.reports.section_blocks import INK, PALE, RED
 
-Point = tuple[float, float]
-CENTRE_LINE = (0, (14, 3, 2, 3))
+CENTRE_LINE = (14, 3, 2, 3)
 _HEAD = 0.07
 
 
@@ -18,26 +18,31 @@ def arc(centre: Point, radius: float, start: float, end: float, squash: float = 
     return [(centre[0] + squash * radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]
 
 
+def _placed(points: Sequence[Point]) -> list[Point]:
+    return [(x * INCH, y * INCH) for x, y in points]
+
+
 class Pen:
-    def __init__(self, canvas: Canvas) -> None:
-        canvas.set_layout_engine("none")
-        width, height = canvas.get_size_inches()
-        self.axes = canvas.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
-        self.axes.set_axis_off()
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
 
-    def line(self, points: Sequence[Point], width: float = 0.4, style: Any = "-", colour: str = INK) -> None:
-        self.axes.plot(*zip(*points, strict=True), color=colour, lw=width, ls=style, solid_capstyle="butt")
+    def line(self, points: Sequence[Point], width: float = 0.4, style: Dashes = (), colour: str = INK) -> None:
+        self.sheet.line(_placed(points), colour, width, style)
 
-    def solid(self, points: Sequence[Point], fill: str = PALE, hatch: str = "") -> None:
-        self.axes.fill(*zip(*points, strict=True), facecolor=fill, edgecolor=INK, lw=0.9, hatch=hatch)
+    def solid(self, points: Sequence[Point], fill: str = PALE, hatch: bool = False) -> None:
+        self.sheet.shape(_placed(points), fill, INK, 0.9, hatched=hatch)
 
-    def text(self, at: Point, words: str, va: str = "center", **style: Any) -> None:
-        self.axes.text(*at, words, ha="center", va=va, parse_math=False, **style)
+    def text(self, at: Point, words: str, up: float = 0.5, turned: bool = False) -> None:
+        self.sheet.write(Label(_placed([at])[0], words, INK, up=up, turned=turned))
+
+    def symbol(self, at: Point, letter: str) -> None:
+        """The name of a load."""
+        self.sheet.write(Label(_placed([at])[0], letter, RED, slanted=True))
 
     def head(self, tail: Point, tip: Point, colour: str = INK, size: float = _HEAD) -> None:
         angle = math.atan2(tip[1] - tail[1], tip[0] - tail[0])
         barbs = [(tip[0] - size * math.cos(angle + by), tip[1] - size * math.sin(angle + by)) for by in (-0.27, 0.27)]
-        self.axes.fill(*zip(tip, *barbs, strict=True), color=colour, lw=0, zorder=3)
+        self.sheet.shape(_placed([tip, *barbs]), colour, layer=3)
 
     def load(self, points: Sequence[Point]) -> None:
         self.line(points[:-1], 1.1, colour=RED)
@@ -45,7 +50,7 @@ class Pen:
 
     def leader(self, at: Point, words: str, tip: Point) -> None:
         """A note above the part, with an arrow to what it speaks of."""
-        self.text(at, words, va="bottom")
+        self.text(at, words, up=0)
         tail = (at[0], at[1] - 0.02)
         self.line([tail, tip])
         self.head(tail, tip)
@@ -53,7 +58,7 @@ class Pen:
     def height(self, one: Point, other: Point, x: float, words: str) -> None:
         """A vertical dimension at `x`, with its text on the side away from the part."""
         self._dimension([one, other], [(x, one[1]), (x, other[1])])
-        self.text((x + math.copysign(0.11, x - one[0]), (one[1] + other[1]) / 2), words, rotation=90)
+        self.text((x + math.copysign(0.11, x - one[0]), (one[1] + other[1]) / 2), words, turned=True)
 
     def width(self, one: Point, other: Point, y: float, words: str) -> None:
         self._dimension([one, other], [(one[0], y), (other[0], y)])
