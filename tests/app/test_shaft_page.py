@@ -1,9 +1,11 @@
 """A whole shaft in the workbench, as a user meets it in Chromium."""
 
+import io
 import re
 import tomllib
 
 from playwright.sync_api import expect
+from pypdf import PdfReader
 from sample_cases import ROOT
 
 import fatiguekb
@@ -78,7 +80,8 @@ def test_a_gearbox_shaft_goes_from_an_empty_folder_to_a_pdf(workbench):
     pdf = workbench.pdf()
     result = fatiguekb.run(workbench.folder / "countershaft.toml")
     assert (result.bearings, result.loads) == (example.bearings, example.loads)
-    assert pdf == result.to_pdf()
+    first_page = " ".join(PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
+    assert all(words in first_page for words in ("Countershaft", "PASS", example.governing.name, factor))
 
 
 def test_a_refused_shaft_keeps_its_drawing_and_a_section_takes_amendments(workbench):

@@ -101,6 +101,7 @@ class ShaftSheets:
     drawing: Drawing
     unit: str
     scale: float
+    diameter_factor: float  # by which the drawn diameters exceed the stated ones
 
 
 def shaft_sheets(case: CaseSource, *, workspace: Workspace | None = None) -> ShaftSheets:
@@ -114,10 +115,9 @@ def shaft_sheets(case: CaseSource, *, workspace: Workspace | None = None) -> Sha
     placed = [item for table in TABLES if table not in (SEGMENT, DUTY) for item in items[table]]
     limited = [Owner(item.key, called(item.table, item.name), item.table) for item in placed]
     offers = {table: list(maker.limits(table)) for table in TABLES} | {_AMENDED: maker.amendments(), WAIVE: []}
-    drawing, unit = _drawing(items[SEGMENT], placed, _scale(blank), read.method), shown_unit("mm", read.units)
-    return ShaftSheets(
-        sheets, limited, list(_amended(items)), offers, drawing, pretty_unit(unit), convert(1.0, "mm", unit)
-    )
+    factor, unit = _scale(blank), shown_unit("mm", read.units)
+    drawn = _drawing(items[SEGMENT], placed, factor, read.method), pretty_unit(unit), convert(1.0, "mm", unit), factor
+    return ShaftSheets(sheets, limited, list(_amended(items)), offers, *drawn)
 
 
 def _items(table: str, blank: Case) -> Iterator[Item]:

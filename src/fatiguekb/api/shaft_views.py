@@ -122,10 +122,10 @@ def item_values(result: ShaftResult) -> dict[str, list[ShownValue]]:
 
 
 def plots(result: ShaftResult) -> Iterator[Plot]:
-    """The governing answers along the shaft, and then its loads and deflection."""
+    """The governing answers at the sections, and then the loads and deflection. `answer_lines` completes the first."""
     system = result.calculation.case.units
-    if result.safety_curves.answers:
-        yield _safety_plot(result)
+    if _plotted(result):
+        yield _answer_plot(result)
     for title, unit, curves in load_plots(result.curves):
         scale = convert(1.0, unit, shown_unit(unit, system))
         whole, *planes = (Trace(label, [scale * value for value in y]) for label, y in curves)
@@ -134,14 +134,26 @@ def plots(result: ShaftResult) -> Iterator[Plot]:
         yield Plot(title, pretty_unit(shown_unit(unit, system)), result.curves.x, traces)
 
 
-def _safety_plot(result: ShaftResult) -> Plot:
-    whole, curves = result.calculation, result.safety_curves
+def answer_lines(result: ShaftResult) -> tuple[list[float], list[list[float | None]]]:
+    """Places in mm, and each governing answer there as if the shaft had no notch. This takes longer than the shaft."""
+    curves = result.safety_curves
+    lines = (curves.answers[name] for name in _plotted(result))
+    return curves.x, [[one if one is not None and math.isfinite(one) else None for one in line] for line in lines]
+
+
+def _plotted(result: ShaftResult) -> list[str]:
+    whole = result.calculation
+    return [name for name in whole.case.method.declarations.governing if name in whole.worst]
+
+
+def _answer_plot(result: ShaftResult) -> Plot:
+    whole, names = result.calculation, _plotted(result)
     method, governing = whole.case.method, whole.governing
-    limits = sorted({limit for name in curves.answers if (limit := limit_of(whole, name)) is not None})
-    low, high = answer_range([*(float(whole.values[name]) for name in curves.answers), *limits])
+    limits = sorted({limit for name in names if (limit := limit_of(whole, name)) is not None})
+    low, high = answer_range([*(float(whole.values[name]) for name in names), *limits])
     deciding = min(governing.ratios, key=governing.ratios.__getitem__, default="")
     traces = []
-    for name, values in curves.answers.items():
+    for name in names:
         mode = method.declarations.answer[name].mode
         marks = [
             SectionMark(
@@ -153,9 +165,8 @@ def _safety_plot(result: ShaftResult) -> Plot:
             )
             for one in marked_sections(whole, name)
         ]
-        finite = [value if value is not None and math.isfinite(value) else None for value in values]
-        traces.append(Trace(mode or method.quantities[name].title, finite, marks))
-    return Plot(method.declarations.words.shared_axis or "Answer", "", curves.x, traces, (low, high), limits)
+        traces.append(Trace(mode or method.quantities[name].title, [], marks))
+    return Plot(method.declarations.words.shared_axis or "Answer", "", [], traces, (low, high), limits)
 
 
 def _at(place: str, values: list[ShownValue]) -> list[ShownValue]:

@@ -36,6 +36,12 @@ def plots(bench: Bench, ask: Edit) -> object:
     return {"plots": list(views.plots(result)), "during": result.calculation.statics.shown.point.during}
 
 
+@action("/api/shaft/lines")
+def lines(bench: Bench, ask: Edit) -> object:
+    x, answers = views.answer_lines(_shaft(bench, ask))
+    return {"x": x, "answers": answers}
+
+
 @action("/api/shaft/section")
 def section(bench: Bench, ask: OneSection) -> object:
     """The section with this name, or the list of all where the shaft has none such."""

@@ -8,8 +8,12 @@ import { diagrams } from "./pictures.js";
 
 const [TALL, LOW, EDGE] = [132, 62, 7];
 let [reply, described, drawn] = [null, null, null];
+// The lines of the first diagram take the longest, so they come after the rest.
+let lines = { x: [], answers: [], revision: "" };
+const hasLines = () => lines.revision === doc.state.revision;
+const withLines = (plot) => (plot.span ? { ...plot, x: lines.x, traces: plot.traces.map((one, at) => ({ ...one, y: lines.answers[at] ?? [] })) } : plot);
 const content = el("div.live.along");
-const panel = addPanel({ id: "along", title: "Diagrams", order: 11, opened: () => (again(), draw()) });
+const panel = addPanel({ id: "along", title: "Diagrams", order: 11, opened: () => (again(), linesAgain(), draw()) });
 panel.tab.hidden = true;
 panel.element.append(content);
 
@@ -36,7 +40,7 @@ function marker(one, kind, x, y, width) {
 function picture(plot, { x }, width) {
   const height = plot.span ? TALL : LOW;
   const { y, ticks } = scaleOf(plot, height);
-  const [left, right] = [x(plot.x[0]), x(plot.x.at(-1))];
+  const [left, right] = [x(0), x(described.drawing.length)];
   const path = (values) => values.map((value, at) => (value === null ? "" : `${at && values[at - 1] !== null ? "L" : "M"}${x(plot.x[at]).toFixed(1)} ${y(value).toFixed(1)}`)).join("");
   const places = described.drawing.marks.map((one) => svg("line.faint", { x1: x(one.at), x2: x(one.at), y1: 0, y2: height, "data-draws": one.key }));
   const parts = [
@@ -45,7 +49,7 @@ function picture(plot, { x }, width) {
     places,
     !plot.span && line(left, y(0), right, y(0)),
     plot.limits.map((one) => line(left, y(one), right, y(one), "limit")),
-    plot.traces.map((one, kind) => svg(`path.curve.trace-${kind % 3}`, { d: path(one.y) })),
+    plot.traces.map((one, kind) => svg(`path.curve.trace-${kind % 3}.${plot.span && !hasLines() ? "old" : ""}`, { d: path(one.y) })),
     plot.traces.flatMap((trace, kind) => trace.marks.map((one) => [one, kind])).sort(([a], [b]) => a.governs - b.governs).map(([one, kind]) => marker(one, kind, x(one.at), y(one.value), width)),
     svg("line.cursor", { x1: -9, x2: -9, y1: 0, y2: height }),
   ];
@@ -53,7 +57,7 @@ function picture(plot, { x }, width) {
   const about = plot.span ? "The table under Sections has its figures" : `The largest is ${figure(largest)} ${plot.unit}`;
   const keys = plot.traces.map((one, kind) => el(`span.key.${one.label ? `trace-${kind % 3}` : "alone"}`, {}, one.label, " ", el("b")));
   const limits = plot.limits.map((one) => el("span.key.limit", {}, `required ${figure(one)}`));
-  const legend = el("figcaption", {}, el("span.strong", {}, plot.unit ? `${plot.title} [${plot.unit}]` : plot.title), keys, limits);
+  const legend = el("figcaption", {}, el("span.strong", {}, plot.unit ? `${plot.title} [${plot.unit}]` : plot.title, plot.span && !hasLines() && el("span.pending", {}, " lines to follow…")), keys, limits);
   return el("figure", {}, legend, svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${plot.title} along the shaft. ${about}` }, parts));
 }
 
@@ -61,9 +65,9 @@ function draw() {
   const width = content.clientWidth;
   // Curves that are out of date stay as they were drawn: the shaft may have another length by now.
   if (!reply || !described || !width || (content.dataset.status !== "current" && content.firstChild)) return;
-  drawn = { ...axisOf(described.drawing, width), plots: reply.plots };
+  drawn = { ...axisOf(described.drawing, width), plots: reply.plots.map(withLines) };
   const words = `The lines of the first diagram are the shaft without its notches. Its marks are the checked sections: click one to open it. One at the top edge lies beyond it.${reply.during && ` The loads shown are those${reply.during}.`}`;
-  content.replaceChildren(...reply.plots.map((plot) => picture(plot, drawn, width)), el("p.small.quiet", {}, words), el("span.reading"));
+  content.replaceChildren(...drawn.plots.map((plot) => picture(plot, drawn, width)), el("p.small.quiet", {}, words), el("span.reading"));
   showMarked();
 }
 
@@ -77,10 +81,11 @@ function readAt(pixel) {
   const mm = drawn.mm(pixel);
   const isOn = mm >= 0 && mm <= described.drawing.length;
   $$("figure", content).forEach((one, number) => {
-    const { x, traces } = drawn.plots[number];
+    const { x, traces, span } = drawn.plots[number];
+    const isCurrent = content.dataset.status === "current" && (!span || hasLines());
     const at = Math.max(x.findIndex((place) => place > mm), 1);
     const share = (mm - x[at - 1]) / (x[at] - x[at - 1]);
-    const valueOf = ({ y }) => (isOn && y[at] !== null && y[at - 1] !== null ? `≈ ${figure(y[at - 1] + share * (y[at] - y[at - 1]), 3)}` : "");
+    const valueOf = ({ y }) => (isOn && isCurrent && y[at] != null && y[at - 1] != null ? `≈ ${figure(y[at - 1] + share * (y[at] - y[at - 1]), 3)}` : "");
     $$(".key b", one).forEach((figures, kind) => setText(figures, valueOf(traces[kind])));
     for (const end of ["x1", "x2"]) $(".cursor", one).setAttribute(end, isOn ? pixel : -9);
   });
@@ -88,7 +93,8 @@ function readAt(pixel) {
 }
 
 const refused = () => content.firstChild || content.append(el("p.empty", {}, "The diagrams come as soon as the shaft has an answer."));
-const again = followShaft("/api/shaft/plots", { element: content, active: panel.isOpen, delay: 120, show: (next) => ((reply = next), draw()), refused });
+const again = followShaft("/api/shaft/plots", { element: content, active: panel.isOpen, delay: 30, show: (next) => ((reply = next), draw()), refused });
+const linesAgain = followShaft("/api/shaft/lines", { active: panel.isOpen, delay: 450, show: (next) => ((lines = { ...next, revision: doc.state.revision }), draw()) });
 content.addEventListener("pointermove", (event) => readAt(event.clientX - content.getBoundingClientRect().left));
 content.addEventListener("pointerleave", () => readAt(-1));
 new ResizeObserver(() => requestAnimationFrame(draw)).observe(panel.element);

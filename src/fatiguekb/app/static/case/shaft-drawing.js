@@ -148,9 +148,11 @@ function draw() {
   const { segments, length } = described.drawing;
   const count = described.sheets[0].rows.length;
   const lacking = segments.length < count ? `Segment ${segments.length + 1} needs a length and a diameter, so the drawing ends before it.` : "";
-  const usual = `${shown(length)} ${described.unit} long, to scale; wheels are cut short. A pin opens its section.`;
+  const more = described.diameter_factor === 1 ? "A pin opens its section." : `Every diameter is ${described.diameter_factor} times that in the table.`;
+  const usual = `${shown(length)} ${described.unit} long, to scale; wheels are cut short. ${more}`;
   setText(caption, described.isOld ? "Out of date: this is the shaft as it was last read." : lacking || (count ? usual : "Add the segments, from the left end."));
   element.classList.toggle("old", Boolean(described.isOld));
+  $("#stage").style.setProperty("--drawing", `${element.offsetHeight}px`);
 }
 
 doc.on("sheets", (reply) => {

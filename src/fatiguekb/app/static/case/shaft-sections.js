@@ -1,7 +1,7 @@
 // A shaft's sections, of which any opens with its values and warnings, and its forces and stiffness.
 
 import * as doc from "../lib/doc.js";
-import { $, el, setHtml } from "../lib/dom.js";
+import { $, $$, el, setHtml, setText } from "../lib/dom.js";
 import { goTo } from "../lib/faults.js";
 import { faultLines } from "../lib/live.js";
 import { addLivePanel, addPanel, openPanel } from "../lib/panels.js";
@@ -69,6 +69,14 @@ document.addEventListener("click", ({ target }) => {
 
 content.addEventListener("click", async ({ target }) => {
   if (target.dataset.waive && (await waive(target, shown.amended_at.split(".")))) panel.element.focus();
+});
+
+// On a narrow screen the results stand below the diagrams.
+const toResults = el("button.link.to-results", { onclick: () => ($("#results").scrollIntoView(), $("#results button")?.focus({ preventScroll: true })) });
+$("#faults").after(toResults);
+doc.on("answer", () => {
+  const count = $$("#results .finding.warning").length;
+  setText(toResults, `All results${count ? ` and ${count} warning${count > 1 ? "s" : ""}` : ""}, below`);
 });
 
 function showTabs() {
