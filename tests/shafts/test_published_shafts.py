@@ -1,6 +1,7 @@
 """Published shafts that are not among the pack's examples, and the course notes' shaft against its single case."""
 
 import math
+import tomllib
 
 import pytest
 from shaft_cases import gear_shaft, plain_shaft
@@ -37,6 +38,34 @@ def test_the_drawing_of_the_rotating_shaft_finds_shoulder_b_and_the_single_cases
     )
     assert (shaft.governing.name, shaft.governing.at) == ("Shoulder B", 250)
     assert shaft["life"] == pytest.approx(single["life"], rel=1e-7)
+
+
+def test_shigley_example_7_2_gives_the_goodman_factors_of_shoulder_and_keyseat():
+    """With the book's Kf and Se. It rounds d at I up to 1.65 in, and takes 3750 lbf in at the keyseat's end."""
+
+    def given(bending, torsion, limit):
+        return {"kf_bending": bending, "kf_torsion": torsion, "endurance_limit": f"{limit} kpsi"}
+
+    case = tomllib.loads((EXAMPLES / "countershaft.toml").read_text("utf-8"))
+    case["material"] |= {"ultimate_strength": "68 kpsi", "yield_strength": "57 kpsi"}
+    end = {"name": "End", "at": "7.655 in", "kind": "keyseat", "given": given(1.74, 2.42, 25.1)}
+    keyed = fatiguekb.run(case | {"shaft": case["shaft"] | {"notch": [end]}})
+    assert (keyed["End.moment_amplitude"] / LBF_IN, keyed["End.fatigue_safety_factor"]) == near((3750, 1.17))
+    case["shaft"]["segment"][3]["given"] = given(1.7, 1.5, 27.0)
+    case["shaft"]["segment"][4]["diameter"] = "1.65 in"
+    assert round(fatiguekb.run(case)["I.fatigue_safety_factor"], 1) == 1.5
+    assert fatiguekb.run(case)["I.fatigue_safety_factor"] == near(1.5115)  # the book's equation, unrounded
+
+
+@pytest.mark.parametrize(("at", "kt", "diameter"), [(10, 2.5, 3.55), (25, 2.0, 3.22)])
+def test_motts_diameters_give_his_factor_of_two(at, kt, diameter):
+    """Design Example 12-1: the elliptic line, with no notch factor on the torque."""
+    case = tomllib.loads((EXAMPLES / "overhung-gear.toml").read_text("utf-8"))
+    given = {"kf_bending": kt, "kf_torsion": 1, "endurance_limit": "25.5 kpsi"}
+    case["shaft"]["notch"] = [{"name": "Notch", "at": f"{at} in", "given": given}]
+    case["shaft"]["segment"][0]["diameter"] = f"{diameter} in"
+    result = fatiguekb.run(case | {"analysis": {"criterion": "asme-elliptic"}})
+    assert result["Notch.fatigue_safety_factor"] == near(2)
 
 
 def test_shigley_example_7_4_scales_the_diameters_to_a_slope():

@@ -64,6 +64,37 @@ def test_a_keyseat_at_a_hub_carries_its_torque(at):
     assert case_of(run({"shaft.notch.1.at": at}), "Keyseat")["load"]["torsion"] == {"mean": "360 N*m"}
 
 
+@pytest.mark.parametrize("keyseat", [{"at": "119 mm"}, {"at": "105 mm", "length": "28 mm"}])
+def test_a_keyseat_short_of_its_hubs_middle_has_its_own_moment_and_the_hubs_torque(keyseat):
+    result = run({"shaft.notch.1": {"name": "Keyseat", "kind": "keyseat", **keyseat}})
+    assert result["Keyseat.moment_amplitude"] == pytest.approx(result["A.radial_force"] * 0.099)
+    assert (result["Keyseat.torque_mean"], "notch-beside-hub" in ids(result)) == (360, True)
+
+
+def test_a_keyseat_that_misses_its_hub_is_warned_of_and_a_groove_is_no_joint():
+    result = run({"shaft.notch.1.at": "85 mm", "shaft.notch.2": GROOVE | {"at": "140 mm"}})
+    (warning,) = result.calculation.open_warnings
+    assert (warning.id, "Wheel" in warning.message) == ("notch-off-hub", True)
+
+
+def test_an_ordinary_shaft_has_no_warning_and_its_twist_no_limit():
+    result = run()
+    assert (result.calculation.open_warnings, "shaft-twist" in ids(result)) == ([], True)
+    assert "twist" not in [one.quantity for one in result.limits]
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "finding"),
+    [
+        ("elastic_modulus", "207000 GPa", "modulus-unlikely"),
+        ("shear_modulus", "79300 GPa", "shear-modulus-unlikely"),
+        ("density", "7.8 kg/m^3", "density-unlikely"),
+    ],
+)
+def test_an_elastic_constant_in_the_wrong_unit_is_warned_of(key, typed, finding):
+    assert [one.id for one in run({f"material.{key}": typed}).calculation.open_warnings] == [finding]
+
+
 def test_a_keyseat_under_thrust_borrows_the_kt_of_bending():
     section = run({"shaft.notch.1.at": "70 mm"}).section("Keyseat")
     assert section["kt_axial"] == section["kt_bending"] == 2.14
@@ -106,8 +137,9 @@ def test_a_section_is_amended_alone():
 
 
 def test_a_waiver_holds_for_the_whole_shaft_or_for_one_item():
-    assert [one.id for one in run().calculation.open_warnings] == ["shaft-twist"]
-    waived = run({"waive": {"shaft-twist": "no timing", "nothing": "x"}})
+    fast = {"service.speed": "20000 rpm"}
+    assert [one.id for one in run(fast).calculation.open_warnings] == ["critical-speed"]
+    waived = run(fast | {"waive": {"critical-speed": "balanced", "nothing": "x"}})
     assert not waived.calculation.open_warnings
     assert [one.message for one in waived.findings if one.id == "waiver-unused"] == [
         "No finding matches the waiver of nothing. Check the id, or remove it from [waive]."
@@ -251,7 +283,8 @@ def test_a_method_that_has_a_table_called_shaft_keeps_it(tmp_path):
         ({"material.family": "cast-iron"}, "material.elastic_modulus", "cast-iron"),
         ({"shaft.gear.1.pitch_diameter": 200}, "shaft.gear.1.pitch_diameter", "no unit"),
         ({"shaft.gear.1.hand": None}, "shaft.gear.1.hand", "missing"),
-        ({"shaft.gear.1.kind": "spur", "shaft.gear.1.hand": None}, "shaft.gear.1.helix_angle", "applies only"),
+        ({"shaft.gear.1.kind": "spur", "shaft.gear.1.hand": None}, "shaft.gear.1.helix_angle", "kind is 'helical'"),
+        ({"shaft.duty": [{"share": 1, "hours": "1 h"}]}, "shaft.duty.1.share", "where hours is not stated"),
         ({"shaft.gear.1.pitchdiameter": "1 mm"}, "shaft.gear.1.pitchdiameter", "pitch_diameter"),
         ({"shaft.gear.1.mesh_angle": None, "shaft.load.1.force_y": "1 kN"}, "shaft.gear.1.mesh_angle", "direction"),
         ({"shaft.gear": {"at": "1 mm"}}, "shaft.gear", "list of tables"),

@@ -1,7 +1,7 @@
 """Reading one item of a shaft, such as a gear, by the keys and the form that the shaft's pack declares."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -147,11 +147,19 @@ def read_item(table: str, number: int, typed: Mapping[str, object], blank: Case,
     case.faults += impossible_values(item)
     for key, entry in form.keys.items():
         if key in typed and entry.when and _holds(item, entry.when) is False:
-            problem = f"This key applies only where {entry.when.text}"
+            problem = f"This key applies only where {_in_keys(item, entry.when, form.keys)}"
             case.faults.append(item.fault(key, problem, "Remove it, or correct the item's other keys"))
         elif key not in typed and entry.starter == "set" and (entry.when is None or _holds(item, entry.when)):
             case.faults.append(item.fault(key, "This key is missing", f'Add it, like {key} = "{entry.example}"'))
     return item
+
+
+def _in_keys(item: Item, condition: Formula, keys: Iterable[str]) -> str:
+    """The condition in words, with the item's keys in place of the pack's names."""
+    typed = {name: key for key in keys for name in item.names(key)}
+    text = re.sub(r"\w+", lambda word: typed.get(word[0], word[0]), condition.text)
+    text = re.sub(r"(not )?stated\((\w+)\)", r"\2 is \1stated", text)
+    return text.replace(" == ", " is ").replace(" != ", " is not ")
 
 
 def _holds(item: Item, condition: Formula) -> bool | None:

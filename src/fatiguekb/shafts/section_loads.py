@@ -1,14 +1,14 @@
 """The loads at a section over its whole duty, as the [load] tables of an ordinary case."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fatiguekb.mechanics.beam import Floats
 from fatiguekb.rules.pack_format import System
 from fatiguekb.shafts.duty_cycle import OperatingPoint
-from fatiguekb.shafts.section_places import Place, is_under_hub
+from fatiguekb.shafts.section_places import Place, hubs_of
 from fatiguekb.shafts.shaft_case import PLAIN
 from fatiguekb.shafts.statics import MM_IN_M, Loading, Statics
 from fatiguekb.units import convert, shown_unit
@@ -39,6 +39,11 @@ class Demand:
         sizes = (self.amplitudes + abs(self.means)).max(axis=1)
         pull = self.means[2][abs(self.means[2]).argmax()]
         return [float(sizes[0]), float(sizes[1]), float(-sizes[2] if pull < 0 else sizes[2])]
+
+    def with_torque_of(self, other: "Demand") -> "Demand":
+        pairs = ((self.amplitudes, other.amplitudes), (self.means, other.means), (self.peaks, other.peaks))
+        amplitudes, means, peaks = (np.array([own[0], lent[1], own[2]]) for own, lent in pairs)
+        return replace(self, amplitudes=amplitudes, means=means, peaks=peaks)
 
     def running(self, points: Sequence[OperatingPoint], system: System, with_peaks: bool) -> dict[str, object]:
         """The keys of the case. A load of no size is left out, unless there is none at all."""
@@ -112,22 +117,26 @@ def candidates(statics: Statics, places: Sequence[Place]) -> list[list[Demand]]:
     loads = [*statics.shown.loads.values(), *statics.shown.reactions.values()]
     jumps = np.unique([one.at + share * one.length for one in loads for share in (-0.5, 0, 0.5)])
     crests = np.unique([x for one in (*statics.all_running, *statics.peaks) for x in one.bent.moment_peaks()])
-    hubs = [geometry.at(item) for item in shaft.attachments]
     reach = shaft.whole.value("jump_reach")
 
     def sides(place: Place) -> Iterator[tuple[float, bool]]:
         start, end, is_plain = place.start, place.end, place.feature == PLAIN
         margin = 0.0 if is_plain else reach * place.diameter
         points = {start, end, *_between(jumps, start - margin, end + margin), *_between(crests, start, end)}
-        if place.kind in shaft.terms.hub_kinds:
-            run = geometry.run_at(place.at)
-            points.update(at for at in hubs if run.start <= at <= run.end and is_under_hub(geometry, place, at))
         for x in sorted(points):
             yield from ((x, right) for right in (False, True) if not (is_plain and x == (end if right else start)))
 
+    def with_hubs(place: Place, own: list[Demand]) -> list[Demand]:
+        """A joint that stops short of its hub's middle carries the hub's torque all the same."""
+        hubs = map(geometry.at, hubs_of(statics, place) if place.kind in shaft.terms.hub_kinds else ())
+        beside = [(x, right) for x in hubs if all(one.at != x for one in own) for right in (False, True)]
+        lent = demands_at(statics, beside) if beside else []
+        return [*own, *(one.with_torque_of(other) for one in own for other in lent)]
+
     wanted = [list(sides(place)) for place in places]
     demands = iter(demands_at(statics, [side for some in wanted for side in some]))
-    return [_undominated([next(demands) for _ in some]) for some in wanted]
+    found = ([next(demands) for _ in some] for some in wanted)
+    return [_undominated(with_hubs(*pair)) for pair in zip(places, found, strict=True)]
 
 
 def _between(points: Floats, start: float, end: float) -> list[float]:

@@ -172,15 +172,42 @@ def layout_notices(statics: Statics, places: list[Place]) -> Iterator[Notice]:
         message = f"No mass is stated for {', '.join(light)}, so the critical speed is too high"
         is_judged = shaft.whole.get("min_critical_ratio")
         yield Notice("mass-not-stated", "warning" if is_judged else "note", "", message, "Add each one's mass")
-    joints = [place for place in notches if place.feature == NOTCH]
-    hubs = dict.fromkeys(item for one in statics.all_running for item, load in one.loads.items() if load.torque)
-    bare = [item.name for item in hubs if not any(is_under_hub(geometry, one, geometry.at(item)) for one in joints)]
+    yield from _hub_notices(statics, [place for place in notches if place.feature == NOTCH])
+
+
+def _hub_notices(statics: Statics, notches: list[Place]) -> Iterator[Notice]:
+    geometry, terms = statics.geometry, statics.shaft.terms
+    joints = {
+        place.item: hubs_of(statics, place)
+        for place in notches
+        if place.kind in terms.hub_kinds or place.kind not in terms.cut_kinds
+    }
+    bare = [hub for hub in statics.hubs if not any(hub in hubs for hubs in joints.values())]
     if bare:
-        message = f"No keyseat, spline or fit is stated at {', '.join(bare)}, so the shaft is taken as plain there"
+        names = ", ".join(hub.name for hub in bare)
+        message = f"No keyseat, spline or fit is stated at {names}, so the shaft is taken as plain there"
         yield Notice("hub-without-notch", "note", "", message, "Add a notch if there is one")
+    for place in (place for place in notches if place.kind in terms.hub_kinds):
+        hubs = joints[place.item]
+        if hubs and not _within(geometry, place, hubs, "jump_reach"):
+            message = f"{place.name} is checked with the torque of {hubs[0].name} beside it, and its own place's moment"
+            yield Notice("notch-beside-hub", "note", "", message, "If it reaches further, state its whole length")
+        elif not hubs and not _within(geometry, place, statics.shaft.items[BEARING], "hub_reach"):
+            for hub in (hub for hub in bare if geometry.run_at(geometry.at(hub)) is geometry.run_at(place.at)):
+                message = (
+                    f"{place.name} lies at no hub, so it is checked without the loads at {hub.name}, which has none"
+                )
+                yield Notice("notch-off-hub", "warning", "", message, "Check its place, or state its length")
 
 
-def is_under_hub(geometry: Geometry, place: Place, at: float) -> bool:
-    """Whether the notch lies at a hub whose middle is `at`. One with no stated length is taken to reach that far."""
-    reach = geometry.shaft.whole.value("jump_reach" if place.end > place.start else "hub_reach") * place.diameter
-    return place.start - reach <= at <= place.end + reach
+def hubs_of(statics: Statics, place: Place) -> list[Item]:
+    """The hubs that pass their torque through a notch: those over it, or else those near enough to overlap it."""
+    geometry = statics.geometry
+    run = geometry.run_at(place.at)
+    beside = [hub for hub in statics.hubs if run.start <= geometry.at(hub) <= run.end]
+    return _within(geometry, place, statics.hubs, "jump_reach") or _within(geometry, place, beside, "hub_reach")
+
+
+def _within(geometry: Geometry, place: Place, items: list[Item], diameters: str) -> list[Item]:
+    reach = geometry.shaft.whole.value(diameters) * place.diameter
+    return [item for item in items if place.start - reach <= geometry.at(item) <= place.end + reach]

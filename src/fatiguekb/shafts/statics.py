@@ -92,6 +92,11 @@ class Statics:
         return [loading for cycle in self.running for loading in cycle]
 
     @cached_property
+    def hubs(self) -> list[Item]:
+        """The items that put a torque into the shaft or take one from it."""
+        return list(dict.fromkeys(item for one in self.all_running for item, load in one.loads.items() if load.torque))
+
+    @cached_property
     def shown(self) -> Loading:
         """The loading that the diagrams show: of the operating points, that with the largest moment."""
 
