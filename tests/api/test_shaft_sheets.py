@@ -57,7 +57,7 @@ def test_the_columns_follow_the_method_and_the_items(case):
 
     assert "finish" in keys("segment")
     assert "torque.wheel" in keys("duty")
-    case["method"] = "din-743"
+    case["method"] = "din-743-2012"
     assert "roughness" in keys("segment")
     assert "keys" in keys("notch")
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from fatiguekb.api.case_form import GIVEN, WAIVE, Field, FormMaker
+from fatiguekb.api.case_form import GIVEN, WAIVE, Field, FormMaker, offered_units
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.case import Case
 from fatiguekb.cases.document import CaseSource, entry_at
@@ -17,7 +17,7 @@ from fatiguekb.reports.headline import shown
 from fatiguekb.reports.shaft_tables import called
 from fatiguekb.rules.declarations import Entry, FormTable
 from fatiguekb.rules.declarations.shaft_terms import ShaftTerms
-from fatiguekb.rules.method import Method
+from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.shafts import SHAFT
 from fatiguekb.shafts.geometry import BORE_KEY, FILLET, STEP_NAME
 from fatiguekb.shafts.items import (
@@ -159,11 +159,12 @@ class _SheetMaker:
         cached = (_AMENDED, self.shared.case.units)
         if cached not in self.method.cache:
             fields = [replace(one, default="") for one in self.theirs.given().fields]
-            rules: dict[str, list[tuple[str, str]]] = {}
+            rules: dict[str, list[PackRule]] = {}
             for entry in self.method.rules.values():
-                rules.setdefault(entry.rule.provides, []).append((entry.id, entry.rule.title))
-            for name, choices in rules.items():
-                if len(choices) > 1:
+                rules.setdefault(entry.rule.provides, []).append(entry)
+            for name, entries in rules.items():
+                if any(entry.rule.selectable for entry in entries):
+                    choices = [(entry.id, entry.rule.title) for entry in entries]
                     title = f"Rule for: {self.method.quantities[name].title}"
                     fields.append(Field(f"rules.{name}", title, "choice", choices=choices))
             self.method.cache[cached] = fields
@@ -182,6 +183,9 @@ class _SheetMaker:
         for key, entry in self._declared(table).keys.items():
             if names := self.pack.keyed.get(f"{SHAFT}.{table}.{key}"):
                 made = self.own.of_quantities(key, names, entry)
+                if made.units:  # neighbouring cells must not differ in their units as their examples do
+                    usual = offered_units([self.pack.quantities[name] for name in names], self.own.system)
+                    made.units = list(dict.fromkeys((*usual, *made.units)))
                 made.is_main = entry.starter != "left-out" or key == POWER
                 yield Column([key], made, entry.starter == "set")
 

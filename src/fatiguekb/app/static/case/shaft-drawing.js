@@ -38,7 +38,7 @@ function segment(one, next, { k, x }, radius, marks) {
   const bore = one.inner_diameter ? [1, -1].map((side) => (side * k * one.inner_diameter) / 2).map((y) => line(left, y, right, y, "hidden")) : [];
   const room = (at) => Math.min(22, ...marks.map((other) => Math.abs(x(other.at) - at)));
   const at = [0.5, 0.35, 0.65, 0.2, 0.8].filter((share) => share === 0.5 || Math.min(share, 1 - share) * (right - left) > 16).map((share) => left + share * (right - left)).reduce((best, other) => (room(other) > room(best) ? other : best));
-  const isMine = marked.item === one.key;
+  const isMine = !described.isRenumbered && marked.item === one.key;
   const label = (right - left > 12 || isMine) && text(at, 4, size, `size.${isMine && marked.column === "diameter" ? "typed" : ""}`);
   if (label && right - left < size.length * LETTER + 14 && 2 * r > size.length * LETTER) label.setAttribute("transform", `rotate(-90 ${at} 0)`);
   const length = shown(one.end - one.start);
@@ -97,8 +97,8 @@ function drawOutline(width) {
   picture.replaceChildren(...leaders, ...drawn.map(([body]) => body), line(axis.x(0) - 10, 0, axis.x(length) + 10, 0, "centre"), ...drawn.map(([, over]) => over), ...items);
   const faulty = [...faultyKeys()];
   for (const part of $$("[data-draws]", picture)) {
-    part.classList.toggle("marked", part.dataset.draws === marked.item);
-    part.classList.toggle("faulty", faulty.some((key) => `${key}.`.startsWith(`${part.dataset.draws}.`)));
+    part.classList.toggle("marked", !described.isRenumbered && part.dataset.draws === marked.item);
+    part.classList.toggle("faulty", !described.isRenumbered && faulty.some((key) => `${key}.`.startsWith(`${part.dataset.draws}.`)));
   }
   return axis;
 }
@@ -158,7 +158,7 @@ function draw() {
 doc.on("sheets", (reply) => {
   // While a segment's size is being retyped, the rest of the shaft should not vanish.
   const isCut = reply && described && reply.drawing.segments.length < Math.min(reply.sheets[0].rows.length, described.drawing.segments.length);
-  described = reply && !isCut ? reply : described && { ...described, isOld: true };
+  described = reply && !isCut ? reply : described && { ...described, isOld: true, isRenumbered: reply?.sheets[0].rows.length !== described.sheets[0].rows.length };
   doc.emit("drawing", described);
   draw();
 });

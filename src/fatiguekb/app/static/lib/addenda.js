@@ -38,7 +38,10 @@ export function addenda({ title, noun, about, waives = false }, redraw) {
     const named = (field, key) => ({ ...field, key, title: `${owner.name}: ${field.title}`, is_removable: true, wants_reason: field.key.startsWith("given.") });
     const isShown = (one) => doc.get(one.key) !== undefined || one.key === fresh || faulty.has(one.key) || rowsOf.hasFocus(one);
     const waived = waives && doc.get(`${owner.key}.waive`);
-    const waivers = Object.keys(doc.isTable(waived) ? waived : {}).map((id) => named({ key: id, title: `why ${id} is waived`, kind: "text" }, [...owner.key.split("."), "waive", id]));
+    // A reason that is being retyped keeps its row.
+    const focused = (document.activeElement.matches("input") && document.activeElement.closest("[data-key]")?.dataset.key) || "";
+    const retyped = waives && focused.startsWith(`${owner.key}.waive.`) ? [focused.slice(`${owner.key}.waive.`.length)] : [];
+    const waivers = [...new Set([...Object.keys(doc.isTable(waived) ? waived : {}), ...retyped])].sort().map((id) => named({ key: id, title: `why ${id} is waived`, kind: "text" }, [...owner.key.split("."), "waive", id]));
     const isWanted = (one) => isShown({ kind: one.kind, key: `${owner.key}.${one.key}` });
     return [...offered.filter(isWanted).map((one) => named(one, `${owner.key}.${one.key}`)), ...waivers];
   }
