@@ -16,7 +16,7 @@ from playwright.sync_api import Page, expect, sync_playwright
 from sample_cases import ROOT
 
 QUIET = ("gpu", "quic", "background-networking", "component-update", "sync")
-PATIENCE = 60_000  # ms
+PATIENCE = 45_000  # ms
 
 
 @dataclass

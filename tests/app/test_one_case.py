@@ -15,6 +15,13 @@ def button(workbench, name):
     return workbench.page.get_by_role("button", name=name).first
 
 
+def type_across(keyboard, first, *others):
+    keyboard.type(first)
+    for text in others:
+        keyboard.press("Tab")
+        keyboard.type(text)
+
+
 def saved(workbench, name):
     workbench.page.keyboard.press("Control+s")
     expect(workbench.page.locator("#saved")).to_have_text("Saved")
@@ -51,7 +58,7 @@ def test_the_course_notes_shaft_from_an_empty_folder_to_a_pdf(workbench):
     button(workbench, "All steps").click()
     panel.locator('[data-value="kt_bending"]').click()
     button(workbench, "Give a value").click()
-    keys.type("1.6\tread from the chart\n")
+    type_across(keys, "1.6", "read from the chart\n")
     # The notes print 220 MPa, and a life that follows from that rounding. These are their figures unrounded.
     expect(workbench.value("life")).to_have_text("59480")
     expect(workbench.value("endurance_limit")).to_have_text("217.3 MPa")
@@ -84,7 +91,7 @@ def test_a_companys_pack_gets_a_working_form(workbench):
     page.get_by_label("Amplitude, row 1").fill("250")
     page.get_by_label("Cycles, row 1").fill("10")
     button(workbench, "Add a row").click()
-    page.keyboard.type("400\t\t1e3")
+    type_across(page.keyboard, "400", "", "1e3")
     expect(workbench.value("crack_reserve")).to_have_text("0.75")
     expect(page.locator("#verdict")).to_contain_text("FAIL")
 

@@ -29,7 +29,7 @@ from fatiguekb.shafts.recognising import is_shaft
 from fatiguekb.units import shown_unit
 from fatiguekb.workspace import Workspace
 
-Kind = Literal["number", "text", "choice", "flag", "search", "file", "name-or-number", "numbers"]
+Kind = Literal["number", "text", "prose", "choice", "flag", "search", "file", "name-or-number", "numbers"]
 GIVEN, WAIVE = "given", "waive"
 _MOST_CHOICES, _MOST_FOUND = 30, 40
 _PARTS = (*SIZE_KEYS, "ratio")
@@ -104,6 +104,7 @@ def form(case: CaseSource, *, workspace: Workspace | None = None) -> Form:
         maker = FormMaker(_evaluation(read, space))
         tables = [*(maker.table(key, one) for key, one in declared.items()), maker.given()]
     review = [Field(f"review.{key}", key.capitalize(), is_main=True) for key in REVIEW_KEYS]
+    review[-1].kind = "prose"
     tables.append(Table("review", _title("review"), "printed on the report", review, is_optional=True))
     return Form(read.method.name, read.units, is_shaft(read), tables)
 
@@ -169,7 +170,8 @@ class FormMaker:
         inputs, quantities = self.evaluation.inputs, [self.method.quantities[name] for name in names]
         name = next((name for name in names if name in inputs), names[0])
         quantity, example = self.method.quantities[name], _as_text(entry.example)
-        made = Field(key, quantity.title, help=entry.help, example=example, quantity=name)
+        about = "" if entry.help == quantity.title else entry.help
+        made = Field(key, quantity.title, help=about, example=example, quantity=name)
         if quantity.is_numeric:
             made.kind, made.units = "number", offered_units(quantities, self.system, example)
             made.bare = next((one.typed_unit for one in quantities if not one.unit), "") if len(names) > 1 else ""
@@ -292,7 +294,7 @@ def _completed(method: Method) -> dict[str, FormTable]:
             one, names = declared.get(key, FormTable()), table_keys(method).get(key, ())
             if any(f"{key}.{name}" in method.keyed for name in names if f"{key}.{name}" not in table_keys(method)):
                 tables[key] = one.model_copy(update={"keys": one.keys | {n: one.keys.get(n, Entry()) for n in names}})
-            elif key in method.keyed or key == "material":
+            elif key in method.keyed:
                 tables[key] = one
         usual = [key for key, one in tables.items() if any(entry.starter != "left-out" for entry in one.keys.values())]
         order = [

@@ -10,9 +10,9 @@ from fatiguekb.evaluation.application import Application
 from fatiguekb.evaluation.plan import Plan
 from fatiguekb.formulas import scalars, tree
 from fatiguekb.formulas.compiler import UnavailableError, compile_tree
-from fatiguekb.packtools.lint.bench import Bench, Draws, Outcome
 from fatiguekb.packtools.lint.circular_rules import reachable
 from fatiguekb.packtools.lint.logic import ALWAYS, Puzzle, Witness, constant_value, ends_of, fails, holds, written
+from fatiguekb.packtools.lint.made_up_inputs import Bench, Draws, Outcome
 from fatiguekb.packtools.lint.pack_faults import PackFault, amount, in_words, place_of
 from fatiguekb.packtools.lint.propositions import branch_conditions, row_conditions, rule_condition, to_engine, to_rule
 from fatiguekb.rules.method import Method

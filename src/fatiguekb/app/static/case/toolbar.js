@@ -52,7 +52,7 @@ function markExamples() {
   if (sessionStorage.getItem(name) === "new") sessionStorage.setItem(name, JSON.stringify(doc.state.data));
   notes.examples = JSON.parse(sessionStorage.getItem(name));
   const forget = () => (sessionStorage.removeItem(name), (notes.examples = null), drawForm());
-  if (notes.examples) notice("A new case starts with example values, which are shaded. Replace them with your own.", { "They are mine now": forget });
+  if (Object.values(notes.examples ?? {}).some(doc.isTable)) notice("A new case starts with example values, which are shaded. Replace them with your own.", { "They are mine now": forget });
 }
 
 // By now every module has added its panels and editors.

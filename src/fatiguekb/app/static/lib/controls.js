@@ -4,7 +4,7 @@ import * as doc from "./doc.js";
 import { el } from "./dom.js";
 import { searchable } from "./search.js";
 
-const WITH_UNIT = /^\s*([-+−]?[\d.,' ]*\d\.?(?:[eE][-+]?\d+)?(?:\s?\/\s?\d+)?)\s*((?![xe×*]\s?[-+\d])[\p{L}°%].*)$/u;
+const WITH_UNIT = /^\s*([-+−]?[\d.,' ]*\d\.?(?:[eE][-+]?\d+)?(?:\s?\/\s?\d+)?)\s*((?![xeE×*]\s?[-+\d])[\p{L}°%].*)$/u;
 const BARE = /^[-+−\d.,'\s/]*(?:\d\s?(?:[eE]|[x×*]\s?10\s?\^)[-+]?\d*)?$|^10\^\d*$/;
 // Three decimals may be meant as thousands, so they stay text and the program judges them.
 const PLAIN_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.(?:\d{1,2}|\d{4,}))?(?:e[-+]?\d{1,2})?$|^-?0\.\d{3}$/i;

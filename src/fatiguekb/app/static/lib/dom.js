@@ -55,6 +55,7 @@ export function ask(title, content, buttons) {
   const dialog = el("dialog", { "aria-labelledby": heading.id }, form);
   document.body.append(dialog);
   dialog.showModal();
+  document.activeElement.select?.();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();

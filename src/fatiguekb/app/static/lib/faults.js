@@ -48,11 +48,18 @@ export function goTo(key) {
   (element && ($("input, select, textarea", element) ?? $("button", element)))?.focus({ preventScroll: true });
 }
 
+/** Adds to what a screen reader says of an input, and drops the faults that are gone. */
+function describe(input, ...added) {
+  const ids = [...(input.getAttribute("aria-describedby") ?? "").split(" ").filter((id) => id && document.getElementById(id)), ...added];
+  if (ids.length) input.setAttribute("aria-describedby", ids.join(" "));
+  else input.removeAttribute("aria-describedby");
+}
+
 /** Puts the current faults at their fields. Call it after making new ones. */
 export function showFaults() {
   for (const old of $$("main .refused")) old.classList.remove("refused");
-  for (const old of $$("main [aria-invalid]")) old.removeAttribute("aria-invalid"), old.removeAttribute("aria-errormessage");
   for (const old of $$("main .faults:not(:empty)")) old.replaceChildren();
+  for (const old of $$("main [aria-invalid]")) old.removeAttribute("aria-invalid"), describe(old);
   for (const fault of current) {
     const words = el("p.fault", { id: newId() }, wordsOf(fault));
     const elements = [...new Set(keysOf(fault).map(elementOf))].filter(Boolean);
@@ -60,7 +67,7 @@ export function showFaults() {
       element.classList.add("refused");
       const input = !$("[data-key] input, [data-key] select", element) || element.matches(".field, td") ? $("input, select", element) : null;
       input?.setAttribute("aria-invalid", "true");
-      input?.setAttribute("aria-errormessage", words.id);
+      if (input) describe(input, words.id);
     }
     let holder = elements.find((one) => one.contains(document.activeElement)) ?? elements[0];
     while (holder && !$(":scope > .faults", holder)) holder = holder.parentElement;

@@ -29,7 +29,8 @@ export function addEditor({ element, update, before = "" }) {
 }
 
 export function setForm(next) {
-  if (next.method !== form?.method) sections.clear();
+  // The first section stays, since the method may be being chosen in it.
+  if (next.method !== form?.method) for (const key of sections.keys()) if (key) sections.delete(key);
   form = next;
   doc.emit("form", form);
   drawForm();
@@ -94,6 +95,8 @@ function coverage() {
 
 function* unshown(value, parts, covered) {
   const key = parts.join(".");
+  const isMisleading = parts.at(-1)?.includes(".") && parts.at(-2) !== "waive"; // a quoted key with a dot in it
+  if (isMisleading) return yield parts;
   if (covered.whole.has(key)) return;
   const isRows = Array.isArray(value) && value.length > 0 && value.length <= 50 && value.every(doc.isTable);
   const entries = isRows ? value.map((row, at) => [String(at + 1), row]) : doc.isTable(value) ? Object.entries(value) : [];
