@@ -55,12 +55,14 @@ def list_methods(*, workspace: Workspace | None = None) -> list[ListedMethod]:
 
 
 def list_examples(*, workspace: Workspace | None = None) -> list[Example]:
-    """The program's own examples, and then those of every pack."""
+    """The program's own examples, and then those of every pack, as far as they run alone."""
     packs = {pack.name: pack.folder / "examples" for pack in workspace_for(workspace).knowledge.packs}
     found = []
     for pack, folder in {"": data_folder("examples"), **packs}.items():
         for path in list_cases(folder):
-            data = open_case(path).data or {}
+            data = (case := open_case(path)).data or {}
+            if "fatiguekb batch" in case.text:  # it has no load without its table
+                continue
             title, method = str(data.get("title", path.stem)), str(data.get("method", ""))
             found.append(Example(f"{pack}/{path.stem}", title, method, pack, path))
     return found

@@ -1,5 +1,6 @@
 """What follows each edit of a case: its form, answers, working, sketch and diagrams, and the searches."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from fatiguekb.api.case_form import form, suggest
@@ -31,7 +32,7 @@ def fields(bench: Bench, ask: Edit) -> object:
     return form(document, workspace=bench.workspace)
 
 
-def _without_files(data: dict[str, object]) -> dict[str, object]:
+def _without_files(data: Mapping[str, object]) -> dict[str, object]:
     kept = {key: value for key, value in data.items() if key.lower() not in ("file", "points")}
     return {key: _without_files(value) if isinstance(value, dict) else value for key, value in kept.items()}
 

@@ -105,7 +105,7 @@ def _item(key: str, value: object, in_braces: bool) -> Item:
         array: Array = tomlkit.array()
         array.extend(_item("", inner, in_braces=True) for inner in value)
         return array.multiline(not in_braces and any(isinstance(inner, dict) for inner in value))
-    item: Item = tomlkit.item(value)  # type: ignore[call-overload]
+    item: Item = tomlkit.item(value)
     return item
 
 

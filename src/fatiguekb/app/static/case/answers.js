@@ -46,7 +46,9 @@ function refused(faults) {
 }
 
 function show(reply) {
-  Object.assign(notes, { inputs: reply.inputs, unused: reply.unused, lacking: reply.lacking });
+  // While the case waits for an input, what is unused is only not used yet.
+  const isUnfinished = reply.verdict === "none" && Object.keys(reply.lacking).length > 0;
+  Object.assign(notes, { inputs: reply.inputs, unused: isUnfinished ? [] : reply.unused, lacking: reply.lacking });
   showVerdict(reply.verdict, reply.sentence);
   listFaults((open = []));
   setHtml(results, reply.html);
