@@ -64,7 +64,9 @@ class Formula:
             return False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (Formula, (self.text, self.steps))
+        # With what is asked of every formula, so that only those that are computed need be parsed again.
+        known = {"names": self.names, "probed": self.probed, "must_be_stated": self.must_be_stated}
+        return (_unparsed, (), {"text": self.text, "steps": self.steps, **known})
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and (other.text, other.steps) == (self.text, self.steps)
@@ -74,3 +76,7 @@ class Formula:
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
+
+
+def _unparsed() -> Formula:
+    return Formula.__new__(Formula)

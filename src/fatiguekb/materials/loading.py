@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fatiguekb.errors import Fault, InputError, gathered
+from fatiguekb.files.precompiled import precompiled
 from fatiguekb.files.schema_faults import schema_faults
 from fatiguekb.files.toml import lower_keys, read_toml
 from fatiguekb.materials.library import literal
@@ -21,12 +22,14 @@ _TOP_KEYS = ("format", "defaults", "material")
 
 @cache
 def builtin_materials() -> tuple[Material, ...]:
+    files = _toml_files(data_folder("materials"))
     # The test suite checks these values, so that each start need not.
-    return tuple(
+    materials = (
         Material.model_validate(entry | {"origin": BUILT_IN, "path": path}, context=SHAPE_ONLY)
-        for path in _toml_files(data_folder("materials"))
+        for path in files
         for entry in _entries(path)
     )
+    return precompiled("materials", None, files, lambda: tuple(materials))
 
 
 def load_materials(path: Path | str) -> list[Material]:

@@ -6,6 +6,8 @@ import os
 import re
 import tempfile
 import unicodedata
+from functools import partial
+from importlib import metadata
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +19,7 @@ from fatiguekb.record import look
 from fatiguekb.record.writing import PDF_ATTACHMENT
 from fatiguekb.reports.drawing.lettering import font_file
 from fatiguekb.reports.maths.boxes import PRIME, Box, Fence, Fraction, Root, Row, Scripts, Token
+from fatiguekb.reports.pdf_marks import cut_into_parts
 from fatiguekb.reports.rendering import NotSettableHereError, Rendering, Stamp, drawn_with, stated_look
 from fatiguekb.reports.report import Link, Picture, Report, Styled
 from fatiguekb.reports.style import Style
@@ -32,6 +35,8 @@ _ATTACH_LOOK = (
     f'\n#pdf.attach("{look.PDF_ATTACHMENT}", relationship: "supplement", mime-type: "application/json", '
     'description: "What fatiguekb verify needs to set these pages again")\n'
 )
+# Typst keeps all that it worked out until so many later runs have not used it.
+_RUNS_REMEMBERED = 11
 _set_in: set[int] = set()  # the process in which Typst has started its threads
 # Text reaches the source with its @ escaped, so only a template can write this.
 _LITERAL = re.compile(r'"@\w+/')
@@ -66,23 +71,26 @@ def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> R
         attachment=PDF_ATTACHMENT if report.record else "",
     )
     pictures = [data.decode() for name, data in files.items() if name.endswith(".svg") and not name.startswith("logo")]
-    source = (_EVAL_GUARD if loaded else "") + source + (_ATTACH_LOOK if report.record else "")
+    source, ending = (_EVAL_GUARD if loaded else "") + source, _ATTACH_LOOK if report.record else ""
+    preamble, parts = cut_into_parts(source)
     # Typst can read nothing outside this folder.
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if loaded and _imports_anything(source, typst, folder):
             raise _refusal(_IMPORTS, report, style)
-        for file, data in (files | {"report.typ": source.encode()}).items():
+        for file, data in files.items():
             (folder / file).write_bytes(data)
 
         def compiled(system_fonts: bool) -> Rendering:
             drawn_by = drawn_with("pdf", pictures, _system_fonts(typst) if system_fonts else ())
+            drawn_by |= {"pypdf": metadata.version("pypdf")} if parts else {}
             (folder / look.PDF_ATTACHMENT).write_bytes(stated_look(report, style, loaded, stamp or drawn_by).encode())
-            main = str(folder / "report.typ")
-            document = typst.compile(
-                main, root=name, font_paths=[name], ignore_system_fonts=not system_fonts, pdf_standards=["a-3b"]
-            )
-            return Rendering(document, loaded, drawn_by)
+            if not parts:
+                return Rendering(_set(typst, folder, system_fonts, source + ending), loaded, drawn_by)
+            from fatiguekb.reports.pdf_parts import set_in_parts
+
+            set_part = partial(_set, typst, folder, system_fonts, is_part=True)
+            return Rendering(set_in_parts(preamble, [parts[0] + ending, *parts[1:]], set_part), loaded, drawn_by)
 
         # Typst's own fonts are the same everywhere. The machine's are tried only for letters that those lack.
         try:
@@ -94,6 +102,16 @@ def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> R
             return compiled(system_fonts=True)
         except typst.TypstError as error:
             raise _refusal(error.message, report, style) from None
+
+
+def _set(typst: ModuleType, folder: Path, system_fonts: bool, source: str, is_part: bool = False) -> bytes:
+    (main := folder / "report.typ").write_bytes(source.encode())
+    # A part has no tags for screen readers, since joining could not keep them.
+    options = {"ignore_system_fonts": not system_fonts, "pdf_standards": ["a-3b"], "pdf_tags": not is_part}
+    document: bytes = typst.compile(str(main), root=str(folder), font_paths=[str(folder)], **options)
+    for _ in range(_RUNS_REMEMBERED if is_part else 0):
+        typst.compile(b"", root=str(folder), ignore_system_fonts=True)
+    return document
 
 
 def _typst() -> ModuleType:

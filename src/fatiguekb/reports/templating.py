@@ -1,19 +1,22 @@
 """Filling a template. A company's own are searched first, and all run in Jinja2's sandbox."""
 
 import io
+import marshal
 import re
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import jinja2
 import jinja2.meta
+from jinja2.bccache import Bucket
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from fatiguekb import limits
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.files.precompiled import precompiled
 from fatiguekb.files.text import decode, read_bytes
 from fatiguekb.names import suggestion
 from fatiguekb.resources import data_folder
@@ -47,6 +50,31 @@ class _Folder(jinja2.FileSystemLoader):
             raise jinja2.TemplateNotFound(template)
         self.loaded[path.relative_to(self.folder).as_posix()] = path
         return decode(read_bytes(path, limits.TEMPLATE_BYTES), str(path)), str(path), lambda: False
+
+
+class _Shipped(jinja2.BytecodeCache):
+    """Keeps the shipped templates compiled, for one language of page. Compiling takes longer than filling them."""
+
+    kept: ClassVar[dict[tuple[str, str, str], bytes]] = {}
+
+    def __init__(self, language: str) -> None:
+        self.language = language
+
+    def get_bucket(self, environment: jinja2.Environment, name: str, filename: str | None, source: str) -> Bucket:
+        bucket, key = Bucket(environment, name, ""), (self.language, name, source)
+        if filename and Path(filename).parent == data_folder("reports"):
+
+            def compiled() -> bytes:
+                return marshal.dumps(environment.compile(source, name, filename))
+
+            if key not in self.kept:
+                kept_as = f"{self.language}-{name.replace('/', '-')}"
+                self.kept[key] = precompiled(kept_as, (jinja2.__version__, name, filename, source), [], compiled)
+            bucket.code = marshal.loads(self.kept[key])
+        return bucket
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        """A company's templates are not kept."""
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -93,6 +121,7 @@ def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: 
         loaders.insert(1, own)
     environment = _Sandbox(
         loader=jinja2.ChoiceLoader(loaders),
+        bytecode_cache=_Shipped(name),
         autoescape=True,
         finalize=show,
         undefined=jinja2.StrictUndefined,

@@ -4,9 +4,25 @@ from collections.abc import Iterable
 
 from fatiguekb import limits
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.files.precompiled import precompiled
 from fatiguekb.names import fold, suggestion
+from fatiguekb.resources import is_shipped
 from fatiguekb.rules.method import Method, PackRule, build_method
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack
+
+# In the cache of a method that is made of shipped packs alone: their files.
+SHIPPED_FILES = "shipped files"
+
+
+def _built(chain: list[Pack]) -> Method:
+    if not all(is_shipped(str(pack.folder)) for pack in chain):
+        return build_method(chain)
+    files = [path for pack in chain for path in pack.files]
+    method = precompiled(
+        f"method-{chain[-1].name}", [pack.provider for pack in chain], files, lambda: build_method(chain)
+    )
+    method.cache[SHIPPED_FILES] = files
+    return method
 
 
 class KnowledgeBase:
@@ -66,7 +82,7 @@ class KnowledgeBase:
     def resolved(self, name: str) -> Method:
         """Any pack joined with those it extends, whether or not it is a whole method."""
         if name not in self._methods:
-            self._methods[name] = build_method(self.chain(name))
+            self._methods[name] = _built(self.chain(name))
         return self._methods[name]
 
     def method(self, name: str, rule_ids: tuple[str, ...] = ()) -> Method:

@@ -57,9 +57,12 @@ class Pack:
         self.version = manifest.version
 
     @cached_property
+    def files(self) -> list[Path]:
+        return _toml_files(self.folder)
+
+    @cached_property
     def documents(self) -> dict[Path, dict[str, Any]]:
-        paths = _toml_files(self.folder)
-        return {path: self._head if path == self._manifest_file else read_toml(path) for path in paths}
+        return {path: self._head if path == self._manifest_file else read_toml(path) for path in self.files}
 
     @cached_property
     def hash(self) -> str:
@@ -99,6 +102,8 @@ def _toml_files(folder: Path) -> list[Path]:
 
 
 def _manifest_in(folder: Path) -> Path | None:
+    if (usual := folder / MANIFEST_FILE).is_file() and is_shipped(str(usual)):
+        return usual
     named = (path for path in reversed(_toml_files(folder)) if path.name.lower() == MANIFEST_FILE)
     return next(filter(Path.is_file, named), None)
 

@@ -1,14 +1,15 @@
 """The batch from which a worst row was taken."""
 
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from fatiguekb.evaluation.calculation import Calculation
-from fatiguekb.fields.field_summary import FieldSummary
-from fatiguekb.reports.field_figures import field_blocks
 from fatiguekb.reports.section_blocks import Block, Section, Table
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.studies.payloads import CountedFinding, TableSummary
 from fatiguekb.tables.what_was_read import Reading
+
+if TYPE_CHECKING:
+    from fatiguekb.fields.field_summary import FieldSummary
 
 UNRANKED = "The method declares no answer that governs, so no row is the worst"
 _VERDICTS = {"pass": "pass", "fail": "fail", "none": "with no verdict", "refused": "refused"}
@@ -20,7 +21,7 @@ def build(calculation: Calculation) -> Section:
     cells = Table(("Column", "Cell"), list(summary["worst_cells"].items()), "The row as the table has it")
     blocks: list[Block] = [
         answer(summary),
-        *(field_blocks(field, calculation.case.units) if (field := field_of(summary)) else ()),
+        *(_field_blocks(field, calculation.case.units) if (field := field_of(summary)) else ()),
     ]
     blocks += [cells, *read_sentences(summary), *summary["remarks"]]
     if findings := summary["findings"]:
@@ -38,8 +39,14 @@ def build(calculation: Calculation) -> Section:
     return Section("The whole model" if field else "Batch", blocks)
 
 
-def field_of(summary: TableSummary) -> FieldSummary | None:
-    return cast(FieldSummary | None, summary.get("field"))
+def _field_blocks(field: "FieldSummary", system: str) -> list[Block]:
+    from fatiguekb.reports.field_figures import field_blocks  # it needs numpy
+
+    return list(field_blocks(field, system))
+
+
+def field_of(summary: TableSummary) -> "FieldSummary | None":
+    return cast("FieldSummary | None", summary.get("field"))
 
 
 def answer(summary: TableSummary) -> str:
