@@ -9,11 +9,13 @@
 #let mono = "DejaVu Sans Mono"
 
 #let anchor(name) = if name != "" [#metadata(none)#label(name)]
+#let elsewhere(name, sheet, body) = body
+#let sheet-total() = counter(page).final().first()
 // A company's template may leave out the part that a link points to.
 #let refer(name, sheet: false, body) = context if query(label(name)).len() == 1 {
   link(label(name), text(fill: accent, body))
   if sheet { text(fill: quiet)[ (sheet~#counter(page).at(label(name)).first())] }
-} else { body }
+} else { elsewhere(name, sheet, body) }
 
 #let styled(style, it) = {
   if style == "hash" {
@@ -45,6 +47,26 @@
   block(above: 3pt, width: 100%, align(center, text(size: 8pt, fill: quiet, words)))
 })
 
+// The first sheet's diagram shrinks a little to stay there: with room for the height `after` it, or else alone.
+#let leading(name, body, width, words, after) = {
+  block(height: 0pt, above: 0pt, below: 0pt, anchor(name))
+  context {
+    let (marks, full) = (query(label(name)), page.width - 33mm)
+    let width = calc.min(width * 0.88, full)
+    let tall = measure(body, width: width).height
+    let room = page.height - 25mm - 20pt - measure(text(size: 8pt, words), width: full).height
+    room -= if marks.len() == 1 { marks.first().location().position().y } else { 0pt }
+    let share = ((room - after) / tall, room / tall).zip((0.8, 0.62)).find(((share, least)) => share >= least)
+    captioned(block(width: width * if share == none { 1 } else { calc.min(share.first(), 1) }, body), words)
+  }
+}
+
+// A user's picture: as wide as the page, but no taller than most of one.
+#let attached(file, alt) = layout(room => {
+  let wide = image(file, width: room.width, alt: alt)
+  align(center, if measure(wide).height > 200mm { image(file, height: 200mm, alt: alt) } else { wide })
+})
+
 #let listing(widths, sides, headings, title, ..cells) = {
   set text(size: if widths.len() > 7 { 8pt } else { 8.8pt })
   set par(leading: 0.45em)
@@ -70,12 +92,12 @@
   let field(name) = wrapped[#caption(name)\ #fields.at(name)#h(0pt)#sym.zws]
   let signature(name) = table.cell(colspan: 2, {
     field(name)
-    block(above: 15pt, width: 100%, stroke: (top: (thickness: 0.4pt, dash: "dotted")), inset: (top: 2pt), caption[Signature and date])
+    block(above: 9pt, width: 100%, stroke: (top: (thickness: 0.4pt, dash: "dotted")), inset: (top: 2pt), caption[Signature and date])
   })
   set par(leading: 0.45em)
   block(stroke: 1pt, table(
-    columns: (1fr,) * 6, stroke: 0.4pt, inset: (x: 6pt, y: 4pt),
-    table.cell(colspan: 6, inset: (x: 6pt, y: 8pt), grid(
+    columns: (1fr,) * 6, stroke: 0.4pt, inset: (x: 6pt, y: 3.5pt),
+    table.cell(colspan: 6, inset: (x: 6pt, y: 6pt), grid(
       columns: (1fr, auto), align: horizon, column-gutter: 10pt,
       [#heading(level: 1, title)#text(fill: quiet, subtitle)],
       if logo != none { box(width: 42mm, align(right, context {
@@ -99,7 +121,7 @@
 
 #let sheet-footer(fields) = context {
   let names = ("Project", "Document", "Revision", "Date", "Author", "Checker")
-  let sheet = [Sheet #counter(page).display() of #counter(page).final().first()]
+  let sheet = [Sheet #counter(page).display() of #sheet-total()]
   let strip(size) = {
     set text(size: size)
     set par(leading: 0.35em)
@@ -168,6 +190,14 @@
       if notes != [] { block(above: 5.5pt, text(size: 8pt, fill: quiet, notes)) }
     },
     { set par(leading: 0.42em); text(size: 7.3pt, fill: quiet, cite) },
+  ),
+)
+
+#let short-step(number, name, body, cite) = block(
+  breakable: false, width: 100%, spacing: 0pt, stroke: (top: hairline), inset: (y: 3pt),
+  grid(
+    columns: (6.5mm, 1fr, auto), column-gutter: (0pt, 3mm), align: horizon,
+    [#anchor(name)#text(fill: accent, number)], text(size: 8.5pt, body), text(size: 7.3pt, fill: quiet, cite),
   ),
 )
 

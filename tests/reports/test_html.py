@@ -78,6 +78,15 @@ def test_no_maths_or_table_is_cut_off(package, medium, width):
     assert page.eval_on_selector_all(".equation, .work, .scroll", too_wide) == []
 
 
+def test_a_phone_shows_the_verdict_and_the_margins_without_scrolling_sideways(package):
+    page, _ = package
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    too_wide = "all => all.filter(one => one.scrollWidth > one.clientWidth + 1).map(one => one.textContent)"
+    assert page.eval_on_selector_all(".title-block, .verdict, .verdict ~ .scroll:has(.shared), figure", too_wide) == []
+
+
 def test_a_printed_copy_numbers_its_sheets(package):
     page, _ = package
     page.emulate_media(media="print")

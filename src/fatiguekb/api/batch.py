@@ -251,6 +251,7 @@ def batch_file(
     *,
     report: str | Path | Iterable[FilePath] = (),
     paper: str = "",
+    brief: bool = False,
     add: str | Sequence[str] = (),
     sheet: str | None = None,
     step: Steps = (),
@@ -261,7 +262,7 @@ def batch_file(
     """Work a table of any length as `fatiguekb batch` does, and write all of its files or none.
 
     Each `output` gets the results, with a column more for each quantity in `add`: as a table, or as a model's .vtu.
-    Each `report` gets the worst row.
+    Each `report` gets the worst row, in the short form if `brief`.
     The other options are those of `batch`.
     """
     from fatiguekb.api.model_map import ModelMap
@@ -291,7 +292,7 @@ def batch_file(
         pages = {}
         if worst is not None:
             worst.sections["batch"] = summary
-            pages = render_outputs([worst], reports, Style(paper), [table], others=outputs)
+            pages = render_outputs([worst], reports, Style(paper, brief=brief), [table], others=outputs)
         elif reports and not outputs:
             reason = summary["first_refusals"][0]
             raise InputError(Fault(str(table), f"row {reason['row']}", reason["reason"], "No row is left to report"))

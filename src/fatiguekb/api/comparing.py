@@ -29,12 +29,12 @@ class CompareResult(Comparison, Reportable):
         Comparison.__init__(self, found.case, found.methods, found.criteria, found.left_out, found.keys)
         Reportable.__init__(self, [*found.methods.calculations, *found.criteria.calculations])
 
-    def _report(self) -> Report:
-        return comparison_report(self)
+    def _report(self, style: Style) -> Report:
+        return comparison_report(self, style.brief, style.title)
 
     def _write(self, paths: list[Path], style: Style) -> None:
         check_outputs(paths, REPORT_ENDINGS)
-        write_all(render_outputs(self._calculations, paths, style, report=self._report()))
+        write_all(render_outputs(self._calculations, paths, style, report=self._report(style)))
 
 
 def compare(case: CaseSource, *, workspace: Workspace | None = None) -> CompareResult:

@@ -32,32 +32,53 @@ class Reportable:
         paper: str = "",
         logo: FilePath | None = None,
         templates: FilePath | None = None,
+        brief: bool = False,
+        title: str = "",
     ) -> None:
-        """Write the report or the record: `.html`, `.pdf` or `.json`, by the ending. Of several files, all or none."""
-        self._write([Path(one) for one in (path, *others)], self._style(paper, logo, templates))
+        """Write the report or the record: `.html`, `.pdf` or `.json`, by the ending. Of several files, all or none.
 
-    def to_html(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> str:
+        A `brief` report leaves out the working, and holds the same record. `title` is that of a package's first sheet.
+        """
+        self._write([Path(one) for one in (path, *others)], self._style(paper, logo, templates, brief, title))
+
+    def to_html(
+        self,
+        *,
+        paper: str = "",
+        logo: FilePath | None = None,
+        templates: FilePath | None = None,
+        brief: bool = False,
+        title: str = "",
+    ) -> str:
         """The report as one page that needs no other file."""
-        return self._rendered("html", paper, logo, templates).decode()
+        return self._rendered("html", self._style(paper, logo, templates, brief, title)).decode()
 
-    def to_pdf(self, *, paper: str = "", logo: FilePath | None = None, templates: FilePath | None = None) -> bytes:
+    def to_pdf(
+        self,
+        *,
+        paper: str = "",
+        logo: FilePath | None = None,
+        templates: FilePath | None = None,
+        brief: bool = False,
+        title: str = "",
+    ) -> bytes:
         """The report as PDF/A-3. `paper` is `a4` or `letter`."""
-        return self._rendered("pdf", paper, logo, templates)
+        return self._rendered("pdf", self._style(paper, logo, templates, brief, title))
 
-    def _report(self) -> "Report":
+    def _report(self, style: Style) -> "Report":
         from fatiguekb.reports.building import build_report
 
-        return build_report(self._calculations)
+        return build_report(self._calculations, style.brief, style.title)
 
-    def _rendered(self, kind: str, paper: str, logo: FilePath | None, templates: FilePath | None) -> bytes:
-        return rendering_of(kind, self._report(), self._style(paper, logo, templates)).content
+    def _rendered(self, kind: str, style: Style) -> bytes:
+        return rendering_of(kind, self._report(style), style).content
 
     def _write(self, paths: list[Path], style: Style) -> None:
         write_all(render_outputs(self._calculations, paths, style, self._inputs))
 
-    def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None) -> Style:
-        style = Style(paper, Path(logo) if logo else None, Path(templates) if templates else None)
-        return style.for_cases([one.case for one in self._calculations])
+    def _style(self, paper: str, logo: FilePath | None, templates: FilePath | None, brief: bool, title: str) -> Style:
+        files = (Path(logo) if logo else None, Path(templates) if templates else None)
+        return Style(paper, *files, bool(brief), title.strip()).for_cases([one.case for one in self._calculations])
 
     def _repr_html_(self) -> str:
         from fatiguekb.reports.html import in_frame

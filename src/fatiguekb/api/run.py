@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from fatiguekb.api.result import Reportable, Result
 from fatiguekb.api.shaft_result import SectionResult, ShaftResult, result_of
+from fatiguekb.cases.attachments import attached_contents
 from fatiguekb.cases.case import Value
 from fatiguekb.cases.document import CaseSource, open_document, with_key
 from fatiguekb.errors import Fault, InputError, gathered
@@ -58,7 +59,13 @@ def run(case: CaseSource, *, kb: Paths = (), materials: Paths = (), workspace: W
     applies; for a dict, that of the working folder. A file edited since the last call is read again. A case with
     [shaft] gives a ShaftResult.
     """
-    return result_of(workspace_for(workspace, kb, materials).calculate(case))
+    return result_of(_with_its_attachments(workspace_for(workspace, kb, materials).calculate(case)))
+
+
+def _with_its_attachments(calculation: Calculation) -> Calculation:
+    """Refuse a file that cannot be attached now, and not only when a report is asked for."""
+    attached_contents(calculation.case)
+    return calculation
 
 
 def run_many(
@@ -82,7 +89,8 @@ def run_many(
             and is_shaft(space.read(document, or_shaft=True))
         ):
             document = with_key(document, f"{SHAFT}.working", "all")
-        return [space.calculate(with_key(document, "analysis.sensitivity", True) if sensitivity else document)]
+        document = with_key(document, "analysis.sensitivity", True) if sensitivity else document
+        return [_with_its_attachments(space.calculate(document))]
 
     return Package(gathered(calculate, listed_cases(cases)), space.material_paths)
 

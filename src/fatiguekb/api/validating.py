@@ -30,12 +30,12 @@ class Validation(Reportable):
     def to_dict(self) -> dict[str, object]:
         return {"passed": self.passed, "cases": [case.to_dict() for case in self.cases]}
 
-    def _report(self) -> Report:
-        return validation_report(self.cases)
+    def _report(self, style: Style) -> Report:
+        return validation_report(self.cases, style.brief, style.title)
 
     def _write(self, paths: list[Path], style: Style) -> None:
         check_outputs(paths, REPORT_ENDINGS)
-        write_all(render_outputs(self._calculations, paths, style, report=self._report()))
+        write_all(render_outputs(self._calculations, paths, style, report=self._report(style)))
 
 
 def validate(

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fatiguekb.api.result import Result
 from fatiguekb.api.run import workspace_for
+from fatiguekb.cases.attachments import digest
 from fatiguekb.cases.document import CaseSource
 from fatiguekb.errors import Fault, InputError, gathered, refusing_bad_paths
 from fatiguekb.evaluation.calculation import RESULT_FORMAT
@@ -73,7 +74,7 @@ def verify(
 ) -> VerifyResult:
     """Recompute a saved .json, .html or .pdf from its own record, and set its pages again.
 
-    `files` is the folder of its history files, and `templates` that of the templates it was made with.
+    `files` is the folder of its history files and attachments, and `templates` that of the templates it was made with.
     `record_only` skips the pages; with `strict`, pages that cannot be checked here fail.
     """
     space, folder = workspace_for(workspace), None if files is None else Path(files)
@@ -128,7 +129,10 @@ def _check_pages(saved: RecordFile, outcomes: list[Verification], workspace: Wor
     remarks = [pages.message]
     if templates:  # a template can print what it likes
         remarks.append(f"The templates in {templates} were used.")
-    if taken := [name for name, there in (("logo", look.logo), ("book checks", any(look.book_checks))) if there]:
+    if look.attached and pages.status == "identical":
+        remarks.append("The attachments that it shows have the hashes in its record.")
+    trusted = {"logo": look.logo, "package's title": look.title, "book checks": any(look.book_checks)}
+    if taken := [name for name, there in trusted.items() if there]:
         remarks.append(f"Taken from the file on trust: the {' and the '.join(taken)}.")
     return replace(pages, message=" ".join(remarks))
 
@@ -153,10 +157,12 @@ def _rendering(outcomes: list[Verification], kind: str, look: Look, templates: P
     from fatiguekb.reports.building import build_report
 
     checks = look.book_checks or [{}] * len(outcomes)
-    report = build_report([as_first_calculated(*pair) for pair in zip(outcomes, checks, strict=True)])
+    calculations = [as_first_calculated(*pair) for pair in zip(outcomes, checks, strict=True)]
+    attached = {digest(content): content for content in map(base64.b64decode, look.attached)}
+    report = build_report(calculations, look.brief, look.title, attached)
     report = replace(report, program=f"fatiguekb {outcomes[0].record.audit.program.version}")
     with tempfile.TemporaryDirectory() as folder:
         logo = Path(folder) / f"logo{look.logo_type}" if look.logo else None
         if logo:
             logo.write_bytes(base64.b64decode(look.logo))
-        return rendering_of(kind, report, Style(look.paper, logo, templates), look.drawn_by)
+        return rendering_of(kind, report, Style(look.paper, logo, templates, look.brief, look.title), look.drawn_by)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any
 
+from fatiguekb.cases.attachments import ATTACH, MOST_ATTACHED, read_attachment
 from fatiguekb.cases.case import CASE_FORMAT, Case, Document, Input, Origin
 from fatiguekb.cases.curve_points import material_points, read_points
 from fatiguekb.cases.document import entry_at
@@ -43,7 +44,7 @@ def read_case(document: Document, method: Method, find_material: FindMaterial) -
 def table_keys(method: Method) -> dict[str, list[str]]:
     """For each table of inputs (`load`, `load.bending`, ...), the keys it may hold. The top level is ""."""
     if "table keys" not in method.cache:
-        tables: dict[str, dict[str, None]] = {"": dict.fromkeys(_TOP_KEYS)}
+        tables: dict[str, dict[str, None]] = {"": dict.fromkeys((*_TOP_KEYS, ATTACH))}
         points = [method.stated.points.key] if method.stated and method.stated.points else []
         for key in (MATERIAL_NAME, *method.keyed, *points):
             parts = key.split(".")
@@ -81,7 +82,7 @@ class _Reader:
         self.case.inputs |= _cued_flags(self.case)
         return self.case
 
-    def _try(self, key: str, read: Callable[[str, Any], None], name: str, raw: Any) -> None:
+    def _try(self, key: str, read: Callable[[str, Any], object], name: str, raw: Any) -> None:
         self._stop_if_hopeless()
         try:
             read(name, raw)
@@ -132,12 +133,24 @@ class _Reader:
                     self._entries(key, raw)
             elif key in self.method.keyed:
                 self._input(key, self.method.keyed[key], raw, "case")
+            elif key == ATTACH:
+                self._attachments(raw)
             elif key not in (MATERIAL_NAME, self.curve and self.curve.key):
                 self._spectrum(key, raw)
         if table == "material" and "name" in entries:
             self._try(MATERIAL_NAME, self._material, MATERIAL_NAME, entries["name"])
         if strays and table:
             self._spoil(table)
+
+    def _attachments(self, raw: object) -> None:
+        if not isinstance(raw, list):
+            problem, mend = "It must be a list of tables", f"Head each with [[{ATTACH}]], in double brackets"
+            self.case.faults.append(Fault(self.case.file, ATTACH, problem, mend))
+        elif len(raw) > MOST_ATTACHED:
+            self.case.faults.append(Fault(self.case.file, ATTACH, f"A case can have {MOST_ATTACHED} attachments"))
+        else:
+            for number, one in enumerate(raw, start=1):
+                self._try(f"{ATTACH}.{number}", lambda _, table: read_attachment(table), "", one)
 
     def _spectrum(self, key: str, raw: object) -> None:
         cycle = self.method.stated and self.method.stated.cycle

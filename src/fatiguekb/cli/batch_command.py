@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import fatiguekb
-from fatiguekb.cli.common import FAILED, PATH, naming_options, paper_option, print_json, result_options
+from fatiguekb.cli.common import FAILED, PATH, brief_option, naming_options, paper_option, print_json, result_options
 from fatiguekb.cli.terminal import print_heading, print_table, say
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.fields.field_summary import hot_spot_rows, hot_spot_sentence
@@ -19,6 +19,7 @@ from fatiguekb.studies.payloads import TableSummary
 @click.argument("table", type=PATH)
 @click.option("-o", "--output", type=PATH, multiple=True, metavar="OUT", help="Write .csv, .xlsx, .parquet or .vtu.")
 @click.option("--report", type=PATH, multiple=True, help="Write the worst row as .html, .pdf or .json.")
+@brief_option
 @paper_option
 @click.option("--sheet", help="The workbook's sheet, by name or number.")
 @click.option("--step", multiple=True, help="A model's step, by name or number. Two are the ends of a cycle.")

@@ -34,6 +34,7 @@ PATH = _Path(path_type=Path)
 paper_option = click.option(
     "--paper", type=click.Choice(PAPERS, case_sensitive=False), help="Default: by the case's units."
 )
+brief_option = click.option("--brief", is_flag=True, help="A report of one or two sheets, with the same record inside.")
 
 
 def workspace_options(command: Command) -> Command:
@@ -114,22 +115,25 @@ def naming_options(command: Command) -> Command:
 
 
 def report_options(help_text: str, endings: Sequence[str]) -> Callable[[Command], Command]:
-    """Adds -o, --paper, --logo and --templates, and passes the command `save`, which writes its result so."""
+    """Adds -o and the options of a report, and passes the command `save`, which writes its result so."""
 
     def decorate(command: Command) -> Command:
         @click.option("-o", "--output", "paths", type=PATH, multiple=True, metavar="FILE", help=help_text)
+        @brief_option
+        @click.option(
+            "--title", default="", metavar="TEXT", help="The title of a package, on a first sheet of its own."
+        )
         @paper_option
         @click.option("--logo", type=PATH, metavar="FILE", help="A PNG, JPEG or SVG logo for the title block.")
         @click.option("--templates", type=PATH, metavar="DIR", help="A folder of templates that extend the report's.")
         @functools.wraps(command)
-        def with_outputs(
-            paths: tuple[Path, ...], paper: str | None, logo: Path | None, templates: Path | None, **arguments: Any
-        ) -> None:
+        def with_outputs(paths: tuple[Path, ...], paper: str | None, **arguments: Any) -> None:
+            look = {name: arguments.pop(name) for name in ("logo", "templates", "brief", "title")}
             check_outputs(paths, endings)
 
             def save(result: Reportable) -> None:
                 if paths:
-                    result.save(*paths, paper=paper or "", logo=logo, templates=templates)
+                    result.save(*paths, paper=paper or "", **look)
                 for path in paths:
                     click.echo(f"Wrote {path}", err=True)
 

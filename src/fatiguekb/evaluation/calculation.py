@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
+from fatiguekb.cases.attachments import attached_paths
 from fatiguekb.cases.case import Case, Origin, Value
 from fatiguekb.cases.document import named_path
 from fatiguekb.cases.reader import MATERIAL
@@ -92,7 +93,7 @@ class Calculation:
     def input_paths(self) -> list[Path]:
         """The files that no output may overwrite."""
         case = self.case
-        named = [named_path(case.document.folder, name) for name in self.input_files]
+        named = [named_path(case.document.folder, name) for name in self.input_files] + attached_paths(case)
         others = (case.document.path, case.team.file, case.material.path if case.material else None)
         return named + [path for path in (*others, case.points and case.points.path) if path]
 

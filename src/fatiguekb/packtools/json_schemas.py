@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 from pydantic_core.core_schema import NullableSchema, WithDefaultSchema
 
+from fatiguekb.cases.attachments import ATTACH, ATTACH_KEYS
 from fatiguekb.cases.case import CASE_FORMAT
 from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
 from fatiguekb.rules import pack_format
@@ -76,6 +77,7 @@ def case_schema(methods: Sequence[Method], material_names: Iterable[str], shaft:
         "rules": _table({name: _offering(ids) for name, ids in rules.items()}, description="Other rules to use"),
         "waive": {"type": "object", "additionalProperties": _TEXT, "description": "A finding's id, and the reason"},
         "review": _table(dict.fromkeys(REVIEW_KEYS, _TYPED)),
+        ATTACH: {"type": "array", "items": _table(dict.fromkeys(ATTACH_KEYS, _TYPED))},
         "expect": _table({name: _expected(quantity) for name, quantity in quantities.items()}),
     }
     spectra = _spectra()

@@ -29,6 +29,9 @@ class Look(Strict):
     # Only their hashes: a template is a program, and none is ever run from a report.
     templates: dict[str, str] = Field(default_factory=dict)
     book_checks: list[dict[str, BookCheck]] = Field(default_factory=list)  # for each case, by rule
+    brief: bool = False
+    title: str = ""  # of a package
+    attached: list[str] = Field(default_factory=list)  # base64. The record has the hash of each
     drawn_by: dict[str, str] = Field(default_factory=dict)
 
 

@@ -11,7 +11,7 @@ from fatiguekb.cases.reader import SPECTRUM_KEYS
 from fatiguekb.errors import Fault, InputError
 from fatiguekb.files.text import file_hash
 from fatiguekb.record.line_ends import CRLF, LF, hash_with
-from fatiguekb.record.record_format import FileEntry
+from fatiguekb.record.record_format import ATTACHED, FileEntry
 from fatiguekb.record.saved_record import Record
 
 
@@ -51,15 +51,23 @@ def named_files(table: Mapping[str, object], path: str = "") -> Iterator[tuple[s
             yield from named_files(value, f"{path}{key}.")
 
 
-def _find(file: FileEntry, folder: Path, record_name: str, key: str) -> tuple[str, bool]:
-    """A file's path, and whether it has the very bytes, or only the same lines.
+def attached_originals(record: Record, folder: Path) -> Iterator[tuple[FileEntry, bool | None]]:
+    """Each attached file, and whether the one of its name in the folder is the same. None if there is none."""
+    for file in (file for file in record.audit.files if file.role == ATTACHED):
+        present = _present(file, folder)
+        yield file, bool(_match(file, folder, present)) if present else None
 
-    It is looked for only inside the folder, by ever shorter ends of the typed path, and read only if its size fits.
-    """
+
+def _present(file: FileEntry, folder: Path) -> list[str]:
+    """It is looked for only inside the folder, by ever shorter ends of the typed path."""
     typed = PureWindowsPath(file.name)  # which takes either kind of slash
     parts = list(typed.parts[1:] if typed.anchor else typed.parts)[-20:]
     ends = ["/".join(parts[start:]) for start in range(len(parts)) if ".." not in parts[start:]]
-    present = [end for end in ends if is_inside(folder / end, folder)]
+    return [end for end in ends if is_inside(folder / end, folder)]
+
+
+def _match(file: FileEntry, folder: Path, present: list[str]) -> tuple[str, bool] | None:
+    """A file's path, and whether it has the very bytes, or only the same lines. It is read only if its size fits."""
     for end in present:
         if (folder / end).stat().st_size == file.bytes and file_hash(folder / end) == file.sha256:
             return end, True
@@ -67,6 +75,13 @@ def _find(file: FileEntry, folder: Path, record_name: str, key: str) -> tuple[st
         could_be = file.bytes is not None and file.bytes / 2 <= (folder / end).stat().st_size <= file.bytes * 2
         if could_be and any(hash_with(folder / end, ending) in (file.sha256, file.sha256_lf) for ending in (LF, CRLF)):
             return end, False
+    return None
+
+
+def _find(file: FileEntry, folder: Path, record_name: str, key: str) -> tuple[str, bool]:
+    present = _present(file, folder)
+    if found := _match(file, folder, present):
+        return found
     wanted = f"{file.bytes} bytes, SHA-256 {file.sha256}"
     if present:
         problem = f"{folder / present[0]} is not the file {file.name} that was calculated with ({wanted})"

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, cast
 
+from fatiguekb.cases.attachments import ATTACH, attachments_of
 from fatiguekb.cases.case import Case, Document, Team
+from fatiguekb.cases.document import with_key
 from fatiguekb.cases.reader import read_case
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import Calculation, Finding, ResultJson
@@ -126,6 +128,8 @@ def today_of(record: Record, located: Located, workspace: Workspace, folder: Pat
     try:
         case = workspace.read(Document(located.document.data, record.name, folder), or_shaft=True)
         case.document = replace(located.document, conventions=LATEST)
+        if attachments_of(case):  # no answer rests on them, and a record's paths are not followed
+            case.document = with_key(case.document, ATTACH, None)
         calculation = workspace.work(case)
     except InputError as error:
         faults = (replace(fault, file="") if fault.file == record.name else fault for fault in error.faults)

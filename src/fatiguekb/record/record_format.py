@@ -8,6 +8,8 @@ from fatiguekb.evaluation.calculation import ResultJson
 from fatiguekb.rules.pack_format import Check, Quantity, Rule, Strict, Work
 from fatiguekb.version import Conventions
 
+ATTACHED = "attachment"  # the role of a picture or note that the case attaches
+
 
 class RuleJson(TypedDict):
     id: str
@@ -69,7 +71,7 @@ class PackEntry(Strict):
 
 
 class FileEntry(Strict):
-    role: Literal["case", "material", "team", "table", "model"]
+    role: Literal["case", "material", "team", "table", "model", "attachment"]
     name: str
     sha256: str
     bytes: int | None = None

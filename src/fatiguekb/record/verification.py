@@ -6,6 +6,7 @@ from importlib import metadata
 from pathlib import Path, PureWindowsPath
 from typing import Any, cast
 
+from fatiguekb.cases.attachments import attachments_of
 from fatiguekb.cases.case import Document, Team
 from fatiguekb.cases.document import entry_at
 from fatiguekb.cases.study_settings import with_settings
@@ -18,7 +19,7 @@ from fatiguekb.record.difference import Change, leaves_differing, result_changes
 from fatiguekb.record.embedding import DECLARED_PARTS, ROUTE_SECTIONS, all_but_rules, hash_of
 from fatiguekb.record.line_ends import CRLF, LF, hash_with
 from fatiguekb.record.look import BookChecks
-from fatiguekb.record.named_tables import is_inside, locate_tables
+from fatiguekb.record.named_tables import attached_originals, is_inside, locate_tables
 from fatiguekb.record.recomputing import NotRecomputableError, Today, from_the_record, result_of, today_of
 from fatiguekb.record.record_format import RecordJson
 from fatiguekb.record.saved_record import Record
@@ -86,6 +87,7 @@ def verify(record: Record, workspace: Workspace, folder: Path, files: Path | Non
         )
     _check_claims(outcome, workspace, replace(located.document, folder=folder))
     _check_model_files(outcome, files or folder)
+    _check_attachments(outcome, files or folder)
     outcome.notes += _not_recomputed(record, stored)
     for name in located.converted:
         outcome.notes.append(f"{name} has other line ends than it had, and is otherwise the same")
@@ -192,6 +194,22 @@ def _check_model_files(outcome: Verification, folder: Path) -> None:
             outcome.notes.append(f"{file.name} is the model file that was calculated with")
         else:
             outcome.problems.append(f"{path} is not the model file that was calculated with (SHA-256 {file.sha256})")
+
+
+def _check_attachments(outcome: Verification, folder: Path) -> None:
+    """The originals of a case's pictures and notes. No result rests on them, so they may be absent."""
+    hashed = set()
+    for file, is_same in attached_originals(outcome.record, folder):
+        hashed.add(file.name)
+        if is_same is None:
+            outcome.notes.append(f"The original of the attachment {file.name} is not in {folder.absolute()}")
+        elif is_same:
+            outcome.notes.append(f"{file.name} is the file that was attached")
+        else:
+            problem = f"{file.name} in {folder.absolute()} is not the file that was attached (SHA-256 {file.sha256})"
+            outcome.problems.append(problem)
+    if outcome.calculation and hashed != {one.file for one in attachments_of(outcome.calculation.case) if one.file}:
+        outcome.problems.append("The files that the case attaches are not those under audit.files")
 
 
 def _not_recomputed(record: Record, stored: ResultJson) -> Iterator[str]:

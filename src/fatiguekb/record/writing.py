@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any, cast
 
 from fatiguekb import limits
+from fatiguekb.cases.attachments import attached_contents, digest
 from fatiguekb.cases.document import named_path
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
@@ -13,7 +14,7 @@ from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import DECLARED_PARTS, EVERY_RULE, embedded_method, hashes_of, placeless, reach_of
 from fatiguekb.record.line_ends import neutral_hash
-from fatiguekb.record.record_format import FileJson, PackageJson, RecordJson, RuleJson
+from fatiguekb.record.record_format import ATTACHED, FileJson, PackageJson, RecordJson, RuleJson
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.rules.method import Method
 from fatiguekb.shafts import SHAFT
@@ -106,8 +107,10 @@ def _files(calculation: Calculation) -> Iterator[FileJson]:
         if path is not None:
             with suppress(InputError):  # gone since it was read; what it said is embedded
                 yield {"role": role, "name": path.name, "sha256": file_hash(path)}
-    for name, sha256 in calculation.input_files.items():
-        entry, path = FileJson(role="table", name=name, sha256=sha256), named_path(case.document.folder, name)
+    named = [("table", name, sha256) for name, sha256 in calculation.input_files.items()]
+    named += ((ATTACHED, name, digest(content)) for name, content in attached_contents(case).items())
+    for role, name, sha256 in named:
+        entry, path = FileJson(role=role, name=name, sha256=sha256), named_path(case.document.folder, name)
         with suppress(OSError, InputError):  # what else it is known again by
             entry["bytes"], neutral = path.stat().st_size, neutral_hash(path.absolute(), sha256)
             if neutral:

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,11 +12,15 @@ from fatiguekb.record.record_format import AuditJson
 from fatiguekb.record.writing import record_bytes
 from fatiguekb.reports import diagrams
 from fatiguekb.reports import section_blocks as blocks
+from fatiguekb.reports.attached import AttachedFiles
+from fatiguekb.reports.brief_form import cut_short, in_brief
+from fatiguekb.reports.first_sheet import main_figure, part_in_words
 from fatiguekb.reports.headline import verdict_sentence
 from fatiguekb.reports.inputs import assumptions, input_blocks
 from fatiguekb.reports.plotting import svg_of
+from fatiguekb.reports.printed_once import PrintedOnce
 from fatiguekb.reports.provenance import PROGRAM, References, record_grid
-from fatiguekb.reports.report import CaseReport, Chapter, Grid, Link, Picture, Prose, Report
+from fatiguekb.reports.report import CaseReport, Chapter, Grid, Link, Picture, Prose, Report, Styled
 from fatiguekb.reports.results import NO_WARNING, answers, basis, package_summary, remarks, results_grid
 from fatiguekb.reports.sections import analysis_sections
 from fatiguekb.reports.sections.batch_section import withheld_sentence
@@ -28,23 +32,41 @@ from fatiguekb.shafts.recognising import is_whole_shaft
 if TYPE_CHECKING:
     from fatiguekb.shafts.whole_shaft import ShaftCalculation
 
-Numbering = Callable[[blocks.Figure], Picture]
+_BRIEF_SECTIONS = 12
 
 
-def build_report(calculations: Sequence[Calculation]) -> Report:
+def build_report(
+    calculations: Sequence[Calculation], brief: bool = False, title: str = "", saved: Mapping[str, bytes] | None = None
+) -> Report:
+    """Several cases, or a `title`, make a package. `saved` stands in for the attached files, by their SHA-256."""
     record = record_bytes(calculations).decode()
     checks = [shown_book_checks(one) for one in calculations]
-    if len(calculations) == 1:
-        cases = _case_reports(calculations[0], json.loads(record)["audit"], 0)
-        return Report(cases[0].title, cases[0].review, PROGRAM, cases=cases, record=record, book_checks=checks)
-    pairs = zip(calculations, json.loads(record)["cases"], strict=True)
-    parts = [_case_reports(one, entry["audit"], number) for number, (one, entry) in enumerate(pairs, start=1)]
-    cases = [first for first, *_ in parts]
-    summary = package_summary(calculations, [Link(case.anchor, case.title, with_sheet=True) for case in cases])
-    review = _shared_review([case.review for case in cases])
-    title = "Fatigue calculation package"
-    printed = [case for some in parts for case in some]
-    return Report(title, review, PROGRAM, f"{len(cases)} cases", [summary], printed, record, checks)
+    parsed = json.loads(record)
+    audits = [entry["audit"] for entry in parsed.get("cases", [parsed])]
+    is_package = len(calculations) > 1 or bool(title)
+    references, files, once = References(calculations[0].case.method), AttachedFiles(saved, brief), PrintedOnce()
+    cases: list[CaseReport] = []
+    links = []
+    for number, (calculation, audit) in enumerate(zip(calculations, audits, strict=True), start=int(is_package)):
+        case, prefix = calculation.case, f"case-{number}-" if number else ""
+        name = case.title or (case.document.path.stem if case.document.path else "Fatigue calculation")
+        writer = _CaseWriter(f"{number}. {name}" if number else name, references.for_case(case.method, prefix), brief)
+        first, *further = writer.reports(calculation, audit)
+        first = replace(first, attachments=list(files.of(case, audit, prefix)))
+        links.append(Link(first.anchor, first.title, with_sheet=True))
+        cases.append(once.shortened(first, f"case\u00a0{number}" if number else "the governing section"))
+        cases += (once.shortened(one, one.title) for one in further)
+    cases[-1] = replace(cases[-1], references=references.grid())  # one list for all
+    report = Report(cases[0].title, cases[0].review, PROGRAM, "", (), cases, record, checks, brief, files.contents)
+    if not is_package:
+        return report
+    return replace(
+        report,
+        title=title or "Fatigue calculation package",
+        review=_shared_review([dict(one.case.review) for one in calculations]),
+        subtitle=f"{len(links)} case{'s' * (len(links) > 1)}",
+        chapters=[package_summary(calculations, links)],
+    )
 
 
 def _shared_review(reviews: list[dict[str, str]]) -> dict[str, str]:
@@ -54,113 +76,143 @@ def _shared_review(reviews: list[dict[str, str]]) -> dict[str, str]:
     return {key: reviews[0][key] if agreed[key] else "various" for key in keys}
 
 
-def _case_reports(calculation: Calculation, audit: AuditJson, number: int) -> list[CaseReport]:
-    """One case's part of a report. `number` is its place in a package, or 0 for a case alone."""
-    case, prefix = calculation.case, f"case-{number}-" if number else ""
-    path, references, picture = case.document.path, References(case.method, prefix), _numbering(prefix)
-    title = (f"{number}. " if number else "") + (case.title or (path.stem if path else "Fatigue calculation"))
-    if not is_whole_shaft(calculation):
-        return [_case_report(calculation, title, [audit], references, picture)]
-    audits: list[AuditJson] = [audit, {**audit, "packs": audit["shaft"]["packs"]}]
-    reports = [_shaft_report(calculation, title, audits, references, picture)]
-    for place, section in enumerate(calculation.checked if calculation.shaft.whole.get("working") == "all" else ()):
-        if section is not calculation.governing and section.demand.is_loaded:
-            own = References(case.method, f"{prefix}section-{place}-")
-            reports.append(
-                _case_report(section.calculation, f"{title}: {section.name}", audits, own, _numbering(own.prefix))
-            )
-    return reports
+class _CaseWriter:
+    """Writes one case's part of a report. Its figures are numbered as they are drawn, so the first sheet's go first."""
+
+    def __init__(self, title: str, references: References, brief: bool) -> None:
+        self.title, self.references, self.brief = title, references, brief
+        self.prefix = references.prefix
+        self._numbers = itertools.count(1)
+        self._main: tuple[blocks.Figure, Picture] | None = None
+
+    def reports(self, calculation: Calculation, audit: AuditJson) -> list[CaseReport]:
+        """The case's own, and for a shaft that asks for it, one more for each further section."""
+        if not is_whole_shaft(calculation):
+            own = self._case(calculation, [audit])
+            return [in_brief(own) if self.brief else own]
+        audits: list[AuditJson] = [audit, {**audit, "packs": audit["shaft"]["packs"]}]
+        reports = [self._shaft(calculation, audits)]
+        if self.brief:
+            return [in_brief(reports[0])]
+        wanted = calculation.checked if calculation.shaft.whole.get("working") == "all" else ()
+        for place, section in enumerate(wanted):
+            if section is not calculation.governing and section.demand.is_loaded:
+                references = self.references.for_case(calculation.case.method, f"{self.prefix}section-{place}-")
+                writer = _CaseWriter(f"{self.title}: {section.name}", references, False)
+                reports.append(writer._case(section.calculation, audits))
+        return reports
+
+    def _picture(self, figure: blocks.Figure) -> Picture:
+        if self._main and figure is self._main[0]:
+            return self._main[1]
+        caption = f"Figure {next(self._numbers)}. {figure.caption.removesuffix('.')}."
+        return Picture(caption, svg_of(figure, self.prefix), figure.size[0])
+
+    def _lead_with(self, figure: blocks.Figure | None) -> None:
+        if figure and not self._main:
+            self._main = figure, self._picture(figure)
+
+    def _shaft(self, calculation: "ShaftCalculation", audits: list[AuditJson]) -> CaseReport:
+        """The whole shaft, and then the report of its governing section."""
+        from fatiguekb.reports.shaft_chapters import ShaftChapters, shaft_remarks, shaft_results
+        from fatiguekb.reports.shaft_figure import shaft_figure
+        from fatiguekb.reports.shaft_tables import shaft_verdict
+
+        case, governing = calculation.case, calculation.governing
+        self._lead_with(shaft_figure(calculation, with_loads=False))
+        if self.brief:  # which neither draws these chapters' figures nor cites their rules
+            whole = ShaftChapters(calculation, References(case.method, self.prefix), lambda _: Picture("", "", 0))
+            own = self._case(governing.calculation, audits)
+            overview = list(_shaft_in_brief(calculation, whole.chapters))
+        else:
+            whole = ShaftChapters(calculation, self.references, self._picture)
+            own = self._case(governing.calculation, audits, whole.steps + 1)
+            opening: list[Prose | Grid | Picture] = [Prose(whole.lead, "lead"), own.results]
+            opening += filter(None, [own.sketch])
+            title = f"Governing section: {governing.name}"
+            overview = [*whole.chapters, Chapter(title, opening, f"{self.prefix}governing")]
+        studies = dict(zip(calculation.sections, analysis_sections(calculation), strict=True))
+        return replace(
+            own,
+            subtitle=f"A whole shaft. Method: {case.method.title}. {case.units} units.",
+            part=(Styled("strong", "Governing section"), f"\u00a0{governing.name}. ", own.part),
+            verdict=calculation.verdict,
+            verdict_sentence=shaft_verdict(calculation),
+            answers=answers(calculation),
+            results=shaft_results(calculation),
+            basis=own.basis.replace(NO_WARNING, "").strip(),
+            remarks=shaft_remarks(calculation),
+            overview=overview,
+            analyses=[*own.analyses, *self._chapters(studies)],
+        )
+
+    def _case(self, calculation: Calculation, audits: list[AuditJson], first_step: int = 1) -> CaseReport:
+        case, prefix, references = calculation.case, self.prefix, self.references
+        outline = Outline(calculation, prefix, first_step)
+        track_record, spread = track_record_note(calculation, references)
+        inputs, assumed = input_blocks(outline, references), assumptions(outline)
+        anchors = {anchor for block in (*inputs, assumed) if isinstance(block, Grid) for anchor in block.anchors}
+        linkable = {name for name in calculation.steps if outline.anchor(name) in anchors}
+        sections = dict(zip(calculation.sections, analysis_sections(calculation), strict=True))
+        figures = diagrams.case_figures(calculation)
+        if case.spectra:
+            from fatiguekb.reports.spectrum_figures import damage_figures
+
+            figures += damage_figures(calculation)
+        sketch = None if self.brief and self._main else diagrams.sketch(calculation)
+        # A study is added to a case after its spectrum, and answers the question that was asked.
+        self._lead_with(main_figure([*(one.blocks for one in reversed(sections.values())), figures]))
+        withheld = withheld_sentence(calculation.sections.get("batch", {}))
+        return CaseReport(
+            anchor=f"{prefix}top",
+            title=self.title,
+            subtitle=f"{case.method.declarations.words.subject}. Method: {case.method.title}. {case.units} units.",
+            review=dict(case.review),
+            part=part_in_words(case),
+            verdict="none" if withheld else calculation.verdict,
+            verdict_sentence=withheld or verdict_sentence(calculation),
+            answers=answers(calculation),
+            results=results_grid(outline),
+            basis=basis(calculation),
+            remarks=remarks(outline),
+            main_diagram=self._main[1] if self._main else None,
+            sketch=self._picture(sketch) if sketch else None,
+            inputs=inputs,
+            assumptions=assumed,
+            worked_load=calculation.sections.get("spectrum", {}).get("severest") or "",
+            groups=[] if self.brief else step_groups(outline, references, linkable),
+            analyses=self._chapters(sections),
+            diagrams=[] if self.brief else list(map(self._picture, figures)),
+            references=Grid((), ()),
+            record=record_grid(audits),
+            track_record=track_record,
+            track_picture=Picture(spread.caption, svg_of(spread, prefix), spread.size[0]) if spread else None,
+        )
+
+    def _chapters(self, sections: Mapping[str, blocks.Section]) -> list[Chapter]:
+        def converted(block: blocks.Block) -> Prose | Grid | Picture:
+            if isinstance(block, str):
+                return Prose(block)
+            if isinstance(block, blocks.Figure):
+                return self._picture(block)
+            return Grid(block.headings, block.rows, align=block.align, caption=block.caption)
+
+        chapters = []
+        for key, section in sections.items():
+            kept = (one for one in section.blocks if not (self.brief and isinstance(one, blocks.Figure)))
+            chapters.append(Chapter(section.title, list(map(converted, kept)), f"{self.prefix}analysis-{key}"))
+        return chapters
 
 
-def _numbering(prefix: str) -> Numbering:
-    figure_numbers = itertools.count(1)
-
-    def picture(figure: blocks.Figure) -> Picture:
-        caption = f"Figure {next(figure_numbers)}. {figure.caption.removesuffix('.')}."
-        return Picture(caption, svg_of(figure, prefix), figure.size[0])
-
-    return picture
-
-
-def _shaft_report(
-    calculation: "ShaftCalculation", title: str, audits: list[AuditJson], references: References, picture: Numbering
-) -> CaseReport:
-    """The whole shaft, and then the report of its governing section."""
-    from fatiguekb.reports.shaft_chapters import ShaftChapters, shaft_remarks, shaft_results
-    from fatiguekb.reports.shaft_tables import shaft_verdict
-
-    case, governing, prefix = calculation.case, calculation.governing, references.prefix
-    whole = ShaftChapters(calculation, references, picture)
-    own = _case_report(governing.calculation, title, audits, references, picture, whole.steps + 1)
-    opening: list[Prose | Grid | Picture] = [Prose(whole.lead, "lead"), own.results, *filter(None, [own.sketch])]
-    studies = zip(calculation.sections, analysis_sections(calculation), strict=True)
-    return replace(
-        own,
-        subtitle=f"A whole shaft. Method: {case.method.title}. {case.units} units.",
-        verdict=calculation.verdict,
-        verdict_sentence=shaft_verdict(calculation),
-        answers=answers(calculation),
-        results=shaft_results(calculation),
-        basis=own.basis.replace(NO_WARNING, "").strip(),
-        remarks=shaft_remarks(calculation),
-        overview=[*whole.chapters, Chapter(f"Governing section: {governing.name}", opening, f"{prefix}governing")],
-        analyses=[*own.analyses, *(_chapter(one, f"{prefix}analysis-{key}", picture) for key, one in studies)],
-    )
-
-
-def _case_report(
-    calculation: Calculation,
-    title: str,
-    audits: list[AuditJson],
-    references: References,
-    picture: Numbering,
-    first_step: int = 1,
-) -> CaseReport:
-    case, prefix = calculation.case, references.prefix
-    outline = Outline(calculation, prefix, first_step)
-    track_record, spread = track_record_note(calculation, references)
-    inputs, assumed = input_blocks(outline, references), assumptions(outline)
-    anchors = {anchor for block in (*inputs, assumed) if isinstance(block, Grid) for anchor in block.anchors}
-    groups = step_groups(outline, references, {name for name in calculation.steps if outline.anchor(name) in anchors})
-    sketch = diagrams.sketch(calculation)
-    sections = zip(calculation.sections, analysis_sections(calculation), strict=True)
-    figures = diagrams.case_figures(calculation)
-    if case.spectra:
-        from fatiguekb.reports.spectrum_figures import damage_figures
-
-        figures += damage_figures(calculation)
-    withheld = withheld_sentence(calculation.sections.get("batch", {}))
-    return CaseReport(
-        anchor=f"{prefix}top",
-        title=title,
-        subtitle=f"{case.method.declarations.words.subject}. Method: {case.method.title}. {case.units} units.",
-        review=dict(case.review),
-        verdict="none" if withheld else calculation.verdict,
-        verdict_sentence=withheld or verdict_sentence(calculation),
-        answers=answers(calculation),
-        results=results_grid(outline),
-        basis=basis(calculation),
-        remarks=remarks(outline),
-        sketch=picture(sketch) if sketch else None,
-        inputs=inputs,
-        assumptions=assumed,
-        worked_load=calculation.sections.get("spectrum", {}).get("severest") or "",
-        groups=groups,
-        analyses=[_chapter(section, f"{prefix}analysis-{key}", picture) for key, section in sections],
-        diagrams=[picture(figure) for figure in figures],
-        references=references.grid(),
-        record=record_grid(audits),
-        track_record=track_record,
-        track_picture=Picture(spread.caption, svg_of(spread, prefix), spread.size[0]) if spread else None,
-    )
-
-
-def _chapter(section: blocks.Section, anchor: str, picture: Numbering) -> Chapter:
-    def converted(block: blocks.Block) -> Prose | Grid | Picture:
-        if isinstance(block, str):
-            return Prose(block)
-        if isinstance(block, blocks.Figure):
-            return picture(block)
-        return Grid(block.headings, block.rows, align=block.align, caption=block.caption)
-
-    return Chapter(section.title, [converted(block) for block in section.blocks], anchor)
+def _shaft_in_brief(calculation: "ShaftCalculation", chapters: Sequence[Chapter]) -> Iterable[Chapter]:
+    """Its purpose, its worst sections, and its loads and reactions."""
+    worst = sorted(calculation.checked, key=lambda one: one.rank)[:_BRIEF_SECTIONS]
+    for chapter in chapters:
+        first = chapter.blocks[0]
+        if chapter.anchor.endswith("-sections") and isinstance(first, Grid):
+            rows = [
+                row for row, one in zip(first.rows, calculation.checked, strict=True) if any(one is w for w in worst)
+            ]
+            yield replace(chapter, blocks=cut_short(first, rows, "worst"))
+        elif chapter.anchor.endswith(("-purpose", "-loads")):
+            yield replace(chapter, blocks=[first])

@@ -120,7 +120,8 @@ def _rule(step: Step) -> str:
     return f"{maker_of(step)} ({branch})" if (branch := branch_of(step)) else maker_of(step)
 
 
-def comparison_report(comparison: Comparison) -> Report:
+def comparison_report(comparison: Comparison, brief: bool = False, title: str = "") -> Report:
+    """The `brief` form has the methods side by side, their warnings, and the case."""
     case, methods, criteria = comparison.case, comparison.methods, comparison.criteria
     side_by_side: list[Prose | Grid | Picture] = [_methods_grid(methods), Prose(_SCOPE, "small")]
     if table := sections_table(methods):
@@ -129,18 +130,16 @@ def comparison_report(comparison: Comparison) -> Report:
         side_by_side.append(Picture(figure.caption, svg_of(figure, ""), figure.size[0]))
     if left_out := left_out_sentence(comparison):
         side_by_side.append(Prose(left_out, "small"))
-    chapters = [
-        Chapter("Side by side", side_by_side),
-        Chapter("Each method", [block for variant in methods.variants for block in _about(variant, methods)]),
-        *_warnings_chapter(methods),
-    ]
-    if criteria.calculations:
-        title = f"{case.method.declarations.study.variants_title}, by {criteria.calculations[0].case.method.name}"
-        chapters.append(Chapter(title, _criteria_blocks(criteria)))
+    chapters = [Chapter("Side by side", side_by_side), *_warnings_chapter(methods)]
+    if not brief:
+        chapters.append(Chapter("Each method", [block for one in methods.variants for block in _about(one, methods)]))
+    if criteria.calculations and not brief:
+        heading = f"{case.method.declarations.study.variants_title}, by {criteria.calculations[0].case.method.name}"
+        chapters.append(Chapter(heading, _criteria_blocks(criteria)))
     audits = (record_of(one)["audit"] for one in methods.calculations or criteria.calculations)
     chapters += [Chapter("The case", [_case_grid(comparison)]), Chapter("What was used", [record_grid(audits)])]
     subtitle = f"Comparison of methods. {case.units} units."
-    return Report(case.title or "Comparison of methods", dict(case.review), PROGRAM, subtitle, chapters)
+    return Report(title or case.title or "Comparison of methods", dict(case.review), PROGRAM, subtitle, chapters)
 
 
 def _parts(lineup: Lineup) -> list[Calculation]:

@@ -42,14 +42,14 @@ def field_blocks(summary: FieldSummary, system: str = "SI") -> list[Block]:
         dark = ", white on dark where they fail" * any(spot["fails"] for spot in summary["hot_spots"])
         caption = f"{name} {how}. Darker is worse, and the numbers are the hot spots{dark}.{hidden}"
         height = min(max(4.9 * views[0]["height"] / views[0]["width"] + 0.9, 2.3), 3.9)
-        blocks.append(Figure(caption, partial(_draw_model, summary, system), (_WIDTH, height)))
+        blocks.append(Figure(caption, partial(_draw_model, summary, system), (_WIDTH, height), is_main=True))
     if summary["hot_spots"]:
         headings, rows = hot_spot_rows(summary, system)
         align = "rl" + "l" * headings[2].startswith("x")
         blocks.append(Table(headings, rows, hot_spot_sentence(summary), align.ljust(len(headings), "r")))
     caption = f"How many of the {summary['nodes']:,} {summary['counted']} lie in each band"
     caption += ", and the surroundings of hot spot 1." if len(views) > 1 else "."
-    blocks.append(Figure(caption, partial(_draw_histogram, summary, system), (_WIDTH, 2.5)))
+    blocks.append(Figure(caption, partial(_draw_histogram, summary, system), (_WIDTH, 2.5), is_main=True))
     return [*blocks, *summary["remarks"]]
 
 

@@ -14,7 +14,7 @@ from fatiguekb.formulas.scalars import just_above
 from fatiguekb.rules.declarations import VERDICT, Requirement, requirements, safe_ratio
 from fatiguekb.rules.declarations.terms import PLACEHOLDER, Phrase
 from fatiguekb.rules.pack_format import Quantity, System
-from fatiguekb.units import convert, format_number, pretty_unit, shown_unit
+from fatiguekb.units import convert, format_number, pretty_unit
 
 _MOST_DIGITS = 12
 
@@ -29,7 +29,7 @@ def shown(value: Value, quantity: Quantity, system: System, digits: int = 4) -> 
         return "infinite"
     if quantity.type == "fraction":
         return f"{format_number(value * 100, 9)} %"
-    unit = shown_unit(quantity.unit, system)
+    unit = quantity.unit_in(system)
     return f"{format_number(convert(value, quantity.unit, unit), digits)} {pretty_unit(unit)}".strip()
 
 

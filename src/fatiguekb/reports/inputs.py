@@ -15,6 +15,7 @@ from fatiguekb.reports.provenance import References
 from fatiguekb.reports.report import Grid, Link, Prose, Styled, Text, listed
 from fatiguekb.reports.working.outline import Outline
 
+CONVENTION = "Convention"
 _DIGITS = 7
 # TOML hands over 2e5 as 200000.0.
 _WHOLE_FLOAT = re.compile(r"(?<=\d{4})\.0$")
@@ -180,4 +181,4 @@ def _conventions(outline: Outline) -> Iterator[tuple[Text, ...]]:
         for text in filter(None, (other.plan.rule.convention, other.branch.convention)):
             applied.setdefault(text, [])
     for text, names in applied.items():
-        yield ("Convention", reworded(outline.calculation, text), _steps(outline, names))
+        yield (CONVENTION, reworded(outline.calculation, text), _steps(outline, names))

@@ -1,6 +1,7 @@
 """What a report rests on: the works that it cites, and the program, packs and files that made the result."""
 
 from collections.abc import Iterable
+from copy import copy
 
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.record_format import AuditJson
@@ -20,10 +21,16 @@ class References:
         self.prefix = prefix
         self._evidence: dict[str, dict[str, None]] = {}  # by citation
 
+    def for_case(self, method: Method, prefix: str) -> "References":
+        """The same list, for a part of the report with its own method and anchors."""
+        part = copy(self)
+        part.method, part.prefix = method, prefix
+        return part
+
     def mark(self, citation: str, evidence: str = "") -> Link:
         self._evidence.setdefault(citation, {}).update({evidence: None} if evidence else {})
         number = list(self._evidence).index(citation) + 1
-        return Link(f"{self.prefix}reference-{number}", f"[{number}]")
+        return Link(f"reference-{number}", f"[{number}]")
 
     def work(self, name: str) -> Work:
         return self.method.works.get(name) or Work(citation=name)
@@ -38,7 +45,7 @@ class References:
         for number, (citation, levels) in enumerate(self._evidence.items(), start=1):
             evidence = f"Evidence: {', '.join(levels)}." if levels else ""
             rows.append((f"[{number}]", (citation.removesuffix("."), ". ", Styled("quiet", evidence))))
-        anchors = [f"{self.prefix}reference-{number}" for number in range(1, len(rows) + 1)]
+        anchors = [f"reference-{number}" for number in range(1, len(rows) + 1)]
         return Grid((), rows, (0, 1), anchors=anchors)
 
 

@@ -47,6 +47,9 @@ def stated_look(report: Report, style: Style, templates: Mapping[str, Path], sta
         "logo": base64.b64encode(style.logo.read_bytes()).decode() if style.logo else "",
         "templates": look.template_hashes(templates),
         "book_checks": [{rule: vars(check) for rule, check in one.items()} for one in report.book_checks],
+        "brief": style.brief,
+        "title": style.title,
+        "attached": [base64.b64encode(content).decode() for content in report.attached.values()],
         "drawn_by": dict(stamp),
     }
     return json.dumps(stated).replace("<", "\\u003c").replace(">", "\\u003e")

@@ -1,9 +1,10 @@
 """What a report says, as plain data that both templates print. docs/reports.md lists it for those who extend them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
+from fatiguekb.files.pictures import PictureFile
 from fatiguekb.record.look import BookChecks
 from fatiguekb.reports.maths.boxes import Box
 
@@ -95,6 +96,9 @@ class Step:
     source: Text = ""
     check: str = ""
     kind: str = "step"
+    line: Text = ""  # printed in place of all the rest, if it changes nothing or repeats an earlier case's
+    mark: Text = ""  # the number of its source, for that line
+    is_flagged: bool = False  # it raised a warning
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,18 @@ class ListedFinding:
     message: Text
     reason: str = ""
     step: Text = ""
+
+
+@dataclass(frozen=True)
+class Attached:
+    """A user's picture or note. The brief form has only its title and file."""
+
+    title: str
+    anchor: str
+    file: str = ""
+    note: str = ""
+    picture: PictureFile | None = field(default=None, repr=False)
+    name: str = ""  # of the picture, for Typst
 
 
 @dataclass(frozen=True)
@@ -136,6 +152,14 @@ class CaseReport:
     track_record: Text = ""  # how the method's estimate has fared against tests
     track_picture: Picture | None = None  # the case's margin against that spread
     overview: Sequence[Chapter] = ()  # of a whole shaft; the inputs and steps are then its governing section's
+    part: Text = ""  # the part and its loads, in a few lines
+    main_diagram: Picture | None = None  # for the first sheet. It may also be among the diagrams or analyses
+    attachments: Sequence[Attached] = ()
+    explains: bool = True  # false where an earlier case has said how to read the steps and the record
+
+    @property
+    def other_diagrams(self) -> list[Picture]:
+        return [one for one in self.diagrams if one is not self.main_diagram]
 
 
 @dataclass(frozen=True)
@@ -150,3 +174,9 @@ class Report:
     cases: Sequence[CaseReport] = ()
     record: str = field(default="", repr=False)  # JSON
     book_checks: Sequence[BookChecks] = ()  # of each case
+    brief: bool = False
+    attached: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # the files that it shows, by SHA-256
+
+    @property
+    def attached_pictures(self) -> list[Attached]:
+        return [one for case in self.cases for one in case.attachments if one.picture]

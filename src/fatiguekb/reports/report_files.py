@@ -56,7 +56,7 @@ def render_outputs(
         return {path: record_bytes(calculations) for path in targets}
     from fatiguekb.reports.building import build_report
 
-    report = report or build_report(calculations)
+    report = report or build_report(calculations, style.brief, style.title)
     return {path: _rendered(report, path, style, guarded) for path in targets}
 
 

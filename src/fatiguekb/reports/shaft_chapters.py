@@ -1,7 +1,6 @@
 """The part of a shaft's report that comes before the working of its governing section."""
 
 from collections.abc import Callable, Iterator
-from copy import copy
 
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.notices import in_sentence
@@ -67,8 +66,7 @@ class ShaftChapters:
         self, calculation: ShaftCalculation, references: References, picture: Callable[[blocks.Figure], Picture]
     ) -> None:
         self.calculation, self.prefix = calculation, references.prefix
-        self.references = copy(references)  # the same list, citing the works of the shaft's pack
-        self.references.method = calculation.shaft.pack
+        self.references = references.for_case(calculation.shaft.pack, self.prefix)
         self.steps = 0
         duty, purpose = tables.duty_table(calculation), calculation.case.review.get("purpose")
         contents: dict[str, list[Prose | Grid | Picture | Step]] = {

@@ -26,9 +26,10 @@ _MOST_ROWS, _LONGEST_NAME, _SMALL = 5, 26, 6.5
 _Plot = tuple[str, str, Sequence[tuple[str, list[float]]]]  # a title, a unit, and its curves with their labels
 
 
-def shaft_figure(calculation: ShaftCalculation) -> Figure:
+def shaft_figure(calculation: ShaftCalculation, with_loads: bool = True) -> Figure:
+    """The drawing over the diagram of its answers, with those of its loads between them or not."""
     drawing, curves, system = drawing_of(calculation), curves_of(calculation), calculation.case.units
-    plots = load_plots(curves)
+    plots = load_plots(curves) if with_loads else []
     sheet = _Sheet(drawing, {one.name: one for one in calculation.loads}, system)
     count = len(plots) + 1
     panel = min(_PANEL, (_TALLEST - _BOTTOM - sheet.height) / (count + 0.4))
@@ -60,6 +61,10 @@ def shaft_figure(calculation: ShaftCalculation) -> Figure:
         f"{calculation.statics.shown.point.during}. Gears and pulleys are cut short. In the last diagram the lines are "
         "the shaft without its notches, and the marks are the checked sections; one at the top edge lies beyond it"
     )
+    if not with_loads:
+        caption = (
+            "The shaft to scale. The marks are the checked sections, and the lines are the shaft without its notches"
+        )
     return Figure(caption, draw, (_WIDTH, height))
 
 

@@ -48,12 +48,15 @@ def spectrum_figures(calculation: Calculation, analysis: SpectrumAnalysis) -> li
     if cycle.chart and cycle.life and calculation.values.keys() >= {cycle.damage, cycle.line or cycle.damage}:
         axis = cycle.chart.axis or calculation.case.method.quantities[cycle.severity].title
         lines = [_Line(one.severity, one.life, one.heading, one.knees) for one in analysis.curves]
+        worst = max(cycle.curves.values(), key=lambda one: float(calculation.values.get(one.damage, 0)), default=None)
         for line in lines or [_Line(cycle.severity, cycle.life, axis, (cycle.chart.knee,))]:
             if len(_falling(analysis, line.severity)[0]):
                 each = in_sentence(line.axis)
                 caption = f"The cumulative spectrum against the S-N line: cycles at or above each {each}"
                 draw = partial(_draw_cumulative, calculation, analysis, cycle.chart, line)
-                figures.append(Figure(caption, draw, (6.5, 3.6)))
+                figures.append(
+                    Figure(caption, draw, (6.5, 3.6), is_main=not (lines and worst) or line.life == worst.life)
+                )
     return figures
 
 

@@ -30,22 +30,25 @@ def agreement_cells(calculation: Calculation, row: Agreement) -> tuple[str, str,
     return shown(row.expected, quantity, system, 6), computed, off_by, allowed
 
 
-def validation_report(checked: Sequence[CheckedCase]) -> Report:
+def validation_report(checked: Sequence[CheckedCase], brief: bool = False, title: str = "") -> Report:
+    """The `brief` form lists only the cases that differ."""
     passed = [case.passed for case in checked]
     values = sum(len(rows) for _, rows in checked)
     outcome = f"{sum(passed)} of {len(passed)} cases agree with their known answers; {values} values were compared."
     index: list[tuple[Text, ...]] = []
     details: list[Prose | Grid] = []
     for number, ((calculation, rows), agrees) in enumerate(zip(checked, passed, strict=True), start=1):
+        if brief and agrees:
+            continue
         case = calculation.case
-        title, anchor = case.title or PurePath(case.file).stem, f"example-{number}"
+        name, anchor = case.title or PurePath(case.file).stem, f"example-{number}"
         worst = max((abs(row.deviation) for row in rows if row.deviation is not None), default=None)
         cells = (case.method.name, str(len(rows)), "" if worst is None else f"{worst:.2%}", _mark(agrees))
-        index.append((str(number), Link(anchor, title), *cells))
+        index.append((str(number), Link(anchor, name), *cells))
         about = f"{PurePath(case.file).name}, {case.method.name}, {case.units} units"
         source = f"Source: {case.review.get('purpose') or 'not stated.'}"
         details += [
-            Prose(f"{number}. {title}", "heading", anchor),
+            Prose(f"{number}. {name}", "heading", anchor),
             Prose((Styled("code", about), "\n", source), "lead"),
             _comparison(calculation, rows),
         ]
@@ -57,7 +60,8 @@ def validation_report(checked: Sequence[CheckedCase]) -> Report:
     ]
     record = record_grid((record_of(calculation)["audit"] for calculation, _ in checked), with_files=False)
     chapters = [Chapter("Summary", summary), Chapter("What was tested", [record]), Chapter("Cases", details)]
-    return Report("Software validation report", {}, PROGRAM, f"{PROGRAM}: known answers against computed", chapters)
+    subtitle = f"{PROGRAM}: known answers against computed"
+    return Report(title or "Software validation report", {}, PROGRAM, subtitle, [one for one in chapters if one.blocks])
 
 
 def _mark(agrees: bool) -> Text:

@@ -21,6 +21,7 @@ from pydantic import (
 
 from fatiguekb.formulas import Formula
 from fatiguekb.formulas.scalars import just_above, just_below
+from fatiguekb.units import conversion, shown_unit
 
 PACK_FORMAT = 1
 # The validation context of our own packs, whose formulas `rules check` has parsed. A case needs about half of them.
@@ -137,6 +138,17 @@ class Quantity(Strict):
     cues: tuple[str, ...] = ()
     false_cues: tuple[str, ...] = ()
     words_if_false: dict[str, str] = Field(default_factory=dict)
+    shown_in: dict[System, str] = Field(default_factory=dict)  # where the system's usual unit does not suit it
+
+    @model_validator(mode="after")
+    def _is_shown_in_its_dimension(self) -> Self:
+        for unit in self.shown_in.values():
+            conversion(self.unit, unit)
+        return self
+
+    def unit_in(self, system: System) -> str:
+        """The unit in which a report shows it."""
+        return self.shown_in.get(system) or shown_unit(self.unit, system)
 
     @property
     def is_numeric(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
+from fatiguekb.cases.attachments import ATTACH
 from fatiguekb.cases.case import Case, Document, Input
 from fatiguekb.cases.document import entry_at, with_key
 from fatiguekb.cases.reader import read_case, table_keys
@@ -114,7 +115,7 @@ def read_shaft(first: Case, pack: Method) -> Shaft:
     if not isinstance(stated, dict) or any(one.key in ("method", f"{SHAFT}.pack") for one in faults):
         raise InputError(faults)
 
-    for key in (*apart, *own, SENSITIVITY):
+    for key in (*apart, *own, SENSITIVITY, ATTACH):
         document = with_key(document, key, None) if entry_at(document.data, key.split(".")) is not None else document
     shared = first if faults else read_like(first, document)
     blank = Case(first.document, pack, units=first.units, material=first.material, team=first.team)

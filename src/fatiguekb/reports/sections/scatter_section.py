@@ -39,7 +39,7 @@ def build(calculation: Calculation) -> Section:
     caption = f"The share of the samples at {'or below each value' if is_lower_tail else 'each value or worse'}."
     if any(method.quantities[name].type == "cycles" for name in section["percentiles"]):
         caption += " A life curve ends where the rest last for ever."
-    blocks.append(Figure(caption, partial(_draw, calculation), (6.5, 2.8)))
+    blocks.append(Figure(caption, partial(_draw, calculation), (6.5, 2.8), is_main=True))
     return Section("Scatter", blocks)
 
 

@@ -30,7 +30,7 @@ def build(calculation: Calculation) -> Section:
         blocks.append(Table(("Held in proportion", "At the solution"), rows, align="lr"))
     result = case.method.quantities[section["target"]["quantity"]].title
     caption = f"{result} against {in_sentence(section['title'])}, near the solution."
-    blocks.append(Figure(caption, partial(_draw, case, section), (6.5, 2.6)))
+    blocks.append(Figure(caption, partial(_draw, case, section), (6.5, 2.6), is_main=True))
     return Section("Solution", blocks)
 
 

@@ -51,9 +51,34 @@ class _StepWriter:
             for finding in self.calculation.findings
             if finding.quantity == name and finding.level == "warning"
         ]
+        is_flagged = bool(flags)
         if name in self.outline.for_comparison and name not in self.calculation.needed:
             flags.append("For comparison only.")
-        return replace(step, title=reworded(self.calculation, step.title), notes=[*step.notes, *flags])
+        line = "" if flags or step.check else self._as_one_line(name, step)
+        title = reworded(self.calculation, step.title)
+        return replace(step, title=title, notes=[*step.notes, *flags], line=line, is_flagged=is_flagged)
+
+    def _as_one_line(self, name: str, step: Step) -> Text:
+        """All that need be said of a step that changes nothing: a choice, a copy, a zero or a factor of 1."""
+        traced, values = self.calculation.steps[name], self.calculation.values
+        application, value = traced.application, traced.value
+        if application is None:
+            return step.statement if traced.origin == "default" else ""
+        evidence, formula = application.branch.evidence or application.plan.rule.evidence, application.branch.formula
+        is_answer = name in self.outline.declarations.answer or self.outline.quantities[name].headline is not None
+        if is_answer or traced.notices or evidence == "unconfirmed" or application.range_checks or formula is None:
+            return ""
+        if not isinstance(value, float):
+            return "" if step.notes else step.statement
+        if not step.equations:
+            is_copy = isinstance(formula.tree, tree.Name) and formula.tree.name not in application.plan.locals
+            return step.statement if is_copy or (value in (0, 1) and not application.row) else ""
+        # One value passes through, and all else in the formula is a zero or a factor of 1.
+        rest = [values.get(read) for read in tree.names_in(formula.tree) if values.get(read) not in (0, 1)]
+        (equation, *more), is_same = step.equations, rest == [value]
+        if more or not is_same or not equation.sides:
+            return ""
+        return typeset.equals(equation.subject, *equation.sides, equation.result)
 
     def _bare_step(self, name: str) -> Step:
         outline, traced = self.outline, self.calculation.steps[name]
@@ -87,7 +112,7 @@ class _StepWriter:
         value, quantity = self.calculation.values[name], self.outline.quantities[name]
         if not isinstance(value, float):
             return shown_value(self.calculation, name)
-        unit = shown_unit(quantity.unit, self.case.units)
+        unit = quantity.unit_in(self.case.units)
         value = convert(value, quantity.unit, unit)
         number = format_number(value, whole_if_short(value) if name in self.typed else self._digits(name))
         return typeset.equals(self._symbol(name), typeset.measure(number, unit))
@@ -234,7 +259,8 @@ class _StepWriter:
         if check := self.case.team.check_of(entry.id, entry.rule.hash):
             who = ", ".join(filter(None, (check.by, check.date)))
             checked = f"Checked against the book by {who}" + (f": {check.note}" if check.note else "")
-        return replace(step, rule=f"{entry.id} {entry.pack.version}", source=source, check=checked)
+        mark = self.references.mark(self.references.work(cited.work).citation)
+        return replace(step, rule=f"{entry.id} {entry.pack.version}", source=source, check=checked, mark=mark)
 
 
 def _symbol(worked: Substitution, name: str) -> Box:
@@ -314,7 +340,7 @@ def _units(worked: Substitution) -> Iterator[Text]:
     by_unit: dict[tuple[str, str], list[Box]] = {}
     for name in worked.quantities:
         if unit := worked.unit(name):
-            usual = shown_unit(plan.quantities[name].unit, worked.system)
+            usual = plan.quantities[name].unit_in(worked.system)
             by_unit.setdefault((unit, usual), []).append(_symbol(worked, name))
     if by_unit and (plan.form.units or any(unit != usual for unit, usual in by_unit)):
         parts = [

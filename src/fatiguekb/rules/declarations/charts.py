@@ -65,7 +65,13 @@ class CasePoint(Drawn):
     label: Wording
 
 
-class Chart(Drawn):
+class Diagram(Drawn):
+    """Of a case's diagrams, the first for which `main` holds stands on the report's first sheet."""
+
+    main: FormulaText | None = None
+
+
+class Chart(Diagram):
     """What the diagrams with two axes share. The first of `points` that holds is this case."""
 
     caption: Wording
@@ -132,7 +138,7 @@ class MeanAmplitudeDiagram(Chart):
             yield Trace(self.envelope.amplitude, (self.x.quantity,))
 
 
-class FactorDiagram(Drawn):
+class FactorDiagram(Diagram):
     """Bars from `start` to `end`, one for each factor in the rule of `end`, or in that of a factor it `expands`.
 
     Where that rule is no plain product, `through` lists the factors, and each bar is `end` with the later ones at 1.
