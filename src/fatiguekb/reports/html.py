@@ -1,6 +1,5 @@
 """A report as one HTML file that needs nothing else, with its maths as MathML Core."""
 
-import base64
 import html
 import re
 from collections.abc import Iterator
@@ -32,7 +31,7 @@ def html_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> 
         {"css": _css_string},
         report=report,
         paper=style.paper,
-        logo=logo and f"data:{logo.media_type};base64,{base64.b64encode(logo.data).decode()}",
+        logo=logo and logo.address,
         record_id=HTML_ID,
         # Inside a script element only `<` means anything, and JSON can spell it another way.
         record=Markup(report.record.replace("<", "\\u003c")),

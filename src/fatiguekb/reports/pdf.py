@@ -152,18 +152,18 @@ def _refusal(message: str, report: Report, style: Style) -> InputError:
     if _IMPORTS in message:
         problem = "The template imports a Typst package or file, but reports are made offline"
         return InputError(Fault(file, "", problem, "Copy what it needs into the template"))
-    if "CMYK" in message and _is_cmyk(style.logo):
-        problem = "The logo is in CMYK colours, which an archival PDF cannot hold"
-        return InputError(Fault(str(style.logo), "", problem, "Save it again in RGB, or as PNG"))
-    if style.logo and re.search(r"image|SVG|PNG|JPEG", message):
-        return InputError(Fault(str(style.logo), "", f"The logo cannot be used: {message}", "Save it again as PNG"))
+    pictures = {(one.file, "picture"): one.picture for one in report.attached_pictures if one.picture}
+    if logo := style.read_logo():
+        pictures[str(style.logo), "logo"] = logo
+    for (name, what), picture in pictures.items():
+        if "CMYK" in message and picture.is_cmyk:  # a template's own colours may be CMYK too
+            problem = f"The {what} is in CMYK colours, which an archival PDF cannot hold"
+            return InputError(Fault(name, "", problem, "Save it again in RGB, or as PNG"))
+    if pictures and re.search(r"image|SVG|PNG|JPEG", message):
+        names, kinds = (" or ".join(dict.fromkeys(words)) for words in zip(*pictures, strict=True))
+        return InputError(Fault(names, "", f"The {kinds} cannot be used: {message}", "Save it again as PNG"))
     mend = "Mend the template" if style.templates else "Write the report as HTML"
     return InputError(Fault(file, "", f"Typst cannot set the PDF: {message}", mend))
-
-
-def _is_cmyk(logo: Path | None) -> bool:
-    """Whether it is a JPEG whose frame has four colour components. A template's own colours may be CMYK too."""
-    return logo is not None and re.search(rb"\xff[\xc0-\xc2]\x00\x14.{5}\x04", logo.read_bytes(), re.DOTALL) is not None
 
 
 def _date(text: str) -> datetime.date:
