@@ -115,9 +115,9 @@ def summary(result: Result) -> Summary:
 
 def worked_values(result: Result) -> dict[str, list[ShownValue]]:
     """Every step of the working, by chapter. Of a shaft, those of its governing section."""
-    calculation, place = result.calculation, ""
-    if is_whole_shaft(calculation):
-        calculation, place = calculation.governing.calculation, f"{calculation.governing.name}."
+    whole, calculation, place = result.calculation, result.calculation, ""
+    if is_whole_shaft(whole):
+        calculation, place = whole.governing.calculation, f"{whole.governing.name}."
     outline = Outline(calculation)
     return {title: [_value(outline, name, place) for name in names] for title, names in outline.groups}
 
