@@ -134,3 +134,10 @@ def test_a_screen_figure_has_the_reports_layout_and_keeps_text_as_text():
     assert places[0].get_position().bounds == pytest.approx(places[1].get_position().bounds, abs=0.005)
     assert "&lt;b&gt;A &amp; B" in screen
     assert "Verdana" in screen
+
+
+def test_every_answer_of_a_whole_shaft_opens():
+    result = fatiguekb.run(ROOT / "examples/gearbox-shaft.toml")
+    found = [working(result, one.name) for one in summary(result).results if one.name]
+    assert {bool(one.step) for one in found} == {True, False}
+    assert all(one.step or one.origin for one in found)

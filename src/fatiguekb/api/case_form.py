@@ -31,7 +31,7 @@ from fatiguekb.workspace import Workspace
 
 Kind = Literal["number", "text", "prose", "choice", "flag", "search", "file", "name-or-number", "numbers"]
 GIVEN, WAIVE = "given", "waive"
-_MOST_CHOICES, _MOST_FOUND = 30, 40
+_MOST_CHOICES, _MOST_FOUND, _MOST_AT_FIRST = 30, 40, 6
 _PARTS = (*SIZE_KEYS, "ratio")
 
 
@@ -141,8 +141,10 @@ class FormMaker:
         known = table_keys(self.method)
         names = (name for name in declared.keys if f"{key}.{name}" not in known and name in known.get(key, ()))
         fields = list(filter(None, (self.field(f"{key}.{name}", declared.keys[name]) for name in names)))
-        if not any(one.is_main or declared.keys[one.key.rpartition(".")[2]].when for one in fields):
-            for one in fields[:6] if key in self.method.keyed else ():
+        plain = [one for one in fields if not declared.keys[one.key.rpartition(".")[2]].when]
+        if key in self.method.keyed and not any(one.is_main for one in plain):  # a table that opens must show something
+            is_cycle = all(one.key.rpartition(".")[2] in _PARTS for one in plain)
+            for one in plain[: 2 if is_cycle else _MOST_AT_FIRST]:
                 one.is_main = True
         listings = [*self._spectra(key, fields), *self._points(key, declared)]
         applies = self.holds(declared.when)

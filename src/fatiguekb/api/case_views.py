@@ -127,6 +127,8 @@ def working(result: Result, name: str) -> Working:
     whole = calculation = result.calculation
     place, amended_at = name.rpartition(".")[0], ""
     if is_whole_shaft(whole):
+        if name in (own := whole.shaft.pack.declarations).answer and name in whole.stiffness.whole.steps:
+            return _of_the_beam(whole.stiffness.whole, name, " ".join(one.text for one in own.words.assumed))
         calculation, name = whole.traced(name)
         section = next((one for one in whole.checked if one.calculation is calculation), None)
         place, amended_at = (section.name, section.place.amended_at) if section else (place, "")
@@ -155,6 +157,13 @@ def working(result: Result, name: str) -> Working:
         can_be_given,
         Grid((), rows),
     )
+
+
+def _of_the_beam(calculation: Calculation, name: str, assumed: str) -> Working:
+    """A value of the beam's equations, behind which stands no rule."""
+    outline = Outline(calculation)
+    behind = [_value(outline, one, "") for one in outline.wanted if outline.quantities[one].key.startswith("material.")]
+    return Working(_value(outline, name, ""), "", None, assumed, behind, "", False, Grid((), []))
 
 
 def sketch(result: Result) -> Sketch | None:

@@ -54,9 +54,10 @@ def sizing_offers(result: Result) -> SizingOffers:
     if not is_whole_shaft(calculation):
         return SizingOffers(list(_stated(case)), targets)
     inputs = [SizedInput(f"{SHAFT}.diameter_scale", "Scale of every diameter", {})]
+    inputs.append(SizedInput(f"{SHAFT}.application_factor", "Multiplier on every load", {}))
     for item in (item for items in calculation.shaft.items.values() for item in items):
         for name, stated in item.case.inputs.items():
-            if isinstance(stated.value, float) and stated.typed:
+            if isinstance(stated.value, float) and stated.typed and ".max_" not in stated.key:  # no limit
                 key = f"{item.key}.{stated.key.rpartition('.')[2]}"
                 inputs.append(SizedInput(key, f"{item.name}: {item.case.method.quantities[name].title}", {}))
     return SizingOffers(inputs, targets)

@@ -78,7 +78,7 @@ export function drawForm() {
   // A key that has just been cleared keeps its row while it is typed in.
   const typedIn = shownOthers.filter((key) => otherRows.hasFocus({ kind: "any", key }) && document.activeElement.matches("input"));
   shownOthers = typedIn.some((key) => doc.get(key) === undefined) ? shownOthers : keys;
-  const fields = shownOthers.map((key) => ({ key, title: key.join("."), kind: "any", is_removable: true }));
+  const fields = shownOthers.map((key) => ({ key, title: key.join(" › "), kind: "any", is_removable: true }));
   place(otherBody, otherRows(form ? fields.map(readOnlyIfList) : []));
   others.hidden = !otherBody.firstChild;
   showFaults();
