@@ -14,7 +14,7 @@ acceptDrops(host, (target) => {
   const key = target.closest?.("[data-listing]")?.dataset.listing;
   return key ? aimOf(key) : {};
 });
-$("#undo").before(el("button", { onclick: () => pickFile(), title: "Read a table, or verify a report. You can also drop it on the page" }, "Open a file…"));
+$("#undo").before(el("button", { onclick: () => pickFile(), title: "Read a table, or verify a report. You can also drop it on the page" }, "Files…"));
 
 /** The file that a listing names, from the top of the folder, and what the case says of it. */
 function named(key) {
@@ -57,7 +57,8 @@ doc.on("form", () => {
   sessionStorage.removeItem(name);
   queueMicrotask(() => {
     if (arrived.isNew) setModel(null);
-    host.take(arrived);
+    // A new case is best read from its top, unless it still lacks the model's factor.
+    host.take(arrived.isNew && !arrived.model ? { ...arrived, key: "" } : arrived);
     if (arrived.isNew) save();
   });
 });

@@ -13,11 +13,11 @@ const zone = el("div.empty.zone", {}, el("p", {}, words), choose, limit);
 $("#listing").append(el("section", { "aria-labelledby": "files-title" }, el("h2", { id: "files-title" }, "Files"), zone, list));
 
 // The case's own page makes the edits, so that they can be undone and nothing unsaved is lost.
-async function take({ method, case: existing, name, edits, model }) {
+async function take({ method, case: existing, name, key, edits, model }) {
   const title = $("#new-name").value || name.replace(/^.*\/|\.[^.]*$/g, "");
   const file = method ? (await post("/api/new", { method, title })).file : existing;
   if (method) keepDraft(file, null), sessionStorage.setItem(`examples:${file}`, "new");
-  sessionStorage.setItem(`arriving:${file}`, JSON.stringify({ edits, model, isNew: Boolean(method) }));
+  sessionStorage.setItem(`arriving:${file}`, JSON.stringify({ key, edits, model, isNew: Boolean(method) }));
   location.assign(caseAddress(file));
 }
 

@@ -35,7 +35,7 @@ export async function openTable(table, host) {
   const [main, rest] = [el("div"), el("div")];
   const more = el("details", {}, el("summary", {}, "More"), rest);
   const text = el("textarea.source", { rows: 5, wrap: "off", spellcheck: "false", oninput: () => ((choices.columns = {}), update(300)) }, table.pasted);
-  const [read, columns, outcome, plot] = [el("div"), el("tbody"), el("div.outcome"), el("div.plot")];
+  const [read, columns, outcome, plot] = [el("div.read"), el("tbody"), el("div.outcome"), el("div.plot")];
   const head = el("tr", {}, ["Column", "Unit", "Holds", "Read as"].map((one) => el("th", { scope: "col" }, one)));
   const grid = el("table.grid.columns", {}, el("thead", {}, head), columns);
   const [problems, lists] = [el("div.problems", { role: "status", tabindex: -1 }), el("div", { hidden: true })];
@@ -129,6 +129,8 @@ export async function openTable(table, host) {
     const others = faults.length > MOST_FAULTS ? [el("p.quiet", {}, `And ${faults.length - MOST_FAULTS} more.`)] : [];
     outcome.replaceChildren();
     problems.replaceChildren(...faults.slice(0, MOST_FAULTS).map(line), ...others);
+    const its = use === "history" && look?.columns.find((one) => one.reference === choices.options.column)?.unit;
+    if (its && /unit of/.test(faults[0].problem)) problems.append(el("p.quiet", {}, `To turn ${its} into another quantity, give its “Unit”, and as the “Scale” how much of it one ${its} makes.`));
     problems.tabIndex = 0;
     setStatus("refused");
   }
