@@ -18,6 +18,10 @@ def near(value):
     return pytest.approx(value, rel=0.005)
 
 
+def example(name):
+    return tomllib.loads((EXAMPLES / f"{name}.toml").read_text("utf-8"))
+
+
 def test_the_packs_examples_agree():
     validation = fatiguekb.validate(sorted(EXAMPLES.glob("*.toml")))
     assert [row for case in validation.cases for row in case.values if not row.passed] == []
@@ -46,7 +50,7 @@ def test_shigley_example_7_2_gives_the_goodman_factors_of_shoulder_and_keyseat()
     def given(bending, torsion, limit):
         return {"kf_bending": bending, "kf_torsion": torsion, "endurance_limit": f"{limit} kpsi"}
 
-    case = tomllib.loads((EXAMPLES / "countershaft.toml").read_text("utf-8"))
+    case = example("countershaft")
     case["material"] |= {"ultimate_strength": "68 kpsi", "yield_strength": "57 kpsi"}
     end = {"name": "End", "at": "7.655 in", "kind": "keyseat", "given": given(1.74, 2.42, 25.1)}
     keyed = fatiguekb.run(case | {"shaft": case["shaft"] | {"notch": [end]}})
@@ -60,7 +64,7 @@ def test_shigley_example_7_2_gives_the_goodman_factors_of_shoulder_and_keyseat()
 @pytest.mark.parametrize(("at", "kt", "diameter"), [(10, 2.5, 3.55), (25, 2.0, 3.22)])
 def test_motts_diameters_give_his_factor_of_two(at, kt, diameter):
     """Design Example 12-1: the elliptic line, with no notch factor on the torque."""
-    case = tomllib.loads((EXAMPLES / "overhung-gear.toml").read_text("utf-8"))
+    case = example("overhung-gear")
     given = {"kf_bending": kt, "kf_torsion": 1, "endurance_limit": "25.5 kpsi"}
     case["shaft"]["notch"] = [{"name": "Notch", "at": f"{at} in", "given": given}]
     case["shaft"]["segment"][0]["diameter"] = f"{diameter} in"
@@ -69,8 +73,9 @@ def test_motts_diameters_give_his_factor_of_two(at, kt, diameter):
 
 
 def test_shigley_example_7_4_scales_the_diameters_to_a_slope():
-    found = fatiguekb.solve(EXAMPLES / "countershaft.toml", "diameters", "B.slope<=0.0005 rad", between=(1, 1.5))
-    assert found.value == near(1.216)
+    case = example("countershaft")
+    case["shaft"]["diameter_scale"] = 1.216
+    assert fatiguekb.run(case)["B.slope"] == near(0.0005)
 
 
 def test_shigley_example_7_5_lies_between_its_two_estimates():

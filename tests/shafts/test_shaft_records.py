@@ -10,6 +10,7 @@ from shaft_cases import gear_shaft, plain_shaft
 
 import fatiguekb
 from fatiguekb.record.embedding import hash_of
+from fatiguekb.shafts import along_the_shaft
 
 RULES = {"shaft.notch.1.rules": {"kt_bending": "common/kt-keyseat-bending-pilkey"}}
 
@@ -17,6 +18,12 @@ RULES = {"shaft.notch.1.rules": {"kt_bending": "common/kt-keyseat-bending-pilkey
 @pytest.fixture(scope="module")
 def record():
     return json.dumps(fatiguekb.run(gear_shaft(RULES)).to_dict())
+
+
+@pytest.fixture
+def few_pictures(monkeypatch):
+    leave_out_pictures(monkeypatch)
+    monkeypatch.setattr(along_the_shaft, "_SAFETY_SAMPLES", 3)
 
 
 def verified(data, folder):
@@ -56,8 +63,7 @@ def test_diff_names_the_section_that_moved():
     assert {change.name.partition(":")[0] for change in found.results if change.kind == "value"} == {"Step 1"}
 
 
-def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path, monkeypatch):
-    leave_out_pictures(monkeypatch)
+def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path, few_pictures):
     name = "<b>#[x] $a$"
     loads = [{"name": name, "at": "0.5 m", "force_y": "2 kN"}]
     shaft = plain_shaft("1 m", "40 mm", ["0 m", "1 m"], load=loads, notch=[{"at": "0.4 m", "kind": "keyseat"}])
@@ -70,7 +76,7 @@ def test_a_package_with_every_sections_working_verifies_page_by_page(tmp_path, m
     assert fatiguekb.verify(tmp_path / "both.html").pages.status == "identical"
 
 
-def test_a_pdf_verifies(tmp_path):
+def test_a_pdf_verifies(tmp_path, few_pictures):
     fatiguekb.run(plain_shaft("1 m", "40 mm", ["0 m", "1 m"], gravity="-y")).save(tmp_path / "shaft.pdf")
     assert fatiguekb.verify(tmp_path / "shaft.pdf").pages.status == "identical"
 

@@ -11,12 +11,18 @@ BAR = plain_shaft("1 m", "40 mm", ["0 m", "1 m"], load=[{"name": "Mid", "at": "0
 SAG = 2000 * 1000**3 / (48 * 207e3 * math.pi * 40**4 / 64)
 
 
-def test_solve_sizes_a_segment_and_scales_the_loads():
-    found = fatiguekb.solve(BAR, "shaft.segment.1.diameter", "largest_deflection=0.5 mm")
-    assert found.value == pytest.approx(40 * (SAG / 0.5) ** 0.25)
+def test_solve_scales_the_diameters_or_the_loads():
+    found = fatiguekb.solve(BAR, "diameters", "largest_deflection=0.5 mm", between=(1, 1.5))
+    assert found.value == pytest.approx((SAG / 0.5) ** 0.25)
     assert found["Mid.deflection"] <= 0.5
-    assert found.drawing.segments[0].diameter == found.value
-    assert fatiguekb.solve(BAR, "load", "yield_safety_factor=2").value == pytest.approx(580 * math.pi * 40**3 / 32e6)
+    assert found.drawing.segments[0].diameter == pytest.approx(40 * found.value)
+    found = fatiguekb.solve(BAR, "load", "yield_safety_factor=2", between=(3, 4))
+    assert found.value == pytest.approx(580 * math.pi * 40**3 / 32e6)
+
+
+def test_solve_sizes_a_segment():
+    found = fatiguekb.solve(BAR, "shaft.segment.1.diameter", "Mid.deflection=1 mm", between=("40 mm", "50 mm"))
+    assert found.value == pytest.approx(40 * SAG**0.25)
 
 
 def test_solve_sizes_a_fillet():

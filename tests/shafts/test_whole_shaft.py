@@ -226,6 +226,10 @@ def test_a_limit_that_is_met_does_not_pass_a_shaft_that_breaks_or_is_unchecked()
     assert run(limit | {"part.finish": None}).verdict == "none"
 
 
+def test_a_shaft_with_no_load_does_not_pass():
+    assert run(BY_DIN | {"shaft.gear.1.torque": "0 N*m", "shaft.load.1.torque": "balance"}).verdict == "none"
+
+
 def test_a_section_that_lacks_an_input_hides_the_shafts_answer():
     result = run({"shaft.notch.1.kind": "sled-runner-keyseat", "shaft.notch.1.radius": "1 mm"})
     assert "fatigue_safety_factor" in result.not_computed

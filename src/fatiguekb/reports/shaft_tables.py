@@ -58,6 +58,8 @@ def shaft_verdict(calculation: ShaftCalculation) -> str:
     """Which section or limit governs, with its figures, and what else fails."""
     governing, system, verdict = calculation.governing, calculation.case.units, calculation.verdict
     if verdict == "none":
+        if not any(one.demand.is_loaded for one in calculation.checked):
+            return "No verdict: no section carries a load."
         reason = verdict_sentence(governing.calculation).removeprefix("No verdict: ")
         reason = "a section lacks an input, so its strength is not checked." if calculation.has_requirement else reason
         return f"No verdict: {reason} The governing section is {governing.name}."

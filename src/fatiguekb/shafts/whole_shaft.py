@@ -77,7 +77,7 @@ class ShaftCalculation(Calculation):
     @property
     def has_requirement(self) -> bool:
         stated = any(limit.is_stated for limit in self.stiffness.limits)
-        return stated or any(one.calculation.verdict != "none" for one in self.checked)
+        return stated or any(one.calculation.verdict != "none" for one in self.checked if one.demand.is_loaded)
 
     @cached_property
     def failing(self) -> list[CheckedSection]:
