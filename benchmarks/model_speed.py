@@ -27,19 +27,21 @@ ANSWERS = ("fatigue_safety_factor", "yield_safety_factor", "life")
 STEEL = {"name": "AISI 1050 CD"}
 ALUMINIUM = {"family": "aluminium", "ultimate_strength": "570 MPa", "yield_strength": "500 MPa"}
 # A knee makes steps in the damage; without one every cycle counts at every node; design repeats need a search.
+# A preload leaves no two nodes alike.
 HISTORIES = {
     "steel, Miner": (STEEL, {"required_safety_factor": 1.3}),
+    "steel, Miner, preload": (STEEL, None, {"xx": "40 MPa"}),
     "steel, Haibach": (STEEL, {"damage_rule": "haibach"}),
     "aluminium, design repeats": (ALUMINIUM, {"design_repeats": 1000}),
 }
 
 
-def case_of(factor, material=STEEL, analysis=None):
+def case_of(factor, material=STEEL, analysis=None, steady=None):
     return {
         "method": "shigley-11",
         "material": material,
         "part": {"finish": "machined"},
-        "load": {"tensor": {"factor": factor}},
+        "load": {"tensor": {"factor": factor} | ({"steady": steady} if steady else {})},
         "analysis": analysis or {"required_safety_factor": 1.3},
     }
 
@@ -90,8 +92,8 @@ def under_history(nodes, folder):
     print(f"{nodes:,} nodes, {nodes:,} samples, CPU time (target: at most {HISTORY_TARGET} times one node)")
     file, columns, met = folder / "factor.csv", tensors(nodes), True
     pl.DataFrame({"factor": np.random.default_rng(3).normal(0.15, 0.28, nodes)}).write_csv(file, float_precision=5)
-    for name, (material, analysis) in HISTORIES.items():
-        case = case_of({"history": {"file": str(file)}}, material, analysis)
+    for name, options in HISTORIES.items():
+        case = case_of({"history": {"file": str(file)}}, *options)
         whole = partial(by_batch, case, columns, ["damage"])
         (damage,) = whole()
         order = np.argsort(-damage)[np.count_nonzero(np.isinf(damage)) : np.count_nonzero(damage)]

@@ -29,6 +29,10 @@ CASES = {
         NODES,
     ),
     "preload": (tensor_case(factor=HISTORY, steady=[-20, -90], material=ALUMINIUM, method="norton"), NODES),
+    "turning mean": (
+        tensor_case(factor=HISTORY, steady=[-150, -60, -40]),
+        {key: one * (1 if key in HEADINGS[:3] else 0.1) for key, one in NODES.items()},
+    ),
     "blocks": (tensor_case(factor=BLOCKS, steady=[30], analysis={"design_repeats": 2}), NODES),
     "weld": (weld_case(factor=HISTORY, direction={"x": 1, "y": 0.3}), {key: one / 3 for key, one in NODES.items()}),
     "scale": (tensor_case(load=LOCAL, analysis={"design_repeats": 50}), {"load.axial.history.scale": SCALES}),

@@ -13,12 +13,13 @@ from fatiguekb.evaluation.calculation import Finding, finding_of
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.formulas.scalars import just_below
 from fatiguekb.studies.batch.damage_shortcuts import MOST_EXCESS, Places, along_a_scale, largest_factors, largest_first
+from fatiguekb.studies.batch.outcome import classes_of, rows_by_class
 
 Loads = dict[str, Floats]
 Growth = tuple[Floats | float, Floats | float]  # the factors on each point's amplitudes and on its means
 
 _PAIRS_AT_ONCE, _FEW_PAIRS = 60_000, 10_000
-_FIRST_BAND = 16
+_FIRST_BAND, _SLICES = 16, 24
 _MOST_EXACT, _CHECKED = 20, 8
 _EXACT_PRECISION, _ROUGH_PRECISION = 1e-10, 1e-4
 
@@ -43,11 +44,21 @@ class CycleList:
     @cached_property
     def outermost(self) -> "CycleList":
         """Those that no larger cycle passes in its mean, either way, and the smallest. The worst is one of them."""
-        order, kept = self._falling, np.zeros(len(self), bool)
+        return self.take(self._outermost_of(self._falling))
+
+    @cached_property
+    def slices(self) -> list[tuple[Places, Places]]:
+        """The cycles in slices of like mean: the places of each slice's outermost, and of all of it."""
+        by_mean = np.argsort(list(self.loads.values())[-1][self._falling], kind="stable")
+        slices = (self._falling[np.sort(ranks)] for ranks in np.array_split(by_mean, min(_SLICES, len(self))))
+        return [(self._outermost_of(places), places) for places in slices]
+
+    def _outermost_of(self, order: Places) -> Places:
+        kept = np.zeros(len(order), bool)
         kept[[0, -1]] = True
         for means in (sign * one[order] for one in list(self.loads.values())[1:] for sign in (1, -1)):
             kept[1:] |= means[1:] > np.maximum.accumulate(means)[:-1]
-        return self.take(np.sort(order[kept]))
+        return np.sort(order[kept])
 
     @cached_property
     def bands(self) -> list["CycleList"]:
@@ -111,7 +122,7 @@ class PointSums:
         self.severest = {name: np.zeros(size) for name in cycles.loads}
         self.findings: dict[str, tuple[Finding, NDArray[np.bool_]]] = {}
         self.is_refused, self.is_rough = np.zeros(size, bool), np.zeros(size, bool)
-        self._static, self._in_full = np.full(size, np.inf), np.full(size, not may_shorten)
+        self._static, self._turning = np.full(size, np.inf), np.zeros(size, bool)
         known = analysis.summary.severest.values.keys() - analysis.summary.missing.keys()
         self._wanted = [name for name in analysis.summary.severest.values if name in known]
         lives = known.intersection((self.cycle.life, *self.cycle.lives.values()))
@@ -137,7 +148,19 @@ class PointSums:
             self._look(self.points, self.cycles, None)
         else:
             self._look(self.points, self.cycles.outermost, turns)
-            self._look(np.flatnonzero(self._in_full), self.cycles, None)
+            if turns and self._turning.any():
+                self._look_at_turns(np.flatnonzero(self._turning), turns)
+
+    def _look_at_turns(self, points: Places, turns: str) -> None:
+        """Look at the outermost cycles of each slice, and at every cycle of a slice within which the flag changes."""
+        outermost, whole = zip(*self.cycles.slices, strict=True)
+        tried, starts = np.concatenate(outermost), np.cumsum([0, *map(len, outermost[:-1])])
+        pieces = self._grid(points, self.cycles.take(tried), [turns])
+        flags = np.concatenate([one.values[turns] for _, one in pieces]).reshape(len(points), -1)
+        changes = np.minimum.reduceat(flags, starts, axis=1) != np.maximum.reduceat(flags, starts, axis=1)
+        for alike in rows_by_class(classes_of(((one, 2) for one in changes.T), len(points))[0]):
+            places = np.concatenate([tried, *(whole[at] for at in np.flatnonzero(changes[alike[0]]))])
+            self._look(points[alike], self.cycles.take(np.unique(places)), None)
 
     def meet(self, condition: str) -> NDArray[np.bool_]:
         """The points at which some cycle meets a condition."""
@@ -150,7 +173,7 @@ class PointSums:
         if life not in self._sums:
             sums = self._sums[life] = self._surveyed[life].copy()
             # Where the outermost cycles do nothing no cycle does, and one that breaks the part settles it too.
-            if len(points := np.flatnonzero(~self._in_full & (sums > 0) & (sums < np.inf))):
+            if self.may_shorten and len(points := np.flatnonzero((sums > 0) & (sums < np.inf))):
                 sums[points] = self._shortened(points, life)
         return self._sums[life]
 
@@ -256,18 +279,24 @@ class PointSums:
 
     def _summed(self, points: Places, life: str, excess: float, growth: Growth | None = None) -> Floats:
         """The sums at these points, too high by at most the share `excess`."""
-        sums, in_full = np.zeros(len(points)), self._in_full[points] | (len(points) * len(self.cycles) < _FEW_PAIRS)
-        sums[in_full] = self.damage_of(self.cycles, points[in_full], life, _of(growth, in_full))
-        if len(places := np.flatnonzero(~in_full)):
-            own, grown, bands = points[places], _of(growth, places), self.cycles.bands
+        if not self.may_shorten or len(points) * len(self.cycles) < _FEW_PAIRS:
+            return self.damage_of(self.cycles, points, life, growth)
 
-            def of_band(some: Places, band: int) -> Floats:
-                return self.damage_of(bands[band], own[some], life, _of(grown, some))
+        def of_band(some: Places, band: int) -> Floats:
+            return self.damage_of(self.cycles.bands[band], points[some], life, _of(growth, some))
 
-            corners = self._damages(self.cycles.corners, own, life, grown, lambda each: each)
-            bounds = np.nan_to_num(corners, nan=np.inf, posinf=np.inf).reshape(len(own), -1, 2).max(2)
-            sums[places] = largest_first(bounds, of_band, excess)
-        return sums
+        bounds, turning = self._bounds(points, life, growth), self._turning[points]
+        # Where the flag changes between a band's corners, a cycle may lie on either side of the change.
+        for side in ({self._turns: value} for value in (False, True) if self._turns and turning.any()):
+            held = PointSums(self.analysis, self.cycles, self.inputs, 0, {**self.flags, **side}, True)
+            bounds[turning] = np.maximum(bounds[turning], held._bounds(points[turning], life, _of(growth, turning)))
+        return largest_first(bounds, of_band, excess)
+
+    def _bounds(self, points: Places, life: str, growth: Growth | None) -> Floats:
+        """For each point, the most that each band can do."""
+        corners = self._damages(self.cycles.corners, points, life, growth, lambda each: each)
+        bounds: Floats = np.nan_to_num(corners, nan=np.inf, posinf=np.inf).reshape(len(points), -1, 2).max(2)
+        return bounds
 
     def _damages(
         self, cycles: CycleList, points: Places, life: str, growth: Growth | None, kept: Callable[[Floats], Floats]
@@ -288,7 +317,7 @@ class PointSums:
             if cycle.static in values:
                 self._static[own] = values[cycle.static].min(1)
             if turns:
-                self._in_full[own] = values[turns].min(1) != values[turns].max(1)
+                self._turning[own] = values[turns].min(1) != values[turns].max(1)
             severest = self.inputs.loads(own, cycles.take(self._severest(values)).loads)
             for name, loads in self.severest.items():
                 loads[own] = severest[name]

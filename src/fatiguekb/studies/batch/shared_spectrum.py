@@ -41,7 +41,7 @@ _OF_A_POINT = (f"{STRESS}.", f"{STEADY}.", "material.", "part.", "notch.", "serv
 # Up to here every cycle is worked at every row.
 _MOST_EXACT_PAIRS, _MOST_EXACT_CYCLES = 5_000_000, 64
 _MOST_CYCLES = 2_000_000
-_ROWS_AT_ONCE, _SLOW_ROWS_AT_ONCE = 100_000, 5_000
+_ROWS_AT_ONCE, _SLOW_ROWS_AT_ONCE = 100_000, 25_000
 _POINT = "#point"
 
 
