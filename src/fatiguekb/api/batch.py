@@ -266,6 +266,7 @@ def batch_file(
     The other options are those of `batch`.
     """
     from fatiguekb.api.model_map import ModelMap
+    from fatiguekb.fields.model_checks import model_checks
     from fatiguekb.studies.batch.table_file import TableBatch
     from fatiguekb.tables.writer import TableWriter
 
@@ -286,6 +287,9 @@ def batch_file(
     with ExitStack() as stack:
         writers = [stack.enter_context(TableWriter(path)) for path in outputs if path not in grids]
         row = job.write(writers, extra, stack.enter_context(long_work("Rows")), mapped.add if mapped else None)
+        # The rules for a tensor check its unit themselves, since they know its factor.
+        if not job.batch.tensor and (doubt := model_checks().unit.doubt(job.peak)):
+            job.tally.add_finding(job.warning(*doubt))
         summary = mapped.summary() if mapped else job.summary()
         worst = workspace.calculate(row) if row else None
         guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])

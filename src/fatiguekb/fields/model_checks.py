@@ -29,10 +29,24 @@ class PictureCheck(_Part):
     least_share: float
 
 
+class UnitCheck(_Part):
+    least: float
+    most: float
+    too_small: str
+    too_large: str
+
+    def doubt(self, peak: float) -> tuple[str, str] | None:
+        """The id and words of the warning for stresses that reach this peak, in MPa."""
+        if 0 < peak < self.least:
+            return "stress-unit-too-small", self.too_small.format(peak=peak)
+        return ("stress-unit-too-large", self.too_large.format(peak=peak)) if peak > self.most else None
+
+
 class ModelChecks(_Part):
     hot_spots: HotSpotCheck
     singularity: SingularityCheck
     picture: PictureCheck
+    unit: UnitCheck
 
 
 @cache

@@ -26,6 +26,7 @@ _FITS: dict[Mark, str] = {
     ",": rf"^[+-]?(?:{COMMA_STYLE}){_EXPONENT}$",
 }
 _EITHER_WAY = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_BARE_COMMA = rf"^[+-]?[0-9]+,{_EXPONENT}$"  # as Ansys Workbench writes 0, and 5,e-003
 _PLAIN = dict.fromkeys(SPACES, " ") | dict.fromkeys(INVISIBLE, "") | dict.fromkeys(MINUSES, "-") | {"’": "'"}
 _NAMES = {".": "point", ",": "comma"}
 # Fortran writes D for E in double precision, and drops the letter before an exponent of three digits.
@@ -78,7 +79,8 @@ def _mark_shown(cells: pl.Series) -> set[Mark]:
     scientific_point = point & cells.str.contains(r"^[^,]*\.[0-9]*[eE]")
     scientific_comma = comma & cells.str.contains(r"^[^.]*,[0-9]*[eE]")
     shown: dict[Mark, pl.Series] = {".": (point & ~comma) | scientific_point, ",": (comma & ~point) | scientific_comma}
-    return {mark for mark, proof in shown.items() if proof.any()}
+    marks = {mark for mark, proof in shown.items() if proof.any()}
+    return marks or ({","} if cells.str.contains(_BARE_COMMA).any() else set())
 
 
 def mark_of_file(columns: Iterable[pl.Series]) -> Mark | None:

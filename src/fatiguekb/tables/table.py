@@ -81,6 +81,7 @@ class Table:
     mark: Mark | None = None  # the decimal mark, where the format leaves no doubt
     passed_over: set[int] = field(default_factory=set)  # rows, such as comments, that leave no gap
     above: Sequence[Sequence[str]] = ()  # the cells of the rows that were skipped above the data
+    lists_nodes: bool = False  # its first column numbers them, so a row that is labelled as a summary is no data
 
     def __post_init__(self) -> None:
         self.file = self.request.file
@@ -147,11 +148,17 @@ class Table:
             last = int(numbers[-1])
             if self.request.refuses_gaps and len(self.columns) == 1 and last - before != len(numbers):
                 self._check_gaps(numbers, before)
-            if summaries := sorted(_summary_rows(frame))[:MOST_FAULTS]:
+            if (summaries := sorted(_summary_rows(frame))) and self.lists_nodes:
+                places = [at for at, _ in summaries]
+                if (note := f"summary lines ({quoted(summaries[0][1])})") not in self.skipped:
+                    self.skipped.append(note)
+                kept = np.delete(np.arange(frame.height), places)
+                numbers, frame, last = numbers[kept], frame[kept], int(numbers[kept[-1]])
+            elif summaries:
                 mend = "Delete the row, or rename it if it is data."
                 raise InputError(
                     Fault(self.place, f"row {numbers[at]}", f"The row {quoted(label)} seems to sum up others", mend)
-                    for at, label in summaries
+                    for at, label in summaries[:MOST_FAULTS]
                 )
             count, first = count + len(numbers), first or int(numbers[0])
             self._rows |= {number: max(self._rows.get(number, (0, 0, 0)), (count, first, last)) for number in needed}

@@ -180,3 +180,43 @@ def test_hot_spots_are_exact_after_a_shortcut(tmp_path, monkeypatch):
     assert done.summary["field"]["hot_spots"][1]["values"]["damage"] == pytest.approx(single.values["damage"], rel=1e-9)
     assert pl.read_csv(tmp_path / "out.csv")["damage"][204] == pytest.approx(single.values["damage"], rel=1e-9)
     assert "damage-by-shortcut" in {finding["id"] for finding in done.summary["findings"]} - ids(done.worst)
+
+
+EMPTY_LAST_PAGE = """ PRINT S    NODAL SOLUTION PER NODE
+  ***** POST1 NODAL STRESS LISTING *****
+    NODE    SX          SY          SZ          SXY         SYZ         SXZ
+       1   100.00      0.0000      0.0000      0.0000      0.0000      0.0000
+       2   400.00      0.0000      0.0000      0.0000      0.0000      0.0000
+  ***** POST1 NODAL STRESS LISTING *****
+    NODE    SX          SY          SZ          SXY         SYZ         SXZ
+
+ MINIMUM VALUES
+ NODE          1           1           1           1           1           1
+ VALUE   100.00      0.0000      0.0000      0.0000      0.0000      0.0000
+"""
+EXPORTS = {
+    "a last page with no rows": EMPTY_LAST_PAGE,
+    "summary lines": "Node,S.Mises\n1,100\n2,400\nMinimum,100\nMaximum,400\nTotal,500\n",
+    "a probe's summary": "Result Type: von Mises\n\nNode,Value,X\n1,100,0\n2,400,1\n\nSum,500,MPa\nAvg,250,MPa\n",
+    "bare commas": "Node Number\tSX (MPa)\tSY (MPa)\tSXY (MPa)\n1\t1,e+002\t0,\t0,\n2\t400,\t0,\t0,\n",
+    "German": "Knotennummer\tVergleichsspannung (von Mises) (MPa)\n1\t100,0\n2\t400,0\n",
+}
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_an_export_runs_unedited(name, tmp_path):
+    (path := tmp_path / "export.txt").write_text(EXPORTS[name])
+    assert list(fatiguekb.batch(CASE, path, unit="MPa")["stress_amplitude"]) == [50, 200]
+
+
+def test_a_lone_shear_stress_is_offered_as_one():
+    assert "load.tensor.stress.xy" in refusal(CASE, {"Node Number": [1], "Shear Stress (MPa)": [100]})
+
+
+@pytest.mark.parametrize(
+    ("unit", "doubts"), [("Pa", ["stress-unit-too-small"]), ("MPa", []), ("GPa", ["stress-unit-too-large"])]
+)
+def test_a_wrong_unit_is_called_out_under_any_load(unit, doubts, tmp_path):
+    (path := tmp_path / "nodes.csv").write_text(f"Node,load.axial.amplitude [{unit}]\n1,0.001\n2,150\n")
+    findings = fatiguekb.batch_file(tensor_case(load={"axial": {"local": True}}), path).summary["findings"]
+    assert [one["id"] for one in findings if "unit" in one["id"]] == doubts

@@ -59,6 +59,7 @@ class Tally:
     def add_finding(self, finding: Finding) -> None:
         """Count a finding about the table as a whole, at its worst row."""
         self._findings[finding.id], self._counts[finding.id] = (finding, self.worst or 0), 1
+        self._of_others.discard(finding.id)
 
     def summary(self, read: ReadingJson | None) -> BatchSummary:
         findings = [entry for name, entry in self._findings.items() if name not in self._of_others]

@@ -22,6 +22,7 @@ from fatiguekb.tables.column import Column
 from fatiguekb.tables.meaning.column_options import Naming
 from fatiguekb.tables.meaning.load_vocabulary import LoadHeading, load_heading, measure_of, names_a_result
 from fatiguekb.units import dimension
+from fatiguekb.units.typography import quoted
 
 # These say what a row is in many a table, and would be poor guesses at a key.
 _EVERYDAY_WORDS = ("name", "kind", "shape", "local", "life")
@@ -30,6 +31,9 @@ _ALIKE = 0.85
 _OF_AN_OUTPUT = {VERDICT, FINDINGS, REFUSAL}
 _COMPONENT = re.compile(r"(?:s|ss|sig|sigma|σ|t|tau|τ|stress|normalstress|shearstress)+(?:[123]{2}|[xyz]{1,2})")
 _MOST_OFFERED = 3
+# By a word of its heading, the key for a lone stress, and what it then is.
+_LONE_STRESSES = {"shear": ("xy", "the only shear stress"), "normal": ("xx", "the only normal stress")}
+_UNSIGNED = ("von_mises", "an equivalent stress")
 _ACTING = ("N", "N*m", "degC")
 
 
@@ -199,8 +203,17 @@ class Headings:
         if self.of_tensor:
             example = self.named.naming.option("map", f"{STRESS}.xx [MPa]=COLUMN")
             offer = f"None has a usual heading of a stress. Name each component, or a von_mises stress, as in {example}"
+            if len(likely) == 1:
+                offer = self._offer_as_stress(likely[0])
         mend = f"{self.named.listing()} {offer or mend}"
         return Fault(self.place, "", "No column sets a key of the case, so every row would be the same", mend)
+
+    def _offer_as_stress(self, column: Column) -> str:
+        """The option that reads a lone column, such as Workbench's `Shear Stress`, into the tensor."""
+        part, kind = next((one for word, one in _LONE_STRESSES.items() if word in column.name.lower()), _UNSIGNED)
+        key, unit = (f"{STRESS}.{part}", "") if column.unit else (f"{STRESS}.{part} [MPa]", " in MPa")
+        option = self.named.naming.option("map", f"{key}={column.heading}")
+        return f"If {quoted(column.heading)} is {kind}{unit}, add {option}. Better, export all six components"
 
     def _offer(self, likely: list[Column], loads: list[str]) -> str:
         """The whole of the options that read one of these columns as a load, and leave the doubtful others unused."""

@@ -89,6 +89,7 @@ class TableBatch:
         self.tally, self._digest = Tally(self.batch), ""
         self._worst_cells: dict[str, str] = {}
         self._units: dict[int, str | None] = {}  # of each column's extremes, where its cells bring their own
+        self.peak = 0.0  # of the stresses in the columns of loads, in MPa
 
     def warning(self, name: str, message: str) -> Finding:
         """A warning about the model, which the case may waive."""
@@ -106,6 +107,8 @@ class TableBatch:
                 self.table.note_numbers(column, (cells.numbers - override.offset) / override.scale)
                 engine_unit = override.quantities[cells.choices[0]].unit if cells.choices[0] else ""
                 self._units[column.number] = column.unit or engine_unit or None
+                if engine_unit == "MPa" and override.key.startswith("load.") and ".history." not in override.key:
+                    self.peak = np.fmax.reduce(np.abs(cells.numbers), initial=self.peak)
             return cells
 
         def members(name: str) -> NDArray[np.bool_]:

@@ -119,7 +119,9 @@ def _listings(text: str, file: str) -> list[_Listing]:
         stated |= {name: found[1] for name, one in _STATED.items() if (found := _last(one, above))}
         if named := _HEADINGS.findall(above):
             headings = named[-1].split()
-        if not rows and (named or "POST1 " in above) and "LISTING" in text and listings and "ROUTINE" not in above:
+        last_head = _CLOSED.split(above)[-1]  # a page with no rows is whole if a summary follows it
+        is_begun = _HEADINGS.search(last_head) or "POST1 " in last_head
+        if not rows and is_begun and "LISTING" in text and listings and "ROUTINE" not in above:
             with blaming(file, f"line {line + above.count(chr(10))}"):
                 raise cut_off("in the head of a page")
         if not rows or not headings or len(set(headings)) < len(headings):

@@ -146,7 +146,8 @@ def read_model(
     ignored = {one.heading for one in table.columns if one.number in ignore}
     table, warnings = _as_stated_above(table)
     own = table if isinstance(table, ModelTable) else None
-    step_columns = label_columns([one for one in table.columns if one.heading not in ignored]).steps
+    places = label_columns([one for one in table.columns if one.heading not in ignored])
+    step_columns, table.lists_nodes = places.steps, table.columns[0] in (places.node, places.element)
     held = {step: texts for texts, step in _steps_in(table, step_columns)} if step_columns and not own else {}
     with blaming(table.place, ""):
         chosen = chosen_steps(own.steps if own else list(held), steps)

@@ -29,10 +29,14 @@ _AXES_FIRST = re.compile(
     r"([xyz]{1,2})(?:normal|shear)?stress|(?:normal|shear)stress([xyz]{1,2})(?:axis|plane|component)"
 )
 _PRINCIPAL = r"(?:{0})prin(?:cipal)?|principal(?:stress)?(?:{0}|{1})"
+_MISES = (
+    r"(?:contrainte|tensi[oó]ne?|tensão|esfuerzo)?(?:[eé]quivalente?|vergleichs(?:spannung)?)?(?:de|di|nach)?"
+    r"(?:von|v)?mises(?:spannung)?"
+)
 _DERIVED = {
     key: re.compile(rf"(?:{_STRESS})?(?:{words})(?:stress)?|{symbols}")
     for key, words, symbols in (
-        (VON_MISES, "(?:equivalent)?(?:von|v)?mises", "seqv|von|s?vm|(?:sigma|σ)(?:vm|v|eq)|equivalentstress"),
+        (VON_MISES, _MISES, "seqv|von|s?vm|(?:sigma|σ)(?:vm|v|eq)|equivalentstress|vergleichsspannung"),
         (LARGEST, _PRINCIPAL.format("max|maximum|major|first|1st", 1), "(?:s|p|ps|sigma|σ)1"),
         (MIDDLE, _PRINCIPAL.format("mid|middle|intermediate|second|2nd", 2), "(?:s|p|ps|sigma|σ)2"),
         (SMALLEST, _PRINCIPAL.format("min|minimum|minor|third|3rd", 3), "(?:s|p|ps|sigma|σ)3"),
