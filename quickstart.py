@@ -51,6 +51,7 @@ def main(job: str = "", *arguments: str) -> None:
         call("fatiguekb", "run", "examples/shaft.toml", "-o", "shaft.html", "-o", "shaft.pdf")
     elif job == "test":
         install("[test]")
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start the program hundreds of times
         call("pytest", "--numprocesses", "auto", *arguments)
     else:
         sys.exit(__doc__)
