@@ -28,6 +28,7 @@ EDIT = """async (text) => {
     watcher.observe(element, { attributes: true });
   });
   const input = document.querySelector('[data-key="part.diameter"] input');
+  await new Promise((resolve) => setTimeout(resolve, 300)); // the last edit is painted, as before a user's next
   const start = performance.now();
   const values = current("#answers").then(() => (document.body.offsetHeight, performance.now() - start));
   const drawn = Promise.all([current(".sketch"), current("#panel-diagrams .live")]);

@@ -15,6 +15,7 @@ let open = [];
 
 function showVerdict(kind, sentence) {
   const rest = sentence.replace(/^[^:]*: /, "");
+  $("#brief").dataset.status = "current";
   if (verdict.dataset.said === kind + rest) return;
   verdict.dataset.said = kind + rest;
   Object.assign($("#brief"), { className: `badge ${kind}`, textContent: WORDS[kind] });
@@ -61,12 +62,12 @@ function show(reply) {
 follow("/api/answer", { element: answers, show, refused });
 follow("/api/form", {
   element: $("#form"),
-  delay: 40, // the values come first
+  delay: 70, // the values come first
   show: (form) => (setForm(form), listFaults(open)),
   // With no method to go by, every key is listed as it stands.
   refused: () => currentForm() ?? setForm({ method: "", units: "SI", is_shaft: false, tables: [] }),
 });
-doc.on("change", () => doc.state.data || refused(doc.state.slips));
+doc.on("change", () => (doc.state.data ? ($("#brief").dataset.status = "waiting") : refused(doc.state.slips)));
 
 /** Asks for the reason to waive the warning of this button, `within` some key or everywhere. True if it was waived. */
 export async function waive(target, within = []) {

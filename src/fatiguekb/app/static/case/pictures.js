@@ -26,7 +26,7 @@ function show(reply) {
   mark();
 }
 
-follow("/api/sketch", { element: sketch, delay: 80, show });
+follow("/api/sketch", { element: sketch, delay: 100, show });
 document.addEventListener("focusin", mark);
 
 export const diagrams = addLivePanel({ id: "diagrams", title: "Diagrams", order: 10, path: "/api/diagrams", delay: 120, keeps: true });

@@ -26,7 +26,7 @@ function noteOf(field, value) {
 
 /** `update(field)` follows the case. With `field.is_removable` it has a button that takes its key away. */
 export function fieldRow(first, store) {
-  let field = first;
+  let [field, drawn] = [first, ""];
   const made = control(field, store);
   const [label, help, note] = [el("label"), el("p.help", { id: newId() }), el("p.note", { id: newId() })];
   const remove = el("button.remove", { type: "button", onclick: () => doc.set(field.key, undefined) }, "×");
@@ -49,14 +49,19 @@ export function fieldRow(first, store) {
 
   function update(next = field) {
     field = next;
-    made.update(field);
     const value = store?.read ? store.read() : doc.get(field.key);
     const [kind = "", words = ""] = noteOf(field, value);
+    // Most rows are as they were, and to touch them would have the browser style them all again.
+    const now = JSON.stringify([field, value, words, Boolean(notes.examples), notes.detailed.has(field.key)]);
+    if (now === drawn && !details.firstChild) return;
+    drawn = now;
+    made.update(field);
     setText(label, field.title);
     setText(help, field.help ?? "");
     setText(note, words);
     note.className = `note ${kind}`;
     remove.hidden = value === undefined || !(field.is_removable || kind === "idle");
+    element.classList.toggle("removable", !remove.hidden);
     remove.setAttribute("aria-label", (remove.title = `Remove ${field.title}`));
     const isExample = value !== undefined && notes.examples && String(field.key).includes(".");
     element.classList.toggle("example", Boolean(isExample && doc.same(value, doc.get(field.key, notes.examples))));

@@ -4,6 +4,24 @@ import * as doc from "./doc.js";
 import { Refusal, faultText, post } from "./server.js";
 import { el } from "./dom.js";
 
+// An answer that comes sooner than this, in ms, replaces the old one with no flicker between.
+const LATE = 200;
+const timers = new WeakMap();
+
+// An element's `data-status` is "current", "waiting" for a reply, or "refused". Its classes follow, for the stylesheet.
+new MutationObserver((changes) => {
+  for (const { target, oldValue } of changes) {
+    const { status } = target.dataset;
+    if (status === "waiting" && oldValue === status) continue;
+    clearTimeout(timers.get(target));
+    if (status === "waiting") timers.set(target, setTimeout(() => target.classList.add("late"), LATE));
+    else {
+      target.classList.remove("late");
+      target.classList.toggle("outdated", status === "refused" && Boolean(target.querySelector("table, img, svg, .subject, .finding")));
+    }
+  }
+}).observe(document.body, { subtree: true, attributeFilter: ["data-status"], attributeOldValue: true });
+
 /**
  * Posts the case to `path` after each edit, and gives the reply to `show`. Returns a function that asks again.
  *
