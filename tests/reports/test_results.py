@@ -70,6 +70,15 @@ def test_a_worst_row_that_passes_says_that_rows_were_refused(tmp_path):
     assert squeezed("NO VERDICT: 1 of 3 rows could not be calculated") in text
 
 
+def test_a_warning_of_a_row_that_is_not_the_worst_is_told_first(tmp_path):
+    table, report = tmp_path / "rows.csv", tmp_path / "worst.html"
+    table.write_text("load.bending.amplitude [MPa],service.temperature [degC]\n90,20\n20,200\n")
+    command("batch", EXAMPLES / "bracket-nodes.toml", table, "--report", report, "--brief")
+    text = html_text(report.read_text(encoding="utf-8")).partition("InputsQuantity")[0]
+    assert re.search("In1row,firstinrow.*yield-not-lowered", text)
+    assert "raisednowarning" not in text
+
+
 def test_a_solved_size_is_not_shown_as_typed(tmp_path):
     target = ("--for", "part.diameter", "--target", "fatigue_safety_factor=1.5", "--hold", "r/d")
     command("solve", EXAMPLES / "solve-shaft.toml", *target, "--hold", "D/d", "-o", tmp_path / "sized.html")

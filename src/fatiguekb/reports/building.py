@@ -135,7 +135,7 @@ class _CaseWriter:
         return replace(
             own,
             subtitle=f"A whole shaft. Method: {case.method.title}. {case.units} units.",
-            part=(Styled("strong", "Governing section"), f"\u00a0{governing.name}. ", own.part),
+            part=(Styled("strong", "Governing section:"), f" {governing.name}. ", own.part),
             verdict=calculation.verdict,
             verdict_sentence=shaft_verdict(calculation),
             answers=answers(calculation),

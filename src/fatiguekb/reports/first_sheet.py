@@ -19,17 +19,21 @@ def main_figure(choices: Iterable[Sequence[Block]]) -> Figure | None:
 
 def part_in_words(case: Case) -> Text:
     """What the case states of the part and its loads, table by table, and last the values that replace a rule's."""
-    tables: dict[str, list[str]] = {table: [] for table in case.document.data}
+    tables: dict[str, list[str]] = {}
     for key, words in (*_stated(case), *_spectra(case)):
-        tables.setdefault(key.partition(".")[0], []).append(words)
-    tables["given"] = tables.pop("given", [])
-    tables.pop("analysis", None)  # the results and the sentence under them say it
-    said = {table.capitalize().replace("_", " "): ", ".join(words) for table, words in tables.items() if words}
-    return tuple((Styled("strong", table), f"\u00a0{words}. ") for table, words in said.items())
+        if not key.startswith("analysis."):  # the results and the sentence under them say that
+            tables.setdefault(key.rpartition(".")[0] or key, []).append(words)
+    places = {table: place for place, table in enumerate(case.document.data)}
+    order = sorted(tables, key=lambda table: (table == "given", places.get(table.partition(".")[0], 0)))
+    headings = (table.replace(".", ", ", 1).replace(".", " ").replace("_", " ").capitalize() for table in order)
+    return tuple(
+        (Styled("strong", f"{heading}:"), f" {', '.join(tables[table])}. ")
+        for heading, table in zip(headings, order, strict=True)
+    )
 
 
 def _called(key: str) -> str:
-    return key.partition(".")[2].replace(".", " ").replace("_", " ") or key
+    return key.rpartition(".")[2].replace("_", " ")
 
 
 def _stated(case: Case) -> Iterator[tuple[str, str]]:
@@ -51,5 +55,5 @@ def _stated(case: Case) -> Iterator[tuple[str, str]]:
 def _spectra(case: Case) -> Iterator[tuple[str, str]]:
     for key, typed in case.spectra.items():
         file = typed.get("file") if isinstance(typed, dict) else typed if isinstance(typed, str) else ""
-        count = f" ({len(typed)})" if isinstance(typed, list) else ""
-        yield key, f"{_called(key)}{count}" + (f" from {file}" if file else "")
+        count = f"{len(typed)} " if isinstance(typed, list) else ""
+        yield key, f"{count}{_called(key)}" + (f" from {file}" if file else "")

@@ -67,7 +67,9 @@ def basis(calculation: Calculation) -> str:
     sentences = said(calculation, words.basis)
     if calculation.verdict != "none":
         sentences.append(words.margin)
-    if headline(calculation) and all(finding.level == "note" for finding in calculation.findings):
+    counted = calculation.sections.get("batch", {}).get("findings", ())
+    levels = {*(finding.level for finding in calculation.findings), *(one["level"] for one in counted)}
+    if headline(calculation) and levels <= {"note"}:
         sentences.append(NO_WARNING)
     return " ".join(sentences)
 
@@ -97,10 +99,22 @@ def remarks(outline: Outline) -> list[ListedFinding]:
         )
         for finding in outline.calculation.findings
     ]
+    found += _of_other_rows(outline.calculation)
     found.sort(key=lambda remark: ("warning", "waived", "note").index(remark.level))
     if unused := unused_sentence(outline.calculation):
         found.append(ListedFinding("note", "", unused))
     return [*found, *_not_computed(outline.calculation)]
+
+
+def _of_other_rows(calculation: Calculation) -> Iterator[ListedFinding]:
+    """The open warnings of a batch that its worst row did not raise, and that its answer does not quote."""
+    if summary := calculation.sections.get("batch"):
+        field = batch.field_of(summary)
+        told = {one.id for one in calculation.findings} | {one["id"] for one in (field["warnings"] if field else ())}
+        for one in summary["findings"]:
+            if batch.level_of(one) == "warning" and one["id"] not in told:
+                where = f"In {batch.rows_in_words(one['rows'])}, first in row {one['first_row']}"
+                yield ListedFinding("warning", one["id"], f"{where}: {one['message']}")
 
 
 def _not_computed(calculation: Calculation) -> Iterator[ListedFinding]:

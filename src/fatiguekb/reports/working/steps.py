@@ -73,9 +73,10 @@ class _StepWriter:
         if not step.equations:
             is_copy = isinstance(formula.tree, tree.Name) and formula.tree.name not in application.plan.locals
             return step.statement if is_copy or (value in (0, 1) and not application.row) else ""
-        # One value passes through, and all else in the formula is a zero or a factor of 1.
-        rest = [values.get(read) for read in tree.names_in(formula.tree) if values.get(read) not in (0, 1)]
-        (equation, *more), is_same = step.equations, rest == [value]
+        # One value passes through among zeros and factors of 1, or a zero stays one.
+        read = [values.get(one) for one in tree.names_in(formula.tree)]
+        is_same = [one for one in read if one not in (0, 1)] == [value] or (value == 0 and 0 in read)
+        equation, *more = step.equations
         if more or not is_same or not equation.sides:
             return ""
         return typeset.equals(equation.subject, *equation.sides, equation.result)
