@@ -232,6 +232,7 @@ def findings():
     yield "load-outside-tested-curve", notched("bending"), notched()
     yield "temperature-outside-tested-curve", case(STEEL, service={"temperature": "100 degC"}), steel
     yield "temperature-unlike-hot-tests", case(HOT), case(HOT, service={"temperature": "315 degC"})
+    yield "weaker-than-tested", plain | {"material": plain["material"] | {"ultimate_strength": "78 kpsi"}}, plain
     yield "criterion-unused-by-tested-curve", case(SHEET, analysis={"criterion": "gerber"}), plain
     yield "tested-curve-without-design-life", case(SHEET, analysis={"required_safety_factor": 2}), lasting(SHEET, 1e6)
     yield "tested-curve-without-finish", case(SHEET, part={}), plain

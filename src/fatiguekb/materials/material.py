@@ -139,6 +139,7 @@ class Material(BaseModel):
     equation_kt: Annotated[Typed, ""] = None
     equation_radius: Annotated[Typed, "mm"] = None
     equation_temperature: Annotated[Typed, "degC"] = None
+    equation_ultimate: Annotated[Typed, "MPa"] = None
     equation_ratio_min: Annotated[Typed, ""] = None
     equation_ratio_max: Annotated[Typed, ""] = None
     equation_mean_min: Annotated[Typed, "MPa"] = None

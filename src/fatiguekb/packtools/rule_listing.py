@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fatiguekb.errors import Fault, InputError, blaming
 from fatiguekb.names import fold, suggestion
+from fatiguekb.resources import is_shipped
 from fatiguekb.rules.knowledge import KnowledgeBase
 from fatiguekb.rules.method import Method, PackRule, PackStamp
 from fatiguekb.rules.pack import Pack
@@ -89,6 +90,8 @@ def find_rule(knowledge: KnowledgeBase, rule_id: str, method: str | None = None)
     every = search_rules(knowledge, None, None, "")
     named = [listed for listed in every if listed.entry.rule.id == rule_id]
     named = named or [listed for listed in every if fold(rule_id) == fold(listed.entry.rule.provides)]
+    # What a bare id found before a standard was shipped, it still finds.
+    named = [listed for listed in named if not _is_standard(knowledge, listed.entry.pack)] or named
     if len(named) == 1:
         return named[0]
     if named:
@@ -96,3 +99,9 @@ def find_rule(knowledge: KnowledgeBase, rule_id: str, method: str | None = None)
         raise InputError(Fault("", "", f"Several rules answer to {rule_id}", f"Name one of: {ids}"))
     near = suggestion(rule_id, {listed.entry.rule.id: None for listed in every})
     raise InputError(Fault("", "", f"There is no rule {rule_id}", near or "`fatiguekb rules list` shows them all"))
+
+
+def _is_standard(knowledge: KnowledgeBase, pack: Pack | PackStamp) -> bool:
+    """Whether it is shipped, and stands apart from the textbook chain."""
+    chain = knowledge.chain(pack.name)
+    return is_shipped(str(chain[-1].folder)) and not any(one.manifest.adopts for one in chain)
