@@ -25,7 +25,6 @@ def settled(workbench):
 
 def paste(workbench, key, *rows):
     workbench.field(key).evaluate(PASTE, "".join("\t".join(map(str, row)) + "\r\n" for row in rows))
-    settled(workbench)
 
 
 def press(workbench, name):
@@ -45,6 +44,7 @@ def test_a_gearbox_shaft_goes_from_an_empty_folder_to_a_pdf(workbench):
     page.get_by_label("Title").fill("Countershaft")
     page.locator("[data-shaft][data-method=shigley-11]").click()
     settled(workbench)
+    workbench.panel("Sections")
 
     paste(
         workbench,
@@ -61,10 +61,10 @@ def test_a_gearbox_shaft_goes_from_an_empty_folder_to_a_pdf(workbench):
     press(workbench, "Add a gear")
     expect(workbench.field("shaft.gear.2.name")).to_be_focused()
     expect(workbench.field("shaft.gear.2.at")).to_have_attribute("aria-invalid", "true")
-    gears = {"1.at": 72, "1.pitch_diameter": 240, "1.power": 26, "1.mass": 9, "2.name": "Pinion", "2.at": 188}
-    gears |= {"2.pitch_diameter": 96, "2.mesh_angle": 180, "2.torque": "balance", "2.mass": 2.5}
-    typed = {f"shaft.gear.{key}": value for key, value in gears.items()}
-    typed |= {"service.speed": 480, "shaft.max_twist": 0.1, "material.name": "42CrMo4 +QT 40-100 mm"}
+    wheel = ("Wheel", 72, "helical", 240, 20, 15, "right", 0, "", 26, 9)
+    pinion = ("Pinion", 188, "spur", 96, 20, "", "", 180, "balance", "", 2.5)
+    paste(workbench, "shaft.gear.1.name", *zip(wheel, pinion, strict=True))
+    typed = {"service.speed": 480, "shaft.max_twist": 0.1, "material.name": "42CrMo4 +QT 40-100 mm"}
     for key, value in typed.items():
         workbench.field(key).fill(str(value))
     page.keyboard.press("Tab")
@@ -73,7 +73,7 @@ def test_a_gearbox_shaft_goes_from_an_empty_folder_to_a_pdf(workbench):
     factor = f"{example['fatigue_safety_factor']:.4g}"
     expect(workbench.value("fatigue_safety_factor")).to_have_text(factor)
     expect(page.locator("#verdict")).to_contain_text("PASS")
-    expect(page.locator(".along[data-status=current]")).to_contain_text(f"{example.governing.name}: {factor}")
+    expect(page.locator(".live[data-status=current] .sections tr.strong")).to_contain_text(example.governing.name)
     expect(page.locator(".pin")).to_have_count(len(example.sections))
     expect(page.locator("#other-keys")).to_be_hidden()
 
@@ -87,7 +87,7 @@ def test_a_gearbox_shaft_goes_from_an_empty_folder_to_a_pdf(workbench):
 def test_a_refused_shaft_keeps_its_drawing_and_a_section_takes_amendments(workbench):
     page = workbench.page
     workbench.open("shaft.toml", EXAMPLE)
-    expect(page.locator(".pin.pass").first).to_be_visible()
+    expect(page.locator(".along")).to_contain_text("Pinion keyseat: ")
 
     workbench.type("shaft.segment.3.diameter", "")
     expect(page.locator('tr[data-key="shaft.segment.3"] .fault')).to_contain_text("This key is missing")
@@ -107,7 +107,7 @@ def test_a_refused_shaft_keeps_its_drawing_and_a_section_takes_amendments(workbe
     panel.locator('[data-value="Pinion keyseat.kf_bending"]').click()
     press(workbench, "Give a value…")
     page.locator("dialog input").first.fill("6")
-    page.locator("dialog").get_by_label("Reason").fill("Measured")
+    page.locator("dialog").get_by_role("textbox", name="Reason").fill("Measured")
     press(workbench, "Give this value")
     expect(page.locator("#verdict")).to_contain_text("FAIL")
     expect(page.locator(".pin.fail")).to_have_count(1)
@@ -122,7 +122,7 @@ def test_a_refused_shaft_keeps_its_drawing_and_a_section_takes_amendments(workbe
     expect(page.locator("#results")).to_contain_text("≤ 0.001 rad")
     press(workbench, "US")
     expect(page.locator(".outline")).to_contain_text("Ø2.362")
-    expect(page.locator(".along[data-status=current]")).to_contain_text("Moment [lbf·in]")
+    expect(workbench.panel("Diagrams")).to_contain_text("Moment [lbf·in]")
 
     text = saved(workbench, "shaft.toml")
     assert re.findall("#.*", text) == re.findall("#.*", EXAMPLE)
