@@ -61,8 +61,8 @@ def _in_matplotlib(figure):
         hidden, curves = set(), {axes: _Curves(curves_of(axes)) for axes in canvas.axes}
         for axes in canvas.axes:
             for axis in (axes.xaxis, axes.yaxis):
-                shown = tick_labels(axis)
-                hidden |= {tick.label1 for tick in (*axis.majorTicks, *axis.minorTicks)} - set(shown)
+                ticks = (*axis.majorTicks, *axis.minorTicks)
+                hidden |= {one for tick in ticks for one in (tick.label1, tick.label2)} - set(tick_labels(axis))
         keys = {text: axes for axes in canvas.axes if axes.get_legend() for text in axes.get_legend().get_texts()}
         notes = {text: axes for axes in canvas.axes for text in axes.texts if not breaks_its_line(text, axes)}
         texts = [one for one in canvas.findobj(Text) if one.get_visible() and one.get_text() and one not in hidden]

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from fatiguekb.evaluation.application import FITTED_TO
 from fatiguekb.evaluation.calculation import Calculation
 from fatiguekb.evaluation.plan import Plan, Plans
+from fatiguekb.files.precompiled import precompiled
 from fatiguekb.record.record_format import RuleJson
 from fatiguekb.rules.declarations.terms import PLACEHOLDER
+from fatiguekb.rules.knowledge import SHIPPED_FILES
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack_format import StatedNotice, System, content_hash
 
@@ -116,12 +118,27 @@ def embedded_method(method: Method, system: System, reach: Reach | None) -> dict
         if len(cached) >= _MOST_CACHED:
             cached.clear()
         if "record declarations" not in method.cache:
-            declared = all_but_rules(method)
-            method.cache["record declarations"] = declared | {"hashes": hashes_of(declared)}
+            method.cache["record declarations"], method.cache["record rules"] = _as_data(method)
         rules = [_rule_data(method, entry) for entry in rules_within(method, system, reach)]
         frozen = cached[system, reach] = marshal.dumps(method.cache["record declarations"] | {"rules": rules})
     parts: dict[str, Any] = marshal.loads(frozen)
     return parts
+
+
+def _as_data(method: Method) -> tuple[dict[str, object], dict[PackRule, RuleJson]]:
+    """All but the rules, with its hashes; and the rules too where they need be worked out only once for all runs."""
+
+    def declared() -> dict[str, object]:
+        parts = all_but_rules(method)
+        return parts | {"hashes": hashes_of(parts)}
+
+    if not (files := method.cache.get(SHIPPED_FILES)):
+        return declared(), {}
+    entries = list(method.rules.values())
+    parts, rules = precompiled(
+        f"record-{method.name}", method.packs, files, lambda: (declared(), [_rule_data(method, one) for one in entries])
+    )
+    return parts, dict(zip(entries, rules, strict=True))
 
 
 def all_but_rules(method: Method) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Literal
 
@@ -43,7 +44,7 @@ def template_hashes(templates: Mapping[str, Path]) -> dict[str, str]:
 def build_hash() -> str:
     """A hash of the code and templates, since two builds of one version number may draw differently."""
     paths = [*Path(__file__).parents[1].rglob("*.py"), *data_folder("reports").glob("[!.]*.*")]
-    return content_hash(sorted(content_hash(path.read_bytes().splitlines()) for path in paths))[:12]
+    return content_hash(sorted(sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest() for path in paths))[:12]
 
 
 def shown_book_checks(calculation: Calculation) -> BookChecks:

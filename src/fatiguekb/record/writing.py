@@ -10,6 +10,7 @@ from fatiguekb.cases.attachments import attached_contents, digest
 from fatiguekb.cases.document import named_path
 from fatiguekb.errors import BadValueError, Fault, InputError
 from fatiguekb.evaluation.calculation import RESULT_FORMAT, Calculation
+from fatiguekb.files.json_text import indented_json
 from fatiguekb.files.text import file_hash
 from fatiguekb.materials import BUILT_IN
 from fatiguekb.record.embedding import DECLARED_PARTS, EVERY_RULE, embedded_method, hashes_of, placeless, reach_of
@@ -126,7 +127,7 @@ def record_bytes(calculations: Iterable[Calculation]) -> bytes:
     try:
         check_count(len(listed))
         whole = record_of(listed[0]) if len(listed) == 1 else _package(map(record_of, listed))
-        text = json.dumps(whole, indent=1, allow_nan=False) + "\n"
+        text = indented_json(whole) + "\n"
         check_size(text)
     except BadValueError as error:
         raise InputError(Fault("", "", f"{error.problem}, so it could not be verified", _LESS)) from None

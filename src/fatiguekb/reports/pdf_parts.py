@@ -9,11 +9,13 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from hashlib import sha256
 from typing import Any
 
 from pypdf import PageObject, PdfReader, PdfWriter
 from pypdf.generic import (
     ArrayObject,
+    ByteStringObject,
     DecodedStreamObject,
     DictionaryObject,
     Fit,
@@ -121,6 +123,8 @@ class _Reader(PdfReader):
 def _joined(parts: list[_Part], targets: dict[str, Place], total: Any) -> bytes:
     writer, links = PdfWriter(), list[tuple[PageObject, ArrayObject, Place]]()
     writer.pdf_header = "%PDF-1.7"
+    # The identifier that pypdf makes is not the same each time.
+    writer._ID = ArrayObject([ByteStringObject(sha256(b"".join(part.pdf for part in parts)).digest()[:16])] * 2)
     drawn, fonts = b"1 0 0 1 0 -2 cm " + total["/Contents"].get_data(), total["/Resources"].clone(writer)
     stamp = _stream(writer, drawn, Type="/XObject", Subtype="/Form", BBox=_numbers(0, -2, 40, 10), Resources=fonts)
     for part in parts:
@@ -147,7 +151,6 @@ def _joined(parts: list[_Part], targets: dict[str, Place], total: Any) -> bytes:
         writer, re.sub(rb"(?<=NPages>)\d+", b"%d" % len(pages), metadata), Type="/Metadata", Subtype="/XML"
     )
     writer.root_object[NameObject("/Metadata")] = described
-    writer.generate_file_identifiers()
     writer.write(joined := io.BytesIO())
     return joined.getvalue()
 
@@ -173,7 +176,9 @@ def _copy_outline(writer: PdfWriter, reader: _Reader, items: list[Any], parent: 
             _copy_outline(writer, reader, item, last)
         else:
             page, x, y = reader.place(item.dest_array)
-            last = writer.add_outline_item(item.title, page, parent, fit=Fit.xyz(x, y), is_open=False)
+            last = writer.add_outline_item(
+                title=item.title, page_number=page, parent=parent, fit=Fit.xyz(x, y), is_open=False
+            )
 
 
 def _stamp(writer: PdfWriter, page: Any, stamp: IndirectObject, area: Any) -> None:
