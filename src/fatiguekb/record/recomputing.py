@@ -16,7 +16,7 @@ from fatiguekb.record.difference import Change, difference, result_changes
 from fatiguekb.record.embedding import ROUTE_SECTIONS
 from fatiguekb.record.named_tables import Located
 from fatiguekb.record.saved_record import Record, as_record
-from fatiguekb.record.writing import overall_verdict, record_of
+from fatiguekb.record.writing import overall_verdict, record_of, sharing
 from fatiguekb.rules.declarations import VERDICT
 from fatiguekb.shafts.recognising import calculate_whole, is_shaft
 from fatiguekb.studies.requested import calculate_case
@@ -134,7 +134,8 @@ def today_of(record: Record, located: Located, workspace: Workspace, folder: Pat
     except InputError as error:
         faults = (replace(fault, file="") if fault.file == record.name else fault for fault in error.faults)
         return Today(refused=list(map(str, faults)))
-    current = as_record({**record_of(calculation), **result_of(calculation, located, record)}, "today")
+    fresh = sharing(record_of(calculation), record.made.setdefault("today", {}))
+    current = as_record({**fresh, **result_of(calculation, located, record)}, "today", record.made)
     changes = difference(record, current)
     moved = result_changes(record.data, current.data, ROUTE_SECTIONS)
     warned = {finding["id"] for finding in record.data["findings"] if finding.get("level") == "warning"}

@@ -277,6 +277,12 @@ def false_claims(record: Record, knowledge: KnowledgeBase, twin: Method | None) 
         embedded, installed = ({entry.id for entry in one.candidates.get(name, ())} for one in (method, twin))
         if embedded != installed:
             yield f"The rules for {name} are not those of {claim} ({', '.join(sorted(embedded ^ installed))})"
+    if (method, twin) not in record.made:  # most cases of a package have the same two
+        record.made[method, twin] = list(_declared_otherwise(method, twin, claim))
+    yield from record.made[method, twin]
+
+
+def _declared_otherwise(method: Method, twin: Method, claim: str) -> Iterator[str]:
     own, theirs = all_but_rules(method), all_but_rules(twin)
     for side in (own, theirs):
         side["checks"] = {check["id"]: check for check in side["checks"]}

@@ -151,18 +151,25 @@ def check_size(text: str) -> None:
 
 def _package(records: Iterable[RecordJson]) -> PackageJson:
     shared: dict[str, object] = {}
-    cases = []
-    for record in records:
-        audit = cast(dict[str, Any], record["audit"])  # keys take the place of its parts
-        for part in DECLARED_PARTS:
-            shared.setdefault(audit["hashes"][part], audit[part])
-            audit[part] = audit["hashes"][part]
-        for number, entry in enumerate(audit["rules"]):
-            key = " ".join(filter(None, (entry["id"], entry["hash"][:16], entry.get("borrowed"))))
-            shared.setdefault(key, entry)
-            audit["rules"][number] = key
-        cases.append(record)
+    cases = [_with_keys(record, shared) for record in records]
     return {"format": RESULT_FORMAT, "cases": cases, "shared": shared}
+
+
+def sharing(record: RecordJson, shared: dict[str, object]) -> RecordJson:
+    """A fresh record, with the very objects of `shared` for the rules and declared parts that earlier ones had too."""
+    return cast(RecordJson, with_shared_parts(_with_keys(record, shared), shared.__getitem__))
+
+
+def _with_keys(record: RecordJson, shared: dict[str, object]) -> RecordJson:
+    audit = cast(dict[str, Any], record["audit"])  # keys take the place of its parts
+    for part in DECLARED_PARTS:
+        shared.setdefault(audit["hashes"][part], audit[part])
+        audit[part] = audit["hashes"][part]
+    for number, entry in enumerate(audit["rules"]):
+        key = " ".join(filter(None, (entry["id"], entry["hash"][:16], entry.get("borrowed"))))
+        shared.setdefault(key, entry)
+        audit["rules"][number] = key
+    return record
 
 
 def with_shared_parts(record: Any, stated: Callable[[Any], Any]) -> Any:

@@ -71,6 +71,7 @@ def pdf_rendering(report: Report, style: Style, stamp: Stamp | None = None) -> R
         attachment=PDF_ATTACHMENT if report.record else "",
     )
     pictures = [data.decode() for name, data in files.items() if name.endswith(".svg") and not name.startswith("logo")]
+    files |= {one.name: one.picture.data for one in report.attached_pictures if one.picture}
     source, ending = (_EVAL_GUARD if loaded else "") + source, _ATTACH_LOOK if report.record else ""
     preamble, parts = cut_into_parts(source)
     # Typst can read nothing outside this folder.

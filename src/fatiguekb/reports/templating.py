@@ -2,6 +2,7 @@
 
 import io
 import marshal
+import math
 import re
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
@@ -91,13 +92,13 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().call_binop(context, operator, left, right)
 
 
-def _joined(pieces: Iterable[str]) -> str:
-    page = io.StringIO(newline="")
+def _joined(pieces: Iterable[str], most: float = math.inf) -> str:
+    page = io.BytesIO()  # as text, a large package would take several times the memory
     for piece in pieces:
-        page.write(piece)
-        if page.tell() > limits.REPORT_BYTES:
-            raise OverflowError(f"it prints more than {limits.REPORT_BYTES / 1e6:.0f} MB")
-    return page.getvalue()
+        page.write(piece.encode(errors="surrogatepass"))
+        if page.tell() > most:
+            raise OverflowError(f"it prints more than {most / 1e6:.0f} MB")
+    return page.getvalue().decode(errors="surrogatepass")
 
 
 def files_named_in(folder: Path) -> list[Path]:
@@ -134,8 +135,8 @@ def render(name: str, folder: Path | None, show: Callable[[Any], Any], filters: 
         template = environment.get_template(name)
         _check_blocks(template, environment.get_template(f"fatiguekb/{name}"))
         if own is None:
-            return template.render(context), {}
-        return _joined(template.generate(context)), own.loaded
+            return _joined(template.generate(context)), {}
+        return _joined(template.generate(context), limits.REPORT_BYTES), own.loaded
     except InputError:
         raise
     except Exception as error:

@@ -41,13 +41,14 @@ class Area(NamedTuple):
     def part_of(self, segment: Segment) -> Segment | None:
         """What lies inside of a straight line."""
         (x, y), (to_x, to_y) = segment
+        left, bottom, right, top = self
+        if x < left > to_x or x > right < to_x or y < bottom > to_y or y > top < to_y:
+            return None
         across, up, first, last = to_x - x, to_y - y, 0.0, 1.0
-        for start, way, low, high in ((x, across, self.left, self.right), (y, up, self.bottom, self.top)):
+        for start, way, low, high in ((x, across, left, right), (y, up, bottom, top)):
             if way:
                 one, other = (low - start) / way, (high - start) / way
                 first, last = max(first, min(one, other)), min(last, max(one, other))
-            elif not low <= start <= high:
-                return None
         if first > last:
             return None
         return (x + first * across, y + first * up), segment[1] if last == 1 else (x + last * across, y + last * up)
