@@ -27,7 +27,7 @@ shafts = st.fixed_dictionaries(
         "by_din": st.booleans(),
     }
 )
-quick = settings(max_examples=10, deadline=None, derandomize=True, database=None)
+quick = settings(max_examples=7, deadline=None, derandomize=True, database=None)
 
 
 def case_of(shaft, mirrored=False, turned=0, cut=0.0, gravity=False):

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from printed_reports import leave_out_pictures
 from shaft_cases import BY_DIN, gear_shaft, plain_shaft
 
 import fatiguekb
@@ -53,7 +54,8 @@ def test_sensitivity_finds_the_powers_of_the_diameter():
     assert ranking["material.yield_strength"]["yield_safety_factor"] == pytest.approx(1, abs=1e-3)
 
 
-def test_compare_gives_each_method_the_keys_that_it_knows():
+def test_compare_gives_each_method_the_keys_that_it_knows(monkeypatch):
+    leave_out_pictures(monkeypatch)
     changes = {"shaft.segment.1.finish": "ground", "shaft.segment.1.roughness": "3 um", "shaft.notch.1.keys": 2}
     both = gear_shaft(changes | {"material.steel_group": "structural", "part.roughness": "6.3 um"})
     comparison = fatiguekb.compare(both)

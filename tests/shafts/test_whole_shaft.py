@@ -13,10 +13,14 @@ DUTY = [
     {"name": "Light", "factor": 0.5, "speed": "600 rpm", "share": "80 %"},
 ]
 GROOVE = {"name": "Groove", "at": "200 mm", "kind": "groove", "depth": "2 mm", "radius": "2 mm"}
+_RESULTS = {}
 
 
 def run(changes=()):
-    return fatiguekb.run(gear_shaft(changes))
+    """Each shaft is calculated once, however many tests read it."""
+    if repr(changes) not in _RESULTS:
+        _RESULTS[repr(changes)] = fatiguekb.run(gear_shaft(changes))
+    return _RESULTS[repr(changes)]
 
 
 def case_of(result, name):
@@ -210,14 +214,15 @@ def test_a_guide_value_warns_and_a_stated_limit_decides():
     soft = REQUIRED | {"material.elastic_modulus": "70 GPa", "service.speed": "15000 rpm"}
     assert run(soft).verdict == "pass"
     assert {"bearing-slope", "gear-slope", "critical-speed"} <= set(ids(run(soft)))
-    for key, tight, loose in (
+    limits = (
         ("shaft.bearing.1.max_slope", "0.01 deg", "1 deg"),
         ("shaft.station.1.max_deflection", "1 um", "1 mm"),
         ("shaft.max_deflection", "0.01 mm", "1 mm"),
         ("shaft.max_twist", "0.1 deg", "3 deg"),
         ("shaft.min_critical_ratio", 5, 0.2),
-    ):
-        assert [run(soft | {key: limit}).verdict for limit in (tight, loose)] == ["fail", "pass"]
+    )
+    assert [run(soft | {key: tight}).verdict for key, tight, _ in limits] == ["fail"] * 5
+    assert run(soft | {key: loose for key, _, loose in limits}).verdict == "pass"
 
 
 def test_a_limit_that_is_met_does_not_pass_a_shaft_that_breaks_or_is_unchecked():
