@@ -4,6 +4,8 @@ import pytest
 from sample_cases import SHAFT_FILE, command, rule, shaft, write_pack
 from sample_records import recorded, saved, saved_case
 
+from fatiguekb.record.difference import Change
+
 
 def diffed(*arguments):
     result = command("diff", *arguments, "--json")
@@ -77,3 +79,7 @@ def test_packages_are_paired_by_title(tmp_path):
         1,
         [("A", False), ("BB", False), ("CCC", True)],
     )
+
+
+def test_another_unit_of_the_same_kind_is_no_other_answer():
+    assert [Change("value", "roughness", "µm", unit, "unit").is_answer for unit in ("mm", "MPa")] == [False, True]

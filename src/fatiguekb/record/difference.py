@@ -56,6 +56,10 @@ class Change:
     def is_answer(self) -> bool:
         """Whether an answer changed, as against its wording or where it is said to come from."""
         if self.kind == "value":
+            if self.field == "unit":
+                with suppress(BadValueError):
+                    convert(1.0, str(self.before), str(self.after))
+                    return False  # the two values were compared in one unit
             return self.field in ("", "unit")
         if self.kind == "finding":
             return self.field != "message"
