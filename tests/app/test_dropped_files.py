@@ -1,5 +1,6 @@
 """Files that are dropped on the workbench, chosen or pasted, in Chromium."""
 
+import json
 import re
 import tomllib
 from pathlib import Path
@@ -66,6 +67,7 @@ def test_a_weld_under_a_dropped_history_from_an_empty_folder_to_a_pdf(workbench)
     go_on(dialog, "Go on to the case")
 
     expect(workbench.field("load.direct.history.file")).to_have_value("gauges.csv")
+    workbench.panel("File")  # to draw the diagrams after each edit would be slow
     workbench.type("detail.category", "80")
     workbench.type("load.direct.history.repeating", "true")
     # Repeated, it has one cycle of each of these ranges, all on the slope of 3. The partial factor is 1.15.
@@ -75,25 +77,21 @@ def test_a_weld_under_a_dropped_history_from_an_empty_folder_to_a_pdf(workbench)
     pdf = workbench.pdf()
     history = {"file": "gauges.csv", "column": "Gauge A", "unit": "MPa", "repeating": True}
     assert saved(workbench, "gauges.toml")["load"] == {"direct": {"history": history}}
-    assert workbench.served.command("run", "gauges.toml", "-o", "own.pdf").returncode == 1
-    assert pdf == (workbench.folder / "own.pdf").read_bytes()
+    result = fatiguekb.run(workbench.folder / "gauges.toml")
+    assert pdf == result.to_pdf()
 
     expect(drop(workbench, "sent.pdf", pdf).locator(".verdict strong")).to_have_text("VERIFIED")
-    assert sorted(path.name for path in workbench.folder.iterdir()) == ["gauges.csv", "gauges.toml", "own.pdf"]
-
-
-def test_an_altered_record_is_not_verified(workbench):
-    (workbench.folder / "a.toml").write_text(WELD)
-    fatiguekb.run(workbench.folder / "a.toml").save(workbench.folder / "a.json")
-    workbench.home()
-    dialog = drop(workbench, "a.json", (workbench.folder / "a.json").read_text("utf-8").replace("90 MPa", "80 MPa"))
-    expect(dialog.locator(".verdict strong")).to_have_text("NOT VERIFIED")
+    assert sorted(path.name for path in workbench.folder.iterdir()) == ["gauges.csv", "gauges.toml"]
+    page.get_by_role("button", name="Close").click()
+    altered = json.dumps(result.to_dict() | {"verdict": "pass"})
+    expect(drop(workbench, "sent.json", altered).locator(".verdict strong")).to_have_text("NOT VERIFIED")
 
 
 def test_blocks_are_pasted_and_a_file_of_a_taken_name_is_asked_about(workbench):
     page = workbench.page
     (workbench.folder / "duty.csv").write_text("mine")
     workbench.open("a.toml", WELD)
+    workbench.panel("File")
     page.get_by_label("Range, row 1", exact=True).evaluate(PASTE, "Range\tAnzahl\r\n120,5\t1.000\r\n80\t250.000\r\n")
     dialog = page.locator("dialog")
     dialog.get_by_label("Read Anzahl as").select_option("cycles")
@@ -112,6 +110,11 @@ def test_blocks_are_pasted_and_a_file_of_a_taken_name_is_asked_about(workbench):
     expect(workbench.value("damage")).to_have_text("0.004")
     assert (workbench.folder / "duty.csv").read_text() == "mine"
 
+    drop(workbench, "toe.png", b"\x89PNG\r\n").get_by_role("button", name="Attach it").press("Enter")
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(page.locator("#saved")).to_have_text("Saved")
+    assert saved(workbench, "a.toml")["attach"] == [{"file": "toe.png"}]
+
 
 def test_tests_are_fitted_and_a_table_imported_and_their_text_stays_text(workbench):
     page = workbench.page
@@ -119,6 +122,7 @@ def test_tests_are_fitted_and_a_table_imported_and_their_text_stays_text(workben
     tests = [f"{1000 * 10 ** (-power / 10)},{round(10**power * by)},{MARKUP}" for power in (4, 5, 6) for by in (2, 0.5)]
     (workbench.folder / "fatiguekb.toml").write_text('# Ours\n[report]\npaper = "a4"\n')
     workbench.open("a.toml", BAR + 'load.bending.amplitude = "100 MPa"\n')
+    workbench.panel("File")
     page.get_by_role("button", name="Files…").focus()
     with page.expect_file_chooser() as chooser:
         page.keyboard.press("Enter")

@@ -41,7 +41,15 @@ export function chooseFiles(host, aim = {}) {
 /** Opens a file that is in the folder already. */
 export function openFile(name, host, aim = {}) {
   if (isCase(name)) return location.assign(caseAddress(name));
+  if (host.case && !aim.use && /\.(png|jpe?g)$/i.test(name)) return attach(name, host);
   return isReport(name) ? verify(name, () => post("/api/verify", { name })) : openTable({ name, ...aim }, host);
+}
+
+async function attach(name, host) {
+  const caption = el("input", { autocomplete: "off" });
+  if (!(await ask(`Show ${name} in the report?`, el("label.stacked", {}, "Caption", caption), ["Attach it"]))) return;
+  const picture = { file: name.split("/").at(-1), ...(caption.value.trim() && { caption: caption.value.trim() }) };
+  host.take({ edits: [["attach", [host.data().attach ?? [], picture].flat()]] });
 }
 
 // All are copied first, since a report or a case may need the tables that came with it.
