@@ -138,8 +138,8 @@ class _SheetMaker:
         if table == NOTCH:
             keys = (key for key in notch_keys(self.method) if f"{NOTCH}.{key}" != LARGE_DIAMETER)
             columns += self._method_columns(NOTCH, [key for key in keys if key not in declared.keys])
-            for one in (one.field for one in columns if one.path == [KIND]):
-                one.kind, one.choices = "choice", self._notch_kinds()
+            for made in (one.field for one in columns if one.path == [KIND]):
+                made.kind, made.choices = "choice", self._notch_kinds()
         if table in (SEGMENT, NOTCH):
             taken = {one.field.key for one in columns}
             for one in self._method_columns("part", [key for key in part_keys(self.method) if key not in taken]):
