@@ -228,12 +228,14 @@ def _hidden_but_read(scan: SheetScan, numbers: RowNumbers, layout: Layout, place
 
 def _cells(book: "ExcelReader", index: int) -> dict[int, pl.Series]:
     """Every cell as text. The reader rounds a number that it turns into text, so numbers are read a second time."""
-    texts = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
-    if not texts.width:
+    sheet = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
+    if not sheet.width:
         return {}
+    selected, texts = sheet.selected_columns, sheet.to_polars()
+    del sheet  # it holds twice the memory of the texts
     numbers = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="float").to_polars()
     columns = {}
-    for about, text, number in zip(texts.selected_columns, texts.to_polars(), numbers, strict=True):
+    for about, text, number in zip(selected, texts, numbers, strict=True):
         shown = text.cast(pl.Float64, strict=False)
         rounded = ((shown != number) & number.is_finite()).fill_null(False)
         columns[about.absolute_index] = number.cast(pl.String).zip_with(rounded, text)
