@@ -1,4 +1,4 @@
-"""The shape of a record: as JSON, and as the models that check a saved one. docs/records.md describes every key."""
+"""The shape of a record: as JSON, and as the models that check a saved one. docs/reference/json.md lists every key."""
 
 from typing import Any, Literal, NotRequired, TypedDict
 
