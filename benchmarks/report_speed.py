@@ -26,7 +26,7 @@ from fatiguekb import limits
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "1ae5a79"
 MOST_BYTES, MOST_GROWTH = 2e9, 12
-PART = '[material]\nname = "AISI 1050 CD"\n[part]\ndiameter = "32 mm"\nfinish = "machined"\n'
+PART = 'method = "shigley-11"\nmaterial.name = "AISI 1050 CD"\npart = { diameter = "32 mm", finish = "machined" }\n'
 SHEET_ROWS = 1_000_000
 
 
