@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 CRASHED, INTERRUPTED = 70, 130
 SHOW_TRACEBACK = "FATIGUEKB_TRACEBACK"
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_OBJECTS_AT_THE_START, _OBJECTS_BETWEEN_COLLECTIONS = 400_000, 50_000
 _PLAIN_SIGNS = {
     "·": "*",
     "²": "^2",
@@ -43,7 +43,8 @@ def main() -> None:
             stream.reconfigure(errors="fatiguekb")
     os.environ.pop("MPLBACKEND", None)  # Jupyter sets one that only its own environment has, and no window is opened
     # Loading the rules makes many objects and no garbage, and nothing needs collecting on the way out.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(_OBJECTS_AT_THE_START)
+    gc.callbacks.append(_collect_sooner)
     try:
         from fatiguekb.cli.dispatch import run_command_line
 
@@ -58,6 +59,11 @@ def main() -> None:
         sys.exit(CRASHED)
     finally:
         gc.freeze()
+
+
+def _collect_sooner(phase: str, details: object) -> None:
+    if gc.get_threshold()[0] == _OBJECTS_AT_THE_START:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
 def __getattr__(name: str) -> Any:

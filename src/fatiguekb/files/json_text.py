@@ -5,9 +5,8 @@ import re
 
 from pydantic_core import PydanticSerializationError, to_json
 
-# The numbers that the two write differently. No text ends a line without its quote.
-_ODD_NUMBER = re.compile(r"(?:[\d.]++e[-+]?\d++|0\.0000\d++|NaN|Infinity)")
-_MAY_BE_ODD = re.compile(r" -?([\dNI][\w.+-]{2,}+)(?=,?\n)")
+# The ends of the numbers that the two write differently. No text ends a line without its quote.
+_ODD_ENDS = [re.compile(rf"{end}(?=,?\n)") for end in (r"e[-+]?\d++", r"0\.0000\d++", "NaN", "Infinity")]
 _NOT_ASCII = re.compile(r"[^\x00-\x7e]+")
 
 
@@ -17,10 +16,9 @@ def indented_json(data: object) -> str:
         text = to_json(data, indent=1, inf_nan_mode="constants").decode()
     except PydanticSerializationError:  # half of a surrogate pair
         return json.dumps(data, indent=1, allow_nan=False)
-    return _NOT_ASCII.sub(lambda letters: json.dumps(letters[0])[1:-1], _MAY_BE_ODD.sub(_as_python_writes, text))
-
-
-def _as_python_writes(number: re.Match[str]) -> str:
-    if not _ODD_NUMBER.fullmatch(number[1]):
-        return number[0]
-    return f" {json.dumps(float(number[0]), allow_nan=False)}"
+    pieces, done = [], 0
+    for end in sorted(found.end() for odd in _ODD_ENDS for found in odd.finditer(text)):
+        start = text.rindex(" ", 0, end) + 1
+        pieces += text[done:start], json.dumps(float(text[start:end]), allow_nan=False)
+        done = end
+    return _NOT_ASCII.sub(lambda letters: json.dumps(letters[0])[1:-1], "".join((*pieces, text[done:])))

@@ -12,7 +12,7 @@ from fatiguekb.evaluation.plan import Plan, Plans
 from fatiguekb.files.precompiled import precompiled
 from fatiguekb.record.record_format import RuleJson
 from fatiguekb.rules.declarations.terms import PLACEHOLDER
-from fatiguekb.rules.knowledge import SHIPPED_FILES
+from fatiguekb.rules.knowledge import IS_SHIPPED
 from fatiguekb.rules.method import Method, PackRule
 from fatiguekb.rules.pack_format import StatedNotice, System, content_hash
 
@@ -132,11 +132,12 @@ def _as_data(method: Method) -> tuple[dict[str, object], dict[PackRule, RuleJson
         parts = all_but_rules(method)
         return parts | {"hashes": hashes_of(parts)}
 
-    if not (files := method.cache.get(SHIPPED_FILES)):
+    if not method.cache.get(IS_SHIPPED):
         return declared(), {}
     entries = list(method.rules.values())
+    # The packs' stamps hold the hashes of their files.
     parts, rules = precompiled(
-        f"record-{method.name}", method.packs, files, lambda: (declared(), [_rule_data(method, one) for one in entries])
+        f"record-{method.name}", method.packs, [], lambda: (declared(), [_rule_data(method, one) for one in entries])
     )
     return parts, dict(zip(entries, rules, strict=True))
 

@@ -10,8 +10,8 @@ from fatiguekb.resources import is_shipped
 from fatiguekb.rules.method import Method, PackRule, build_method
 from fatiguekb.rules.pack import MANIFEST_FILE, Pack
 
-# In the cache of a method that is made of shipped packs alone: their files.
-SHIPPED_FILES = "shipped files"
+# In the cache of a method that is made of shipped packs alone.
+IS_SHIPPED = "is shipped"
 
 
 def _built(chain: list[Pack]) -> Method:
@@ -21,7 +21,7 @@ def _built(chain: list[Pack]) -> Method:
     method = precompiled(
         f"method-{chain[-1].name}", [pack.provider for pack in chain], files, lambda: build_method(chain)
     )
-    method.cache[SHIPPED_FILES] = files
+    method.cache[IS_SHIPPED] = True
     return method
 
 
