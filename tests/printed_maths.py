@@ -11,6 +11,7 @@ from statistics import NormalDist
 from xml.etree import ElementTree
 
 import typst
+from scipy import special
 
 from fatiguekb.reports.html import mathml
 from fatiguekb.reports.pdf import typst_maths
@@ -22,6 +23,8 @@ FUNCTIONS = {
     "ln": math.log,
     "log_10": math.log10,
     "Φ⁻¹": NormalDist().inv_cdf,
+    "Γ": lambda power, start=0.0: math.gamma(power) * float(special.gammaincc(power, start)),
+    "γ": lambda power, end: math.gamma(power) * float(special.gammainc(power, end)),
 }
 NUMBER = re.compile(r"\d+(\.\d+)?")
 RELATIONS = {"<": float.__lt__, "≤": float.__le__, ">": float.__gt__, "≥": float.__ge__, "=": float.__eq__}
@@ -160,7 +163,7 @@ class _Reader:
             value = self.sum()
             self.in_bars = outer
             return abs(value) if self.take(")" if mark == "(" else "|") == "|" else value
-        if mark in FUNCTIONS:
+        if mark in FUNCTIONS and not (mark == "γ" and self.symbol):  # among symbols, it is Walker's exponent
             self.take("(")
             outer, self.in_bars = self.in_bars, False
             arguments = [self.sum()]

@@ -11,7 +11,7 @@ from fatiguekb.reports.style import Style
 from fatiguekb.units import convert, shown_unit
 
 # A rule that runs in one of these may print its result twice.
-OTHER_UNITS = (("root", ["in"]), ("root", ["mm"]), "kpsi", "MPa", "kip", "kip·in", "N·mm")
+OTHER_UNITS = (("root", ["in"]), ("root", ["mm"]), "kpsi", "ksi", "MPa", "kip", "kip·in", "N·mm")
 
 
 @pytest.fixture(autouse=True)
