@@ -34,7 +34,39 @@ hold_option = click.option(
 @output_options
 @result_options
 def solve(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
-    """Find the value of one input that just meets a target, and calculate the case there."""
+    """Find the value of one input that just meets a target, and calculate the case there.
+
+    Every trial is the whole case. --for takes:
+
+    \b
+    - any numeric key, stated or not, or a quantity's name or symbol: notch.radius, d, given.kt_bending;
+    - load or load.bending: a multiplier on amplitudes, means, peaks, blocks, histories and their
+      scatter;
+    - one value of a block, counting from 1: load.bending.blocks.2.amplitude;
+    - on a shaft, an item's key (shaft.segment.2.fillet, Wheel.at) or a factor on all diameters.
+
+    A load that the case leaves out is a stress if its table holds stresses or the part has no dimensions, and otherwise
+    a force or moment. The unit of --between overrides that.
+
+    The target is any numeric result, with its unit. It is met on its safe side; write >= or <=, in quotes, to choose
+    the side. --hold D/d keeps the case's ratio, D/d=1.2 sets it, and a key such as load.torsion.mean stays in
+    proportion. What is not held keeps its value.
+
+    The search runs from a billionth to a billion times the start, unless --between narrows it.
+
+    \b
+    - The target lies inside a jump, such as `life=1e7` for steel: The side that meets it is returned,
+      with the two values of the jump.
+    - Several solutions: All are listed. Those inside the rules' ranges come first, then the one beyond
+      which the target stays met, then the one nearest the start.
+    - The solution extrapolates or clamps a rule: It is returned with that rule's warning.
+    - A rule would be extrapolated more than tenfold: Such values are passed over, unless `--between` is
+      given or every value is like that. Far outside its range the notch model makes a sharper fillet
+      look better.
+    - No solution: Exit 1 and no report. The message gives the closest result and what limits it.
+
+    It also exits 1 if the case fails its own requirement at the solution.
+    """
     try:
         with progress("Searching") as report:
             solution = design.solve(progress=report, **options)
@@ -67,7 +99,12 @@ def solve(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
 @click.option("-o", "--output", "outputs", type=PATH, multiple=True, help=f"Write {', '.join(design.SWEEP_ENDINGS)}.")
 @result_options
 def sweep(outputs: tuple[Path, ...], as_json: bool, **options: Any) -> None:
-    """Step one input over a range, and tabulate or plot the answers."""
+    """Step one input over a range, and tabulate or plot the answers.
+
+    --for and --hold are as for solve, and there may be 2 to 10,000 steps. A refused point is marked with its cause, and
+    the rest go on. The exit status is 0 unless every point is refused. Tables and plots use the units that the case
+    shows, and JSON those of the result.
+    """
     check_outputs(outputs, design.SWEEP_ENDINGS)
     with progress("Sweeping") as report:
         found = design.sweep(progress=report, **options)

@@ -36,7 +36,11 @@ _LONGEST_EXAMPLES = 60
 @click.option("-o", "--output", type=PATH, help="Write every cycle to a .csv, .xlsx or .parquet table.")
 @result_options
 def count(output: Path | None, repeating: bool, time: str | None, no_time: bool, as_json: bool, **options: Any) -> None:
-    """Count the rainflow cycles of a history (ASTM E1049)."""
+    """Count the rainflow cycles of a history (ASTM E1049).
+
+    A range is twice the amplitude. The table that -o writes can be read as blocks. The damage-equivalent range is (sum
+    of n range^m / N)^(1/m), with no knee and no correction for the mean.
+    """
     options |= {"time": False if no_time else time or True, "largest": None if as_json else MOST_SHOWN}
     counted = fatiguekb.count(output=output, repeating=repeating, **options)
     if as_json:
@@ -84,6 +88,8 @@ def inspect(inspection: "fatiguekb.Inspection", output: Path | None) -> None:
     """Show what a table, a logger's file or a model's results hold, as they are read.
 
     Points out gaps, bad cells, spikes, clipping, flat stretches and drift.
+
+    It exits 0 even so, and plots up to 12 columns. A hidden sheet is listed, but read only when named.
     """
     for table in inspection.tables:
         _print_inspected(inspection.file, table)

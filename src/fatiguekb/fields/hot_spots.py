@@ -1,4 +1,10 @@
-"""Which nodes are neighbours, and which of the worst are separate places."""
+"""Which nodes are neighbours, and which of the worst are separate places.
+
+A peak is a hot spot of its own if the stress falls by 10 % on every way from it to a worse one. So a whole fillet is
+one place, and a model may have fewer than ten. Ways lead through elements, or else through the 12 nearest points. With
+neither, the report lists the worst nodes and says so. The worst 250,000 nodes are searched. The thresholds are in
+`kb/model-checks.toml`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

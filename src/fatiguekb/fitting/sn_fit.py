@@ -1,4 +1,26 @@
-"""The median and design S-N lines of a set of tests, with what a checker should know about them."""
+"""The median and design S-N lines of a set of tests, with what a checker should know about them.
+
+The model is log N = A + B log S, with normal scatter s in log N, so that S = a N^b with b = 1/B and a = 10^(−A/B).
+Citations and thresholds are in `materials/method/fit.toml`.
+
+- No run-outs: least squares with life as the dependent variable, with the intervals, band and linearity test of ASTM
+  E739.
+- Run-outs: maximum likelihood, each run-out being a life known only to exceed its cycles. For r failures, s is scaled
+  by √(r/(r − 2)), so a run-out far below the line leaves the least-squares result. Intervals and the design line are
+  then approximate.
+- Design line: log N = A + B log S − K s, with K = √h · t′(C; r − 2, z/√h). Here t′ is the noncentral-t quantile at
+  confidence C, z the normal quantile of the reliability, and h s² the largest variance of the median line at a
+  failure's amplitude. K is above the tabulated single-sample factor, which ignores the uncertain slope.
+- Finite-life levels: those above every level at which a test ran out or lasted half the run-out cycles. Their slope k =
+  −B, by least squares, is shown beside that of all levels. If the two differ by over 10 %, the fit warns, and so does
+  every run that uses the line of all levels.
+- Valid range: the amplitudes and lives of the failures; a run-out does not widen it.
+- Refused: fewer than 4 failures; one stress level; B not below −1; a mean stress.
+- Warned of: fewer than 6 failures; an outlier; curvature; a slope that may be zero; a run-out that far outlives the
+  line; reliability above 95 %.
+
+No point is dropped unless you choose `--levels finite-life`, and the entry lists them all even then.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

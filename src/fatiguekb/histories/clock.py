@@ -1,4 +1,12 @@
-"""Follows a history's times, be they numbers or stamps: finds where samples are missing, and how long it lasts."""
+"""Follows a history's times, be they numbers or stamps: finds where samples are missing, and how long it lasts.
+
+An empty cell or NaN is refused by its row. A time that goes backwards, or a step over 1.5 times the usual one, is
+refused with both rows and its length. Where rounding often doubles a step the limit is 2.5 times, and where the first
+1000 steps are uneven it is 10 times the longer ones.
+
+Times may be numbers, times of day, or dates with times, in one column or two. Where day and month could be confused,
+the order that makes the file run on without a gap is taken. Times that cannot be checked get a note.
+"""
 
 import math
 import re

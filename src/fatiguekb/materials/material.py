@@ -91,80 +91,126 @@ class Material(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", str_strip_whitespace=True)
 
-    name: str = Field(min_length=1, max_length=200)
-    designation: str = ""
-    condition: str = ""
-    uns: str = ""
-    other_designations: tuple[str, ...] = ()
-    aliases: tuple[str, ...] = ()
+    name: str = Field(min_length=1, max_length=200, description="What a case calls it")
+    designation: str = Field(default="", description="Followed by the condition, this finds the entry too")
+    condition: str = Field(default="", description="Such as the temper or heat treatment")
+    uns: str = Field(default="", description="Its UNS number, which serves as a designation")
+    other_designations: tuple[str, ...] = Field(default=(), description="Further designations")
+    aliases: tuple[str, ...] = Field(default=(), description="Other whole names")
 
-    family: Family | None = None
-    temper: Literal["annealed", "hardened"] | None = None
-    graphite: Graphite | None = None
+    family: Family | None = Field(default=None, description="Decides which rules of thumb hold")
+    temper: Literal["annealed", "hardened"] | None = Field(
+        default=None, description="Picks the Neuber table of aluminium"
+    )
+    graphite: Graphite | None = Field(
+        default=None, description='Of a cast iron. A family such as "grey iron" or "ductile iron" gives it too'
+    )
     # Each number that the engine takes is marked with the unit it is read in. "%" marks a fraction.
-    ultimate_strength: Annotated[Typed, "MPa"] = None
-    yield_strength: Annotated[Typed, "MPa"] = None
-    compressive_strength: Annotated[Typed, "MPa"] = None
-    hardness: Annotated[Typed, "HB"] = None
-    elastic_modulus: Annotated[Typed, "MPa"] = None
-    true_fracture_strength: Annotated[Typed, "MPa"] = None
-    fatigue_strength: Annotated[Typed, "MPa"] = None
-    fatigue_strength_cycles: Annotated[Typed, ""] = None
-    fatigue_strength_deviation: Annotated[Typed, "MPa"] = None
-    fatigue_coefficient: Annotated[Typed, "MPa"] = None
-    fatigue_exponent: Annotated[Typed, ""] = None
-    size_min: Annotated[Typed, "mm"] = None
-    size_max: Annotated[Typed, "mm"] = None
+    ultimate_strength: Annotated[Typed, "MPa"] = Field(
+        default=None, description="In tension, at room temperature, with its unit"
+    )
+    yield_strength: Annotated[Typed, "MPa"] = Field(
+        default=None, description="Without it, yield is unchecked and the result warns"
+    )
+    compressive_strength: Annotated[Typed, "MPa"] = Field(
+        default=None, description="For static failure under a compressive mean; else the tensile strength is used"
+    )
+    hardness: Annotated[Typed, "HB"] = Field(
+        default=None, description="In HB. Gives a steel's ultimate strength when that is not stated, with a warning"
+    )
+    elastic_modulus: Annotated[Typed, "MPa"] = Field(
+        default=None, description="For strains and deflections; else that of the family"
+    )
+    true_fracture_strength: Annotated[Typed, "MPa"] = Field(
+        default=None, description="Morrow's intercept; estimated for steel"
+    )
+    fatigue_strength: Annotated[Typed, "MPa"] = Field(
+        default=None, description="Fully reversed, of tested specimens, before every correction factor"
+    )
+    fatigue_strength_cycles: Annotated[Typed, ""] = Field(default=None, description="The life at that strength")
+    fatigue_strength_deviation: Annotated[Typed, "MPa"] = Field(
+        default=None, description="Its standard deviation, as a stress"
+    )
+    fatigue_coefficient: Annotated[Typed, "MPa"] = Field(default=None, description="σ'f of S = σ'f (2N)^b")
+    fatigue_exponent: Annotated[Typed, ""] = Field(default=None, description="b of that line")
+    size_min: Annotated[Typed, "mm"] = Field(
+        default=None, description="The least diameter or thickness for which the strengths hold"
+    )
+    size_max: Annotated[Typed, "mm"] = Field(default=None, description="The greatest")
 
-    line_coefficient: Annotated[Typed, "MPa"] = None
-    line_exponent: Annotated[Typed, ""] = None
-    line_scatter: Annotated[Typed, ""] = None
-    design_line_coefficient: Annotated[Typed, "MPa"] = None
-    design_line_reliability: Annotated[Typed, "%"] = None
-    design_line_confidence: Annotated[Typed, "%"] = None
-    tested_cycles_min: Annotated[Typed, ""] = None
-    tested_cycles_max: Annotated[Typed, ""] = None
-    tested_amplitude_min: Annotated[Typed, "MPa"] = None
-    tested_amplitude_max: Annotated[Typed, "MPa"] = None
+    line_coefficient: Annotated[Typed, "MPa"] = Field(default=None, description="a of a tested median line S = a N^b")
+    line_exponent: Annotated[Typed, ""] = Field(default=None, description="b of that line")
+    line_scatter: Annotated[Typed, ""] = Field(default=None, description="The standard deviation of log10 N about it")
+    design_line_coefficient: Annotated[Typed, "MPa"] = Field(
+        default=None, description="a of a lower line with the same exponent"
+    )
+    design_line_reliability: Annotated[Typed, "%"] = Field(default=None, description="Of that lower line")
+    design_line_confidence: Annotated[Typed, "%"] = Field(default=None, description="Of that lower line")
+    tested_cycles_min: Annotated[Typed, ""] = Field(
+        default=None, description="The shortest life for which a tested line or curve is valid"
+    )
+    tested_cycles_max: Annotated[Typed, ""] = Field(default=None, description="The longest")
+    tested_amplitude_min: Annotated[Typed, "MPa"] = Field(
+        default=None, description="The lowest amplitude of a failure. The endurance limit stays below it"
+    )
+    tested_amplitude_max: Annotated[Typed, "MPa"] = Field(default=None, description="The highest")
 
-    # A tested curve with its own mean-stress model, in the form of MIL-HDBK-5. kb/common/tested-curves.toml uses it.
-    equation_a1: Annotated[Typed, ""] = None
-    equation_a2: Annotated[Typed, ""] = None
-    equation_a3: Annotated[Typed, ""] = None
-    equation_mean_factor: Annotated[Typed, ""] = None
-    equation_a4: Annotated[Typed, "MPa"] = None
-    equation_a4_one_inch: Annotated[Typed, "MPa"] = None
-    equation_error: Annotated[Typed, ""] = None
-    equation_error_stress: Annotated[Typed, "MPa"] = None
-    equation_kt: Annotated[Typed, ""] = None
-    equation_radius: Annotated[Typed, "mm"] = None
-    equation_temperature: Annotated[Typed, "degC"] = None
-    equation_ultimate: Annotated[Typed, "MPa"] = None
-    equation_ratio_min: Annotated[Typed, ""] = None
-    equation_ratio_max: Annotated[Typed, ""] = None
-    equation_mean_min: Annotated[Typed, "MPa"] = None
-    equation_mean_max: Annotated[Typed, "MPa"] = None
+    equation_a1: Annotated[Typed, ""] = Field(
+        default=None, description="A1 of a tested curve log10 N = A1 − A2 log10(Seq − A4), with stresses in ksi"
+    )
+    equation_a2: Annotated[Typed, ""] = Field(default=None, description="A2 of that curve")
+    equation_a3: Annotated[Typed, ""] = Field(default=None, description="Seq = Smax (1 − R)^A3")
+    equation_mean_factor: Annotated[Typed, ""] = Field(
+        default=None,
+        description="Seq = Sa + this × Sm. With neither this nor A3, Seq = Smax at one ratio, and another cycle "
+        "counts as one of that ratio with at least its amplitude and maximum",
+    )
+    equation_a4: Annotated[Typed, "MPa"] = Field(default=None, description="A4 of that curve")
+    equation_a4_one_inch: Annotated[Typed, "MPa"] = Field(
+        default=None, description="A4 is this over the case's `stock_thickness` in inches, from 4.25 in"
+    )
+    equation_error: Annotated[Typed, ""] = Field(default=None, description="The standard error of log life")
+    equation_error_stress: Annotated[Typed, "MPa"] = Field(
+        default=None, description="This over Seq is added to the standard error"
+    )
+    equation_kt: Annotated[Typed, ""] = Field(default=None, description="Of the tested specimens")
+    equation_radius: Annotated[Typed, "mm"] = Field(default=None, description="Of their notch")
+    equation_temperature: Annotated[Typed, "degC"] = Field(default=None, description="Of the tests")
+    equation_ultimate: Annotated[Typed, "MPa"] = Field(
+        default=None, description="The tensile strength of the tested material. A weaker part gets a warning"
+    )
+    equation_ratio_min: Annotated[Typed, ""] = Field(default=None, description="The lowest stress ratio tested")
+    equation_ratio_max: Annotated[Typed, ""] = Field(default=None, description="The highest")
+    equation_mean_min: Annotated[Typed, "MPa"] = Field(default=None, description="The lowest mean stress tested")
+    equation_mean_max: Annotated[Typed, "MPa"] = Field(default=None, description="The highest")
 
-    # A company's own S-N curve, with the keys of a case's [curve]. The method that takes it checks them.
-    curve: dict[str, object] = Field(default_factory=dict)
+    curve: dict[str, object] = Field(
+        default_factory=dict,
+        description="A company's S-N curve for the method own-curve, with the keys of a case's [curve]",
+    )
 
-    # For the reader only: no calculation uses these.
-    elongation: str = ""
-    as_printed: str = ""
-    fatigue_strength_kind: str = ""
-    data_hash: str = ""
-    # These move no number, but a run warns of what they show.
-    test_points: tuple[str, ...] = ()
+    elongation: str = Field(default="", description="For the reader only")
+    as_printed: str = Field(default="", description="For the reader only: the figures as the source prints them")
+    fatigue_strength_kind: str = Field(default="", description="For the reader only: how it was tested")
+    data_hash: str = Field(default="", description="The SHA-256 of the table that was fitted")
+    test_points: tuple[str, ...] = Field(
+        default=(), description="The specimens of a fit. They move no number, but a run warns of what they show"
+    )
 
-    source: str = Field(min_length=1)
-    read_from: str = ""
-    basis: Literal["minimum", "mean", "typical", "unstated"] = "unstated"
-    evidence: Evidence = "single-source"
-    fatigue_evidence: Evidence | None = None
-    notes: str = ""
-    # The release that added a built-in entry. Such an entry yields its names to any other material.
-    since: str = ""
-    extra: dict[str, Typed] = Field(default_factory=dict)
+    source: str = Field(min_length=1, description="What a report cites")
+    read_from: str = Field(default="", description="The copy in which the figures were read")
+    basis: Literal["minimum", "mean", "typical", "unstated"] = Field(
+        default="unstated", description="Of the strengths. Only a minimum is a floor"
+    )
+    evidence: Evidence = Field(default="single-source", description="How well the static figures are confirmed")
+    fatigue_evidence: Evidence | None = Field(default=None, description="How well the fatigue figures are confirmed")
+    notes: str = Field(default="", description="For the reader only")
+    since: str = Field(
+        default="", description="The release that added a built-in entry, which yields its names to any other material"
+    )
+    extra: dict[str, Typed] = Field(
+        default_factory=dict, description="Values of quantities that your own rule pack declares"
+    )
 
     origin: str = "plugin"
     path: Path | None = None

@@ -11,7 +11,7 @@ from fatiguekb.cases.attachments import ATTACH, ATTACH_KEYS
 from fatiguekb.cases.case import CASE_FORMAT
 from fatiguekb.cases.reader import MATERIAL_NAME, REVIEW_KEYS, table_keys
 from fatiguekb.rules import pack_format
-from fatiguekb.rules.declarations import SECTIONS
+from fatiguekb.rules.declarations import Declarations
 from fatiguekb.rules.method import Method
 from fatiguekb.rules.pack_format import Quantity
 from fatiguekb.shafts import SHAFT
@@ -231,7 +231,9 @@ def pack_schema() -> JsonSchema:
         "rule": {"type": "array", "items": {"$ref": "#/definitions/Rule"}},
         "check": {"type": "array", "items": {"$ref": "#/definitions/Check"}},
     }
-    sections |= {section: {"type": "object"} for section in SECTIONS}
+    sections |= {
+        key: {"type": "object", "description": one.description} for key, one in Declarations.model_fields.items()
+    }
     return as_document(_table(sections, definitions=definitions), "fatiguekb rule pack")
 
 

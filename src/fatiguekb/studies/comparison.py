@@ -1,4 +1,14 @@
-"""One case by every installed method and every variant of its own, with the rules at the root of each difference."""
+"""One case by every installed method and every variant of its own, with the rules at the root of each difference.
+
+In the JSON, `baseline` names the `method` and the `criterion`. `methods` and `criteria` map each name either to
+`refused`, a list of reasons, or to its result without `audit` and with `causes` and `differences`. Both kinds have
+`needs` and `not_used`. `left_out` maps each method that has no column to the reason.
+
+- `needs`: the keys that it lacks for an answer.
+- `not_used`: the case's keys that only other methods know.
+- `causes`: for each cause its `quantity`, `value`, `rule` and `branch`, and the last three of the `baseline`.
+- `differences`: for each quantity that differs from the baseline's, the ids of the rules that cause it.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence

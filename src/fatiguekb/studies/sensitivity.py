@@ -1,4 +1,25 @@
-"""Ranks the inputs and empirical factors by their effect: moves each a little, and works the whole case again."""
+"""Ranks the inputs and empirical factors by their effect: moves each a little, and works the whole case again.
+
+An effect is the change of an answer, in percent, for one step up, with all that follows worked again by the same rules.
+It is the slope at the case's values: a central difference of the answer's logarithm, over a hundredth of a step. For a
+large change, use a sweep.
+
+- Temperature: 10 °C (18 °F).
+- Reliability: a tenth fewer failures, as from 99 % to 99.1 %.
+- Blocks or a history: 1 % on the whole load.
+- Everything else: 1 % of its size, so that the effect is the elasticity.
+
+The factors are found in the trace, so those that a pack adds appear too. They are the positive pure numbers that the
+answer rests on (Marin factors, Kt, q, Kf, f), and the values for which a rule brings figures of its own, such as the
+specimen endurance limit. A method may declare exceptions: DNV's logarithmic intercepts are not moved. Inputs and
+factors overlap, so their effects do not add up.
+
+- A jump, the edge of a range or infinite life on one side: the slope on the other side, marked.
+- A corner: the steeper of the two slopes, marked.
+- An answer that is infinite or zero: no slope; the answer is named under `not_ranked`.
+- An input that is zero: named under `at_zero`.
+- A factor of exactly 1, or no effect: ranked in the JSON, and only named in the report.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping

@@ -1,4 +1,18 @@
-"""The number at the start of a value, read exactly: separators, fractions and powers of ten."""
+"""The number at the start of a value, read exactly: separators, fractions and powers of ten.
+
+A comma marks decimals unless the number could be a group of thousands: one to three digits, not starting with 0, then
+exactly three. Such a number is read as thousands only in a unit so small that nobody states thousandths of it.
+
+- `31,5 mm`, `0,695 kNm`: 31.5, 0.695; cannot be thousands.
+- `1,250.5 mm`, `1.250,5 mm`, `1,000,000`: 1250.5, 1250.5, 1e6; the number shows its own style.
+- `30,000 psi`, `1,500 rpm`: 30000, 1500; psi, Pa, lbf, lbf·in, lbf·ft, N·mm, rpm, °F and cycles are small units.
+- `50,000`: 50000; a pure number from `10,000` up that ends in `,000` is a count.
+- `99,999 %`: 99.999 %; a percentage has no thousands.
+- `30,000 N`, `2,500 N`: 30000, 2500; a force in newtons that ends in `00` is not padded to thousandths.
+- `1,250 mm`, `1,250 N`, `2,500 kN`: refused; either reading is possible.
+- `1.250 mm`: 1.25; a single point marks decimals.
+- `100.000 cycles`, `30.000 N`, `1.500 rpm`: refused; cycles, N, N·mm, Pa and rpm have no use for those zeros.
+"""
 
 import re
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Reading fatiguekb.toml, format 1. docs/company.md describes every key."""
+"""Reading fatiguekb.toml, format 1. docs/guides/company-data.md shows its use."""
 
 import datetime
 import os
@@ -83,14 +83,23 @@ _Paths = Annotated[tuple[_Path, ...], BeforeValidator(_one_or_many)]
 
 
 class _Report(Strict):
-    templates: _Path | None = None
-    logo: _Path | None = None
-    paper: Annotated[Literal["a4", "letter"] | None, BeforeValidator(_lower)] = None
+    """How the team's reports look. The options of a command come first."""
+
+    templates: _Path | None = Field(default=None, description="A folder of report templates")
+    logo: _Path | None = Field(default=None, description="A PNG, JPEG or SVG file")
+    paper: Annotated[Literal["a4", "letter"] | None, BeforeValidator(_lower)] = Field(
+        default=None, description="Without it, a case in US units goes on Letter and any other on A4"
+    )
 
 
 class _Pin(Strict):
-    version: str = ""
-    hash: _Hash = ""
+    """What a pack or plugin must be. A version alone may be written as text."""
+
+    version: str = Field(default="", description="The exact version")
+    hash: _Hash = Field(
+        default="",
+        description="The first 8 or more characters of a pack's hash, which catches an edit without a new version",
+    )
 
     @model_validator(mode="after")
     def _pins_something(self) -> "_Pin":
@@ -100,23 +109,34 @@ class _Pin(Strict):
 
 
 class _Checked(Strict):
-    rule: Annotated[str, AfterValidator(_full_rule_id)]
-    hash: _Hash
-    by: Annotated[str, Field(max_length=500), AfterValidator(_someone)]
-    date: Annotated[datetime.date, BeforeValidator(_day)]
-    note: str = ""
+    """A check of one rule against its source. Reports show it until the rule is edited."""
+
+    rule: Annotated[str, AfterValidator(_full_rule_id)] = Field(description="The id that the report shows")
+    hash: _Hash = Field(description="The first 8 or more characters of the hash that `fatiguekb rules show` prints")
+    by: Annotated[str, Field(max_length=500), AfterValidator(_someone)] = Field(description="Who made the check")
+    date: Annotated[datetime.date, BeforeValidator(_day)] = Field(description="When, as 2025-01-31")
+    note: str = Field(default="", description="A remark")
 
 
 class TeamFile(Strict):
     """A team's fatiguekb.toml."""
 
-    format: Literal[1] = 1
-    packs: _Paths = ()
-    materials: _Paths = ()
-    plugins: Annotated[tuple[str, ...] | None, BeforeValidator(_one_or_many)] = None
-    report: _Report = Field(default_factory=_Report)
-    pins: dict[str, Annotated[_Pin, BeforeValidator(_version_alone)]] = Field(default_factory=dict)
-    checked: tuple[_Checked, ...] = ()
+    format: Literal[1] = Field(default=1, description="The version of this format")
+    packs: _Paths = Field(
+        default=(),
+        description="Folders that each hold a pack.toml, or hold such folders. Paths start from this file's folder",
+    )
+    materials: _Paths = Field(default=(), description="Material files, or folders of them")
+    plugins: Annotated[tuple[str, ...] | None, BeforeValidator(_one_or_many)] = Field(
+        default=None,
+        description="The plugins that the team uses. All others are forbidden, and `[]` forbids all. Without this "
+        "key, a case may ask for any",
+    )
+    report: _Report = Field(default_factory=_Report, description="The look of reports")
+    pins: dict[str, Annotated[_Pin, BeforeValidator(_version_alone)]] = Field(
+        default_factory=dict, description="By the name of a pack or plugin. One that does not match stops every case"
+    )
+    checked: tuple[_Checked, ...] = Field(default=(), description="The team's checks of rules")
 
 
 def read_settings(path: Path) -> Settings:

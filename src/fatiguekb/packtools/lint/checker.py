@@ -1,4 +1,13 @@
-"""Runs every check in turn. One that needs sound names or units runs only on the rules that have them."""
+"""Runs every check in turn. One that needs sound names or units runs only on the rules that have them.
+
+Conditions are tried with every choice of each text, and each number at, between and beyond its limits. Different
+quantities count as independent, so it does not know that `is_hot` follows from `temperature`. If it reports a case that
+cannot arise, write the exclusion into the `when`.
+
+Jumps and forms are found by running the rule on made-up inputs, the same ones each time. A step is reported unless it
+vanishes once the rule's inputs are worked out by their own rules, as the two ends of an S-N line are. Between one
+form's declared jump and the other's (250 mm and 10 in, say), the forms are not compared.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What a method says about itself, as typed objects. docs/rule-format.md describes every key."""
+"""What a method says about itself, as typed objects. docs/rule-format.md explains how a pack uses them."""
 
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
@@ -32,12 +32,18 @@ def safe_ratio(value: float, limit: float, safe: Safe) -> float:
 class Answer(Strict):
     """A result, which way is safe, and the limit set on it. One that `governs` gives the case its margin."""
 
-    safe: Safe
-    limit: Named | float | None = None
-    governs: bool = False
-    fails_at: float | None = None
-    mode: str = ""
-    short: str = ""
+    safe: Safe = Field(description="Which way is safe. `solve` meets a target on that side")
+    limit: Named | float | None = Field(default=None, description="The quantity or number that the case requires of it")
+    governs: bool = Field(
+        default=False, description="It has a margin, and the lowest margin ranks cases and batch rows"
+    )
+    fails_at: float | None = Field(
+        default=None,
+        description="The value at which the part itself fails, whatever the case requires. A scatter run counts "
+        "failures by it, or by `limit` if no answer has one",
+    )
+    mode: str = Field(default="", description="What that failure is called")
+    short: str = Field(default="", description="Its heading in a package's summary")
 
     @property
     def worst(self) -> str:
@@ -51,22 +57,31 @@ class Answer(Strict):
 class Chapter(Strict):
     """A group of quantities, as a heading of the working."""
 
-    title: str
-    safe: Safe = "higher"
+    title: str = Field(description="The heading")
+    safe: Safe = Field(default="higher", description="With `lower`, a higher value in this chapter is the worse")
 
 
 class Words(Strict):
-    subject: str = "Fatigue calculation"
-    margin: str = "A margin is the ratio of a result to its limit, taken the safe way, less 1."
-    limit: str = "Limit"
-    starter: str = "New case"
-    shared_axis: str = ""
-    basis: tuple[Phrase, ...] = ()
-    assumed: tuple[Phrase, ...] = ()
-    no_verdict: tuple[Phrase, ...] = ()
-    failure: tuple[Phrase, ...] = ()
-    titles: dict[Named, tuple[Phrase, ...]] = Field(default_factory=dict)
-    choices: dict[Named, dict[str, str]] = Field(default_factory=dict)
+    """What a report says in the method's own terms."""
+
+    subject: str = Field(default="Fatigue calculation", description="Under the report's title")
+    margin: str = Field(
+        default="A margin is the ratio of a result to its limit, taken the safe way, less 1.",
+        description="What a margin is",
+    )
+    limit: str = Field(default="Limit", description="The heading of the limit in a package's summary")
+    starter: str = Field(default="New case", description="The title of a new case")
+    shared_axis: str = Field(default="", description="On an axis that several governing answers share")
+    basis: tuple[Phrase, ...] = Field(default=(), description="Under the results")
+    assumed: tuple[Phrase, ...] = Field(default=(), description="Among the assumptions")
+    no_verdict: tuple[Phrase, ...] = Field(default=(), description="Why there is no verdict")
+    failure: tuple[Phrase, ...] = Field(default=(), description="What a scatter run counts as failure")
+    titles: dict[Named, tuple[Phrase, ...]] = Field(
+        default_factory=dict, description="By quantity: what replaces its title"
+    )
+    choices: dict[Named, dict[str, str]] = Field(
+        default_factory=dict, description="By quantity: the printed name of each choice"
+    )
 
     def choice(self, name: str, value: str) -> str:
         """A quantity's value as a report prints it. Where its choices have names, a plugin's is capitalised too."""
@@ -76,81 +91,134 @@ class Words(Strict):
 class Strength(Strict):
     """How the fatigue strength is made, so that a scatter run counts its scatter just once."""
 
-    limit: Named | None = None
-    at_life: Named | None = None
-    coefficient: Named | None = None
-    line: tuple[Named, ...] = ()
-    static: tuple[Named, ...] = ()
-    deviates: tuple[Named, ...] = ()  # values that scatter the strength, though they are no strengths
-    reliability: Named | None = None
-    factor: Named | None = None
-    when_sampled: tuple[Phrase, ...] = ()
-    when_fixed: tuple[Phrase, ...] = ()
-    not_sampled: str = "The scatter of the strength is not sampled, so the probability of failure leaves it out"
-    static_only: str = "The strength's own scatter is left out, so the probability of failure may be much too low"
+    limit: Named | None = Field(default=None, description="The fatigue strength for an endless life")
+    at_life: Named | None = Field(default=None, description="The fatigue strength at the life required")
+    coefficient: Named | None = Field(default=None, description="The coefficient of the S-N line")
+    line: tuple[Named, ...] = Field(default=(), description="The other values that place that line")
+    static: tuple[Named, ...] = Field(default=(), description="The static strengths that it may be estimated from")
+    deviates: tuple[Named, ...] = Field(
+        default=(),
+        description="Values that scatter the strength although they are no strengths, such as a number of standard "
+        "errors",
+    )
+    reliability: Named | None = Field(
+        default=None, description="The input that reduces it. It is 50 % where the strength is sampled"
+    )
+    factor: Named | None = Field(
+        default=None, description="The factor that reduces it. It is 1 where the strength is sampled"
+    )
+    when_sampled: tuple[Phrase, ...] = Field(default=(), description="For the report, where the strength scatters")
+    when_fixed: tuple[Phrase, ...] = Field(default=(), description="For the report, where it does not")
+    not_sampled: str = Field(
+        default="The scatter of the strength is not sampled, so the probability of failure leaves it out",
+        description="The warning where it does not scatter",
+    )
+    static_only: str = Field(
+        default="The strength's own scatter is left out, so the probability of failure may be much too low",
+        description="The warning where it scatters only with a static strength",
+    )
 
 
 class Points(Strict):
     """What a batch must know of a stress tensor to work the points of a model together."""
 
-    size: Named  # of the stress before its factor
-    scale: Named  # points that share this and `shape` take the same damage
-    shape: Named
-    turns: Named | None = None  # a flag at whose change the effect of a mean stress jumps
-    of_the_worst: tuple[str, ...] = ()  # findings that are judged at the worst point alone
+    size: Named = Field(description="The stress before its factor, which is shown at a hot spot")
+    scale: Named = Field(description="Without a preload, points that share this and `shape` take the same damage")
+    shape: Named = Field(description="What else they must share")
+    turns: Named | None = Field(default=None, description="A flag at whose change the effect of a mean stress jumps")
+    of_the_worst: tuple[str, ...] = Field(default=(), description="Findings that are judged at the worst point alone")
 
 
 class Studies(Strict):
     """What solve, sensitivity, scatter, compare and batch need to know beyond the answers."""
 
-    ranked: tuple[Named, ...] = ()
-    ranked_unloaded: tuple[Named, ...] = ()
-    factors: dict[Named, bool] = Field(default_factory=dict)  # whether sensitivity moves a value that a rule gave
-    overlap: str = ""
-    tie_breaks: tuple[Named, ...] = ()
-    columns: tuple[Named, ...] = ()
-    for_comparison: tuple[Named, ...] = ()
-    variants: Named | None = None
-    variants_title: str = "Variants"
-    failure: str = ""
-    modes: dict[str, str] = Field(default_factory=dict)
-    strength: Strength | None = None
-    points: Points | None = None
+    ranked: tuple[Named, ...] = Field(
+        default=(),
+        description="The answers that sensitivity and scatter follow, the most telling first. By default all, the "
+        "governing ones first",
+    )
+    ranked_unloaded: tuple[Named, ...] = Field(default=(), description="Those to rank if the case gives none of them")
+    factors: dict[Named, bool] = Field(
+        default_factory=dict,
+        description="Whether sensitivity moves a value that a rule gave, in place of its own choice",
+    )
+    overlap: str = Field(default="", description="An example, in words, of an input that acts through a factor")
+    tie_breaks: tuple[Named, ...] = Field(default=(), description="The answers that rank batch rows of equal margin")
+    columns: tuple[Named, ...] = Field(default=(), description="Further results in a batch's output")
+    for_comparison: tuple[Named, ...] = Field(
+        default=(), description="Results that the working shows although nothing needs them"
+    )
+    variants: Named | None = Field(default=None, description="The input whose choices `compare` lines up")
+    variants_title: str = Field(default="Variants", description="Their heading")
+    failure: str = Field(default="", description="Other words for failure in a scatter run")
+    modes: dict[str, str] = Field(default_factory=dict, description="Other words for each mode of failure")
+    strength: Strength | None = Field(default=None, description="For a method that reduces its strength for scatter")
+    points: Points | None = Field(
+        default=None,
+        description="For a method that takes [load.tensor], which it does by a rule that gives `takes_tensor`. A load"
+        " that varies by a factor has its cycle under `load.NAME.factor`, and `load.NAME.steady` grows "
+        "with the means",
+    )
 
 
 class Entry(Strict):
     """A key of a case, or a table of keys, as a form or a starter case shows it."""
 
-    help: str = ""
-    when: FormulaText | None = None
-    example: bool | float | str | None = None
-    starter: Literal["set", "offered", "left-out"] = "left-out"
+    help: str = Field(default="", description="Shown beside it")
+    when: FormulaText | None = Field(default=None, description="The condition on which it applies")
+    example: bool | float | str | None = Field(default=None, description="A value to show")
+    starter: Literal["set", "offered", "left-out"] = Field(
+        default="left-out", description="`fatiguekb new` writes it if it is `set`, and as a comment if it is `offered`"
+    )
 
 
 class FormTable(Entry):
-    keys: dict[str, Entry] = Field(default_factory=dict)
+    """A table of a case, as a form or a starter case shows it."""
+
+    keys: dict[str, Entry] = Field(default_factory=dict, description="Its keys, in order")
 
 
 class Naming(Strict):
     """How a method with a list of its own finds a material by its grade alone."""
 
-    conditions: tuple[str, ...] = ()  # added in turn to a name that settles on no material
+    conditions: tuple[str, ...] = Field(
+        default=(),
+        description="Added in turn to a name that settles on no material, and to which no company's material has a "
+        "claim",
+    )
 
 
 class Declarations(Strict):
-    answer: dict[Named, Answer] = Field(default_factory=dict)
-    cycle: Cycle | None = None
-    catalogue: Catalogue | None = None
-    points: PointTable | None = None
-    diagram: Diagrams = Diagrams.model_construct()
-    chapter: dict[str, Chapter] = Field(default_factory=dict)
-    words: Words = Words.model_construct()
-    study: Studies = Studies.model_construct()
-    material: dict[Literal["basis", "evidence"], Named] = Field(default_factory=dict)
-    naming: Naming = Naming.model_construct()
-    form: dict[str, FormTable] = Field(default_factory=dict)
-    track_record: TrackRecord | None = None
-    shaft: ShaftTerms | None = None
+    """What a method's values mean. A pack's tables are merged into inherited ones; any other value replaces."""
+
+    answer: dict[Named, Answer] = Field(default_factory=dict, description="The results that are answers, by quantity")
+    cycle: Cycle | None = Field(
+        default=None, description="Lets the method take blocks and histories. Without it they are refused"
+    )
+    catalogue: Catalogue | None = Field(default=None, description="Details that a case can name by id")
+    points: PointTable | None = Field(default=None, description="Lets the method take an S-N curve as points")
+    diagram: Diagrams = Field(
+        default=Diagrams.model_construct(), description="A report has these diagrams, and no others"
+    )
+    chapter: dict[str, Chapter] = Field(
+        default_factory=dict,
+        description="The order and titles of the working's chapters, by the `group` of their quantities",
+    )
+    words: Words = Field(default=Words.model_construct(), description="The report's wording")
+    study: Studies = Field(default=Studies.model_construct(), description="What the studies need")
+    material: dict[Literal["basis", "evidence"], Named] = Field(
+        default_factory=dict,
+        description="The quantities that receive a material's basis and evidence. Any property, an `extra` one too, "
+        "is read by an input of its name with the key `material.NAME`",
+    )
+    naming: Naming = Field(
+        default=Naming.model_construct(), description="How a grade alone finds the method's own material"
+    )
+    form: dict[str, FormTable] = Field(
+        default_factory=dict, description="The order of a case's tables and keys. Without it every input is offered"
+    )
+    track_record: TrackRecord | None = Field(default=None, description="How the method fared at measured failures")
+    shaft: ShaftTerms | None = Field(default=None, description="Only for a pack that extends fatiguekb-shaft")
     _named: frozenset[str] = PrivateAttr(frozenset())
 
     @field_validator("track_record")

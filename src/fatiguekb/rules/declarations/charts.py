@@ -29,7 +29,9 @@ Wording = Annotated[tuple[Annotated[tuple[Phrase, ...], BeforeValidator(_listed)
 class Drawn(Strict):
     """Something drawn while `when` holds. Its formulas are checked together, so that pruning drops it whole."""
 
-    when: FormulaText | None = None
+    when: FormulaText | None = Field(
+        default=None, description="The condition on which it is drawn. `false` turns off an inherited one"
+    )
 
     @model_validator(mode="after")
     def _names_quantities(self, info: ValidationInfo) -> Self:
@@ -40,45 +42,53 @@ class Drawn(Strict):
 
 
 class Labelled(Strict):
-    quantity: Named
-    label: Wording
+    """A quantity and what a diagram calls it."""
+
+    quantity: Named = Field(description="Its name")
+    label: Wording = Field(description="Its words")
 
 
 class Axis(Labelled):
     """The quantity along an axis, and the values that the axis must reach."""
 
-    covers: tuple[Figured, ...] = ()
+    covers: tuple[Figured, ...] = Field(default=(), description="Places that the axis must reach")
 
 
 class Mark(Drawn):
     """A point or, with one coordinate, a line across the plot."""
 
-    x: FormulaText | None = None
-    y: FormulaText | None = None
-    marker: Literal["diamond", "square", "triangle"] = "diamond"
-    label: Wording
+    x: FormulaText | None = Field(default=None, description="Its place across. A mark off the plot is left out")
+    y: FormulaText | None = Field(default=None, description="Its place up")
+    marker: Literal["diamond", "square", "triangle"] = Field(default="diamond", description="Its shape")
+    label: Wording = Field(description="Its words")
 
 
 class CasePoint(Drawn):
-    x: FormulaText
-    y: FormulaText
-    label: Wording
+    """Where the case lies."""
+
+    x: FormulaText = Field(description="Its place across")
+    y: FormulaText = Field(description="Its place up")
+    label: Wording = Field(description="Its words")
 
 
 class Diagram(Drawn):
     """Of a case's diagrams, the first for which `main` holds stands on the report's first sheet."""
 
-    main: FormulaText | None = None
+    main: FormulaText | None = Field(
+        default=None,
+        description="The condition on which it stands on the first sheet. If none holds, the first diagram with two "
+        "axes does",
+    )
 
 
 class Chart(Diagram):
     """What the diagrams with two axes share. The first of `points` that holds is this case."""
 
-    caption: Wording
-    x: Axis
-    y: Axis
-    marks: tuple[Mark, ...] = ()
-    points: tuple[CasePoint, ...] = ()
+    caption: Wording = Field(description="Printed under it")
+    x: Axis = Field(description="The axis across")
+    y: Axis = Field(description="The axis up")
+    marks: tuple[Mark, ...] = Field(default=(), description="Points and lines to mark")
+    points: tuple[CasePoint, ...] = Field(default=(), description="The first that holds is this case")
 
 
 class Trace(NamedTuple):
@@ -91,18 +101,20 @@ class Trace(NamedTuple):
 class Stretch(Drawn):
     """The part of an S-N curve between two numbers of cycles."""
 
-    start: FormulaText | None = None
-    end: FormulaText | None = None
-    style: Literal["solid", "dashed", "dotted"] = "solid"
-    label: Wording
+    start: FormulaText | None = Field(default=None, description="Its first cycles")
+    end: FormulaText | None = Field(default=None, description="Its last cycles")
+    style: Literal["solid", "dashed", "dotted"] = Field(default="solid", description="Of the line")
+    label: Wording = Field(description="Its words")
 
 
 class SnDiagram(Chart):
     """Stress against cycles. The rules give the `traced` axis from the other."""
 
-    traced: Literal["x", "y"]
-    start: float = Field(default=1, ge=1, le=1e9)
-    lines: tuple[Stretch, ...] = Field(min_length=1)
+    traced: Literal["x", "y"] = Field(
+        description="`y` if the rules give the stress from the cycles, `x` if they give the cycles from the stress"
+    )
+    start: float = Field(default=1, ge=1, le=1e9, description="The fewest cycles shown")
+    lines: tuple[Stretch, ...] = Field(min_length=1, description="The stretches of the curve")
 
     def traces(self) -> Iterator[Trace]:
         given, found = (self.x, self.y) if self.traced == "y" else (self.y, self.x)
@@ -112,25 +124,31 @@ class SnDiagram(Chart):
 class Envelope(Labelled):
     """The loads at which a quantity reaches its `limit`. A rule for the `amplitude` there spares a search."""
 
-    limit: Figured
-    safe: Literal["higher", "lower"]
-    amplitude: Named | None = None
-    ends_at: Figured | None = None
+    limit: Figured = Field(description="The value of the quantity on the envelope")
+    safe: Literal["higher", "lower"] = Field(description="Which side of that is safe")
+    amplitude: Named | None = Field(default=None, description="A quantity that gives the amplitude on the envelope")
+    ends_at: Figured | None = Field(default=None, description="The mean at which it meets the axis")
 
 
 class LoadLine(Drawn):
-    grows: Literal["both", "amplitude", "mean", "nearest"]
-    label: Wording
+    """The way in which the load is taken to grow."""
+
+    grows: Literal["both", "amplitude", "mean", "nearest"] = Field(
+        description="What grows, or towards the `nearest` point"
+    )
+    label: Wording = Field(description="Its words")
 
 
 class MeanAmplitudeDiagram(Chart):
     """Amplitude against mean. `peak` limits their sum, and `factor` takes the load along its line to the envelope."""
 
-    envelope: Envelope
-    peak: Labelled | None = None
-    breaks_at: Figured | None = None
-    load_lines: tuple[LoadLine, ...] = ()
-    factor: Labelled | None = None
+    envelope: Envelope = Field(description="The loads that are just bearable")
+    peak: Labelled | None = Field(default=None, description="The quantity that limits mean plus amplitude")
+    breaks_at: Figured | None = Field(default=None, description="Bounds the shading where `peak` has no value")
+    load_lines: tuple[LoadLine, ...] = Field(default=(), description="The first that holds is drawn")
+    factor: Labelled | None = Field(
+        default=None, description="The quantity by which the load grows until it meets the envelope"
+    )
 
     def traces(self) -> Iterator[Trace]:
         yield Trace(self.envelope.quantity, (self.x.quantity, self.y.quantity))
@@ -144,12 +162,12 @@ class FactorDiagram(Diagram):
     Where that rule is no plain product, `through` lists the factors, and each bar is `end` with the later ones at 1.
     """
 
-    caption: Wording
-    label: Wording
-    start: Labelled
-    end: Labelled
-    expands: tuple[Named, ...] = ()
-    through: tuple[Named, ...] = ()
+    caption: Wording = Field(description="Printed under it")
+    label: Wording = Field(description="Of the axis")
+    start: Labelled = Field(description="The first bar")
+    end: Labelled = Field(description="The last bar")
+    expands: tuple[Named, ...] = Field(default=(), description="Factors whose own factors are shown")
+    through: tuple[Named, ...] = Field(default=(), description="The factors, where the rule is no plain product")
 
     def traces(self) -> Iterator[Trace]:
         yield Trace(self.end.quantity, (self.start.quantity,))
@@ -158,28 +176,40 @@ class FactorDiagram(Diagram):
 class Sketch(Strict):
     """What the sketch needs from the rules. It finds the dimensions and loads by their keys in the case."""
 
-    root_radius: Named | None = None
-    bent_flatwise: Figured | None = None
-    width_upright: Figured | None = None
+    root_radius: Named | None = Field(default=None, description="The radius at the root of the notch")
+    bent_flatwise: Figured | None = Field(
+        default=None, description="The condition that a plate bends through its thickness"
+    )
+    width_upright: Figured | None = Field(
+        default=None, description="The condition that the width lies in the plane of bending"
+    )
 
 
 class EnvelopeSearch(Strict):
     """What the search models vary and read. With the choices of `along_rays`, `factor` scales the whole load."""
 
-    mean: Named
-    amplitude: Named
-    equivalent: Named
-    strength: Named
-    factor: Named | None = None
-    along_rays: dict[Named, str] = Field(default_factory=dict)
+    mean: Named = Field(description="The mean stress")
+    amplitude: Named = Field(description="The stress amplitude")
+    equivalent: Named = Field(description="The stress that equals `strength` on the envelope")
+    strength: Named = Field(description="That strength")
+    factor: Named | None = Field(
+        default=None, description="For the model `nearest-point-search`: the factor on the whole load"
+    )
+    along_rays: dict[Named, str] = Field(
+        default_factory=dict, description="The choices under which `factor` scales the whole load"
+    )
 
 
 class Diagrams(Strict):
-    factors: dict[str, FactorDiagram] = Field(default_factory=dict)
-    sn: dict[str, SnDiagram] = Field(default_factory=dict)
-    mean_amplitude: dict[str, MeanAmplitudeDiagram] = Field(default_factory=dict)
-    sketch: Sketch | None = None
-    search: EnvelopeSearch | None = None
+    """A method's diagrams, by kind and name. Their curves are traced by running the rules."""
+
+    factors: dict[str, FactorDiagram] = Field(default_factory=dict, description="Bars of correction factors")
+    sn: dict[str, SnDiagram] = Field(default_factory=dict, description="S-N diagrams")
+    mean_amplitude: dict[str, MeanAmplitudeDiagram] = Field(default_factory=dict, description="Mean-amplitude diagrams")
+    sketch: Sketch | None = Field(default=None, description="A sketch of the part")
+    search: EnvelopeSearch | None = Field(
+        default=None, description="For the models `amplitude-search` and `nearest-point-search`"
+    )
 
     def traces(self) -> Iterator[Trace]:
         """The curves for which rules are run on other values than the case's."""

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from fatiguekb.errors import BadValueError
 from fatiguekb.names import suggestion
@@ -30,9 +30,9 @@ class Phrase(Strict):
     Of a list's phrases about one quantity, the first that holds is printed.
     """
 
-    text: str
-    when: FormulaText | None = None
-    about: str = ""
+    text: str = Field(description="`{name}` shows a quantity")
+    when: FormulaText | None = Field(default=None, description="Its condition")
+    about: str = Field(default="", description="A quantity that a rule must have given")
 
     @model_validator(mode="after")
     def _names_quantities(self, info: ValidationInfo) -> Self:

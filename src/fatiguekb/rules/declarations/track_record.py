@@ -21,10 +21,10 @@ def _note_names(info: ValidationInfo, *conditions: Formula | None, text: str = "
 class Figures(Strict):
     """The margins that a method gave at measured failures: their number, median, and 5th and 95th percentiles."""
 
-    points: int = Field(gt=0)
-    low: float = Field(gt=0)
-    median: float
-    high: float
+    points: int = Field(gt=0, description="The number of failures")
+    low: float = Field(gt=0, description="The 5th percentile")
+    median: float = Field(description="The median")
+    high: float = Field(description="The 95th percentile. A pass with a margin under it gets the warning")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -36,11 +36,13 @@ class Figures(Strict):
 class Kind(Strict):
     """A kind of material and load. It stands in as the nearest for a case that is not `exact`."""
 
-    title: str
-    when: FormulaText
-    exact: FormulaText | None = None
-    works: tuple[str, ...] = Field(min_length=1)
-    evidence: Evidence = "single-source"
+    title: str = Field(description="Its name in the report")
+    when: FormulaText = Field(description="The first kind for which this holds is the case's")
+    exact: FormulaText | None = Field(
+        default=None, description="Where this does not hold, the kind is called the nearest"
+    )
+    works: tuple[str, ...] = Field(min_length=1, description="The works that hold the tests")
+    evidence: Evidence = Field(default="single-source", description="How well they are confirmed")
 
     @model_validator(mode="after")
     def _names_quantities(self, info: ValidationInfo) -> Self:
@@ -51,8 +53,8 @@ class Kind(Strict):
 class Rework(Strict):
     """Other choices under which to work the case, `when` a condition holds."""
 
-    when: FormulaText
-    choices: dict[Named, str] = Field(min_length=1)
+    when: FormulaText = Field(description="Its condition")
+    choices: dict[Named, str] = Field(min_length=1, description="Values of text inputs")
 
     @model_validator(mode="after")
     def _names_choices(self, info: ValidationInfo) -> Self:
@@ -66,10 +68,12 @@ class Rework(Strict):
 class Caution(Strict):
     """The words of a warning."""
 
-    id: Slug
-    level: Literal["note", "warning"] = "warning"
-    message: str
-    mend: str = ""
+    id: Slug = Field(description="What a case writes under [waive]")
+    level: Literal["note", "warning"] = Field(default="warning", description="How grave it is")
+    message: str = Field(
+        description="What is wrong. It may show quantities, `{margin}`, and what the record's `sentence` may"
+    )
+    mend: str = Field(default="", description="What to do")
 
     @model_validator(mode="after")
     def _shows_quantities(self, info: ValidationInfo) -> Self:
@@ -84,23 +88,33 @@ class Rival(Caution, Rework):
 class TrackRecord(Strict):
     """`of` is the answer that was compared with tests. Of the kinds, the first that holds is the case's."""
 
-    of: Named
-    when: FormulaText | None = None
-    otherwise: tuple[Phrase, ...] = ()
-    sentence: str = (
-        "At {points} measured failures of {kind_title}, this method gave a median margin of {median}, "
-        "and from {low} to {high} at nine in ten"
+    of: Named = Field(description="An answer with `fails_at`. The margin is how many times better than that it is")
+    when: FormulaText | None = Field(
+        default=None, description="Where the record applies. `false` turns off an inherited one"
     )
-    axis: str = "Margin at a measured failure"
-    warning: Caution = Caution.model_construct(
-        id="margin-within-error",
-        message="The margin, {margin}, is within this method's error for {kind_title}",
-        mend="A margin of {high} would cover it; tested data is the cure",
+    otherwise: tuple[Phrase, ...] = Field(default=(), description="Why it does not apply")
+    sentence: str = Field(
+        default="At {points} measured failures of {kind_title}, this method gave a median margin of {median}, "
+        "and from {low} to {high} at nine in ten",
+        description="For the first sheet. It may show `{kind_title}`, `{points}`, `{low}`, `{median}` and `{high}`",
     )
-    judged_with: Rework | None = None
-    rival: dict[str, Rival] = Field(default_factory=dict)
-    kind: dict[str, Kind] = Field(default_factory=dict)
-    figures: dict[str, Figures] = Field(default_factory=dict)
+    axis: str = Field(default="Margin at a measured failure", description="The label of its plot")
+    warning: Caution = Field(
+        default=Caution.model_construct(
+            id="margin-within-error",
+            message="The margin, {margin}, is within this method's error for {kind_title}",
+            mend="A margin of {high} would cover it; tested data is the cure",
+        ),
+        description="For a pass within the error",
+    )
+    judged_with: Rework | None = Field(
+        default=None, description="While it holds, the margin is that under other choices"
+    )
+    rival: dict[str, Rival] = Field(
+        default_factory=dict, description="Warnings, by name. `{margin}` is the answer under the other choices"
+    )
+    kind: dict[str, Kind] = Field(default_factory=dict, description="The kinds of material and load, by name")
+    figures: dict[str, Figures] = Field(default_factory=dict, description="By the name of the kind")
 
     @model_validator(mode="after")
     def _is_whole(self, info: ValidationInfo) -> Self:

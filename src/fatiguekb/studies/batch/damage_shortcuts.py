@@ -1,6 +1,12 @@
 """Sums of damage for many points without working every cycle at every point, and the factor on each point's load.
 
 A sum is never below the exact one, and less than 1 % above it. These know no rule: they only ask for damages.
+
+- With no preload: Each cycle's damage is interpolated between nodes of like stress. Steps, as at the knee, are followed
+  exactly.
+- With a preload or two steps: The largest cycles are worked at each node until a bound on the rest can stand for them.
+  Under 100,000 samples that takes 0.2 ms a node if cycles below the knee do nothing, and 10 ms or more if they all
+  count.
 """
 
 import math

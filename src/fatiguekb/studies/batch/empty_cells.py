@@ -1,4 +1,10 @@
-"""Whether a row can do without a key whose cell is empty. The row's own calculation tells, so any pack will do."""
+"""Whether a row can do without a key whose cell is empty. The row's own calculation tells, so any pack will do.
+
+A row runs, with the note `empty-cell-KEY`, if it never asks for the key, finds it in the named material, works it out
+by a rule to other than 0 or 1, or can do without that dimension, choice or property. It is refused if it lacks the key
+for an answer, would take a default or carry on as if there were none, or lacks a part of a load that its other cells do
+not fix.
+"""
 
 from collections.abc import Iterable, Mapping
 

@@ -2,6 +2,24 @@
 
 A number stored with a channel may be its calibration. Whether that has been applied, and whether it multiplies or
 divides, differs from one program to the next, so it puts the channel's unit in doubt.
+
+- A matrix `data`: `data column 1`, `data column 2` and so on; `data row 1` if it is wider than long. A list beside it
+  called `names`, `labels`, `channels` or `columns` names them, and `units` gives their units.
+- A compound dataset: a channel for each field.
+- `unit` or `units`, as an attribute or beside a lone vector; `force_unit` beside `force`: the unit.
+- `fs`, `sample_rate`, `sampling_frequency`, `dt` and the like, in Hz or seconds: the sample rate. Beside several
+  vectors it is that of the longest. Two that disagree give none.
+- `t` or `time` of the same length; `force_time` beside `force`: the times.
+- `scale_factor`, `add_offset`, `_FillValue`, `missing_value`: packing and missing samples, by the CF conventions.
+- `gain`, `scale`, `offset`, `calibration` and the like, with the channel or in a group above it: not applied, since
+  programs differ. The channel then has no unit: state `unit` and `scale` in the case.
+- Any other number that is not understood, with samples that are whole numbers: the same, since they may be a
+  converter's counts.
+- Exports of catman and Dewesoft; Simulink's structure with time; a pandas frame in fixed format: their channels' own
+  names and times.
+- MATLAB tables, timeseries and other objects: passed over. Save the columns as plain vectors.
+
+A MAT file before 7.3 is loaded whole, and a UFF channel too. The other formats are read in pieces.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""National Instruments' TDMS files, by npTDMS. It is given the open file, so it never looks for a .tdms_index."""
+"""National Instruments' TDMS files, by npTDMS. It is given the open file, so it never looks for a .tdms_index.
+
+Times come from `wf_increment` or the group. Segments that leave a gap by `wf_start_time`, or change their step, give
+the channel `force` a channel `force time`, which is checked as any times are.
+"""
 
 import logging
 import math

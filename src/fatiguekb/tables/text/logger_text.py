@@ -1,4 +1,14 @@
-"""The text files of catman, LabVIEW, MTS and Campbell loggers: their heads, and the headings of their segments."""
+"""The text files of catman, LabVIEW, MTS and Campbell loggers: their heads, and the headings of their segments.
+
+- catman ASCII: names, units, and each channel's rate and time channel. Fewer rows than `MAXLINES` are refused.
+- LabVIEW `.lvm`: any `X_Columns`, and the rate from `Delta_X`. Segments are joined; a gap in `X0` or `Time`, or fewer
+  rows than `Samples`, is refused.
+- MTS 793: every section with the first one's channels. Others are skipped, but refused if they hold more than two
+  samples of a channel in use.
+- Campbell TOA5: names and units; the row of processing is skipped.
+- Instron, OpenFAST: the table under `Time` and `(s)`; the settings and results above it are skipped.
+- Abaqus, Ansys: headings of two lines, less `@Loc 1`; parts and pages with the same headings are joined.
+"""
 
 import re
 from collections.abc import Callable, Sequence
