@@ -99,8 +99,8 @@ def enter(tmp_path, monkeypatch):
 
 def test_every_command_is_listed_here_and_in_the_manual():
     assert sorted(leaves()) == sorted(CALLS)
-    rows = re.findall(r"^\| `([a-z ]+)` \| `(\w+)\(", (ROOT / "docs/python.md").read_text("utf-8"), re.MULTILINE)
-    assert {(name, call[1]) for name, call in CALLS.items()} <= set(rows)
+    listed = re.findall(r"^## (\w+)$", (ROOT / "docs/reference/python-api.md").read_text("utf-8"), re.MULTILINE)
+    assert {call[1] for call in CALLS.values()} <= set(listed)
 
 
 @pytest.mark.parametrize("name", [name for name in CALLS if name not in WITHOUT_JSON])

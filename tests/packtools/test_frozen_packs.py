@@ -71,5 +71,5 @@ def test_the_sample_uses_every_key_and_function():
 
 @pytest.mark.parametrize("word", [*KEYS, *tree.FUNCTIONS, *tree.PROBES])
 def test_the_format_page_names(word):
-    page = (ROOT / "docs" / "rule-format.md").read_text(encoding="utf-8")
+    page = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("rule-format.md", "reference/pack-format.md"))
     assert any(form in page for form in (f"`{word}`", f"`{word}(", f"{word} = ", f"[rule.{word}]"))

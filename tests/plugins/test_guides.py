@@ -1,4 +1,4 @@
-"""docs/company.md and docs/plugins.md, followed word for word in an empty folder."""
+"""docs/guides/company-data.md and docs/plugins.md, followed word for word in an empty folder."""
 
 import importlib
 import re
@@ -20,10 +20,10 @@ def follow(page, site):
 
 
 def test_from_a_spreadsheet_to_a_pdf_that_cites_the_company(site):
-    follow("company.md", site)
-    pages = pypdf.PdfReader("office/gearbox/shaft.pdf").pages
+    follow("guides/company-data.md", site)
+    pages = pypdf.PdfReader("gearbox/shaft.pdf").pages
     text = "".join("".join(page.extract_text() for page in pages).split())
-    for cited in ("Acme shaft steel", "PS-42 revision C", "DS-7, issue 4", "clause 5.2", "Acme design office"):
+    for cited in ("Acme shaft steel", "specification PS-42", "DS-7, issue 4", "clause 5.2", "Acme design office"):
         assert cited.replace(" ", "") in text
     assert "book-check" not in text
 
