@@ -16,7 +16,7 @@ def indented_json(data: object) -> str:
         text = to_json(data, indent=1, inf_nan_mode="constants").decode()
     except PydanticSerializationError:  # half of a surrogate pair
         return json.dumps(data, indent=1, allow_nan=False)
-    pieces, done = [], 0
+    pieces, done = list[str](), 0
     for end in sorted(found.end() for odd in _ODD_ENDS for found in odd.finditer(text)):
         start = text.rindex(" ", 0, end) + 1
         pieces += text[done:start], json.dumps(float(text[start:end]), allow_nan=False)

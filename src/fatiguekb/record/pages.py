@@ -48,7 +48,8 @@ def unchecked(reason: str) -> Pages:
 def compare_pages(saved: RecordFile, fresh: bytes, drawn_by: dict[str, str]) -> Pages:
     """Compare a file with a `fresh` rendering under its own version and stamp. `drawn_by` is what really drew that."""
     # A version control system may have changed the line endings.
-    content = decode(saved.content, str(saved.path)).encode() if saved.kind == "html" else saved.content
+    is_recoded = saved.kind == "html" and saved.content != fresh
+    content = decode(saved.content, str(saved.path)).encode() if is_recoded else saved.content
     if content == fresh:
         return Pages("identical", "The visible pages are verified: the file is identical to a fresh rendering.")
     if saved.kind == "pdf":

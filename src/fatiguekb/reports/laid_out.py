@@ -24,14 +24,15 @@ _SIZES: dict[tuple[str, int, object], tuple[float, float, float]] = {}
 
 class _Renderer(RendererSVG):
     def __init__(self, width: float, height: float, output: StringIO) -> None:
-        super().__init__(width, height, output, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+        unsaid = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        super().__init__(width, height, output, metadata=unsaid)  # type: ignore[no-untyped-call]
         self._text2path = _OUTLINES
 
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         if (key := (s, hash(prop), ismath)) not in _SIZES:
             if len(_SIZES) > _MOST_KEPT:
                 _SIZES.clear()
-            _SIZES[key] = super().get_text_width_height_descent(s, prop, ismath)
+            _SIZES[key] = super().get_text_width_height_descent(s, prop, ismath)  # type: ignore[no-untyped-call]
         return _SIZES[key]
 
 
@@ -42,7 +43,8 @@ class LaidOut(FigureCanvasBase):
         super().__init__(figure)
         figure.dpi = INCH
         self._output = StringIO()
-        self._renderer = _Renderer(*figure.get_size_inches() * INCH, output=self._output)
+        width, height = figure.get_size_inches() * INCH
+        self._renderer = _Renderer(width, height, self._output)
 
     def get_renderer(self) -> _Renderer:
         return self._renderer
@@ -75,7 +77,7 @@ class LaidOut(FigureCanvasBase):
 
     def svg(self) -> str:
         self.figure.draw(self._renderer)
-        self._renderer.finalize()
+        self._renderer.finalize()  # type: ignore[no-untyped-call]
         return self._output.getvalue()
 
 

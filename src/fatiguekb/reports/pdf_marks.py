@@ -6,7 +6,7 @@ TOTAL = "#let sheet-total() = counter(page).final().first()"
 # Text reaches the source with its slashes escaped, so only a template can write these.
 _PREAMBLE_ENDS, _MAY_PART = "// fatiguekb: preamble ends\n", "// fatiguekb: may part here\n"
 # In characters of source. Typst needs about a kilobyte of memory for each.
-LONGEST_WHOLE, LONGEST_PART = 600_000, 300_000
+LONGEST_WHOLE, LONGEST_PART = 600_000, 200_000
 
 
 def cut_into_parts(source: str) -> tuple[str, list[str]]:

@@ -15,14 +15,12 @@ from typing import Any
 from pypdf import PageObject, PdfReader, PdfWriter
 from pypdf.generic import (
     ArrayObject,
-    ByteStringObject,
     DecodedStreamObject,
     DictionaryObject,
     Fit,
     FloatObject,
     IndirectObject,
     NameObject,
-    NumberObject,
     PdfObject,
 )
 
@@ -44,6 +42,7 @@ _FINDER = (
     f"\n#page(width: 9pt, height: 9pt, {_BARE}, context for (at, name) in (%s).enumerate() {{ "
     "if query(label(name)).len() == 1 { place(link(label(name), box(width: (at + 1) * 1pt, height: 1pt))) } })"
 )
+_TRAILER = 300  # bytes
 _OF_THE_WHOLE = ("/OutputIntents", "/AF", "/Lang", "/ViewerPreferences")
 
 Place = tuple[int, float, float]  # a page, counted from 0, and a point on it
@@ -82,6 +81,7 @@ def set_in_parts(preamble: str, sources: list[str], set_pdf: Callable[[str], byt
             left, _, right, _ = map(float, link["/Rect"])
             places[part.holds[round(right - left) - 1]] = reader.place_of(link)
         count += len(reader.pages) - 1
+        reader.close()
     for part in early:
         set_part(part)
     targets = {f"{_OURS}{numbers[name]}": place for name, place in places.items()}
@@ -121,10 +121,9 @@ class _Reader(PdfReader):
 
 
 def _joined(parts: list[_Part], targets: dict[str, Place], total: Any) -> bytes:
-    writer, links = PdfWriter(), list[tuple[PageObject, ArrayObject, Place]]()
+    writer, links = PdfWriter(), list[tuple[PageObject, str, Place]]()
     writer.pdf_header = "%PDF-1.7"
-    # The identifier that pypdf makes is not the same each time.
-    writer._ID = ArrayObject([ByteStringObject(sha256(b"".join(part.pdf for part in parts)).digest()[:16])] * 2)
+    identifier = sha256(b"".join(part.pdf for part in parts)).hexdigest()[:32].encode()
     drawn, fonts = b"1 0 0 1 0 -2 cm " + total["/Contents"].get_data(), total["/Resources"].clone(writer)
     stamp = _stream(writer, drawn, Type="/XObject", Subtype="/Form", BBox=_numbers(0, -2, 40, 10), Resources=fonts)
     for part in parts:
@@ -133,25 +132,32 @@ def _joined(parts: list[_Part], targets: dict[str, Place], total: Any) -> bytes:
             own, sheet = reader.links(page), writer.add_page(page, ("/StructParents", "/Tabs"))
             for link in own:
                 address = link["/A"].get("/URI", "") if "/A" in link else ""
+                area = " ".join(f"{edge:.2f}" for edge in link["/Rect"])
                 if address == _ALL:
                     _stamp(writer, sheet, stamp, link["/Rect"])
                 elif not address or address in targets:
-                    links.append((sheet, _numbers(*link["/Rect"]), targets.get(address) or reader.place_of(link)))
+                    links.append((sheet, area, targets.get(address) or reader.place_of(link)))
                 elif not address.startswith(_OURS):
-                    _annotate(writer, sheet, _numbers(*link["/Rect"]), A=link["/A"].clone(writer))
+                    _annotate(writer, sheet, area, f"/A<</S/URI/URI<{address.encode().hex()}>>>")
         _copy_outline(writer, reader, reader.outline, None)
         if part is parts[0]:
             metadata = _copy_document(writer, reader)
         writer.reset_translation(reader)
+        reader.close()
         part.pdf = b""
-    pages = [page.indirect_reference for page in writer.pages]
+    pages = [page.indirect_reference.idnum for page in writer.pages if page.indirect_reference]
     for sheet, area, (page_number, x, y) in links:
-        _annotate(writer, sheet, area, Dest=ArrayObject([pages[page_number], NameObject("/XYZ"), *_numbers(x, y, 0)]))
+        _annotate(writer, sheet, area, f"/Dest[{pages[page_number]} 0 R/XYZ {x:.2f} {y:.2f} 0]")
     described = _stream(
         writer, re.sub(rb"(?<=NPages>)\d+", b"%d" % len(pages), metadata), Type="/Metadata", Subtype="/XML"
     )
     writer.root_object[NameObject("/Metadata")] = described
     writer.write(joined := io.BytesIO())
+    # PDF/A asks for an identifier, and the one that pypdf would make is not the same each time.
+    joined.seek(-_TRAILER, io.SEEK_END)
+    ending = joined.read().replace(b"trailer\n<<", b"trailer\n<<\n/ID [<%s> <%s>]" % (identifier, identifier))
+    joined.seek(-_TRAILER, io.SEEK_END)
+    joined.write(ending)
     return joined.getvalue()
 
 
@@ -189,8 +195,18 @@ def _stamp(writer: PdfWriter, page: Any, stamp: IndirectObject, area: Any) -> No
     page.update(_table(Contents=ArrayObject([_stream(writer, b"q"), *contents, _stream(writer, drawn)])))
 
 
-def _annotate(writer: PdfWriter, page: Any, area: ArrayObject, **target: PdfObject) -> None:
-    link = _table(Type="/Annot", Subtype="/Link", Rect=area, Border=_numbers(0, 0, 0), F=NumberObject(4), **target)
+class _Written(PdfObject):
+    """An object as the file will hold it. As pypdf's own, the links of a case would take half a megabyte."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def write_to_stream(self, stream: Any, encryption_key: object = None) -> None:
+        stream.write(self.text.encode())
+
+
+def _annotate(writer: PdfWriter, page: Any, area: str, target: str) -> None:
+    link = _Written(f"<</Type/Annot/Subtype/Link/Rect[{area}]/Border[0 0 0]/F 4{target}>>")
     page.setdefault(NameObject("/Annots"), ArrayObject()).append(writer._add_object(link))
 
 

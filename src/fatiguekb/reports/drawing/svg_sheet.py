@@ -14,7 +14,7 @@ INCH = 72
 Dashes = tuple[float, ...]
 DASHED, DOTTED, DASH_DOT = (3.7, 1.6), (1, 1.65), (6.4, 1.6, 1, 1.6)
 _HATCH_PITCH = 6
-_CORNERS = {
+_CORNERS: dict[str, Sequence[Point]] = {
     "o": [(math.cos(step * math.pi / 12), math.sin(step * math.pi / 12)) for step in range(24)],
     "s": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "D": [(0, -1.41), (1.41, 0), (0, 1.41), (-1.41, 0)],
