@@ -60,7 +60,7 @@ def test_roughness_is_in_microinches_in_a_us_report_and_in_mm_in_the_record(undr
 def test_only_steps_that_change_nothing_take_one_line(undrawn):
     steps = steps_in(reported(SHAFT_FILE).cases[0])
     short = {name for name, step in steps.items() if step.line}
-    assert {"load_factor", "temperature_factor", "ultimate_strength_at_temperature", "mean_stress"} <= short
+    assert {"load_factor", "reliability_factor", "ultimate_strength_at_temperature", "mean_stress"} <= short
     assert not short & {"surface_factor", "kt_bending", "stress_amplitude", "fatigue_safety_factor", "life"}
     assert steps["load_factor"].rule.split()[0] in fatiguekb.run(SHAFT_FILE).to_html()
 

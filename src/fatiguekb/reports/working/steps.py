@@ -66,7 +66,10 @@ class _StepWriter:
             return step.statement if traced.origin == "default" else ""
         evidence, formula = application.branch.evidence or application.plan.rule.evidence, application.branch.formula
         is_answer = name in self.outline.declarations.answer or self.outline.quantities[name].headline is not None
-        if is_answer or traced.notices or evidence == "unconfirmed" or application.range_checks or formula is None:
+        is_doubtful = (
+            traced.notices or evidence == "unconfirmed" or any(one.outside for one in application.range_checks)
+        )
+        if is_answer or is_doubtful or formula is None:
             return ""
         if not isinstance(value, float):
             return "" if step.notes else step.statement
