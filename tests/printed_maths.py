@@ -20,6 +20,8 @@ FUNCTIONS = {
     "min": min,
     "max": max,
     "exp": math.exp,
+    "cos": math.cos,
+    "acos": math.acos,
     "ln": math.log,
     "log_10": math.log10,
     "Φ⁻¹": NormalDist().inv_cdf,

@@ -28,13 +28,15 @@ def numeric_branches(method, units):
 def applied(evaluation, plan, branch, row):
     """The rule forced down one branch, on made-up numbers for which that branch has a value."""
     dice = random.Random(plan.entry.id)
-    for _ in range(TRIES):
+    for attempt in range(TRIES):
         application = Application(evaluation, plan, row, [])
         application.branch, application.where = branch, plan.form.where | branch.where
         for name in plan.quantities_behind(branch):
             kind = plan.quantities[name].type
             application[name] = dice.uniform(0.5, 1) if kind == "fraction" else 10 ** dice.uniform(-0.5, 2.5)
             application[name] *= -0.01 if name.endswith("exponent") else 1
+            if attempt > TRIES / 2:  # such as min(x, 0), which is 0 for any positive number
+                application[name] *= dice.choice((1, -1))
         if table := plan.form.table:
             application[table.columns[0]] = dice.uniform(table.rows[0][0], table.rows[-1][0])
         application.result = application.compute(branch.formula)
@@ -86,7 +88,8 @@ def test_every_symbolic_formula_reads_back_to_the_rules_value(method, units):
     for _, plan, branch in numeric_branches(method, units):
         symbols = {name: quantity.symbol or name.replace("_", " ") for name, quantity in plan.quantities.items()}
         symbols |= {name: name for name in plan.locals} | plan.rule.symbols
-        formulas = [branch.formula, *(plan.form.where | branch.where).values()]
+        # A condition that asks what is known chooses the branch, and is not typeset.
+        formulas = [branch.formula, *(one for one in (plan.form.where | branch.where).values() if not one.probed)]
         used = {name: symbols[name] for formula in formulas for name in formula.names}
         assert len(set(used.values())) == len(used), f"{plan.entry.id} has one symbol for two things: {used}"
         printed += [(plan.entry.id, one, used, typeset.symbolic(one.tree, used.get)) for one in formulas]
