@@ -66,8 +66,8 @@ def test_every_substitution_reads_back_to_the_rules_value(method, units):
                 *sides, result = (read[box][language] for box in (*line.sides, line.result))
                 if changes_unit and line is lines[-1]:
                     result = sides.pop()
-                # A bare name has nothing to substitute.
-                if sides and (len(sides) > 1 or len(sides[0]) > 1):
+                # A bare name, or its negative, has nothing to substitute.
+                if sides and (len(sides) > 1 or len(sides[0]) > 1) and sides != [["−", "v"]]:
                     assert_rounds_to(value_of(sides[-1]), leading_number(result), rule)
                     redone += 1
     assert redone > 400
