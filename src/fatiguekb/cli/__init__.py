@@ -44,7 +44,7 @@ def main() -> None:
     os.environ.pop("MPLBACKEND", None)  # Jupyter sets one that only its own environment has, and no window is opened
     # Loading the rules makes many objects and no garbage, and nothing needs collecting on the way out.
     gc.set_threshold(_OBJECTS_AT_THE_START)
-    gc.callbacks.append(_collect_sooner)
+    gc.callbacks.append(_after_the_start)
     try:
         from fatiguekb.cli.dispatch import run_command_line
 
@@ -61,9 +61,11 @@ def main() -> None:
         gc.freeze()
 
 
-def _collect_sooner(phase: str, details: object) -> None:
-    if gc.get_threshold()[0] == _OBJECTS_AT_THE_START:
+def _after_the_start(phase: str, details: object) -> None:
+    """What outlives the first collection is the program and its rules, which later ones need not go through again."""
+    if phase == "stop" and gc.get_threshold()[0] == _OBJECTS_AT_THE_START:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.freeze()
 
 
 def __getattr__(name: str) -> Any:
