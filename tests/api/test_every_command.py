@@ -68,6 +68,7 @@ CALLS = {
         ["tests.csv", "out.toml"],
         FITTED,
     ),
+    "details": (["cover", "plate"], "list_details", ["cover plate"], {}),
     "plugins": ([], "list_plugins", [], {}),
     "schema": (["team"], "schema", ["team"], {}),
 }
@@ -98,7 +99,7 @@ def enter(tmp_path, monkeypatch):
 
 
 def test_every_command_is_listed_here_and_in_the_manual():
-    assert sorted(leaves()) == sorted(CALLS)
+    assert sorted(leaves()) == sorted([*CALLS, "app"])  # the workbench prints no result
     listed = re.findall(r"^## (\w+)$", (ROOT / "docs/reference/python-api.md").read_text("utf-8"), re.MULTILINE)
     assert {call[1] for call in CALLS.values()} <= set(listed)
 

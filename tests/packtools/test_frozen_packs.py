@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from other_method_cases import JOINT
+from sample_cases import refusal, shaft
 
 from fatiguekb.formulas import tree
 from fatiguekb.packtools.known_answers import agreements
@@ -52,6 +53,16 @@ def test_the_later_keys_do_what_they_did():
         assert ("hook" in raised) == warns
 
 
+def test_a_frozen_pack_drops_a_key_ranks_its_rules_and_shows_another_unit():
+    workspace = Workspace(kb=[FROZEN, LATER])
+    for coat, factor in (("0.05 mm", 0.9), ("0.2 mm", 0.7)):
+        calculation = workspace.calculate(shaft(method="sample-coated", part__coat=coat))
+        assert calculation.values["miscellaneous_factor"] == factor
+        assert calculation.values["unity"] == pytest.approx(1)
+    assert workspace.knowledge.method("sample-coated").quantities["coat"].unit_in("SI") == "µm"
+    assert "temper" in refusal(shaft(method="sample-coated", material__temper="annealed"), kb=[FROZEN, LATER])
+
+
 def test_the_frozen_declarations_sum_blocks():
     blocks = [{"range": "100 MPa", "cycles": 1e6}, {"range": "80 MPa", "cycles": 1e6}]
     calculation = Workspace(kb=[FROZEN, LATER]).calculate(JOINT | {"load": {"axial": {"blocks": blocks}}})
@@ -65,7 +76,7 @@ def test_the_sample_has_no_faults():
 def test_the_sample_uses_every_key_and_function():
     packs = find_packs(FROZEN) + find_packs(LATER)
     assert set(KEYS) - keys_in([list(pack.documents.values()) for pack in packs]) == set()
-    text = "".join(path.read_text() for path in FROZEN.glob("*/*.toml"))
+    text = "".join(path.read_text("utf-8") for folder in (FROZEN, LATER) for path in folder.glob("*/*.toml"))
     assert [name for name in (*tree.FUNCTIONS, *tree.PROBES) if f"{name}(" not in text] == []
 
 
