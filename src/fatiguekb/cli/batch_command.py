@@ -36,21 +36,26 @@ def batch(paper: str | None, strict: bool, as_json: bool, **options: Any) -> Non
     results as they were exported. Exits 1 if any row fails or is refused.
 
     \b
-    - A heading that looks like a key and is not one (`part.diamter [mm]`, `diameter [mm]`, `material`)
-      is refused, and so are bare numbers under a key that needs a unit. Passed through, they would
-      leave the case's own value in every row.
-    - What has no column stays as the case states it. That includes a mean beside an amplitude column,
-      and a strength beside a `material.name` column; the summary points these out.
-    - A column replaces the same part of the case's load: an amplitude its `amplitude` or `range`, a
-      ratio its `mean` or `min`. Two columns replace the whole cycle. One that cannot join what the case
-      states is refused.
-    - Stresses are nominal, and the case's notch factor multiplies them. If a model's stresses already
-      include the notch, set `local = true` in the load's table, as `examples/bracket-nodes.toml` does.
-    - With `blocks` or a `history`, columns may set the case's other keys, a value that a listed block
-      states (`load.bending.blocks.2.amplitude [MPa]`), and a history's `scale`, `multiplier` and
-      `column` (`load.bending.history.scale`). Rows whose numbers differ only in those two factors, a
-      tensor, the material, the part, the notch or the temperature share one count, and the damage of
-      very many may be up to 1 % high. Other rows are worked at the speed of single runs.
+    - A heading that looks like a key and is not one (`part.diamter [mm]`,
+      `diameter [mm]`, `material`) is refused, and so are bare numbers under a
+      key that needs a unit. Passed through, they would leave the case's own
+      value in every row.
+    - What has no column stays as the case states it. That includes a mean
+      beside an amplitude column, and a strength beside a `material.name`
+      column; the summary points these out.
+    - A column replaces the same part of the case's load: an amplitude its
+      `amplitude` or `range`, a ratio its `mean` or `min`. Two columns replace
+      the whole cycle. One that cannot join what the case states is refused.
+    - Stresses are nominal, and the case's notch factor multiplies them. If a
+      model's stresses already include the notch, set `local = true` in the
+      load's table, as `examples/bracket-nodes.toml` does.
+    - With `blocks` or a `history`, columns may set the case's other keys, a
+      value that a listed block states (`load.bending.blocks.2.amplitude
+      [MPa]`), and a history's `scale`, `multiplier` and `column`
+      (`load.bending.history.scale`). Rows whose numbers differ only in those
+      two factors, a tensor, the material, the part, the notch or the
+      temperature share one count, and the damage of very many may be up to 1 %
+      high. Other rows are worked at the speed of single runs.
     - Sensitivity and scatter are worked only for the worst row.
 
     A column that holds a force, moment, stress, temperature or Kt and is not read warns until --keep names it. An empty

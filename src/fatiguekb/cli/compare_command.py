@@ -18,32 +18,37 @@ def compare(comparison: Comparison) -> None:
     """Every method and criterion side by side, with what each still needs and the rules that cause each difference.
 
     \b
-    - The case may hold the keys of several methods, such as `finish` for the textbooks and `roughness`
-      for DIN 743. Each method lists the keys that it does not use. A key that no method knows is
-      refused, and `run` takes only its own.
-    - Read that list. The textbooks check yield without `peak`, and DIN 743 has no `reliability`.
-    - DIN 743 takes the strengths as those at the reference diameter and lowers them for size. The
-      textbooks take them as the part's own. A grade that only the case's own method settles, such as
-      `42CrMo4`, is that material in every column.
-    - A method that takes other loads, such as a weld method for a shaft, gets no column. One line names
-      them.
+    - The case may hold the keys of several methods, such as `finish` for the
+      textbooks and `roughness` for DIN 743. Each method lists the keys that it
+      does not use. A key that no method knows is refused, and `run` takes only
+      its own.
+    - Read that list. The textbooks check yield without `peak`, and DIN 743 has
+      no `reliability`.
+    - DIN 743 takes the strengths as those at the reference diameter and lowers
+      them for size. The textbooks take them as the part's own. A grade that
+      only the case's own method settles, such as `42CrMo4`, is that material in
+      every column.
+    - A method that takes other loads, such as a weld method for a shaft, gets
+      no column. One line names them.
 
     \b
-    - The table of methods has the answers and each result that differs. The table of criteria has the
-      answers that differ. The shaft has no mean stress, so its criteria agree; those of
-      `examples/blocks.toml` do not.
-    - The baseline comes first. It is the case's own method and criterion or, if that is refused, the
-      first that is not.
-    - A cause is a quantity that would still differ if everything it is worked from were the baseline's.
-      The endurance limit above differs only because the surface factor does, so it is not listed as a
-      cause.
-    - "It moves" lists the answers that change when that one cause is undone. For blocks, histories and
-      numerical searches, and where only several causes together change an answer, it lists those that
-      depend on the cause.
-    - A method or criterion that refuses the case is shown as `refused`, with its reason. Warnings are
-      shown with the methods or criteria that raised them.
-    - Values under `[given]` and rules under `[rules]` stay in force in every column, so they hide that
-      difference between the methods. Sensitivity and scatter are not run.
+    - The table of methods has the answers and each result that differs. The
+      table of criteria has the answers that differ. The shaft has no mean
+      stress, so its criteria agree; those of `examples/blocks.toml` do not.
+    - The baseline comes first. It is the case's own method and criterion or, if
+      that is refused, the first that is not.
+    - A cause is a quantity that would still differ if everything it is worked
+      from were the baseline's. The endurance limit above differs only because
+      the surface factor does, so it is not listed as a cause.
+    - "It moves" lists the answers that change when that one cause is undone.
+      For blocks, histories and numerical searches, and where only several
+      causes together change an answer, it lists those that depend on the cause.
+    - A method or criterion that refuses the case is shown as `refused`, with
+      its reason. Warnings are shown with the methods or criteria that raised
+      them.
+    - Values under `[given]` and rules under `[rules]` stay in force in every
+      column, so they hide that difference between the methods. Sensitivity and
+      scatter are not run.
 
     The exit status is 0 whatever the verdicts, and 2 if nothing can calculate the case. The report is an overview, with
     no record in it.

@@ -39,11 +39,13 @@ def solve(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
     Every trial is the whole case. --for takes:
 
     \b
-    - any numeric key, stated or not, or a quantity's name or symbol: notch.radius, d, given.kt_bending;
-    - load or load.bending: a multiplier on amplitudes, means, peaks, blocks, histories and their
-      scatter;
+    - any numeric key, stated or not, or a quantity's name or symbol:
+      notch.radius, d, given.kt_bending;
+    - load or load.bending: a multiplier on amplitudes, means, peaks, blocks,
+      histories and their scatter;
     - one value of a block, counting from 1: load.bending.blocks.2.amplitude;
-    - on a shaft, an item's key (shaft.segment.2.fillet, Wheel.at) or a factor on all diameters.
+    - on a shaft, an item's key (shaft.segment.2.fillet, Wheel.at) or a factor
+      on all diameters.
 
     A load that the case leaves out is a stress if its table holds stresses or the part has no dimensions, and otherwise
     a force or moment. The unit of --between overrides that.
@@ -55,15 +57,18 @@ def solve(strict: bool, save: Save, as_json: bool, **options: Any) -> None:
     The search runs from a billionth to a billion times the start, unless --between narrows it.
 
     \b
-    - The target lies inside a jump, such as `life=1e7` for steel: The side that meets it is returned,
-      with the two values of the jump.
-    - Several solutions: All are listed. Those inside the rules' ranges come first, then the one beyond
-      which the target stays met, then the one nearest the start.
-    - The solution extrapolates or clamps a rule: It is returned with that rule's warning.
-    - A rule would be extrapolated more than tenfold: Such values are passed over, unless `--between` is
-      given or every value is like that. Far outside its range the notch model makes a sharper fillet
-      look better.
-    - No solution: Exit 1 and no report. The message gives the closest result and what limits it.
+    - The target lies inside a jump, such as `life=1e7` for steel: The side that
+      meets it is returned, with the two values of the jump.
+    - Several solutions: All are listed. Those inside the rules' ranges come
+      first, then the one beyond which the target stays met, then the one
+      nearest the start.
+    - The solution extrapolates or clamps a rule: It is returned with that
+      rule's warning.
+    - A rule would be extrapolated more than tenfold: Such values are passed
+      over, unless `--between` is given or every value is like that. Far outside
+      its range the notch model makes a sharper fillet look better.
+    - No solution: Exit 1 and no report. The message gives the closest result
+      and what limits it.
 
     It also exits 1 if the case fails its own requirement at the solution.
     """

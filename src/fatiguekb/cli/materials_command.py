@@ -71,20 +71,23 @@ def import_table(result: "fatiguekb.ImportResult") -> None:
     The headings are name, family, ultimate_strength [MPa], source, and any other key of a material.
 
     \b
-    - Each row needs a name, a family, and an ultimate strength or a hardness. Any key may be a heading,
-      and so may its usual names and symbols, such as `Material`, `Grade`, `Heat treatment`, `UTS`,
-      `Rm`, `Re`, `Rp0.2`, `HB` and `Zugfestigkeit`; `materials/method/headings.toml` lists them.
-      Separate `aliases` with `;`, and head a pack's own quantity `extra.case_depth [mm]`.
-    - Every other column is left out, with a warning that gives the option to read it. `Endurance limit`
-      is only offered as `fatigue_strength`, since it may be a part's or a pulsating one. A heading a
-      letter or two from a key is refused.
-    - Rows that share a name are named by grade and condition, such as `House 45 annealed`, and then by
-      size.
-    - Of a strength written `580 - 720` or `≥ 580` the lower end is taken, with a warning. A dash is an
-      empty cell.
+    - Each row needs a name, a family, and an ultimate strength or a hardness.
+      Any key may be a heading, and so may its usual names and symbols, such as
+      `Material`, `Grade`, `Heat treatment`, `UTS`, `Rm`, `Re`, `Rp0.2`, `HB`
+      and `Zugfestigkeit`; `materials/method/headings.toml` lists them. Separate
+      `aliases` with `;`, and head a pack's own quantity `extra.case_depth
+      [mm]`.
+    - Every other column is left out, with a warning that gives the option to
+      read it. `Endurance limit` is only offered as `fatigue_strength`, since it
+      may be a part's or a pulsating one. A heading a letter or two from a key
+      is refused.
+    - Rows that share a name are named by grade and condition, such as `House 45
+      annealed`, and then by size.
+    - Of a strength written `580 - 720` or `≥ 580` the lower end is taken, with
+      a warning. A dash is an empty cell.
     - Every bad row is named, and nothing is written until all are good.
-    - `--source TEXT` is cited for rows that give no source. With neither it nor a `source` column, the
-      entries cite the table's name and hash.
+    - `--source TEXT` is cited for rows that give no source. With neither it nor
+      a `source` column, the entries cite the table's name and hash.
     """
     done = f"Wrote {len(result.materials)} material{'s' * (len(result.materials) > 1)} to {result.output}."
     _say(*result.reading.sentences(), *(f"Warning: {warning}" for warning in result.warnings), done)
@@ -117,22 +120,26 @@ def fit(result: "fatiguekb.FitResult") -> None:
     ratio, reversals, "cycles [thousands]", log_cycles and log_amplitude.
 
     \b
-    - Stress: `amplitude`, `range` (halved), `log_amplitude`, `log_range`, or `max` with a `min` that
-      cancels it or a `ratio` of −1. A heading that does not say which, such as `Stress` or `load`,
-      needs `--map`.
-    - Life: `cycles`, `reversals` (2Nf), `log_cycles` or `ln_cycles`. Thousands and millions are taken
-      from the heading, or from `--map "cycles [thousands]=N"`. Every conversion is reported.
-    - Outcome: words with one meaning, such as Failed, Bruch, Censored, Suspended, RunOut, DNF and
-      Durchläufer, under any heading; or a life written `>1e7`. A flag (0/1, yes/no, true/false) needs
-      `--runout`.
-    - No outcome: all failures, with a warning. Refused if the longest life repeats, or another column
-      might mark run-outs; `--set outcome=failure` says that all broke.
-    - Mean, ratio, maximum, minimum: must be those of a fully reversed test, to 0.5 %. A column that
-      only may be one, such as `Preload`, is refused until you map or `--keep` it. With no such column,
-      a title, heading or remark such as `R = 0.1` or `tension-tension` is refused, unless `--set
-      ratio=-1` overrules it.
-    - Material, batch, temperature, notch, finish: tests that differ in one are refused. Fit one kind
-      with `--where`, or pool them with `--keep`. Any other column that makes groups gives a warning.
+    - Stress: `amplitude`, `range` (halved), `log_amplitude`, `log_range`, or
+      `max` with a `min` that cancels it or a `ratio` of −1. A heading that does
+      not say which, such as `Stress` or `load`, needs `--map`.
+    - Life: `cycles`, `reversals` (2Nf), `log_cycles` or `ln_cycles`. Thousands
+      and millions are taken from the heading, or from `--map "cycles
+      [thousands]=N"`. Every conversion is reported.
+    - Outcome: words with one meaning, such as Failed, Bruch, Censored,
+      Suspended, RunOut, DNF and Durchläufer, under any heading; or a life
+      written `>1e7`. A flag (0/1, yes/no, true/false) needs `--runout`.
+    - No outcome: all failures, with a warning. Refused if the longest life
+      repeats, or another column might mark run-outs; `--set outcome=failure`
+      says that all broke.
+    - Mean, ratio, maximum, minimum: must be those of a fully reversed test, to
+      0.5 %. A column that only may be one, such as `Preload`, is refused until
+      you map or `--keep` it. With no such column, a title, heading or remark
+      such as `R = 0.1` or `tension-tension` is refused, unless `--set ratio=-1`
+      overrules it.
+    - Material, batch, temperature, notch, finish: tests that differ in one are
+      refused. Fit one kind with `--where`, or pool them with `--keep`. Any
+      other column that makes groups gives a warning.
     """
     _say(*result.reading.sentences(), "")
     _print_fit(result.fit)

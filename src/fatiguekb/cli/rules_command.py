@@ -71,30 +71,35 @@ def check(review: "fatiguekb.Review") -> None:
     missing sources, undeclared jumps, and SI and US forms that disagree.
 
     \b
-    - `source`: A rule with no source or evidence, or one that cites a work that is not listed.
-    - `name`: An unknown name or text value, in a formula, a table, a message, `units`, `needs`,
-      `brings`, `compare` or `model`.
-    - `type`: Text, a number or a condition where another of the three is needed; a default that cannot
-      be read; numbers that have no finite value, such as `1 / 0`.
-    - `dimension`: Without `units`: a formula that is not true in all units, such as a wrong power of a
-      length, or hours mixed with seconds. With `units`: one of the wrong kind, one left out, or two
-      units for values that are added or compared.
-    - `cycle`: Rules that need one another under conditions that can all hold, also once a selectable
-      rule is chosen. `stated()` and `needs` ask for no value. Also a chain of more than 60 rules, or of
-      40 `where` names.
-    - `overlap`: Two rules for one quantity, or two like rows, that fit one case. Also two branches,
-      unless the last branch has no `when`.
-    - `gap`: A stretch of a number between two rules that neither covers; a case within the ranges that
-      no branch covers. A family or notch with no rule is no gap: the quantity is then not computed.
+    - `source`: A rule with no source or evidence, or one that cites a work that
+      is not listed.
+    - `name`: An unknown name or text value, in a formula, a table, a message,
+      `units`, `needs`, `brings`, `compare` or `model`.
+    - `type`: Text, a number or a condition where another of the three is
+      needed; a default that cannot be read; numbers that have no finite value,
+      such as `1 / 0`.
+    - `dimension`: Without `units`: a formula that is not true in all units,
+      such as a wrong power of a length, or hours mixed with seconds. With
+      `units`: one of the wrong kind, one left out, or two units for values that
+      are added or compared.
+    - `cycle`: Rules that need one another under conditions that can all hold,
+      also once a selectable rule is chosen. `stated()` and `needs` ask for no
+      value. Also a chain of more than 60 rules, or of 40 `where` names.
+    - `overlap`: Two rules for one quantity, or two like rows, that fit one
+      case. Also two branches, unless the last branch has no `when`.
+    - `gap`: A stretch of a number between two rules that neither covers; a case
+      within the ranges that no branch covers. A family or notch with no rule is
+      no gap: the quantity is then not computed.
     - `unreachable`: A rule, branch or row that no case can reach.
-    - `range`: Ranges that exclude each other or never act; a table whose ranges let a value pass its
-      ends.
-    - `jump`: A step of over 0.5 % between branches or rules that `jumps` does not declare; a declared
-      one that is not there.
-    - `forms`: SI and US forms that differ by over 0.5 %, or over `forms_differ_by`; a row that only one
-      has; range limits over 6 % apart; a `forms_differ_by` over twice what is needed.
-    - `declaration`: An answer or other declaration that is missing, or that the rules contradict. For a
-      pack that declares nothing it is only a hint.
+    - `range`: Ranges that exclude each other or never act; a table whose ranges
+      let a value pass its ends.
+    - `jump`: A step of over 0.5 % between branches or rules that `jumps` does
+      not declare; a declared one that is not there.
+    - `forms`: SI and US forms that differ by over 0.5 %, or over
+      `forms_differ_by`; a row that only one has; range limits over 6 % apart; a
+      `forms_differ_by` over twice what is needed.
+    - `declaration`: An answer or other declaration that is missing, or that the
+      rules contradict. For a pack that declares nothing it is only a hint.
     - `tangled`: Conditions with too many cases to try.
 
     Some checks need the names and units to be right first. The command says when it has left any out.
