@@ -22,7 +22,7 @@ from fatiguekb.rules.pack_format import Strict
 from fatiguekb.spectra.spectrum import load_tables
 from fatiguekb.units import dimension
 
-_CONDITIONS = ("when", "exact", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
+_CONDITIONS = ("when", "main", "exact", "bent_flatwise", "width_upright", "amplitudes_grow", "means_grow")
 # Such a fault has a key, a problem and a mend. The checker adds the file.
 _misdeclared = partial(PackFault, "", kind="declaration")
 
