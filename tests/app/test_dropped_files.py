@@ -178,6 +178,13 @@ def test_a_model_gets_its_map_its_own_verdict_and_its_outputs(workbench):
         page.get_by_role("button", name="HTML").click()
     assert "the worst row of nodes.csv" in Path(download.value.path()).read_text("utf-8")
 
+    exported = workbench.folder / "nodes.csv"
+    exported.write_text(exported.read_text().replace(",50,", ",170,"))
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(answer).to_contain_text("9 fail")
+    workbench.home()
+    expect(page.locator(".outcome")).to_have_text("ModelOpen it for the verdict on nodes.csv.")
+
 
 def test_long_work_shows_its_progress_and_is_cancelled(workbench):
     page = workbench.page

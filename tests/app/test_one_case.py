@@ -177,3 +177,27 @@ def test_a_file_with_a_slip_is_mended_as_text(workbench):
     page.get_by_label("The case's file").fill(SHAFT)
     expect(workbench.field("part.diameter")).to_have_value("32")
     assert saved(workbench, "a.toml") == SHAFT
+
+
+def test_a_new_case_follows_a_change_of_units_and_of_method(workbench):
+    page = workbench.page
+    workbench.home()
+    button(workbench, "One location: Shigley, 11th").click()
+    workbench.settle()
+    workbench.panel("File")
+    workbench.type("load.bending.amplitude", "1.200")
+    expect(page.locator('[data-key="load.bending.amplitude"]')).to_contain_text("Read as 1.2, not 1200")
+    page.get_by_role("button", name="US", exact=True).click()
+    expect(page.locator('.example[data-key="part.diameter"] .unit')).to_have_value("in")
+    expect(workbench.field("part.diameter")).to_have_value("0.98425")  # 25 mm
+    expect(page.locator('[data-key="load.bending.amplitude"] .unit')).to_have_value("N*m")  # it was typed
+    button(workbench, "Undo").click()
+    expect(page.locator('.example[data-key="part.diameter"] input')).to_have_value("25")
+
+    workbench.type("load.bending.mean", "10")
+    expect(page.locator(".finding.warning")).to_contain_text("under “Bending load”, or set “Rotating” to no")
+    workbench.type("method", "din-743-2012")
+    expect(page.locator("#faults")).to_contain_text("does not take: part \u203a finish, service \u203a reliability")
+    expect(page.locator('[data-key="load.tensor"]')).to_have_count(0)
+    button(workbench, "Remove them").click()
+    expect(page.locator("#other-keys")).to_be_hidden()

@@ -14,6 +14,8 @@ from fatiguekb.app.bench import Bench
 from fatiguekb.app.endpoints import ROUTES, action, bench_of
 from fatiguekb.app.fragments import fragment
 from fatiguekb.errors import Fault, InputError
+from fatiguekb.workspace.settings import TEAM_FILE
+from fatiguekb.workspace.watch import tree_stamp
 
 
 class Draft(BaseModel):
@@ -55,6 +57,14 @@ def _sent(case: CaseText) -> object:
 @action("/api/open")
 def opened(bench: Bench, ask: Draft) -> object:
     return _sent(open_case(bench.folder.case_path(ask.file)))
+
+
+@action("/api/stamp")
+def stamp(bench: Bench, ask: Draft) -> object:
+    """A text that changes when any file does that the case could rest on, other than its own."""
+    path, space = bench.folder.case_path(ask.file), bench.workspace
+    above = (folder / TEAM_FILE for folder in bench.folder.path.parents)
+    return {"stamp": tree_stamp([bench.folder.path, *above, *space.pack_folders, *space.material_paths], but=path)}
 
 
 @action("/api/text")

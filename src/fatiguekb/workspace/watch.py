@@ -10,6 +10,7 @@ from fatiguekb import limits
 
 # File times are coarse (2 s on some shares), so two quick edits may share one. So young a file is compared by content.
 _SETTLED_NS = 2_500_000_000
+_MOST_STAMPED = 2000
 
 _Stamp = tuple[int, int, int, int] | None
 
@@ -50,6 +51,23 @@ class Watch:
         stamp = self._files.setdefault(path, _stamp(path))
         if _is_young(stamp):
             self._young.setdefault(path, _checksum(path))
+
+
+def tree_stamp(paths: Iterable[Path], but: Path) -> str:
+    """A text that changes with any of these files, or any below these folders. Among too many it always changes."""
+    waiting, stamps = [os.fspath(path) for path in paths], list[tuple[str, _Stamp]]()
+    for path in waiting:
+        if len(waiting) > _MOST_STAMPED:
+            return str(time.time_ns())
+        try:
+            with os.scandir(path) as entries:
+                for entry in entries:
+                    is_linked_folder = entry.is_symlink() and entry.is_dir()
+                    if not (entry.name.startswith(".") or is_linked_folder or entry.path == os.fspath(but)):
+                        waiting.append(entry.path)
+        except OSError:
+            stamps.append((path, _stamp(path)))
+    return str(zlib.crc32(ascii(sorted(stamps, key=lambda one: one[0])).encode()))
 
 
 def _stamp(path: str) -> _Stamp:

@@ -1,10 +1,12 @@
 // The form and the answers, as they follow each edit: the verdict, results, findings and refusals.
 
+import { currentModel } from "../lib/case_host.js";
 import * as doc from "../lib/doc.js";
-import { $, ask, el, setHtml } from "../lib/dom.js";
+import { $, ask, el, setHtml, tell } from "../lib/dom.js";
 import { elementOf, goTo, isElsewhere, keysOf, setFaults, wordsOf } from "../lib/faults.js";
 import { notes } from "../lib/fields.js";
 import { currentForm, drawForm, setForm } from "../lib/form.js";
+import { UNKNOWN, rewordFindings } from "../lib/form_words.js";
 import { follow } from "../lib/live.js";
 import { openPanel } from "../lib/panels.js";
 
@@ -32,9 +34,21 @@ function listed(fault) {
   return el("li", {}, where || null, where ? ": " : "", wordsOf(fault));
 }
 
+/** After a change of method, what the new one does not take is listed once, and removed at once. */
+function listedTogether(faults) {
+  const keys = faults.map((fault) => fault.key);
+  const onclick = () => (doc.edit(keys.map((key) => [key, undefined])), answers.focus(), tell("They are removed. Undo brings them back."));
+  const names = keys.map((key) => key.replaceAll(".", " › ").replaceAll("_", " ")).join(", ");
+  return el("li", {}, `This method does not take: ${names}. `, el("button", { onclick }, "Remove them"));
+}
+
 function listFaults(faults) {
-  const rest = faults.length - MOST_LISTED;
-  list.replaceChildren(...faults.slice(0, MOST_LISTED).map(listed), ...(rest > 0 ? [el("li", {}, `And ${rest} more.`)] : []));
+  const isForeign = (fault) => fault.problem === UNKNOWN && fault.mend.startsWith("Use one of") && !isElsewhere(fault) && doc.get(fault.key) !== undefined;
+  const foreign = faults.filter(isForeign).length > 1 ? faults.filter(isForeign) : [];
+  const single = faults.filter((fault) => !foreign.includes(fault));
+  const rest = single.length - MOST_LISTED;
+  const lines = [foreign.length > 0 && listedTogether(foreign), ...single.slice(0, MOST_LISTED).map(listed), rest > 0 && el("li", {}, `And ${rest} more.`)];
+  list.replaceChildren(...lines.filter(Boolean));
 }
 
 function refused(faults) {
@@ -49,10 +63,13 @@ function refused(faults) {
 function show(reply) {
   // While the case waits for an input, what is unused is only not used yet.
   const isUnfinished = reply.verdict === "none" && Object.keys(reply.lacking).length > 0;
-  Object.assign(notes, { inputs: reply.inputs, unused: isUnfinished ? [] : reply.unused, lacking: reply.lacking });
+  // A model brings its own stresses: one that was given for want of them would replace those of every node.
+  const lacking = Object.entries(reply.lacking).filter(([key]) => !(currentModel() && key.startsWith("given.")));
+  Object.assign(notes, { inputs: reply.inputs, unused: isUnfinished ? [] : reply.unused, lacking: Object.fromEntries(lacking) });
   showVerdict(reply.verdict, reply.sentence);
   listFaults((open = []));
   setHtml(results, reply.html);
+  rewordFindings(results);
   results.dataset.status = "current";
   setFaults([]);
   drawForm();
@@ -63,7 +80,7 @@ follow("/api/answer", { element: answers, show, refused });
 follow("/api/form", {
   element: $("#form"),
   delay: 70, // the values come first
-  show: (form) => (setForm(form), listFaults(open)),
+  show: (form) => (setForm(form), listFaults(open), rewordFindings(results)),
   // With no method to go by, every key is listed as it stands.
   refused: () => currentForm() ?? setForm({ method: "", units: "SI", is_shaft: false, tables: [] }),
 });
@@ -74,7 +91,7 @@ export async function waive(target, within = []) {
   const reason = el("input", { required: true, pattern: ".*\\S.*", autocomplete: "off" });
   const isWide = currentForm()?.is_shaft && !within.length;
   const content = [
-    el("p", {}, $("p", target.parentElement).textContent),
+    el("p", {}, $("p", target.parentElement).textContent.replace(/^Warning /, "")),
     isWide && el("p.quiet", {}, "It is waived along the whole shaft. To waive it at one section, open that section."),
     el("label.stacked", {}, "Why is this acceptable? The report prints the warning and your reason.", reason),
   ];

@@ -50,7 +50,7 @@ function show(reply) {
 function refused(faults) {
   const line = (fault) => {
     const key = fault.file === doc.file && keysOf(fault)[0];
-    return el("p.fault", {}, key && [el("button.link", { onclick: () => goTo(key) }, key), ": "], inDialogWords(wordsOf(fault)));
+    return el("p.fault", {}, key && [el("button.link", { onclick: () => goTo(key) }, key), ": "], wordsOf({ ...fault, problem: inDialogWords(fault.problem), mend: inDialogWords(fault.mend) }));
   };
   const lines = isCancelled(faults) ? buttons({ "Calculate again": doc.refresh }) : faults.slice(0, 12).map(line);
   answer.replaceChildren(verdict("refused", "No answer", `for ${currentModel().name}.`), ...lines);

@@ -2,11 +2,10 @@
 
 import * as doc from "../lib/doc.js";
 import { $, $$, download, el, setText, tell } from "../lib/dom.js";
-import { notes } from "../lib/fields.js";
-import { drawForm } from "../lib/form.js";
+import { markExamples, switchUnits } from "../lib/examples.js";
 import { faultLines } from "../lib/live.js";
 import { openPanel } from "../lib/panels.js";
-import { isUnsaved, notice, openCase, save, savedHash } from "../lib/saving.js";
+import { isUnsaved, openCase, save, savedHash } from "../lib/saving.js";
 import { Refusal, attempt, post } from "../lib/server.js";
 
 async function report(kind, button) {
@@ -23,7 +22,7 @@ async function report(kind, button) {
 const saveAndTell = async () => (await save()) && tell(`Saved ${doc.file}.`);
 const actions = { undo: doc.undo, redo: doc.redo, save: saveAndTell, pdf: (button) => report("pdf", button), html: (button) => report("html", button) };
 for (const [id, act] of Object.entries(actions)) $(`#${id}`).addEventListener("click", (event) => act(event.currentTarget));
-for (const button of $$("#units button")) button.addEventListener("click", () => doc.set("units", button.value));
+for (const button of $$("#units button")) button.addEventListener("click", () => switchUnits(button.value));
 
 addEventListener("keydown", (event) => {
   if (!(event.ctrlKey || event.metaKey) || event.altKey || $("dialog[open]")) return;
@@ -43,17 +42,6 @@ doc.on("form", (form) => {
   for (const button of $$("#units button")) button.ariaPressed = button.value === form.units;
   document.body.classList.toggle("shaft", form.is_shaft);
 });
-
-// A file that the case names may have been changed meanwhile.
-doc.on("returned", () => /"(file|history|blocks|points)":"/.test(JSON.stringify(doc.state.data)) && doc.refresh());
-
-function markExamples() {
-  const name = `examples:${doc.file}`;
-  if (sessionStorage.getItem(name) === "new") sessionStorage.setItem(name, JSON.stringify(doc.state.data));
-  notes.examples = JSON.parse(sessionStorage.getItem(name));
-  const forget = () => (sessionStorage.removeItem(name), (notes.examples = null), drawForm());
-  if (Object.values(notes.examples ?? {}).some(doc.isTable)) notice("A new case starts with example values, which are shaded. Replace them with your own.", { "They are mine now": forget });
-}
 
 // By now every module has added its panels and editors.
 addEventListener("DOMContentLoaded", async () => {

@@ -1,7 +1,7 @@
 // The first page: each case's verdict, and starting a case or copying an example.
 
 import { $, $$, el, setHtml } from "../lib/dom.js";
-import { keepDraft, keptDraft } from "../lib/kept.js";
+import { keepDraft, keepModel, keptDraft, keptModel } from "../lib/kept.js";
 import { attempt, caseAddress, faultText, post } from "../lib/server.js";
 
 let isStarting = false;
@@ -12,7 +12,7 @@ async function start(path, body, isNew) {
   const reply = await attempt("The case could not be made", () => post(path, body));
   isStarting = false;
   if (!reply) return;
-  keepDraft(reply.file, null); // of an earlier file of that name
+  keepDraft(reply.file, null), keepModel(reply.file, null); // of an earlier file of that name
   if (isNew) sessionStorage.setItem(`examples:${reply.file}`, "new");
   else sessionStorage.removeItem(`examples:${reply.file}`);
   location.assign(caseAddress(reply.file));
@@ -31,7 +31,10 @@ async function showVerdicts(rows) {
     const row = rows.shift();
     const [cell, { file }] = [$(".outcome", row), row.dataset];
     try {
-      setHtml(cell, (await post("/api/verdict", { file })).html);
+      // A model takes long, and the verdict of the case alone would be taken for its own.
+      const model = keptModel(file);
+      if (model) cell.replaceChildren(el("span.badge", {}, "Model"), el("br"), el("span.small.quiet", {}, `Open it for the verdict on ${model.name}.`));
+      else setHtml(cell, (await post("/api/verdict", { file })).html);
     } catch ({ faults: [fault] }) {
       const why = [fault.key, faultText(fault)].filter(Boolean).join(": ");
       cell.replaceChildren(el("span.badge.refused", {}, "Refused"), el("br"), el("span.small.quiet", {}, why));

@@ -4,28 +4,18 @@ import * as doc from "./doc.js";
 import { ask, el, tell } from "./dom.js";
 import { chooseFiles, openFile } from "./dropping.js";
 import { elementOf } from "./faults.js";
+import { keepModel, keptModel } from "./kept.js";
 import { attempt, post } from "./server.js";
 
 // A case does not name its model, so the browser remembers which was used with it.
-const kept = `model:${document.body.dataset.folder}:${doc.file}`;
-let model = null;
-try {
-  model = JSON.parse(localStorage.getItem(kept));
-} catch {
-  // the browser may forbid it
-}
+let model = keptModel(doc.file);
 
 /** The file's `name` and the `choices` about it, or null. "model" is emitted when that changes. */
 export const currentModel = () => model;
 
 export function setModel(next) {
   model = next;
-  try {
-    if (model) localStorage.setItem(kept, JSON.stringify(model));
-    else localStorage.removeItem(kept);
-  } catch {
-    // it then lasts until the page is left
-  }
+  keepModel(doc.file, model);
   doc.emit("model", model);
 }
 

@@ -32,6 +32,13 @@ export function split(value) {
   return number ? [number.trim(), unit.trim()] : [asText(value), ""];
 }
 
+/** How a number such as 1.200 is read, since many write twelve hundred so. Nothing for others, or for inches. */
+export function pointNote(value) {
+  const [number, unit] = split(value);
+  const isDoubtful = typeof value === "string" && /^-?[1-9]\d{0,2}\.\d\d0$/.test(number) && unit !== "in";
+  return isDoubtful ? `Read as ${Number(number)}, not ${number.replace(".", "")}` : "";
+}
+
 function setOptions(select, options, chosen) {
   const all = options.some(([value]) => value === chosen) ? options : [...options, [chosen, chosen || "none"]];
   if (select.dataset.options !== JSON.stringify(all)) {

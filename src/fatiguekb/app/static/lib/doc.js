@@ -51,16 +51,21 @@ function changed(holder, [part, ...rest], value, isItem = false) {
   return Object.keys(table).length ? table : isItem ? {} : undefined;
 }
 
-/** Sets keys as one step to undo: `edit([[key, value], ...])`. Undefined removes a key, and a table that it empties. */
-export function edit(changes) {
-  if (!state.data) return;
-  let data = state.data;
+/** Other data, with these changes: `[[key, value], ...]`. Undefined removes a key, and a table that it empties. */
+export function withChanges(data, changes) {
   for (const [key, value] of changes) {
     if (value !== undefined || get(key, data) !== undefined) data = changed(data, partsOf(key), value) ?? {};
   }
+  return data;
+}
+
+/** Makes changes to the case as one step to undo, which edits in a row with one `name` share. */
+export function edit(changes, name = null) {
+  if (!state.data) return;
+  const data = withChanges(state.data, changes);
   if (same(data, state.data)) return;
   const isTyping = changes.length === 1 && document.activeElement.matches("input, textarea");
-  replace({ data }, isTyping ? String(changes[0][0]) : null);
+  replace({ data }, name ?? (isTyping ? String(changes[0][0]) : null));
 }
 
 export const set = (key, value) => edit([[key, value]]);

@@ -3,6 +3,7 @@
 
 import * as doc from "./doc.js";
 import { $, $$, el, newId } from "./dom.js";
+import { inFormWords } from "./form_words.js";
 import { faultText } from "./server.js";
 
 let current = [];
@@ -37,7 +38,8 @@ export function elementOf(key) {
 /** The fault's words, after the file and the row if it is in another file. */
 export function wordsOf(fault) {
   const where = isElsewhere(fault) ? [nameOf(fault.file), fault.key] : [];
-  return [...where.filter(Boolean), faultText(fault)].join(": ");
+  const isOfForm = doc.state.data && !/\.toml$/i.test(where[0] ?? "");
+  return [...where.filter(Boolean), isOfForm ? inFormWords(faultText(fault)) : faultText(fault)].join(": ");
 }
 
 /** Takes the user to a key's field. */

@@ -1,8 +1,9 @@
 // One row of the form: a label, its control, and what is to be said of it.
 
-import { control, prettyUnit, split } from "./controls.js";
+import { control, pointNote, prettyUnit, split } from "./controls.js";
 import * as doc from "./doc.js";
 import { el, newId, place, setText } from "./dom.js";
+import { inFormWords } from "./form_words.js";
 
 const DETAILS = {
   reason: { title: "Reason", kind: "text" },
@@ -19,8 +20,9 @@ function noteOf(field, value) {
   if (value === undefined) return notes.lacking[key] ? ["wanted", `Needed for: ${notes.lacking[key].join("; ").toLowerCase()}`] : [];
   if (field.applies === false) return ["idle", "It does not apply as the case now stands."];
   if (notes.unused.includes(key)) return ["idle", "Unused: no answer rests on it."];
-  const used = notes.inputs[key];
-  const unit = prettyUnit(split(doc.isTable(value) ? value.value : value)[1]);
+  const [used, typed] = [notes.inputs[key], doc.isTable(value) ? value.value : value];
+  if (field.kind === "number" && pointNote(typed)) return ["wanted", `${pointNote(typed)}.`];
+  const unit = prettyUnit(split(typed)[1]);
   return used && unit && split(used)[1] !== unit ? ["converted", `= ${used}`] : [];
 }
 
@@ -51,20 +53,21 @@ export function fieldRow(first, store) {
     field = next;
     const value = store?.read ? store.read() : doc.get(field.key);
     const [kind = "", words = ""] = noteOf(field, value);
+    const isExample = Boolean(value !== undefined && notes.examples && String(field.key).includes(".") && doc.same(value, doc.get(field.key, notes.examples)));
     // Most rows are as they were, and to touch them would have the browser style them all again.
-    const now = JSON.stringify([field, value, words, Boolean(notes.examples), notes.detailed.has(field.key)]);
+    const now = JSON.stringify([field, value, words, isExample, notes.detailed.has(field.key)]);
     if (now === drawn && !details.firstChild) return;
     drawn = now;
     made.update(field);
     setText(label, field.title);
-    setText(help, field.help ?? "");
+    setText(help, inFormWords(field.help ?? ""));
+    help.classList.toggle("symbol", /^[^a-z]/.test(field.help ?? ""));
     setText(note, words);
     note.className = `note ${kind}`;
     remove.hidden = value === undefined || !(field.is_removable || kind === "idle");
     element.classList.toggle("removable", !remove.hidden);
     remove.setAttribute("aria-label", (remove.title = `Remove ${field.title}`));
-    const isExample = value !== undefined && notes.examples && String(field.key).includes(".");
-    element.classList.toggle("example", Boolean(isExample && doc.same(value, doc.get(field.key, notes.examples))));
+    element.classList.toggle("example", isExample);
     const inner = doc.isTable(value) && field.kind !== "fixed" ? Object.keys(value).filter((name) => name !== "value") : [];
     const typedIn = [...rows.keys()].filter((name) => rows.get(name).element.contains(document.activeElement));
     const scatter = field.kind === "number" ? ["tolerance", "deviation"] : [];

@@ -1,6 +1,6 @@
 // One list of a shaft's items, such as its gears, as a table to edit. The server says what its columns are.
 
-import { control, prettyUnit, split, typedValue } from "./controls.js";
+import { control, pointNote, prettyUnit, split, typedValue } from "./controls.js";
 import * as doc from "./doc.js";
 import { $, el, newId, place, setText, tell } from "./dom.js";
 import { faultyKeys } from "./faults.js";
@@ -131,8 +131,9 @@ export function itemSheet(first, taken, redraw) {
     made.input.title = unit;
     const isUnused = value !== undefined && notes.unused.includes(td.dataset.key);
     const reason = doc.isTable(value) && value.reason;
-    setText(note, isUnused ? "unused" : read && unit && split(read)[1] !== unit && !/°|deg/.test(unit) ? `= ${read}` : "");
-    note.className = `note ${isUnused ? "idle" : "converted"}`;
+    const doubt = isUnused ? "unused" : field.kind === "number" && pointNote(bare(value));
+    setText(note, doubt ? doubt : read && unit && split(read)[1] !== unit && !/°|deg/.test(unit) ? `= ${read}` : "");
+    note.className = `note ${doubt ? "idle" : "converted"}`;
     td.title = isIdle ? `It does not apply to this ${noun}` : reason || "";
     td.classList.toggle("idle", Boolean(isIdle));
     td.classList.toggle("usual", (unit || prettyUnit($(".unit", made.element)?.value ?? "")) === headedUnit(column));

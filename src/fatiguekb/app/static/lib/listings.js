@@ -1,6 +1,6 @@
 // A key that holds rows or names a file, such as blocks or a history.
 
-import { control, split } from "./controls.js";
+import { control, pointNote, split } from "./controls.js";
 import * as doc from "./doc.js";
 import { $, el, place, setText } from "./dom.js";
 import { faultyKeys } from "./faults.js";
@@ -59,9 +59,10 @@ export function listingEditor(first) {
         const write = (value) => doc.edit([...(rowsStated().length ? [] : [[key, [{}]]]), [its, value]]);
         const cell = control(field, { read: () => doc.get(its), write });
         cell.input.setAttribute("aria-label", `${column.title}, row ${number}`);
-        made.cells.set(column.key, { ...cell, element: el("td", { "data-key": its }, cell.element) });
+        made.cells.set(column.key, { ...cell, element: el("td", { "data-key": its }, cell.element, el("p.note.wanted")) });
       }
       made.cells.get(column.key).update(field);
+      setText(made.cells.get(column.key).element.lastChild, pointNote(doc.get(its)));
       return made.cells.get(column.key).element;
     });
     place(made.row, [made.first, ...cells, made.last]);

@@ -2,13 +2,14 @@
 
 import * as doc from "./doc.js";
 import { $, ask, el, tell } from "./dom.js";
-import { keepDraft, keptDraft } from "./kept.js";
+import { keepDraft, keepModel, keptDraft, keptModel } from "./kept.js";
 import { attempt, caseAddress, post } from "./server.js";
 
 const { file, state } = doc;
 let saved = null; // the file as it was last read or written
 let sha256 = ""; // of the file that the edits were made to
 let isKept = true;
+let stamp = null; // of the other files that the answers may rest on
 
 export const isUnsaved = () => Boolean(saved) && (state.text !== saved.text || !doc.same(state.data, saved.data));
 export const savedHash = () => sha256;
@@ -32,7 +33,15 @@ export function notice(text, buttons) {
   return line;
 }
 
+/** Has everything worked out again if another file has changed: a history, a model, a material or a team's settings. */
+async function followOtherFiles() {
+  const known = stamp;
+  stamp = (await post("/api/stamp", { file }).catch(() => null))?.stamp ?? known;
+  if (known !== null && stamp !== known) doc.refresh();
+}
+
 export async function openCase() {
+  await followOtherFiles();
   const kept = keptDraft(file);
   const gone = { text: "", data: null, slips: [], sha256: "" };
   const opened = await post("/api/open", { file }).catch((error) => (kept ? gone : Promise.reject(error)));
@@ -55,6 +64,7 @@ async function write(expected) {
   [saved, sha256] = [reply, reply.sha256];
   if (state.text === sent.text) doc.rebase(reply.text); // what was typed meanwhile stays, unsaved
   keep();
+  await followOtherFiles(); // a report may follow, and the page must show what that will say
   return true;
 }
 
@@ -73,6 +83,7 @@ export async function saveCopy() {
     const name = file.replace(/(\.toml)?$/i, `-copy${number > 1 ? `-${number}` : ""}.toml`);
     if ((await post("/api/save", { ...draft(), file: name, sha256: "" })).changed) continue;
     keepDraft(file, null);
+    keepModel(name, keptModel(file));
     isKept = true;
     return location.assign(caseAddress(name));
   }
@@ -83,11 +94,12 @@ addEventListener("beforeunload", (event) => isUnsaved() && !isKept && event.prev
 
 // Back from another program, which may have changed the case or a file that it names.
 addEventListener("focus", async () => {
-  if (!saved || $("dialog[open]")) return;
+  if (!saved) return;
+  if ($("dialog[open]")) return followOtherFiles();
   await saving;
   const known = sha256;
   const opened = await post("/api/open", { file }).catch(() => null);
-  if (!opened || opened.sha256 === known || known !== sha256 || isUnsaved()) return doc.emit("returned");
+  if (!opened || opened.sha256 === known || known !== sha256 || isUnsaved()) return followOtherFiles();
   take(opened);
   tell("The file had changed on disk, and was read again.");
 });

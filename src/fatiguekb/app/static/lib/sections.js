@@ -4,6 +4,7 @@ import * as doc from "./doc.js";
 import { $, el, newId, place, setText } from "./dom.js";
 import { faultyKeys } from "./faults.js";
 import { notes, rowKeeper } from "./fields.js";
+import { inFormWords } from "./form_words.js";
 import { listingEditor } from "./listings.js";
 
 const MOST_BEHIND_A_BUTTON = 25;
@@ -66,7 +67,7 @@ export function section(first, redraw) {
     table = next;
     if (element.contains(document.activeElement) && isStated(key)) [isAdded, chosenMode] = [true, mode()];
     setText(title, table.title);
-    setText(help, isOpen() && !/^remove this table/.test(table.help) ? table.help : "");
+    setText(help, isOpen() && !/^remove this table/.test(table.help) ? inFormWords(table.help) : "");
     element.classList.toggle("closed", !isOpen());
     toggle.hidden = !table.is_optional;
     setText(toggle, isOpen() ? "Remove" : "Add");
