@@ -90,7 +90,7 @@ def test_a_refused_shaft_keeps_its_drawing_and_a_section_takes_amendments(workbe
     expect(page.locator(".along")).to_contain_text("Pinion keyseat: ")
 
     workbench.type("shaft.segment.3.diameter", "")
-    expect(page.locator('tr[data-key="shaft.segment.3"] .fault')).to_contain_text("This key is missing")
+    expect(page.locator('tr[data-key="shaft.segment.3"] .fault')).to_contain_text("Fill it in, such as 30 mm")
     expect(page.locator(".outline")).to_contain_text("Ø62")
     expect(page.locator(".outline .marked").first).to_have_attribute("data-draws", "shaft.segment.3")
     expect(page.locator(".along")).to_have_attribute("data-status", "refused")
