@@ -1,7 +1,7 @@
 """Calculating one case for many rows: of arrays or a frame, or from a table's file to a file of results."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -15,6 +15,8 @@ from fatiguekb.api.result import Result
 from fatiguekb.api.run import workspace_for
 from fatiguekb.cases.document import CaseSource, open_document
 from fatiguekb.errors import BadValueError, Fault, InputError, blaming
+from fatiguekb.evaluation.calculation import Finding, finding_of
+from fatiguekb.evaluation.notices import Notice
 from fatiguekb.evaluation.rows import Floats
 from fatiguekb.files.output import guard_outputs, write_all
 from fatiguekb.files.text import FilePath
@@ -120,10 +122,19 @@ class BatchResult(Mapping[str, NDArray[Any]]):
         self.remarks = job.remarks
         # Rows of blocks or a history are slow, so they are worked only once.
         self._ready = None if job.case.spectra else {*job.method.answers, *ranked_by(job.method.declarations), VERDICT}
-        self._answers = job.evaluate(cells, size, self._ready)
+        self._doubt = None if job.tensor else _unit_doubt(job, max((one.peak_stress for one in cells), default=0))
+        self._answers = self._evaluate(self._ready)
         self._arrays: dict[str, NDArray[Any]] = {}
         if faults := self._answers.case_faults():
             raise InputError(faults)
+
+    def _evaluate(self, names: Collection[str] | None) -> Outcome:
+        """The rows' outcome. A doubt about the unit of the whole table is a finding of its worst row."""
+        outcome = self._job.evaluate(self._cells, self.row_count, names)
+        if doubt := self._doubt:
+            row = worst[1] if (worst := worst_row(outcome, self._job.method)) else 0
+            outcome.add_finding(doubt.id, slice(row, row + 1), True, lambda _: doubt)
+        return outcome
 
     @cached_property
     def _everything(self) -> Outcome:
@@ -159,6 +170,9 @@ class BatchResult(Mapping[str, NDArray[Any]]):
             return outcome.numbers(name)
         texts = outcome.texts(name)
         return texts.are(True) if quantity.type == "flag" else texts.to_array()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._own or name in self._answers.quantities or name in self._names
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -220,7 +234,7 @@ class BatchResult(Mapping[str, NDArray[Any]]):
     def _results(self, extra: Sequence[str]) -> dict[str, Floats | Texts]:
         job = self._job
         wanted = wanted_names(job.method, extra)
-        outcome = self._answers if self._ready is None else job.evaluate(self._cells, self.row_count, wanted)
+        outcome = self._answers if self._ready is None else self._evaluate({*wanted, *self._ready})
         return dict(result_columns(job.case, outcome, shown_names(job.case, outcome, extra)))
 
     def __repr__(self) -> str:
@@ -265,8 +279,6 @@ def batch_file(
     Each `report` gets the worst row, in the short form if `brief`.
     The other options are those of `batch`.
     """
-    from fatiguekb.api.model_map import ModelMap
-    from fatiguekb.fields.model_checks import model_checks
     from fatiguekb.studies.batch.table_file import TableBatch
     from fatiguekb.tables.writer import TableWriter
 
@@ -278,7 +290,11 @@ def batch_file(
     document = open_document(case)
     job = TableBatch(workspace, document, Path(table), sheet, naming, _steps(step), mesh, is_model=bool(grids))
     extra = [add] if isinstance(add, str) else add
-    mapped = ModelMap(job, extra, grids) if job.model else None
+    mapped = None
+    if job.model:
+        from fatiguekb.api.model_map import ModelMap
+
+        mapped = ModelMap(job, extra, grids)
     if reports and not job.batch.method.declarations.governing:
         raise InputError(Fault(str(reports[0]), "", UNRANKED, "Leave out the report, or declare one in the pack"))
     # A history is an input even if every row is refused before it is read.
@@ -287,9 +303,8 @@ def batch_file(
     with ExitStack() as stack:
         writers = [stack.enter_context(TableWriter(path)) for path in outputs if path not in grids]
         row = job.write(writers, extra, stack.enter_context(long_work("Rows")), mapped.add if mapped else None)
-        # The rules for a tensor check its unit themselves, since they know its factor.
-        if not job.batch.tensor and (doubt := model_checks().unit.doubt(job.peak)):
-            job.tally.add_finding(job.warning(*doubt))
+        if doubt := _unit_doubt(job.batch, job.peak):
+            job.tally.add_finding(doubt)
         summary = mapped.summary() if mapped else job.summary()
         worst = workspace.calculate(row) if row else None
         guard_outputs([*outputs, *reports], [*workspace.material_paths, *job.batch.input_paths])
@@ -304,6 +319,16 @@ def batch_file(
             mapped.write()
         write_all(pages)
     return BatchFileResult(summary, Result(worst) if worst else None, [*outputs, *pages])
+
+
+def _unit_doubt(job: Batch, peak: float) -> Finding | None:
+    """Any warning for stresses that reach this peak, in MPa. A tensor's rules know its factor, and have their own."""
+    if job.tensor or not peak:
+        return None
+    from fatiguekb.fields.model_checks import model_checks
+
+    doubt = model_checks().unit.doubt(peak)
+    return finding_of(job.case, Notice(doubt[0], "warning", "", doubt[1])) if doubt else None
 
 
 def _steps(step: Steps) -> list[str]:

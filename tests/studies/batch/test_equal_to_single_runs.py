@@ -75,16 +75,23 @@ def random_batch(chance, rows):
     return fixed, columns
 
 
+def single_run(case):
+    """The result, or the reasons for refusing the case."""
+    try:
+        return fatiguekb.run(case)
+    except fatiguekb.InputError as error:
+        return [str(replace(fault, file="")) for fault in error.faults]
+
+
 def assert_equal_to_single_runs(fixed, columns):
     units = {key: NUMBERS[key][0] if key in NUMBERS else "" for key in columns}
     rows = len(next(iter(columns.values())))
-    singles = []
+    singles, runs = [], {}
     for row in range(rows):
         cells = {key: f"{values[row]} {units[key]}".strip() for key, values in columns.items()}
-        try:
-            singles.append(fatiguekb.run(nested(fixed | cells)))
-        except fatiguekb.InputError as error:
-            singles.append([str(replace(fault, file="")) for fault in error.faults])
+        if (key := str(cells)) not in runs:
+            runs[key] = single_run(nested(fixed | cells))
+        singles.append(runs[key])
     try:
         result = fatiguekb.batch(nested(fixed), {f"{key} [{units[key]}]": values for key, values in columns.items()})
     except fatiguekb.InputError:
@@ -102,7 +109,8 @@ def assert_equal_to_single_runs(fixed, columns):
         quantities = single.calculation.case.method.quantities
         for name, value in single.values.items():
             if quantities[name].role != "link" or name == "verdict":
-                assert result[name][row] == (pytest.approx(value, rel=1e-7) if type(value) is float else value), name
+                found = result[name][row]
+                assert found == value or (type(value) is float and found == pytest.approx(value, rel=1e-7)), name
         for name in single.not_computed:
             assert name not in result or result[name].dtype != float or np.isnan(result[name][row]), name
 

@@ -134,6 +134,15 @@ class Cells:
         codes, numbers, error_codes, blanks = (None if one is None else one[rows] for one in parts)
         return replace(self, codes=codes, numbers=numbers, error_codes=error_codes, blanks=blanks)  # type: ignore[arg-type]
 
+    @property
+    def peak_stress(self) -> float:
+        """The largest size of its numbers in MPa, if they are the stresses of a load, and else 0."""
+        key, quantity = self.override.key, self.override.quantities.get(self.choices[0]) if self.choices else None
+        is_stress = len(self.choices) == 1 and quantity is not None and quantity.unit == "MPa"
+        if self.numbers is None or not is_stress or not key.startswith("load.") or ".history." in key:
+            return 0.0
+        return float(np.fmax.reduce(np.abs(self.numbers), initial=0))
+
     def blank(self, row: int) -> int:
         return STATED if self.blanks is None else int(self.blanks[row])
 

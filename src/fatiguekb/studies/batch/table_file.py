@@ -107,8 +107,7 @@ class TableBatch:
                 self.table.note_numbers(column, (cells.numbers - override.offset) / override.scale)
                 engine_unit = override.quantities[cells.choices[0]].unit if cells.choices[0] else ""
                 self._units[column.number] = column.unit or engine_unit or None
-                if engine_unit == "MPa" and override.key.startswith("load.") and ".history." not in override.key:
-                    self.peak = np.fmax.reduce(np.abs(cells.numbers), initial=self.peak)
+                self.peak = max(self.peak, cells.peak_stress)
             return cells
 
         def members(name: str) -> NDArray[np.bool_]:
