@@ -26,13 +26,19 @@ HEADINGS = ("S11", "S22", "S33", "S12", "S23", "S13")
 ANSWERS = ("fatigue_safety_factor", "yield_safety_factor", "life")
 STEEL = {"name": "AISI 1050 CD"}
 ALUMINIUM = {"family": "aluminium", "ultimate_strength": "570 MPa", "yield_strength": "500 MPa"}
+PRELOAD = {"xx": "40 MPa"}
 # A knee makes steps in the damage; without one every cycle counts at every node; design repeats need a search.
 # A preload leaves no two nodes alike.
 HISTORIES = {
     "steel, Miner": (STEEL, {"required_safety_factor": 1.3}),
-    "steel, Miner, preload": (STEEL, None, {"xx": "40 MPa"}),
     "steel, Haibach": (STEEL, {"damage_rule": "haibach"}),
     "aluminium, design repeats": (ALUMINIUM, {"design_repeats": 1000}),
+    "steel, Miner, preload": (STEEL, None, PRELOAD),
+    "steel, Haibach, preload": (STEEL, {"damage_rule": "haibach"}, PRELOAD),
+    "steel, elementary, SWT, preload": (STEEL, {"damage_rule": "miner-elementary", "criterion": "swt"}, PRELOAD),
+    "aluminium, preload": (ALUMINIUM, None, PRELOAD),
+    "aluminium, design repeats, preload": (ALUMINIUM, {"design_repeats": 1000}, PRELOAD),
+    "steel, Haibach, design repeats, preload": (STEEL, {"damage_rule": "haibach", "design_repeats": 1000}, PRELOAD),
 }
 
 
@@ -105,7 +111,7 @@ def under_history(nodes, folder):
         one, every = best_times({"one": alone[0]}, 3)["one"], best_times({"all": whole}, 1)["all"]
         met &= every <= HISTORY_TARGET * one and kept.min() > -1e-9 and kept.max() <= MOST_EXCESS
         excess = f"damage {abs(kept.min()):.2%} to {kept.max():.2%} above exact"
-        print(f"  {name:26} one {1e3 * one:4.0f} ms  all {every:5.2f} s  ratio {every / one:4.0f}  {excess}")
+        print(f"  {name:39} one {1e3 * one:4.0f} ms  all {every:5.2f} s  ratio {every / one:4.0f}  {excess}")
     return met
 
 

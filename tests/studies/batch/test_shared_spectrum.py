@@ -82,6 +82,61 @@ def test_each_row_is_a_single_run_and_the_shortcut_errs_safe(name, monkeypatch):
         assert not (quick[one] > exact[one] * (1 + 1e-7)).any()
 
 
+CRITERIA = ["goodman", "gerber", "soderberg", "asme-elliptic", "morrow", "swt", "walker", "smith-dolan"]
+
+
+def preloaded_model(seed, criterion, nodes=40, samples=1200):
+    """Nodes with preloads of their own, many of which make the mean turn, under noise or ripples on a drift."""
+    random = np.random.default_rng(seed)
+    drift = random.choice([0, 0.5]) * np.sin(np.linspace(0, 9, samples))
+    values = (random.normal(0.15, random.choice([0.1, 0.3]), samples) + drift).round(random.choice([2, 5]))
+    analysis = {"criterion": criterion, "damage_rule": str(random.choice(["miner", "haibach", "miner-elementary"]))}
+    material = STEEL if criterion == "morrow" or random.random() < 0.7 else ALUMINIUM
+    case = tensor_case(factor={"history": {"values": values.tolist()}}, material=material, analysis=analysis)
+    sizes = np.array([[120], [120], [120], [50], [50], [50]])
+    stress, steady = random.normal(0, 1, (2, 6, nodes)) * sizes * random.uniform(0.05, 1.3, (2, 1, nodes))
+    steady[:3, ::2] = steady[:3, ::2] / 2 - random.uniform(0, 150, nodes // 2)
+    stress[1:, ::5], steady[1:, ::5] = 0, 0
+    preloads = {key.replace(".stress.", ".steady."): one for key, one in zip(HEADINGS, steady, strict=True)}
+    return case, dict(zip(HEADINGS, stress, strict=True)) | preloads
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+@settings(max_examples=1)
+@given(seed=st.integers(0, 10**6))
+def test_under_a_preload_no_damage_is_below_the_exact_one_and_no_factor_above(criterion, seed):
+    case, columns = preloaded_model([seed, CRITERIA.index(criterion)], criterion)
+    if criterion == "walker":
+        case["analysis"] |= {"design_repeats": 1000}
+    exact = fatiguekb.batch(case, columns)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shared_spectrum, "_MOST_EXACT_PAIRS", 0)
+        patch.setattr(point_sums, "_MOST_EXACT", 1)
+        patch.setattr(point_sums, "_CHECKED", 0)  # so that no exact sum can stand in for a wrong one
+        quick = fatiguekb.batch(case, columns)
+    kept, factor = ~exact.refused, "fatigue_safety_factor"
+    assert (quick["damage"][kept] >= exact["damage"][kept] * (1 - 1e-12)).all()
+    assert (quick["damage"][kept] <= exact["damage"][kept] * 1.01).all()
+    assert (quick[factor][kept] <= exact[factor][kept] * (1 + 1e-9)).all()
+    assert (quick[factor][kept] >= exact[factor][kept] * 0.99).all()
+    for row in np.flatnonzero(["damage-by-shortcut" in text for text in quick["findings"]])[:1]:
+        single = quick.row(row).values
+        assert single["damage"] * (1 - 1e-12) <= quick["damage"][row] <= single["damage"] * 1.01
+        assert quick[factor][row] <= single[factor] * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("stress", "warning"), [(2e8, {"stress-unit-too-large"}), (2e-4, {"stress-unit-too-small"}), (200, set())]
+)
+def test_arrays_of_any_load_are_doubted_in_a_wrong_unit(stress, warning):
+    result = fatiguekb.batch(
+        tensor_case(load={"axial": {"local": True}}), {"load.axial.amplitude [MPa]": [stress / 2, stress]}
+    )
+    assert {one["id"] for one in result.summary()["findings"] if "stress-unit" in one["id"]} == warning
+    assert warning <= set(result["findings"][result.worst_row].split("; "))
+    assert result.to_polars()["findings"].fill_null("").to_list() == result["findings"].tolist()
+
+
 def test_a_fault_of_the_case_is_found_without_working_every_row(monkeypatch):
     monkeypatch.setattr(engine.Batch, "_work_alone", None)
     with pytest.raises(fatiguekb.InputError, match=r"part\.finish"):

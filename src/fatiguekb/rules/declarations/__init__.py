@@ -126,6 +126,9 @@ class Points(Strict):
     scale: Named = Field(description="Without a preload, points that share this and `shape` take the same damage")
     shape: Named = Field(description="What else they must share")
     turns: Named | None = Field(default=None, description="A flag at whose change the effect of a mean stress jumps")
+    turns_at: Named | None = Field(
+        default=None, description="Convex in the mean load, and not above 0 where `turns` holds"
+    )
     of_the_worst: tuple[str, ...] = Field(default=(), description="Findings that are judged at the worst point alone")
 
 

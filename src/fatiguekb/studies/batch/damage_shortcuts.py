@@ -1,12 +1,7 @@
 """Sums of damage for many points without working every cycle at every point, and the factor on each point's load.
 
 A sum is never below the exact one, and less than 1 % above it. These know no rule: they only ask for damages.
-
-- With no preload: Each cycle's damage is interpolated between nodes of like stress. Steps, as at the knee, are followed
-  exactly.
-- With a preload or two steps: The largest cycles are worked at each node until a bound on the rest can stand for them.
-  Under 100,000 samples that takes 0.2 ms a node if cycles below the knee do nothing, and 10 ms or more if they all
-  count.
+Points that differ in more than their scale, as under a preload, are summed by `cycle_cells`.
 """
 
 import math
@@ -32,6 +27,7 @@ _ALIKE = 0.1
 _CYCLES_AT_ONCE = 40_000
 _FARTHEST = math.log(1e30)
 _OFF_THE_SCALE = 50.0
+_USUAL_SLOPE = 8.0  # of the usage on log scales; it only sizes the first step of a search
 
 
 def along_a_scale(logs: Floats, cycles: int, damage: Callable[[Places, Places], Floats]) -> Floats:
@@ -80,26 +76,11 @@ def _interpolate(totals: Floats, logs: Floats, low: Places, high: Places, at_low
         totals[points] += _MARGIN * np.repeat(bottom, inside) * np.exp(slopes * beyond)
 
 
-def largest_first(bounds: Floats, damage: Callable[[Places, int], Floats], excess: float) -> Floats:
-    """The sum at any points, band by band from the largest cycles down, until a bound on the rest can stand for it.
-
-    `bounds` has, for each point, the most that each band can do. With no `excess` only harmless bands are left out.
-    """
-    rest = np.cumsum(bounds[:, ::-1], axis=1)[:, ::-1]
-    totals, points = np.zeros(len(bounds)), np.arange(len(bounds))
-    for band in range(bounds.shape[1]):
-        with np.errstate(invalid="ignore"):
-            done = (rest[points, band] <= excess * totals[points]) | ~np.isfinite(totals[points])
-        totals[points[done]] += rest[points[done], band]
-        if len(points := points[~done]):
-            totals[points] += damage(points, band)
-    return totals
-
-
-def largest_factors(usage: Callable[[Places, Floats], Floats], size: int, precision: float) -> Floats:
+def largest_factors(usage: Callable[[Places, Floats], Floats], first: Floats, precision: float) -> Floats:
     """For each point, the largest factor at which its `usage`, which rises with it and may jump, is at most 1."""
+    size = len(first)
     low, high, below, above = (np.full(size, end) for end in (-np.inf, np.inf, 0.0, 0.0))
-    points, trial = np.arange(size), np.zeros(size)
+    points, trial = np.arange(size), np.log(first)
     for step in count():
         if not len(points):
             break
@@ -114,7 +95,8 @@ def largest_factors(usage: Callable[[Places, Floats], Floats], size: int, precis
             share = -below[points] / rise
             share += np.clip(0.5 - share, -(push := np.maximum(0.1 * width, 0.4 * precision / width)), push)
             share = np.where((rise >= _OFF_THE_SCALE) | (step % 4 == 3), 0.5, share)
-            outwards = trial + np.where(safe, 1, -1) * math.log(2) * 2.0 ** min(step, 10)
+            stride = np.clip(np.abs(excess) / _USUAL_SLOPE, 0.01, 0.6) * 2.0 ** min(step, 14)
+            outwards = trial + np.where(safe, 1, -1) * np.minimum(stride, _FARTHEST)
             left = (width > precision) & (np.abs(trial) < _FARTHEST)
             points, trial = points[left], np.where(np.isinf(width), outwards, start + share * width)[left]
     return np.where(np.isinf(high), np.inf, np.exp(low))

@@ -11,17 +11,18 @@ from fatiguekb.damage.single_load_rules import Worked, damages
 from fatiguekb.damage.worked_spectrum import SpectrumAnalysis, scaled_loads
 from fatiguekb.evaluation.calculation import Finding, finding_of
 from fatiguekb.evaluation.rows import Floats
+from fatiguekb.formulas.masks import Mask, settle
 from fatiguekb.formulas.scalars import just_below
-from fatiguekb.studies.batch.damage_shortcuts import MOST_EXCESS, Places, along_a_scale, largest_factors, largest_first
+from fatiguekb.studies.batch.cycle_cells import CycleCells, Flags
+from fatiguekb.studies.batch.damage_shortcuts import MOST_EXCESS, Places, along_a_scale, largest_factors
 from fatiguekb.studies.batch.outcome import classes_of, rows_by_class
 
 Loads = dict[str, Floats]
 Growth = tuple[Floats | float, Floats | float]  # the factors on each point's amplitudes and on its means
 
-_PAIRS_AT_ONCE, _FEW_PAIRS = 60_000, 10_000
-_FIRST_BAND, _SLICES = 16, 24
+_PAIRS_AT_ONCE, _SLICES = 60_000, 24
 _MOST_EXACT, _CHECKED = 20, 8
-_EXACT_PRECISION, _ROUGH_PRECISION = 1e-10, 1e-4
+_EXACT_PRECISION, _ROUGH_PRECISION = 1e-10, 1e-3
 
 
 @dataclass(frozen=True)
@@ -61,19 +62,9 @@ class CycleList:
         return np.sort(order[kept])
 
     @cached_property
-    def bands(self) -> list["CycleList"]:
-        """The cycles from the largest down, in bands that double in number."""
-        edges = _FIRST_BAND * 2 ** np.arange(len(self).bit_length())
-        return [self.take(places) for places in np.split(self._falling, edges[edges < len(self)])]
-
-    @cached_property
-    def corners(self) -> "CycleList":
-        """Two for each band, with all its cycles: its largest size at its lowest mean, and at its highest."""
-        size, *means = self.loads
-        loads = {size: np.repeat([band.loads[size].max() for band in self.bands], 2)}
-        for name in means:
-            loads[name] = np.ravel([(band.loads[name].min(), band.loads[name].max()) for band in self.bands])
-        return CycleList(loads, np.repeat([band.counts.sum() for band in self.bands], 2))
+    def cells(self) -> CycleCells:
+        sizes, *means = self.loads.values()
+        return CycleCells(sizes, means[0] if means else np.zeros(len(self)), self.counts)
 
 
 @dataclass(frozen=True)
@@ -200,21 +191,25 @@ class PointSums:
     def load_factors(self, allowed: float, grows: Sequence[bool]) -> Floats:
         """The largest factor on each point's load that leaves a pass within the `allowed` damage."""
 
-        def search(points: Places, excess: float) -> Floats:
+        def search(points: Places, is_rough: bool = False) -> Floats:
             def usage(places: Places, factors: Floats) -> Floats:
                 growth = (factors if grows[0] else 1.0, factors if grows[1] else 1.0)
-                return self._summed(points[places], self.cycle.life, excess, growth) / allowed
+                if is_rough:
+                    return self._by_cells(points[places], self.cycle.life, growth, allowed) / allowed
+                return self.damage_of(self.cycles, points[places], self.cycle.life, growth) / allowed
 
-            return largest_factors(usage, len(points), _ROUGH_PRECISION if excess else _EXACT_PRECISION)
+            static = self._static[points]
+            first = np.where((static > 0) & (static < np.inf), static / 2, 1)
+            return largest_factors(usage, first, _ROUGH_PRECISION if is_rough else _EXACT_PRECISION)
 
         if self._factors is None:
-            self._factors = self._in_proportion(lambda points: search(points, 0)) if all(grows) else None
+            self._factors = self._in_proportion(search) if all(grows) else None
         if self._factors is None:
-            self._factors = search(self.points, MOST_EXCESS / 2 if self.may_shorten else 0)
+            self._factors = search(self.points, self.may_shorten)
             if self.may_shorten:
                 worst = np.argsort(self._factors)[:_MOST_EXACT]
                 self.is_rough |= ~np.isin(self.points, worst)
-                self._factors[worst] = search(worst, 0)
+                self._factors[worst] = search(worst)
         return self._factors
 
     def _in_proportion(self, search: Callable[[Places], Floats]) -> Floats | None:
@@ -237,21 +232,18 @@ class PointSums:
         return factors
 
     def _shortened(self, points: Places, life: str) -> Floats:
-        """The sums by a shortcut, but exactly where they are highest. The quickest is tried on some others too."""
-        sums = self._by_scale(points, life)
-        for is_last in (False, True):
-            if sums is not None:
+        """The sums by the first shortcut that exact ones bear out: the highest, which are kept, and some others."""
+        for shortcut in (self._by_scale, self._by_cells):
+            if (sums := shortcut(points, life)) is not None:
                 order = np.argsort(-sums)
                 spread = order[np.linspace(0, len(order) - 1, _CHECKED).astype(np.intp)]
                 tried = np.unique(np.append(order[:_MOST_EXACT], spread))
-                exact = self._summed(points[tried], life, 0)
-                if is_last or ((sums[tried] >= exact * (1 - 1e-9)) & (sums[tried] <= exact * (1 + MOST_EXCESS))).all():
+                exact = self.damage_of(self.cycles, points[tried], life)
+                if ((sums[tried] >= exact * (1 - 1e-9)) & (sums[tried] <= exact * (1 + MOST_EXCESS))).all():
                     sums[tried] = exact
                     self.is_rough[np.delete(points, tried)] = True
-                    break
-            sums = self._summed(points, life, MOST_EXCESS / 2)
-        assert sums is not None
-        return sums
+                    return sums
+        return self.damage_of(self.cycles, points, life)
 
     def _by_scale(self, points: Places, life: str) -> Floats | None:
         if self.inputs.scales is None or self.inputs.shapes is None:
@@ -277,26 +269,31 @@ class PointSums:
             sums[places] = (np.minimum(totals, totals[-1]) if is_rising else totals)[same]
         return sums
 
-    def _summed(self, points: Places, life: str, excess: float, growth: Growth | None = None) -> Floats:
-        """The sums at these points, too high by at most the share `excess`."""
-        if not self.may_shorten or len(points) * len(self.cycles) < _FEW_PAIRS:
-            return self.damage_of(self.cycles, points, life, growth)
+    def _by_cells(self, points: Places, life: str, growth: Growth | None = None, limit: float | None = None) -> Floats:
+        declared, turns = self.analysis.case.method.declarations.study.points, self._turns
+        level = declared.turns_at if declared and turns else None
+        # The survey has found each point's least static factor, which is slow to work and is then known to hold.
+        static = self.cycle.static if self.cycle.static in self._wanted else ""
+        reach = np.broadcast_to(growth[1] / growth[0] if growth else 1.0, len(points))
 
-        def of_band(some: Places, band: int) -> Floats:
-            return self.damage_of(self.cycles.bands[band], points[some], life, _of(growth, some))
+        def probe(
+            places: Places, sizes: Floats, means: Floats, side: Flags | None = None, wider: Floats | None = None
+        ) -> Floats:
+            found, sizes = np.ones((2, len(places))), sizes if wider is None else sizes + wider * reach[places]
+            wanted = [life, *filter(None, [turns, level] if side is None else [])]
+            for start in range(0, len(places), _PAIRS_AT_ONCE):
+                own = places[piece := slice(start, start + _PAIRS_AT_ONCE)]
+                loads = dict(zip(self.cycles.loads, (sizes[piece], means[piece]), strict=False))
+                held: dict[str, Mask | Floats] = {static: self._static[points[own]]} if static and not growth else {}
+                if turns and side is not None:
+                    held[turns], found[1, piece] = settle(side[piece]), 1 - 2 * side[piece]
+                values = self._work(points[own], loads, wanted, _of(growth, own), held=held).values
+                found[0, piece] = 1 / values[life]
+                if turns in values:
+                    found[1, piece] = np.where(values[turns] == 1, -1, np.abs(values[level]) if level else 1)
+            return found
 
-        bounds, turning = self._bounds(points, life, growth), self._turning[points]
-        # Where the flag changes between a band's corners, a cycle may lie on either side of the change.
-        for side in ({self._turns: value} for value in (False, True) if self._turns and turning.any()):
-            held = PointSums(self.analysis, self.cycles, self.inputs, 0, {**self.flags, **side}, True)
-            bounds[turning] = np.maximum(bounds[turning], held._bounds(points[turning], life, _of(growth, turning)))
-        return largest_first(bounds, of_band, excess)
-
-    def _bounds(self, points: Places, life: str, growth: Growth | None) -> Floats:
-        """For each point, the most that each band can do."""
-        corners = self._damages(self.cycles.corners, points, life, growth, lambda each: each)
-        bounds: Floats = np.nan_to_num(corners, nan=np.inf, posinf=np.inf).reshape(len(points), -1, 2).max(2)
-        return bounds
+        return self.cycles.cells.sums(len(points), probe, limit)
 
     def _damages(
         self, cycles: CycleList, points: Places, life: str, growth: Growth | None, kept: Callable[[Floats], Floats]
@@ -362,14 +359,21 @@ class PointSums:
             yield points[places], self._work(points[pairs], loads, wanted, _of(growth, pairs), checked)
 
     def _work(
-        self, points: Places, loads: Loads, wanted: list[str], growth: Growth | None = None, checked: bool = False
+        self,
+        points: Places,
+        loads: Loads,
+        wanted: list[str],
+        growth: Growth | None = None,
+        checked: bool = False,
+        held: Mapping[str, Mask | Floats] | None = None,
     ) -> Worked:
         own = self.inputs.loads(points, loads)
         grown = scaled_loads(self.analysis.case, self.cycle, own, *growth) if growth else {}
-        return self.analysis.rules.work({**own, **grown, **self.flags}, wanted, len(points), checked)
+        stated = {**self.flags, **(held or {})}
+        return self.analysis.rules.work({**own, **grown, **stated}, wanted, len(points), checked)
 
 
-def _of(growth: Growth | None, places: Places | NDArray[np.bool_]) -> Growth | None:
+def _of(growth: Growth | None, places: Places) -> Growth | None:
     if growth is None:
         return None
     amplitudes, means = (one[places] if isinstance(one, np.ndarray) else one for one in growth)

@@ -88,8 +88,7 @@ class SharedSpectrum:
         is_one_load = len(set(self.analysis.spectrum.keys.values())) == 1
         may_shorten = is_one_load and len(cycles) > _MOST_EXACT_CYCLES and size * len(cycles) > _MOST_EXACT_PAIRS
         inputs = self._inputs(numbers, size)
-        is_quick = inputs.scales is not None if may_shorten else len(cycles) <= _MOST_EXACT_CYCLES
-        step = _ROWS_AT_ONCE if is_quick else _SLOW_ROWS_AT_ONCE
+        step = _ROWS_AT_ONCE if may_shorten or len(cycles) <= _MOST_EXACT_CYCLES else _SLOW_ROWS_AT_ONCE
         for start in range(0, size, step):
             piece = np.arange(start, min(start + step, size))
             whole = PointSums(self.analysis, cycles, inputs.take(piece), len(piece), {}, may_shorten)
