@@ -66,7 +66,8 @@ def write_rows(path, headings, count, *spans):
 def beside_the_release(folder, rounds, rows):
     release = folder / "release"
     archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
-    tarfile.open(fileobj=io.BytesIO(archive)).extractall(release, filter="data")
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(release, filter="data")
     cases = write_cases(folder, 6, (release / "examples" / "shaft.toml").read_text())
     (folder / "batch.toml").write_text(f'{PART}[load.bending]\namplitude = "100 MPa"\n')
     loads = ("load.bending.amplitude [MPa]", "load.bending.mean [MPa]")
@@ -164,7 +165,8 @@ def at_the_limits(folder, names, share):
         for command, (seconds, peak) in whole.items():
             growth = seconds / tenth[command][0]
             met &= growth <= MOST_GROWTH and peak < MOST_BYTES
-            figures = f"{seconds:6.1f} s, {growth:4.1f} times a tenth; {peak / 1e6:4.0f} MB, a tenth {tenth[command][1] / 1e6:4.0f}"
+            memory = f"{peak / 1e6:4.0f} MB, a tenth {tenth[command][1] / 1e6:4.0f}"
+            figures = f"{seconds:6.1f} s, {growth:4.1f} times a tenth; {memory}"
             print(f"{name:8} {command:6} {size:>13,} {figures}", flush=True)
     return met
 

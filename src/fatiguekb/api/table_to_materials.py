@@ -57,7 +57,7 @@ def materials_of(
         force=force,
         workspace=workspace,
         **stated,
-        **naming,  # type: ignore[arg-type]
+        **naming,
     )
     fit, exponent = fitted.fit, format_number(fitted.fit.exponent)
     odds = f"{100 * fit.reliability:g} % reliability, {100 * fit.confidence:g} % confidence"
@@ -97,5 +97,5 @@ def make_known(output: Path, top: Path) -> str:
 def _listed(materials: list[Material]) -> Table:
     rows = [(one.name, one.family, one.ultimate_strength, one.yield_strength) for one in materials[:_MOST_SHOWN]]
     caption = f"The first {_MOST_SHOWN} of {len(materials)}" * (len(materials) > _MOST_SHOWN)
-    cells = [[cell or "–" for cell in row] for row in rows]
+    cells = [[str(cell or "–") for cell in row] for row in rows]
     return Table(("Material", "Family", "Ultimate strength", "Yield strength"), cells, caption, "llrr")
