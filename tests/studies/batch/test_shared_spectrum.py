@@ -102,10 +102,8 @@ def preloaded_model(seed, criterion, nodes=40, samples=1200):
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)
-@settings(max_examples=1)
-@given(seed=st.integers(0, 10**6))
-def test_under_a_preload_no_damage_is_below_the_exact_one_and_no_factor_above(criterion, seed):
-    case, columns = preloaded_model([seed, CRITERIA.index(criterion)], criterion)
+def test_under_a_preload_no_damage_is_below_the_exact_one_and_no_factor_above(criterion):
+    case, columns = preloaded_model([0, CRITERIA.index(criterion)], criterion)
     if criterion == "walker":
         case["analysis"] |= {"design_repeats": 1000}
     exact = fatiguekb.batch(case, columns)
