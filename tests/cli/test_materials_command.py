@@ -33,7 +33,7 @@ def files():
 
 
 def test_list():
-    assert len(run("list", "--json")["materials"]) == 276
+    assert len(run("list", "--json")["materials"]) == 276 + 60 + 104  # with DIN 743's steels and the tested curves
     assert len(run("list", "--family", "magnesium", "--json")["materials"]) == 6
     assert "AISI 4340 hot-rolled and annealed 243 HB (test heat)" in run("list", "4340")
     assert "No material" in run("list", "unobtainium")
