@@ -37,9 +37,7 @@ class SingleLoadRules:
         self.shared: dict[str, dict[str, None]] = {}
         self._unprimed = [name for name in (cycle.line, cycle.life, *cycle.worst[:1]) if name]
 
-    def work(
-        self, loads: Mapping[str, Floats | float], wanted: Iterable[str], rows: int, checked: bool = True
-    ) -> Worked:
+    def work(self, loads: Mapping[str, object], wanted: Iterable[str], rows: int, checked: bool = True) -> Worked:
         """Work out the wanted quantities for these rows. Without `checked`, only the steps' own notices are kept."""
         while self._unprimed:
             # What does not depend on the load is then worked out once, and inherited by every batch.

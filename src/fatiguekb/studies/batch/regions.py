@@ -38,7 +38,7 @@ class Regions:
 
     def check(self, faults_of: Callable[[Entries], list[Fault]], column_keys: Collection[str]) -> None:
         """Refuse what the case could not hold, and what a column sets too."""
-        faults = []
+        faults: list[Fault] = []
         for name, entries in self.entries.items():
             faults += (replace(one, key=f"{REGIONS}.{name}.{one.key}") for one in faults_of(entries))
             for key in (key for key in column_keys for own in entries if f"{key}.".startswith(f"{own}.")):

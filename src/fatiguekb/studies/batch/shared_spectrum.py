@@ -134,7 +134,7 @@ class SharedSpectrum:
     def _findings(self, sums: PointSums, points: Places, evaluation: Evaluation) -> Iterator[tuple[Finding, Mask]]:
         yield from ((finding, rows[points]) for finding, rows in sums.findings.values())
         kind, about = self.analysis.spectrum.kind, self.cycle.damage
-        notices = [(one, True) for one in self.notices]
+        notices: list[tuple[Notice, Mask]] = [(one, True) for one in self.notices]
         notices.append((Notice(SHORTCUT, "note", about, _SHORTCUT_WORDS), sums.is_rough[points]))
         if kind != "shares" and (used_up := self.cycle.asked.used_up) and evaluation.held(used_up) is not None:
             message = f"The part fails within one pass of the {kind}"

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -80,7 +81,8 @@ class TableBatch:
             named = named_columns(case, self.table.columns, self.table.place, naming)
             self.model = read_model(self.table, steps, mesh, ignore=named)
             self.table = self.model.table
-        headings = self.model and ModelHeadings(self.model.columns, self.model.other_end, self.model.steps, is_solvers)
+        model = self.model
+        headings = ModelHeadings(model.columns, model.other_end, model.steps, is_solvers) if model else None
         self.batch = Batch(reader, document, self.table.columns, self.table.place, naming, headings)
         if self.model:
             self.batch.remarks[:0] = self.model.remarks
@@ -154,8 +156,8 @@ class TableBatch:
             for writer in writers:
                 names = names or shown_names(batch.case, outcome, extra)
                 own = [repeated.get(one.number, chunk.raw(one)) for one in self.table.columns]
-                if batch.regions.entries:
-                    own.append(pl.Series(REGIONS, columns[-1].choices).gather(columns[-1].codes))
+                if batch.regions.entries and (codes := columns[-1].codes) is not None:
+                    own.append(pl.Series(REGIONS, columns[-1].choices).gather(codes))
                 if writer.file.lower().endswith(".xlsx"):
                     own = [_for_a_sheet(cells) for cells in own]
                 writer.write(to_frame(own, dict(result_columns(batch.case, outcome, names))))
@@ -167,7 +169,8 @@ class TableBatch:
     def summary(self) -> TableSummary:
         """What was found in the rows that were written."""
         rows, name, sheet = self.tally.summary(self.reading()), self.path.name, self.table.sheet
-        summary = TableSummary(table=name, sheet=sheet, sha256=self._digest, **rows, worst_cells=self._worst_cells)
+        whole = {"table": name, "sheet": sheet, "sha256": self._digest, **rows, "worst_cells": self._worst_cells}
+        summary = cast(TableSummary, whole)
         if self.model:
             meshes = [NamedHash(name=Path(one).name, sha256=file_hash(Path(one))) for one in [self._mesh] if one]
             summary["files"] = [NamedHash(name=name, sha256=self._digest), *meshes]
