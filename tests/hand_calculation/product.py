@@ -13,11 +13,12 @@ from fatiguekb.rules.pack import find_packs
 
 WORKSPACE = Workspace(materials=MATERIALS_FILE)
 PACKS = find_packs(data_folder("kb"))
-# What the hand calculation covers. Variable-amplitude loading and design studies have tests of their own.
+# What the hand calculation covers. Variable loads, studies, tested curves and tensors have tests of their own.
 CONSTANT_AMPLITUDE_PACKS = ("fatiguekb-mechanics", "fatiguekb-damage", "common", "shigley-10", "shigley-11", "norton")
 OTHER_TOPICS = (
     *("damage.toml", "design.toml", "strain.toml", "histories.toml"),
     *("tested-curves.toml", "tested-curve-checks.toml", "more-notches.toml", "published-variants.toml"),
+    *("tensor.toml", "tensor-inputs.toml", "tensor-principals.toml"),
 )
 
 

@@ -71,12 +71,12 @@ def test_the_packs_agree_with_the_hand_calculation(group):
 
 
 def reachable(rule, branch):
-    """Whether a constant-amplitude case can get a value from this branch."""
-    for_spectra = branch.when is not None and branch.when.text.startswith("has_spectrum")
+    """Whether a constant-amplitude case of nominal stresses can get a value from this branch."""
+    other_topic = branch.when is not None and branch.when.text.startswith(("has_spectrum", "stated(has_tensor)"))
     # A force or torque that is not typed is never read: its nominal stress is 0 at once, or follows from the ratio.
     is_typed = branch.when is not None and "_ratio" not in branch.when.text
     never_read = rule.provides.startswith(("force_", "torque_")) and bool(rule.branches) and not is_typed
-    return not (branch.needs or for_spectra or never_read)
+    return not (branch.needs or other_topic or never_read)
 
 
 def parts_of_the_packs():

@@ -139,6 +139,12 @@ def test_a_compressive_mean_does_not_hide_a_triaxial_peak():
     assert fatiguekb.run(case).values["static_safety_factor"] == pytest.approx(690 / 800)
 
 
+def test_brittle_iron_breaks_by_its_largest_principal_stress():
+    iron = {"family": "cast-iron", "ultimate_strength": "250 MPa"}
+    result = fatiguekb.run(tensor_case([300, 300, 280], {"max": 1, "min": -1.1}, material=iron))
+    assert (result.verdict, result.values["static_safety_factor"]) == ("fail", pytest.approx(250 / 300))
+
+
 @pytest.mark.parametrize(
     ("stress", "amplitude", "mean"),
     [
