@@ -20,8 +20,8 @@ from fatiguekb.counting import RainflowCounter, rainflow
 Signal = NDArray[np.float64]
 
 # The least speed that passes, as a multiple of pyLife's.
-NOISE_TARGET = 1.5
-RESONANT_TARGET = 0.5
+NOISE_TARGET = 2
+RESONANT_TARGET = 0.9
 STREAM_CHUNK = 1_000_000
 
 
