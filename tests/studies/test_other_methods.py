@@ -186,7 +186,10 @@ def test_the_flag_asks_for_sensitivity(tmp_path):
 def test_compare_lines_up_the_methods_and_no_criteria():
     comparison = fatiguekb.compare(JOINT, workspace=WORKSPACE)
     assert comparison.methods["joint-damage"].values["usage"] == pytest.approx(1.25**3)
-    assert (comparison.methods["norton"].verdict, comparison.criteria.variants) == ("refused", [])
+    norton = comparison.methods["norton"]
+    assert (norton.verdict, comparison.criteria.variants) == ("none", [])
+    assert norton.not_used == ["joint.class", "analysis.cycles"]
+    assert "part.finish" in norton.needs
 
 
 @pytest.mark.parametrize(
