@@ -83,7 +83,8 @@ def parts_of_the_packs():
     for rule_id, rule in shipped("rule").items():
         if rule.provides == "block_life":  # only blocks reach it, and it has a test of its own below
             continue
-        if rule.provides.endswith(("_is_overstated", "is_ductile_iron", "_is_estimated")):  # they steer findings alone
+        # These steer findings alone.
+        if rule.provides.endswith(("_is_overstated", "is_ductile_iron", "_is_estimated", "tensor_peak")):
             continue
         for system, form in forms_of(rule).items():
             numbers = [i for i, branch in enumerate(form.branches) if reachable(rule, branch)] if form.branches else [0]
