@@ -28,7 +28,7 @@ def saved(workbench, name):
     return (workbench.folder / name).read_text("utf-8")
 
 
-def test_the_course_notes_shaft_from_an_empty_folder_to_a_pdf(workbench):
+def test_a_rotating_shaft_from_an_empty_folder_to_a_pdf(workbench):
     page, keys = workbench.page, workbench.page.keyboard
     workbench.home()
     workbench.check_access()

@@ -1,4 +1,4 @@
-"""Published shafts that are not among the pack's examples, and the course notes' shaft against its single case."""
+"""Published shafts that are not among the pack's examples, and the rotating shaft against its single case."""
 
 import math
 import tomllib
